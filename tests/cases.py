@@ -1,0 +1,76 @@
+"""Random small complexes and chains, each beside its literal dense form."""
+
+import subprocess
+import sys
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+from hypothesis import strategies as st
+
+import tnx_crosswalk as cw
+from tests import recipe
+
+ROOT = Path(__file__).parents[1]
+
+rows = st.lists(
+    st.lists(st.integers(0, 7), min_size=1, max_size=4), min_size=1, max_size=6
+)
+
+
+@dataclass
+class Case:
+    K: cw.IndexedComplex
+    chain: dict
+    W: np.ndarray
+    P: np.ndarray
+
+    @property
+    def states(self):
+        return self.K.simplices()[: len(self.P)]
+
+
+@st.composite
+def cases(
+    draw, alphas=(0, 0.3, 0.85, 1), teleports=("uniform", "mapping", "dense", "thin")
+):
+    given, walk = draw(rows), draw(st.sampled_from(recipe.WALKS))
+    alpha, kind = draw(st.sampled_from(alphas)), draw(st.sampled_from(teleports))
+    rng = np.random.default_rng(draw(st.integers(0, 2**20)))
+    simplices = recipe.closure(given)
+    weights = (
+        {s: rng.uniform(0.2, 5) for s in simplices} if draw(st.booleans()) else None
+    )
+    W = recipe.adjacency(simplices, walk, weights)
+    n, S, teleport = len(W), None, None
+    if kind != "uniform":
+        S = rng.uniform(0.5, 2, (n, n)) * (
+            rng.random((n, n)) < (0.03 if kind == "thin" else 0.4)
+        )
+        S[np.arange(n), rng.integers(n, size=n)] = 1
+        teleport = S
+    if kind == "mapping":
+        S[:], teleport = S[0], dict(zip(simplices, S[0], strict=False))
+    chain = {"walk": walk, "alpha": alpha, "teleport": teleport}
+    return Case(
+        cw.as_complex(given, weight=weights), chain, W, recipe.transition(W, alpha, S)
+    )
+
+
+def close(found, expected, rtol=1e-9, atol=1e-12):
+    found, expected = np.asarray(found, float), np.asarray(expected, float)
+    assert found.shape == expected.shape
+    np.testing.assert_allclose(found, expected, rtol=rtol, atol=atol, equal_nan=False)
+
+
+def python(code, **options):
+    """Run code in a new interpreter, and return what it prints."""
+    done = subprocess.run(
+        [sys.executable, "-c", code],
+        capture_output=True,
+        text=True,
+        timeout=300,
+        **options,
+    )
+    assert done.returncode == 0, done.stderr
+    return done.stdout.strip()

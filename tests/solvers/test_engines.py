@@ -1,0 +1,247 @@
+"""Every engine on one shared set of cases."""
+
+import functools
+import logging
+import os
+import shutil
+import signal
+import threading
+from pathlib import Path
+
+import networkx as nx
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import tnx_crosswalk as cw
+from tests import cases, recipe
+from tests.cases import close
+from tnx_crosswalk._solvers import panels
+from tnx_crosswalk._solvers.iterative import Iterative
+
+METHODS = ("dense", "sparse", "cg")
+SHAPES = {
+    "hub": nx.wheel_graph(25),
+    "path": nx.path_graph(60),
+    "mesh": nx.convert_node_labels_to_integers(nx.triangular_lattice_graph(5, 8)),
+    "thick": nx.gnp_random_graph(16, 0.45, seed=3),
+    "isolated": nx.disjoint_union(nx.wheel_graph(6), nx.empty_graph(3)),
+    "components": nx.disjoint_union_all(
+        [nx.complete_graph(4), nx.cycle_graph(9), nx.path_graph(2)]
+    ),
+    "no links": nx.empty_graph(4),
+}
+
+
+@functools.cache
+def by_recipe(shape, walk, alpha):
+    W = recipe.adjacency(recipe.closure(nx.find_cliques(SHAPES[shape])), walk)
+    if alpha in (0, 0.5, 1) or nx.is_connected(SHAPES[shape]):
+        return recipe.passage_times(recipe.transition(W, alpha))
+    return recipe.exact_passage_times(W, alpha).astype(float)
+
+
+@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("alpha", [0, 0.5, 1 - 1e-12, 1])
+@pytest.mark.parametrize("walk", recipe.WALKS)
+@pytest.mark.parametrize("shape", SHAPES)
+def test_shared_cases(shape, walk, alpha, method):
+    K, T = cw.as_complex(SHAPES[shape]), by_recipe(shape, walk, alpha)
+    n, chain = K.shape[0], {"walk": walk, "alpha": alpha, "method": method}
+    close(cw.mean_first_passage_times(K, **chain), T[:n, :n], 1e-8)
+    close(cw.mean_first_passage_times(K, sources=[1], **chain), T[1:2, :n], 1e-8)
+    close(cw.hitting_times(K, [n - 1], **chain), T[:, n - 1], 1e-8)
+    if np.isfinite(T).all():
+        close(cw.explorability(K, **chain), T[:n, :n].sum() / (n * (n - 1)), 1e-8)
+        pi = np.asarray(cw.stationary_distribution(K, **chain))
+        close(cw.kemeny_constant(K, **chain), T[0] @ pi, 1e-8)
+        close(cw.passage_centrality(K, **chain), 1 / (pi @ T), 1e-8, 0)
+
+
+@settings(max_examples=100)
+@given(
+    cases.cases(teleports=("uniform", "mapping")),
+    st.sampled_from(["sparse", "cg", "kron"]),
+)
+def test_random_cases(case, method):
+    with pytest.MonkeyPatch.context() as patch:
+        if method == "kron":
+            patch.setattr(Iterative, "_kron_seconds", 0)
+        chain = {**case.chain, "method": method.replace("kron", "cg")}
+        T, n = recipe.passage_times(case.P), case.K.shape[0]
+        close(
+            cw.mean_first_passage_times(case.K, sources=case.states[-2:], **chain),
+            T[-2:, :n],
+            1e-8,
+        )
+        close(cw.mean_first_passage_times(case.K, **chain), T[:n, :n], 1e-8)
+
+
+@pytest.mark.parametrize("alpha", [0.85, 1])
+@pytest.mark.parametrize(
+    "G",
+    [
+        nx.powerlaw_cluster_graph(400, 4, 0.6, seed=1),
+        nx.triangular_lattice_graph(20, 40),
+    ],
+)
+def test_engines_agree_with_fill_and_a_dense_core(G, alpha):
+    K = cw.as_complex(G)
+    P = cw.transition_matrix(K, alpha=alpha).toarray()
+    Z = np.linalg.inv(np.eye(len(P)) - P + 1 / len(P))
+    T = ((Z.diagonal() - Z) / Z.mean(axis=0))[: len(G), : len(G)]
+    for method in METHODS:
+        close(
+            cw.explorability(K, alpha=alpha, method=method), T.sum() / (T.size - len(T))
+        )
+        close(cw.mean_first_passage_times(K, alpha=alpha, method=method), T, 1e-8)
+
+
+@settings(max_examples=25)
+@given(cases.cases())
+def test_panels_in_place_of_lapack(case):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(panels, "LAPACK_ORDER", 3)
+        n = case.K.shape[0]
+        close(
+            cw.mean_first_passage_times(case.K, **case.chain),
+            recipe.passage_times(case.P)[:n, :n],
+        )
+
+
+@pytest.mark.parametrize("alpha", [0.5, 1 - 1e-12, 1])
+@pytest.mark.parametrize("orders", [5, 12, 30])
+@pytest.mark.parametrize("seed", range(3))
+def test_weights_of_many_magnitudes(seed, orders, alpha):
+    simplices = recipe.closure([[0, 1, 2], [2, 3], [3, 4], [4, 1], [4, 5]])
+    exponents = np.random.default_rng(seed).permutation(
+        np.linspace(0, orders, len(simplices))
+    )
+    weights = dict(zip(simplices, 10**exponents, strict=True))
+    K = cw.as_complex(simplices, weight=weights)
+    T = recipe.exact_passage_times(
+        recipe.adjacency(simplices, "adjacent", weights), alpha
+    ).astype(float)
+    for method in METHODS if orders < 6 else METHODS[:2]:
+        chain = {"alpha": alpha, "method": method}
+        close(
+            cw.mean_first_passage_times(
+                K, sources=simplices, targets=simplices, **chain
+            ),
+            T,
+            1e-8,
+        )
+        close(cw.explorability(K, **chain), T[:6, :6].sum() / 30, 1e-8)
+        pi = np.asarray(cw.stationary_distribution(K, **chain))
+        close(cw.kemeny_constant(K, **chain), T[0] @ pi, 1e-8)
+        close(cw.passage_centrality(K, **chain), 1 / (pi @ T), 1e-8, 0)
+
+
+def test_cg_refuses_weights_that_it_cannot_vouch_for():
+    K = cw.as_complex(nx.path_graph(4), weight={(1, 2): 1e-12})
+    with pytest.raises(cw.ConvergenceError, match="method='sparse'"):
+        cw.explorability(K, method="cg")
+
+
+def test_a_very_long_path_has_its_closed_form():
+    n = 300_000
+    K = cw.as_complex(np.column_stack([np.arange(n - 1), np.arange(1, n)]))
+    close(cw.explorability(K), 4 * (n**2 - 1) / 3)
+    T = cw.mean_first_passage_times(K, sources=[0, n - 1], targets=[1, n - 2])
+    close(T, 4 * np.array([[1, (n - 2) ** 2], [(n - 2) ** 2, 1]]))
+
+
+def test_a_hub_of_high_degree_has_its_closed_form():
+    n = 200_000
+    K = cw.as_complex(np.column_stack([np.zeros(n, int), np.arange(1, n + 1)]))
+    close(cw.explorability(K), 4 * 2 * n**2 / (n + 1))
+
+
+def test_a_time_past_the_largest_float_is_an_error():
+    with pytest.raises(cw.ConvergenceError, match="too long"):
+        cw.hitting_times(nx.path_graph(200), [199], alpha=0.01, teleport={0: 1})
+
+
+def test_the_dense_core_is_addressed_past_32_bits(monkeypatch):
+    monkeypatch.setattr(
+        np,
+        "zeros",
+        lambda n, dtype=float: (
+            np.broadcast_to(0.0, n) if dtype is float else np.full(n, 0, dtype)
+        ),
+    )
+    core = panels.Panels(100_000)
+    last = core.columns()[-1] + (core.n - 1) * core.width
+    assert 2**32 < last < len(core.flat)
+
+
+def test_the_choice_is_logged(caplog):
+    K = cw.preferential_attachment_complex(500, (0, 1), seed=1)
+    with caplog.at_level(logging.INFO, "tnx_crosswalk"):
+        cw.explorability([[0, 1]])
+        cw.explorability(K)
+        cw.explorability(K, method="cg")
+    assert [record.args[0] for record in caplog.records] == ["dense", "sparse", "cg"]
+
+
+def test_what_cannot_fit_names_the_estimator(monkeypatch):
+    K = cw.as_complex(nx.random_regular_graph(8, 4000, seed=1))
+    monkeypatch.setenv("CROSSWALK_MEMORY_GB", "0.001")
+    for method in ("auto", *METHODS):
+        with pytest.raises(cw.TooLargeError, match="estimate_explorability"):
+            cw.explorability(K, method=method)
+
+
+def test_unknown_method():
+    with pytest.raises(cw.InvalidInputError, match="auto, dense, sparse, cg"):
+        cw.explorability([[0, 1]], method="magic")
+
+
+def test_progress_goes_to_standard_error_when_asked(capsys):
+    cw.explorability(SHAPES["mesh"], method="sparse")
+    assert capsys.readouterr() == ("", "")
+    cw.explorability(SHAPES["mesh"], method="sparse", progress=True)
+    out, err = capsys.readouterr()
+    assert not out
+    assert "Factorising" in err
+
+
+@pytest.mark.skipif(os.name != "posix", reason="sends a signal")
+def test_ctrl_c_stops_compiled_threads():
+    cw.simulate_occupation([[0, 1]], 10**6)
+    threading.Timer(0.3, os.kill, (os.getpid(), signal.SIGINT)).start()
+    with pytest.raises(KeyboardInterrupt):
+        cw.simulate_occupation([[0, 1]], 10**14, walkers=4)
+
+
+def test_small_work_imports_nothing_heavy():
+    loaded = cases.python("""
+import sys, networkx as nx, tnx_crosswalk as cw
+G = nx.karate_club_graph()
+cw.explorability(G), cw.pagerank(G), cw.explorability(G, alpha=0.5)
+next(cw.random_walk(cw.preferential_attachment_complex(50, (0, 0, 1)), start=0))
+print({"numba", "toponetx", "matplotlib", "pandas"} & set(sys.modules))
+""")
+    assert loaded == "set()"
+
+
+def test_it_works_where_no_cache_can_be_written(tmp_path):
+    package = tmp_path / "tnx_crosswalk"
+    shutil.copytree(
+        Path(cw.__file__).parent, package, ignore=shutil.ignore_patterns("__pycache__")
+    )
+    # A file in the place of each cache folder stops even root from writing there.
+    for init in list(package.rglob("__init__.py")):
+        (init.parent / "__pycache__").touch()
+    blocked = str(package / "__pycache__")
+    environment = {
+        **os.environ,
+        "HOME": blocked,
+        "XDG_CACHE_HOME": blocked,
+        "NUMBA_CACHE_DIR": "",
+    }
+    code = "import tnx_crosswalk as cw; print(cw.__file__, cw.explorability([[0, 1, 2]], method='sparse'))"
+    where, value = cases.python(code, cwd=tmp_path, env=environment).split()
+    assert Path(where).parent.samefile(package)
+    close(float(value), 10.8)

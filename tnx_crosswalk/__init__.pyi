@@ -1,0 +1,114 @@
+from .adapters.convert import as_complex
+from .algorithms.communities import spectral_communities
+from .algorithms.components import connected_components, hasse_graph, largest_component
+from .algorithms.explorability import Estimate, estimate_explorability, explorability
+from .algorithms.first_passage import (
+    commute_time,
+    first_passage_distribution,
+    first_passage_variance,
+    hitting_times,
+    mean_first_passage_times,
+)
+from .algorithms.mixing import kemeny_constant, passage_centrality, spectral_gap
+from .algorithms.ranking import (
+    degree,
+    evolve,
+    pagerank,
+    ranking,
+    stationary_distribution,
+)
+from .algorithms.search import (
+    OptimalSearch,
+    StructuralGain,
+    explorability_curve,
+    optimal_search,
+    structural_gain,
+)
+from .algorithms.simulation import (
+    random_walk,
+    simulate_first_passage,
+    simulate_occupation,
+)
+from .classes.complex import IndexedComplex
+from .classes.scores import Scores
+from .exceptions import (
+    ConvergenceError,
+    CrosswalkError,
+    DisconnectedError,
+    InvalidInputError,
+    SimplexNotFound,
+    TooLargeError,
+)
+from .generators.attachment import preferential_attachment_complex
+from .operators.incidence import containment_matrix, incidence_matrix
+from .operators.teleportation import teleportation_matrix
+from .operators.transition import (
+    adjacency_matrix,
+    transition_matrix,
+    transition_operator,
+)
+from .registry import (
+    get_algorithm,
+    list_algorithms,
+    list_walks,
+    register_adapter,
+    register_algorithm,
+    register_walk,
+    run,
+)
+
+__version__: str
+
+__all__ = [
+    "ConvergenceError",
+    "CrosswalkError",
+    "DisconnectedError",
+    "Estimate",
+    "IndexedComplex",
+    "InvalidInputError",
+    "OptimalSearch",
+    "Scores",
+    "SimplexNotFound",
+    "StructuralGain",
+    "TooLargeError",
+    "adjacency_matrix",
+    "as_complex",
+    "commute_time",
+    "connected_components",
+    "containment_matrix",
+    "degree",
+    "estimate_explorability",
+    "evolve",
+    "explorability",
+    "explorability_curve",
+    "first_passage_distribution",
+    "first_passage_variance",
+    "get_algorithm",
+    "hasse_graph",
+    "hitting_times",
+    "incidence_matrix",
+    "kemeny_constant",
+    "largest_component",
+    "list_algorithms",
+    "list_walks",
+    "mean_first_passage_times",
+    "optimal_search",
+    "pagerank",
+    "passage_centrality",
+    "preferential_attachment_complex",
+    "random_walk",
+    "ranking",
+    "register_adapter",
+    "register_algorithm",
+    "register_walk",
+    "run",
+    "simulate_first_passage",
+    "simulate_occupation",
+    "spectral_communities",
+    "spectral_gap",
+    "stationary_distribution",
+    "structural_gain",
+    "teleportation_matrix",
+    "transition_matrix",
+    "transition_operator",
+]

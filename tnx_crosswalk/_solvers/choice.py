@@ -1,0 +1,125 @@
+"""Choosing an engine from estimated time and memory, before anything large is allocated."""
+
+import logging
+import math
+from collections.abc import Callable
+from typing import TypeVar
+
+from tnx_crosswalk._solvers import costs
+from tnx_crosswalk._solvers.chain import Chain
+from tnx_crosswalk._solvers.dense import Dense
+from tnx_crosswalk._solvers.engine import Engine, System, Work
+from tnx_crosswalk._solvers.iterative import WIDEST_SPREAD, Iterative
+from tnx_crosswalk._solvers.panels import Panels
+from tnx_crosswalk._solvers.plan import Plan, chordal_plan, general_plan
+from tnx_crosswalk._solvers.sparse import Sparse
+from tnx_crosswalk._utils.memory import fits, free_memory, require_memory
+from tnx_crosswalk._utils.types import Array
+from tnx_crosswalk.exceptions import ConvergenceError, InvalidInputError, TooLargeError
+
+T = TypeVar("T")
+
+METHODS = ("auto", "dense", "sparse", "cg")
+_SMALL = 800  # states that LAPACK handles faster than numba loads
+_LONGEST = 6 * 3600  # estimated seconds past which only a named method is run
+_REMEDY = (
+    "Lower max_dim, or use estimate_explorability, which needs little memory and "
+    "gives its standard error."
+)
+
+logger = logging.getLogger("tnx_crosswalk")
+
+
+def with_engine(
+    system: System, work: Work, method: str, task: Callable[[Engine], T]
+) -> T:
+    """Run `task` with an engine for `system`, and again if "auto" chose one that stalls."""
+    engine = _choose(system, work, method)
+    try:
+        return task(engine)
+    except ConvergenceError:
+        if method != "auto" or not isinstance(engine, Iterative):
+            raise
+    del engine
+    logger.info("Conjugate gradients stalled.")
+    return task(_choose(system, work, "sparse"))
+
+
+def matrix_engine(chain: Chain, fixed: Array, method: str) -> Engine:
+    """Return the engine for I − P, where teleportation follows a matrix."""
+    if method not in ("auto", "dense"):
+        raise InvalidInputError(
+            f"method={method!r} needs every state to teleport alike. With a matrix as "
+            "teleport, use method='dense'."
+        )
+    require_memory(
+        Panels.size(chain.n, symmetric=False),
+        f"Teleportation by a matrix among {chain.n:,} states",
+        "Teleport uniformly or by a mapping, for which nothing dense is needed and "
+        "estimate_explorability is available too.",
+    )
+    logger.info("Engine 'dense' for %d states and a teleportation matrix.", chain.n)
+    return Dense.of_chain(chain, fixed)
+
+
+def _choose(system: System, work: Work, method: str) -> Engine:
+    links = system.links
+    what = f"The exact solution for {links.n:,} states"
+    if method == "dense" or (method == "auto" and links.n <= _SMALL):
+        require_memory(Panels.size(links.n), f"{what} with method='dense'", _REMEDY)
+        _log("dense", system, costs.dense(links.n, work), Panels.size(links.n))
+        return Dense.of_system(system)
+
+    iterative = Iterative(system, work)
+    even = links.spread <= WIDEST_SPREAD
+    if method == "cg" and not even:
+        raise ConvergenceError(
+            f"method='cg' cannot promise its accuracy when the weights differ by more "
+            f"than a factor of {WIDEST_SPREAD:g}. Use method='sparse'."
+        )
+    if method == "cg":
+        require_memory(iterative.size(), f"{what} with method='cg'", _REMEDY)
+    else:
+        plan, longest = chordal_plan(links), _LONGEST if method == "auto" else math.inf
+        if plan is None or not fits(plan.size()):
+            usable = method == "auto" and even and fits(iterative.size())
+            rival = iterative.seconds() if usable else math.inf
+            plan = _within(
+                general_plan(links, work, min(rival, longest)),
+                work,
+                min(rival, longest),
+            )
+            if plan is None and (rival > longest or not usable):
+                raise _too_large(what, rival)
+        if plan is not None:
+            _log("sparse", system, plan.seconds(work), plan.size(), plan.core)
+            return Sparse(system, plan)
+    _log("cg", system, iterative.seconds(), iterative.size())
+    return iterative
+
+
+def _within(plan: Plan | None, work: Work, seconds: float) -> Plan | None:
+    usable = plan is not None and plan.seconds(work) <= seconds and fits(plan.size())
+    return plan if usable else None
+
+
+def _too_large(what: str, iterating: float) -> TooLargeError:
+    slow = ""
+    if iterating < math.inf:
+        slow = f" method='cg' would take about {iterating / 3600:,.0f} hours."
+    return TooLargeError(
+        f"{what} does not fit in the {free_memory() / 1e9:,.3g} GB of memory that are "
+        f"free and {_LONGEST // 3600} hours.{slow} {_REMEDY}"
+    )
+
+
+def _log(name: str, system: System, seconds: float, size: float, core: int = 0) -> None:
+    logger.info(
+        "Engine %r for %d states and %d links%s: about %.2g s and %.2g GB.",
+        name,
+        system.links.n,
+        len(system.links),
+        f", with a dense core of {core}" if core else "",
+        seconds,
+        size / 1e9,
+    )

@@ -1,0 +1,63 @@
+"""The dense engine, for small systems and for teleportation by a matrix."""
+
+from typing import Any
+
+import numpy as np
+
+from tnx_crosswalk._solvers.chain import Chain
+from tnx_crosswalk._solvers.engine import Engine, System
+from tnx_crosswalk._solvers.panels import LAPACK_ORDER, factorize
+from tnx_crosswalk._utils.threads import blas_for
+from tnx_crosswalk._utils.types import Array
+
+
+class Dense(Engine):
+    """Eliminates the states from last to first, so the nodes' block of G is cheap."""
+
+    def __init__(self, rates: Any, leak: Array, symmetric: bool) -> None:
+        self.n = len(leak)
+        with blas_for(self.n):
+            self._factor = factorize(rates[::-1, ::-1], leak[::-1], symmetric)
+
+    @classmethod
+    def of_system(cls, system: System) -> "Dense":
+        """Factorise a symmetric system."""
+        links = system.links
+        if links.n > LAPACK_ORDER:
+            return cls(system.scale * links.matrix(), system.leak, True)
+        rates = np.zeros((links.n, links.n))
+        rates[links.tail, links.head] = system.scale * links.values
+        rates[links.head, links.tail] = system.scale * links.values
+        return cls(rates, system.leak, True)
+
+    @classmethod
+    def of_chain(cls, chain: Chain, fixed: Array) -> "Dense":
+        """Factorise I − P for a chain with a jump matrix, with `fixed` held at 0."""
+        leak = np.zeros(chain.n)
+        leak[fixed] = np.inf
+        if chain.n > LAPACK_ORDER or chain.jump_matrix is None:
+            return cls(chain.matrix(), leak, False)
+        M = chain.links.transitions
+        P = chain.jump_matrix.dense * chain.jump_chance[:, None]
+        P[np.repeat(np.arange(chain.n), np.diff(M.indptr)), M.indices] += (
+            chain.alpha * M.data
+        )
+        return cls(P, leak, False)
+
+    def solve(self, b: Array) -> Array:
+        """Return Gb."""
+        return self._solve(b, False)
+
+    def solve_left(self, b: Array) -> Array:
+        """Return Gᵀb."""
+        return self._solve(b, True)
+
+    def _solve(self, b: Array, left: bool) -> Array:
+        with blas_for(self.n):
+            x = self._factor.solve(b.reshape(self.n, -1)[::-1], left)
+        return x[::-1].reshape(b.shape)
+
+    def diagonal(self, states: Array) -> Array:
+        """Return G's diagonal at `states`."""
+        with blas_for(self.n):
+            return self._factor.diagonal(self.n - 1 - int(states.max()))[::-1][states]

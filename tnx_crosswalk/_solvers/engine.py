@@ -1,0 +1,95 @@
+"""What every engine is given, and what it offers."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from tnx_crosswalk._solvers.links import Links
+from tnx_crosswalk._utils.progress import bar
+from tnx_crosswalk._utils.types import Array
+
+_BATCH_ENTRIES = 2**22  # of the unit vectors that are solved for at a time
+
+
+@dataclass(frozen=True, eq=False)
+class System:
+    """A = diag(leak) + the Laplacian of ``scale * links``: a leaking resistor network.
+
+    An infinite leak holds its state at 0, and makes its row and column of G = A⁻¹
+    zero. Every component must leak somewhere. The diagonal of A is never stored: the
+    direct engines rebuild each pivot as a sum of positive terms, as Grassmann, Taksar
+    and Heyman do, so each entry of G keeps its digits however near singular A is.
+    """
+
+    links: Links
+    scale: float
+    leak: Array
+
+
+@dataclass(frozen=True, eq=False)
+class Work:
+    """What will be asked of an engine, so that its cost can be foreseen.
+
+    `solves` counts right-hand sides. Besides those, entries of G are wanted among
+    the ascending `states`: a diagonal, and a block whose shorter side is `columns` long.
+    """
+
+    solves: int
+    states: Array = field(default_factory=lambda: np.empty(0, np.int64))
+    columns: int = 0
+    diagonal_is_in_block: bool = False
+
+    def plus(self, solves: int) -> "Work":
+        """Return this work with more right-hand sides."""
+        return replace(self, solves=self.solves + solves)
+
+
+class Engine(ABC):
+    """Gives parts of G. `diagonal` and `entries` may use it up, so they come last."""
+
+    #: How far a subtraction may magnify this engine's error before 1e-8 is in doubt.
+    amplification = 1e7
+    n: int
+
+    @abstractmethod
+    def solve(self, b: Array) -> Array:
+        """Return Gb, for a vector or the columns of a matrix."""
+
+    @abstractmethod
+    def diagonal(self, states: Array) -> Array:
+        """Return G's diagonal at `states`."""
+
+    def solve_left(self, b: Array) -> Array:
+        """Return Gᵀb."""
+        return self.solve(b)
+
+    def solve_roughly(self, b: Array, tolerance: float) -> Array:
+        """Return Gb for a matrix `b`, where a relative error of `tolerance` will do."""
+        return self.solve(b)
+
+    def entries(self, rows: Array, columns: Array) -> tuple[Array, Array]:
+        """Return the block of G on `rows` and `columns`, and its diagonal at `columns`."""
+        if len(columns) <= len(rows):
+            return unit_solves(self.solve, self.n, rows, columns)
+        block, _ = unit_solves(self.solve_left, self.n, columns, rows)
+        return block.T, self.diagonal(columns)
+
+
+def unit_solves(
+    solve: Callable[[Array], Array], n: int, rows: Array, columns: Array
+) -> tuple[Array, Array]:
+    """Solve for each unit vector in `columns`; keep `rows`, and its own entry."""
+    block, own = np.empty((len(rows), len(columns))), np.empty(len(columns))
+    width = min(max(_BATCH_ENTRIES // n, 1), 256)
+    with bar("Solving", len(columns)) as advance:
+        for start in range(0, len(columns), width):
+            part = slice(start, start + width)
+            ones = columns[part], np.arange(len(columns[part]))
+            b = np.zeros((n, len(ones[0])))
+            b[ones] = 1
+            x = solve(b)
+            block[:, part], own[part] = x[rows], x[ones]
+            advance(len(ones[0]))
+    return block, own

@@ -1,0 +1,145 @@
+"""The passage to one set of targets: its mean, variance and distribution."""
+
+from collections.abc import Callable
+
+import numpy as np
+import scipy.sparse as sp
+from scipy.sparse import csgraph
+
+from tnx_crosswalk._solvers.chain import Chain
+from tnx_crosswalk._solvers.choice import matrix_engine, with_engine
+from tnx_crosswalk._solvers.engine import Engine, Work
+from tnx_crosswalk._utils.arrays import dot
+from tnx_crosswalk._utils.progress import bar
+from tnx_crosswalk._utils.types import Array
+from tnx_crosswalk.exceptions import ConvergenceError
+
+#: From a reward for each step out of a state to its mean sum up to the arrival.
+Accumulate = Callable[[Array], Array]
+
+
+class Overflow(ConvergenceError):
+    """A time is finite, but more than a float can hold."""
+
+
+def mean_times(chain: Chain, targets: Array, method: str) -> Array:
+    """Return the mean number of steps from each state to the first of `targets`."""
+    return _solve(chain, targets, method, 1, lambda total: total(np.ones(chain.n)))
+
+
+def variances(chain: Chain, targets: Array, method: str) -> Array:
+    """Return the variance of that number."""
+
+    def task(total: Accumulate) -> Array:
+        mean = total(np.ones(chain.n))
+        variance = total(np.maximum(2 * mean - 1, 0)) - mean**2
+        # Where that difference has lost its digits, add up each step's own variance.
+        if (narrow := variance < 1e-3 * mean**2).any():
+            variance[narrow] = total(_step_variance(chain, mean))[narrow]
+        return variance
+
+    return _solve(chain, targets, method, 3, task)
+
+
+def arrivals(chain: Chain, source: int, targets: Array, steps: int) -> Array:
+    """Return the chance that the first arrival is at step 0, 1, ..., `steps`."""
+    chances, p = np.zeros(steps + 1), np.zeros(chain.n)
+    p[source] = 1
+    with bar("Stepping", steps + 1) as advance:
+        for step in range(steps + 1):
+            chances[step], p[targets] = p[targets].sum(), 0
+            p = chain.forward(p)
+            advance(1)
+    return chances
+
+
+def _step_variance(chain: Chain, mean: Array) -> Array:
+    """Return the variance, over one step from each state, of the mean time left."""
+
+    def over(P: sp.csr_array) -> Array:
+        rows = np.repeat(np.arange(chain.n), np.diff(P.indptr))
+        return np.bincount(
+            rows, P.data * (mean[P.indices] - mean[rows] + 1) ** 2, chain.n
+        )
+
+    if chain.jump_matrix is not None:
+        jumping = over(chain.jump_matrix.matrix)
+    else:
+        centre = dot(chain.landing, mean)
+        jumping = dot(chain.landing, (mean - centre) ** 2) + (centre - mean + 1) ** 2
+    return chain.alpha * over(chain.links.transitions) + chain.jump_chance * jumping
+
+
+def _solve(
+    chain: Chain,
+    targets: Array,
+    method: str,
+    sums: int,
+    task: Callable[[Accumulate], Array],
+) -> Array:
+    """Run `task`, which accumulates `sums` rewards; put inf where arrival may fail."""
+    lost = _may_never_arrive(chain, targets)
+    fixed = np.union1d(targets, np.flatnonzero(lost))
+
+    def restarting(engine: Engine) -> Array:
+        arrives = engine.solve(chain.into(targets))
+        arrives[targets] = 1
+        jumps = engine.solve(chain.mass * chain.jump_chance)
+        retries = jumps / dot(chain.landing, arrives)
+
+        def total(reward: Array) -> Array:
+            before_jump = engine.solve(chain.mass * reward)
+            return _finite(before_jump + retries * dot(chain.landing, before_jump))
+
+        return task(total)
+
+    def walking(engine: Engine) -> Array:
+        return task(lambda reward: _finite(engine.solve(chain.mass * reward)))
+
+    with np.errstate(divide="ignore", over="ignore", invalid="ignore", under="ignore"):
+        if len(fixed) == chain.n:
+            result = np.zeros(chain.n)
+        elif chain.jump_matrix is not None:
+            engine = matrix_engine(chain, fixed, method)
+            result = task(lambda reward: _finite(engine.solve(reward)))
+        elif chain.alpha == 1:
+            result = with_engine(chain.system(fixed), Work(sums), method, walking)
+        else:
+            result = with_engine(
+                chain.system(fixed), Work(sums + 2), method, restarting
+            )
+    _finite(result)[lost] = np.inf
+    return result
+
+
+def _finite(values: Array) -> Array:
+    if not np.isfinite(values).all():
+        raise Overflow(
+            "A passage time is too long for a float, whose limit is 1e308. Let the "
+            "walker teleport to more states, or even out the weights."
+        )
+    return values
+
+
+def _may_never_arrive(chain: Chain, targets: Array) -> Array:
+    """Mark the states from which the walker has a chance to miss the targets for ever."""
+    if chain.alpha == 1:
+        component = chain.links.component
+        lost = np.bincount(component[targets], minlength=chain.n)[component] == 0
+    elif chain.jump_matrix is None:
+        lost = np.full(chain.n, not chain.jumps_reach()[targets].any())
+    elif chain.jump_matrix.irreducible:
+        lost = np.zeros(chain.n, bool)
+    else:
+        moving = np.ones(chain.n)
+        moving[targets] = 0
+        backwards = sp.csr_array((sp.diags_array(moving) @ chain.matrix()).T > 0)
+        lost = _reached(backwards, np.flatnonzero(~_reached(backwards, targets)))
+    lost[targets] = False
+    return lost
+
+
+def _reached(graph: sp.csr_array, starts: Array) -> Array:
+    if len(starts) == 0:
+        return np.zeros(graph.shape[0], bool)
+    return np.isfinite(csgraph.dijkstra(graph, indices=starts, min_only=True))

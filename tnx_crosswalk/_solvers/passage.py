@@ -1,0 +1,112 @@
+"""Mean first-passage times to many targets, from one factorisation.
+
+A target whose formula has lost too many digits is solved for again on its own.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from tnx_crosswalk._solvers.chain import Chain
+from tnx_crosswalk._solvers.engine import Work
+from tnx_crosswalk._solvers.hitting import mean_times
+from tnx_crosswalk._solvers.identities import Identity, with_identity
+from tnx_crosswalk._utils.arrays import dot
+from tnx_crosswalk._utils.memory import require_memory
+from tnx_crosswalk._utils.progress import bar
+from tnx_crosswalk._utils.types import Array
+from tnx_crosswalk.exceptions import ConvergenceError
+
+_MOST_REDONE = 3e8  # targets times links: a few minutes
+
+
+def time_matrix(chain: Chain, sources: Array, targets: Array, method: str) -> Array:
+    """Return T from `sources` to `targets`, which may repeat."""
+    require_memory(
+        48.0 * len(sources) * len(targets),
+        f"A table of {len(sources):,} by {len(targets):,} passage times",
+        "Name fewer sources or targets, or use explorability for their mean.",
+    )
+    if len(sources) == 0 or len(targets) == 0:
+        return np.zeros((len(sources), len(targets)))
+    if len(targets) == 1:
+        return mean_times(chain, targets, method)[sources, None]
+
+    def task(identity: Identity) -> tuple[Array, Array]:
+        times, size = identity.times(sources, targets)
+        same = sources[:, None] == targets
+        times[same] = size[same] = 0
+        return times, _doubtful(times, size, identity).any(axis=0)
+
+    shorter = min(len(sources), len(targets))
+    work = Work(1, np.union1d(sources, targets), shorter, len(targets) == shorter)
+    times, doubtful = with_identity(chain, work, method, task)
+    for column, hitting in _redo(chain, targets, doubtful, method):
+        times[:, column] = hitting[sources]
+    return times
+
+
+def mean_over_pairs(chain: Chain, count: int, method: str) -> float:
+    """Return the mean of T over the pairs of the first states, which must connect."""
+    x = np.zeros(chain.n)
+    x[:count] = 1
+    _, sums = _sums(chain, x, np.arange(count), True, method)
+    return float((sums / (count * (count - 1))).sum())
+
+
+def kemeny(chain: Chain, method: str) -> float:
+    """Return Σ π_i π_j T_ij for an irreducible chain."""
+    return dot(*_sums(chain, None, np.arange(chain.n), True, method))
+
+
+def from_equilibrium(chain: Chain, method: str) -> Array:
+    """Return Σ_i π_i T_ij for each j, in a chain with one recurrent class."""
+    times = np.full(chain.n, np.inf)
+    targets = np.flatnonzero(chain.recurrent == 0)
+    times[targets] = _sums(chain, None, targets, False, method)[1]
+    return times
+
+
+def _sums(
+    chain: Chain, given: Array | None, targets: Array, paired: bool, method: str
+) -> tuple[Array, Array]:
+    """Return x, which is π unless `given`, and Σ_i x_i T_ij at the ascending `targets`."""
+    picked = slice(len(targets)) if targets[-1] == len(targets) - 1 else targets
+
+    def task(identity: Identity) -> tuple[Array, Array, Array]:
+        x = identity.equilibrium if given is None else given
+        slope, sums, size = identity.sums(x, picked, paired)
+        slope *= identity.engine.diagonal(targets)
+        sums += slope
+        size += slope
+        if not paired:
+            return x, sums, _doubtful(sums, size, identity)
+        whole = np.array([[dot(x[picked], sums)], [dot(x[picked], size)]])
+        return x, sums, _doubtful(whole[0], whole[1], identity).repeat(len(targets))
+
+    x, sums, doubtful = with_identity(chain, Work(1, targets), method, task)
+    for place, hitting in _redo(chain, targets, doubtful, method):
+        sums[place] = dot(x[x > 0], hitting[x > 0])
+    return x, sums
+
+
+def _doubtful(values: Array, size: Array, identity: Identity) -> Array:
+    return ~((size <= identity.engine.amplification * values) & (size < np.inf))
+
+
+def _redo(
+    chain: Chain, targets: Array, doubtful: Array, method: str
+) -> Iterator[tuple[int, Array]]:
+    """Yield the place of each doubtful target, and the times to it from all states."""
+    places = np.flatnonzero(doubtful).tolist()
+    cost = chain.n**3 / 1e4 if chain.jump_matrix else len(chain.links) + chain.n
+    if len(places) > 2 and len(places) * cost > _MOST_REDONE:
+        raise ConvergenceError(
+            f"The times to {len(places):,} targets span too many orders of magnitude "
+            "to be found together. Even out the weights or the teleportation, or use "
+            "hitting_times for one target at a time."
+        )
+    with bar("Solving per target", len(places), bool(places)) as advance:
+        for place in places:
+            yield place, mean_times(chain, targets[place : place + 1], method)
+            advance(1)

@@ -1,0 +1,205 @@
+"""A system made ready for conjugate gradients.
+
+It is scaled to a unit diagonal, and a set of states with no link among them is
+eliminated exactly. For the adjacent walk these are the simplices of one parity, which
+halves both the vectors and the iterations.
+"""
+
+import threading
+
+import numpy as np
+import scipy.sparse as sp
+from scipy.sparse.linalg import LinearOperator, cg
+
+from tnx_crosswalk._solvers.engine import System
+from tnx_crosswalk._solvers.links import Links
+from tnx_crosswalk._utils.jit import kernel
+from tnx_crosswalk._utils.threads import blas_for
+from tnx_crosswalk._utils.types import Array
+from tnx_crosswalk.exceptions import ConvergenceError
+
+WIDTH = 16  # vectors in a block
+MOST_ITERATIONS = 20_000
+
+
+class Reduced:
+    """S = I − `inner` − `outer`ᵀ `outer` on the states `kept`, once those `gone` are.
+
+    States that are `held` count as fixed at 0, like those with an infinite leak.
+    """
+
+    def __init__(self, system: System, held: Array | None = None) -> None:
+        links = system.links
+        free = np.isfinite(system.leak)
+        if held is not None:
+            free[held] = False
+        own = links.degree if links.loops is None else _without_loops(links)
+        self.total = system.scale * own + system.leak
+        self.scaling = np.zeros(links.n)
+        self.scaling[free] = self.total[free] ** -0.5
+        gone = _independent_set(links, free)
+        self.gone, self.kept = np.flatnonzero(gone), np.flatnonzero(free & ~gone)
+
+        place = np.zeros(links.n, np.int32)
+        place[self.gone], place[self.kept] = (
+            np.arange(len(self.gone)),
+            np.arange(len(self.kept)),
+        )
+        values = self.scaling[links.tail] * self.scaling[links.head]
+        values *= system.scale * links.weights if len(links.weights) else system.scale
+        tail_gone = gone[links.tail]
+        crossing = tail_gone | gone[links.head]
+        row = place[np.where(tail_gone, links.tail, links.head)]
+        column = place[np.where(tail_gone, links.head, links.tail)]
+
+        def part(mask: Array, height: int) -> sp.csr_array:
+            mask = mask & (values > 0)
+            entries = values[mask], (row[mask], column[mask])
+            return sp.csr_array(entries, shape=(height, len(self.kept)))
+
+        self.outer = part(crossing, len(self.gone))
+        self._transposed = self.outer.T
+        inner = part(~crossing, len(self.kept))
+        self.inner = sp.csr_array(inner + inner.T)
+
+    def reduce(self, b: Array) -> Array:
+        """Return the right-hand sides of S that stand for the columns of `b`."""
+        b = (b.T * self.scaling).T
+        return b[self.kept] + self.outer.T @ b[self.gone]
+
+    def expand(self, y: Array, b: Array) -> Array:
+        """Return the solutions for `b`, given those of S."""
+        x = (b.T * self.scaling).T
+        x[self.gone] += self.outer @ y
+        x[self.kept] = y
+        return (x.T * self.scaling).T
+
+    def product(self, y: Array) -> Array:
+        """Return Sy."""
+        q = y - self._transposed @ (self.outer @ y)
+        return q - self.inner @ y if self.inner.nnz else q
+
+    def solve(
+        self, b: Array, rtol: float, most: int = MOST_ITERATIONS
+    ) -> tuple[Array, int]:
+        """Iterate on Sy = b; return y and the iterations, which stop at `most`."""
+        count = 0
+
+        def product(p: Array) -> Array:
+            nonlocal count
+            count += 1
+            return self.product(p)
+
+        size = np.abs(b).max(initial=0)  # squares of tiny entries would underflow
+        if size == 0:
+            return np.zeros(len(b)), 0
+        S = LinearOperator((len(b), len(b)), product, dtype=float)
+        with blas_for(0):
+            y, _ = cg(S, b / size, rtol=rtol, maxiter=most)
+        return y * size, count
+
+    def solve_block(self, b: Array, rtol: float, stop: threading.Event) -> Array:
+        """Solve Sy = b for up to `WIDTH` columns at once, in a compiled kernel."""
+        y, r, p, q = np.zeros((4, len(b), WIDTH))
+        r[:, : b.shape[1]] = p[:, : b.shape[1]] = b
+        squares = np.einsum("ij,ij->j", r, r)
+        goal = rtol**2 * squares
+        matrices = [
+            (M.indptr.astype(np.int64), M.indices, M.data)
+            for M in (self.inner, self.outer)
+        ]
+        for _ in range(MOST_ITERATIONS):
+            if stop.is_set() or (squares <= goal).all():
+                return y[:, : b.shape[1]]
+            _multiply(*matrices, p, q)
+            _step(y, r, p, q, squares, goal)
+        raise stalled()
+
+
+def stalled() -> ConvergenceError:
+    """Return the error for an iteration that got nowhere."""
+    return ConvergenceError(
+        "Conjugate gradients did not converge: the complex is too stretched, or its "
+        "weights too uneven. Use method='sparse', or a smaller alpha."
+    )
+
+
+def _without_loops(links: Links) -> Array:
+    ends = np.concatenate([links.tail, links.head])
+    return np.bincount(ends, np.tile(links.values, 2), links.n)
+
+
+def _independent_set(links: Links, free: Array) -> Array:
+    """Mark many free states, no two of them linked."""
+    depth = np.zeros(links.n, np.uint8)
+    _count_depth.sized(len(links))(links.tail, links.head, depth)
+    candidates = [free & (depth % 2 == 0), free & (depth % 2 == 1), free.copy()]
+    for chosen in candidates:
+        _thin_out.sized(len(links))(links.tail, links.head, chosen)
+    # One parity leaves no link among the others either, which is worth some states.
+    counts = np.array([np.count_nonzero(chosen) for chosen in candidates])
+    return candidates[np.argmax(counts * [1, 1, 0.8])]
+
+
+@kernel
+def _count_depth(tail: Array, head: Array, depth: Array) -> None:
+    """Find the parity of the longest descent, which for a simplex is its dimension."""
+    for link in range(len(tail)):
+        depth[head[link]] = 1 - depth[tail[link]]
+
+
+@kernel
+def _thin_out(tail: Array, head: Array, chosen: Array) -> None:
+    """From the last state down, drop those linked to one that stays chosen."""
+    for link in range(len(tail) - 1, -1, -1):
+        if chosen[head[link]]:
+            chosen[tail[link]] = False
+
+
+@kernel
+def _multiply(
+    inner: tuple[Array, ...], outer: tuple[Array, ...], p: Array, q: Array
+) -> None:
+    """Set q = Sp, without storing the values of the eliminated states."""
+    total = np.empty(WIDTH)
+    starts, columns, values = inner
+    for i in range(len(p)):
+        for c in range(WIDTH):
+            q[i, c] = p[i, c]
+        for a in range(starts[i], starts[i + 1]):
+            j, value = columns[a], values[a]
+            for c in range(WIDTH):
+                q[i, c] -= value * p[j, c]
+    starts, columns, values = outer
+    for i in range(len(starts) - 1):
+        total[:] = 0
+        for a in range(starts[i], starts[i + 1]):
+            j, value = columns[a], values[a]
+            for c in range(WIDTH):
+                total[c] += value * p[j, c]
+        for a in range(starts[i], starts[i + 1]):
+            j, value = columns[a], values[a]
+            for c in range(WIDTH):
+                q[j, c] -= value * total[c]
+
+
+@kernel
+def _step(y: Array, r: Array, p: Array, q: Array, squares: Array, goal: Array) -> None:
+    """Take a conjugate gradient step in each column that has not met its `goal`."""
+    length, new, turn = np.zeros(WIDTH), np.zeros(WIDTH), np.zeros(WIDTH)
+    for i in range(len(p)):
+        for c in range(WIDTH):
+            length[c] += p[i, c] * q[i, c]
+    for c in range(WIDTH):
+        length[c] = squares[c] / length[c] if squares[c] > goal[c] else 0
+    for i in range(len(p)):
+        for c in range(WIDTH):
+            r[i, c] -= length[c] * q[i, c]
+            new[c] += r[i, c] * r[i, c]
+    for c in range(WIDTH):
+        turn[c] = new[c] / squares[c] if squares[c] > goal[c] else 0
+        squares[c] = new[c]
+    for i in range(len(p)):
+        for c in range(WIDTH):
+            y[i, c] += length[c] * p[i, c]
+            p[i, c] = r[i, c] + turn[c] * p[i, c]

@@ -1,0 +1,36 @@
+"""Small operations on index arrays."""
+
+import numpy as np
+
+from tnx_crosswalk._utils.types import Array
+
+
+def offsets_of(sizes: Array | list[int]) -> Array:
+    """Return where each of consecutive runs starts, and then where the last ends."""
+    offsets = np.zeros(len(sizes) + 1, np.int64)
+    np.cumsum(sizes, out=offsets[1:])
+    return offsets
+
+
+def ranges(starts: Array, sizes: Array) -> Array:
+    """Concatenate ``arange(start, start + size)`` over both arrays."""
+    offsets = offsets_of(sizes)
+    return np.arange(offsets[-1]) + np.repeat(starts - offsets[:-1], sizes)
+
+
+def opens_run(values: Array) -> Array:
+    """Mark each entry that differs from the one before it."""
+    mask = np.ones(len(values), bool)
+    np.not_equal(values[1:], values[:-1], out=mask[1:])
+    return mask
+
+
+def frozen(array: Array) -> Array:
+    """Make `array` read-only, and return it."""
+    array.flags.writeable = False
+    return array
+
+
+def dot(a: Array, b: Array) -> float:
+    """Return the inner product without BLAS, whose rounding depends on its threads."""
+    return float((a * b).sum())

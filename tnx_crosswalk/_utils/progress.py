@@ -1,0 +1,42 @@
+"""Progress bars, switched by the public function and drawn by the code below it."""
+
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+
+_DELAY = 1.0  # seconds of work before a bar appears unasked
+_SHARE_FORMAT = "{l_bar}{bar}| {elapsed}<{remaining}"
+
+_wanted: ContextVar[bool | None] = ContextVar("progress", default=None)
+
+
+@contextmanager
+def showing(progress: bool | None) -> Iterator[None]:
+    """Turn the bars of the enclosed work on or off; None leaves them as they are."""
+    token = _wanted.set(_wanted.get() if progress is None else bool(progress))
+    try:
+        yield
+    finally:
+        _wanted.reset(token)
+
+
+@contextmanager
+def bar(
+    title: str, total: float | None, worth_it: bool = True, unit: str | None = None
+) -> Iterator[Callable[[float], object]]:
+    """Yield a function that advances a bar on standard error by some amount."""
+    wanted = _wanted.get()
+    on_terminal = sys.stderr is not None and sys.stderr.isatty()
+    if not worth_it or not (on_terminal if wanted is None else wanted):
+        yield lambda amount: None
+        return
+
+    from tqdm import tqdm
+
+    style = {"unit": f" {unit}"} if unit else {"bar_format": _SHARE_FORMAT}
+    delay = 0 if wanted else _DELAY
+    with tqdm(desc=title, total=total, delay=delay, leave=False, **style) as drawn:
+        yield lambda amount: drawn.update(
+            amount if total is None else min(amount, total - drawn.n)
+        )

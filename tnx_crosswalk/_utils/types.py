@@ -1,0 +1,23 @@
+"""Type aliases."""
+
+from collections.abc import Hashable
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array: TypeAlias = NDArray[Any]
+Simplex: TypeAlias = tuple[Hashable, ...]
+Seed: TypeAlias = (
+    int
+    | np.integer
+    | np.random.Generator
+    | np.random.SeedSequence
+    | np.random.RandomState
+    | None
+)
+
+# Open-ended on purpose: adapters add types at run time.
+ComplexLike: TypeAlias = Any
+SimplexLike: TypeAlias = Any
+Teleport: TypeAlias = Any

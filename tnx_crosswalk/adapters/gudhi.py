@@ -1,0 +1,29 @@
+"""GUDHI simplex trees."""
+
+from typing import Any
+
+from tnx_crosswalk.adapters.rows import close_records
+from tnx_crosswalk.adapters.weights import missing_attribute
+from tnx_crosswalk.classes.complex import IndexedComplex
+from tnx_crosswalk.classes.limits import Limits
+from tnx_crosswalk.registry import register_adapter
+
+
+@register_adapter("gudhi.SimplexTree")
+def from_simplex_tree(
+    tree: Any, *, max_dim: int | None, max_simplices: int | None, weight: str | None
+) -> IndexedComplex:
+    """Copy the simplices. Their one attribute is ``"filtration"``."""
+    if weight not in (None, "filtration"):
+        raise missing_attribute(str(weight), ["filtration"])
+    limits = Limits(max_dim, max_simplices)
+    if max_dim is None:
+        limits.check(tree.num_simplices())
+    pairs = list(
+        tree.get_simplices() if max_dim is None else tree.get_skeleton(max_dim)
+    )
+    # Nodes usually enter a filtration at 0, and no link takes a node's weight.
+    attributes = [
+        {"filtration": value if len(row) > 1 else 1.0} for row, value in pairs if weight
+    ]
+    return close_records([row for row, _ in pairs], attributes, {}, weight, limits)

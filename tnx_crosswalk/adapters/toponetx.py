@@ -1,0 +1,75 @@
+"""TopoNetX complexes."""
+
+from graphlib import CycleError, TopologicalSorter
+from typing import Any, NoReturn
+
+from tnx_crosswalk.adapters.rows import close_rows
+from tnx_crosswalk.adapters.weights import weigh_by_attribute
+from tnx_crosswalk.classes.complex import IndexedComplex
+from tnx_crosswalk.classes.limits import Limits
+from tnx_crosswalk.exceptions import InvalidInputError
+from tnx_crosswalk.registry import register_adapter
+
+
+@register_adapter("toponetx.SimplicialComplex")
+def from_simplicial_complex(
+    SC: Any, *, max_dim: int | None, max_simplices: int | None, weight: str | None
+) -> IndexedComplex:
+    """Copy the simplices and close them, as TopoNetX's removals can leave gaps."""
+    limits = Limits(max_dim, max_simplices)
+    rows = _rows_from_trie(SC)
+    if rows is None:
+        rows = [simplex.elements for simplex in SC.simplices]
+    K = close_rows(rows, limits, nodes=_order_of_sets(rows))
+    if weight is None:
+        return K
+    # frozenset labels make TopoNetX store a simplex twice, and it must count once.
+    attributes: dict[frozenset[Any], dict[Any, Any]] = {}
+    for row in rows:
+        attributes.setdefault(frozenset(row), {}).update(SC[row])
+    records = ((row, attributes.pop(frozenset(row), None)) for row in rows)
+    return weigh_by_attribute(
+        K, ((row, each) for row, each in records if each), weight, limits
+    )
+
+
+def _order_of_sets(rows: list[tuple[Any, ...]]) -> list[Any]:
+    """Order frozenset labels as the stored edges do, if they agree on an order.
+
+    TopoNetX cannot sort such labels, and finds a simplex only as it stored it.
+    """
+    if not rows or not isinstance(rows[0][0], frozenset):
+        return []
+    edges = dict.fromkeys(row for row in rows if len(row) == 2)
+    sorter: TopologicalSorter[Any] = TopologicalSorter()
+    for first, second in edges:
+        if (second, first) not in edges:
+            sorter.add(second, first)
+    try:
+        return list(sorter.static_order())
+    except CycleError:
+        return []
+
+
+def _rows_from_trie(SC: Any) -> list[tuple[Any, ...]] | None:
+    """Read the private trie, which is ten times faster; None if it has changed."""
+    try:
+        levels = SC._simplex_trie.label_lists
+        rows = [
+            node.elements
+            for depth in range(1, SC.dim + 2)
+            for nodes in levels[depth].values()
+            for node in nodes
+        ]
+    except (AttributeError, KeyError, TypeError):
+        return None
+    return rows if len(rows) == sum(SC.shape) else None
+
+
+@register_adapter("toponetx.Complex")
+def refuse_other_complexes(X: Any) -> NoReturn:
+    """Refuse cell, combinatorial and path complexes, whose cells are no simplices."""
+    raise InvalidInputError(
+        f"A {type(X).__name__} is not a simplicial complex. To treat its cells as "
+        "simplices, pass them as rows of nodes, or build a SimplicialComplex."
+    )

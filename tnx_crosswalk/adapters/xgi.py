@@ -1,0 +1,30 @@
+"""XGI hypergraphs and simplicial complexes."""
+
+from typing import Any, NoReturn
+
+from tnx_crosswalk.adapters.rows import close_records
+from tnx_crosswalk.classes.complex import IndexedComplex
+from tnx_crosswalk.classes.limits import Limits
+from tnx_crosswalk.exceptions import InvalidInputError
+from tnx_crosswalk.registry import register_adapter
+
+
+@register_adapter("xgi.Hypergraph")  # its SimplicialComplex is a subclass
+def from_hypergraph(
+    H: Any, *, max_dim: int | None, max_simplices: int | None, weight: str | None
+) -> IndexedComplex:
+    """Close the hyperedges, and keep the nodes that are in none."""
+    members = H.edges.members(dtype=dict)
+    attributes = [H.edges[edge] for edge in members] if weight else []
+    nodes = {node: H.nodes[node] if weight else {} for node in H.nodes}
+    limits = Limits(max_dim, max_simplices)
+    return close_records(list(members.values()), attributes, nodes, weight, limits)
+
+
+@register_adapter("xgi.DiHypergraph")
+def refuse_directed(H: Any) -> NoReturn:
+    """Refuse a directed hypergraph, as a directed graph is refused."""
+    raise InvalidInputError(
+        "A DiHypergraph is directed, and a simplicial complex is not. "
+        "Pass xgi.Hypergraph(H) to drop the directions."
+    )

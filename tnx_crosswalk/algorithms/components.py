@@ -1,0 +1,126 @@
+"""The connected parts of a complex, and its walk as a graph."""
+
+import networkx as nx
+import numpy as np
+
+from tnx_crosswalk._utils.arrays import offsets_of
+from tnx_crosswalk._utils.memory import require_memory
+from tnx_crosswalk._utils.types import Array, ComplexLike
+from tnx_crosswalk.adapters.convert import as_complex
+from tnx_crosswalk.classes import faces
+from tnx_crosswalk.classes.complex import IndexedComplex
+from tnx_crosswalk.operators.walks import links_of, skeleton_of
+
+
+def largest_component(X: ComplexLike) -> IndexedComplex:
+    """Return the connected component that has the most simplices.
+
+    Parameters
+    ----------
+    X : complex
+        Anything that `as_complex` takes.
+
+    Returns
+    -------
+    IndexedComplex
+        With its labels and weights. Of equal ones, that with the earliest node.
+
+    Examples
+    --------
+    >>> cw.largest_component([[0, 1], [7, 8, 9]]).nodes
+    (7, 8, 9)
+    """
+    K = as_complex(X)
+    if skeleton_of(K).n_components <= 1:
+        return K
+    label = _labels(K)
+    return K._restrict(label == np.bincount(label).argmax())
+
+
+def connected_components(X: ComplexLike) -> list[IndexedComplex]:
+    """Split a complex into its connected components.
+
+    Parameters
+    ----------
+    X : complex
+        Anything that `as_complex` takes.
+
+    Returns
+    -------
+    list of IndexedComplex
+        From the most simplices to the fewest, with their labels and weights.
+
+    Examples
+    --------
+    >>> [part.shape for part in cw.connected_components([[0, 1], [7, 8, 9], [4]])]
+    [(3, 3, 1), (2, 1), (1,)]
+    """
+    K = as_complex(X)
+    if (count := skeleton_of(K).n_components) <= 1:
+        return [K] * count
+    label = _labels(K)
+    tables, place = [], np.empty(0, np.int32)
+    for table, own in zip(K._facets, np.split(label, K._offsets[1:-1]), strict=True):
+        order = np.argsort(own, kind="stable")
+        starts = offsets_of(np.bincount(own, minlength=count))
+        tables.append(np.split(place[table[order]], starts[1:-1]))
+        place = np.empty(len(own), np.int32)
+        place[order] = np.arange(len(own)) - starts[own[order]]
+    sizes = np.bincount(label)
+    members = np.split(np.argsort(label, kind="stable"), np.cumsum(sizes)[:-1])
+
+    def part(c: int) -> IndexedComplex:
+        nodes = members[c][: len(tables[0][c])]
+        facets = [faces.node_table(len(nodes)), *(level[c] for level in tables[1:])]
+        weights = None if K._weights is None else K._weights[members[c]]
+        return IndexedComplex(K._labels[nodes], facets, weights)
+
+    return [part(c) for c in np.argsort(-sizes, kind="stable")]
+
+
+def _labels(K: IndexedComplex) -> Array:
+    return K._spread(skeleton_of(K).component)
+
+
+def hasse_graph(X: ComplexLike, *, walk: str = "adjacent") -> nx.Graph:
+    """Return the states and links of a walk as a networkx graph.
+
+    Parameters
+    ----------
+    X : complex
+        Anything that `as_complex` takes.
+    walk : str, default "adjacent"
+        One of `list_walks`. The default gives the Hasse diagram.
+
+    Returns
+    -------
+    networkx.Graph
+        Its nodes are the simplices, in order, with the attribute ``"dim"``. If the
+        links are weighted, its edges have the attribute ``"weight"``.
+
+    Examples
+    --------
+    >>> list(cw.hasse_graph([["a", "b"]]).edges)
+    [(('a',), ('a', 'b')), (('b',), ('a', 'b'))]
+    """
+    K = as_complex(X)
+    links = links_of(K, walk)
+    require_memory(
+        600.0 * links.n + 300.0 * len(links),
+        f"A networkx graph of {len(links):,} edges",
+        "Use adjacency_matrix, which holds the same in far less.",
+    )
+    states = np.fromiter(K._iterate(range(links.n)), object, links.n)
+    G = nx.Graph()
+    G.add_nodes_from((simplex, {"dim": len(simplex) - 1}) for simplex in states)
+    ends = states[links.tail], states[links.head]
+    if len(links.weights):
+        G.add_weighted_edges_from(
+            zip(*ends, (links.weights * links.unit).tolist(), strict=True)
+        )
+    else:
+        G.add_edges_from(zip(*ends, strict=True))
+    if links.loops is not None:
+        loops = zip(states, states, (links.loops * links.unit).tolist(), strict=True)
+        G.add_weighted_edges_from(loop for loop in loops if loop[2])
+    return G

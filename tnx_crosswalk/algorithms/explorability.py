@@ -1,0 +1,156 @@
+"""The explorability ⟨T⟩: the mean passage time between two nodes."""
+
+from dataclasses import dataclass
+
+from tnx_crosswalk._solvers.chain import Chain
+from tnx_crosswalk._solvers.estimate import estimate_mean_over_pairs
+from tnx_crosswalk._solvers.passage import mean_over_pairs
+from tnx_crosswalk._utils.checks import as_generator, check_positive
+from tnx_crosswalk._utils.types import ComplexLike, Seed, Teleport
+from tnx_crosswalk.algorithms._common import count_nodes, require_connected, solving
+from tnx_crosswalk.operators.teleportation import build_chain
+from tnx_crosswalk.registry import register_algorithm
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """What `estimate_explorability` returns.
+
+    Attributes
+    ----------
+    value : float
+        The estimate.
+    stderr : float
+        Its standard error; 0 if the value is exact.
+    samples : int
+        The number of random vectors behind it.
+
+    Examples
+    --------
+    >>> cw.estimate_explorability(nx.karate_club_graph(), rtol=0.2, seed=1).samples
+    32
+    """
+
+    value: float
+    stderr: float
+    samples: int
+
+
+@register_algorithm
+def explorability(
+    X: ComplexLike,
+    *,
+    normalized: bool = False,
+    walk: str = "adjacent",
+    alpha: float = 1.0,
+    teleport: Teleport = None,
+    method: str = "auto",
+    progress: bool | None = None,
+) -> float:
+    """Return ⟨T⟩, the mean first-passage time over ordered pairs of distinct nodes.
+
+    The lower it is, the faster the complex is searched. The result is exact.
+
+    Parameters
+    ----------
+    X : complex
+        Anything that `as_complex` takes.
+    normalized : bool, default False
+        Divide by the number of states, to compare walks and complexes.
+    walk, alpha, teleport
+        The chain, as in `transition_matrix`.
+    method : {"auto", "dense", "sparse", "cg"}, default "auto"
+        The engine: LAPACK, a sparse factorisation, or conjugate gradients. "auto"
+        chooses from estimated time and memory, and tells the logger "tnx_crosswalk".
+    progress : bool, optional
+        Show progress on standard error. By default for long work on a terminal.
+
+    Returns
+    -------
+    float
+        The mean number of steps.
+
+    Raises
+    ------
+    InvalidInputError
+        If there are fewer than two nodes.
+    DisconnectedError
+        If the walker may never get from some node to another.
+    TooLargeError
+        If the work would not fit. `estimate_explorability` goes further.
+
+    References
+    ----------
+    D. Febbe, D. Fanelli and T. Carletti, *Random Walks Across Dimensions: Exploring
+    Simplicial Complexes*, arXiv:2601.16086.
+
+    Examples
+    --------
+    >>> G = nx.karate_club_graph()
+    >>> round(cw.explorability(G), 4), round(cw.explorability(G, walk="graph"), 4)
+    (507.023, 65.3849)
+    """
+    chain = build_chain(X, walk, alpha, teleport)
+    with solving(method, progress):
+        return of_chain(chain, count_nodes(X), method) / (chain.n if normalized else 1)
+
+
+def of_chain(chain: Chain, nodes: int, method: str) -> float:
+    """Return the explorability of a chain whose first states are the `nodes`."""
+    require_connected(chain, nodes, "the explorability")
+    return mean_over_pairs(chain, nodes, method)
+
+
+@register_algorithm
+def estimate_explorability(
+    X: ComplexLike,
+    *,
+    rtol: float = 0.01,
+    normalized: bool = False,
+    seed: Seed = None,
+    walk: str = "adjacent",
+    alpha: float = 1.0,
+    teleport: Teleport = None,
+    method: str = "auto",
+    progress: bool | None = None,
+) -> Estimate:
+    """Estimate the explorability of a complex that is too large for the exact one.
+
+    It averages a randomised trace, at one linear solve per sample. If `rtol` would
+    take more samples than there are nodes, and more than 4096, it solves exactly.
+
+    Parameters
+    ----------
+    X : complex
+        Anything that `as_complex` takes.
+    rtol : float, default 0.01
+        Sample until two standard errors are at most this share of the value.
+    normalized : bool, default False
+        Divide by the number of states.
+    seed : int, Generator, SeedSequence or RandomState, optional
+        The source of randomness.
+    walk, alpha, teleport
+        The chain, as in `transition_matrix`.
+    method, progress
+        As in `explorability`.
+
+    Returns
+    -------
+    Estimate
+        With ``.value`` and ``.stderr``.
+
+    Examples
+    --------
+    >>> found = cw.estimate_explorability(nx.karate_club_graph(), rtol=0.02, seed=1)
+    >>> abs(found.value - 507.023) < 3 * found.stderr < 16
+    True
+    """
+    rtol, rng = check_positive(rtol, "rtol"), as_generator(seed)
+    chain, nodes = build_chain(X, walk, alpha, teleport), count_nodes(X)
+    require_connected(chain, nodes, "the explorability")
+    with solving(method, progress):
+        value, stderr, samples = estimate_mean_over_pairs(
+            chain, nodes, rtol, rng, method
+        )
+    scale = chain.n if normalized else 1
+    return Estimate(value / scale, stderr / scale, samples)

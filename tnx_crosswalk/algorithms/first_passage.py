@@ -1,0 +1,240 @@
+"""How long the walker takes from one simplex to another."""
+
+from typing import Any
+
+import numpy as np
+
+from tnx_crosswalk._solvers import hitting, passage
+from tnx_crosswalk._utils.checks import check_integer
+from tnx_crosswalk._utils.memory import require_memory
+from tnx_crosswalk._utils.progress import showing
+from tnx_crosswalk._utils.types import Array, ComplexLike, SimplexLike, Teleport
+from tnx_crosswalk.algorithms._common import solving
+from tnx_crosswalk.classes.scores import Scores
+from tnx_crosswalk.operators.states import one_or_many, state_of, states_of, target_set
+from tnx_crosswalk.operators.teleportation import build_chain
+from tnx_crosswalk.registry import register_algorithm
+
+
+@register_algorithm
+def mean_first_passage_times(
+    X: ComplexLike,
+    *,
+    sources: Any = None,
+    targets: Any = None,
+    walk: str = "adjacent",
+    alpha: float = 1.0,
+    teleport: Teleport = None,
+    method: str = "auto",
+    progress: bool | None = None,
+) -> Array:
+    """Return T_ij, the mean number of steps from i to the first visit to j.
+
+    Parameters
+    ----------
+    X : complex
+        Anything that `as_complex` takes.
+    sources, targets : list of simplices, optional
+        By default the nodes, in the order of `IndexedComplex.nodes`. ``[0, 1]`` names
+        two nodes, and ``[(0, 1)]`` or ``(0, 1)`` the edge between them.
+    walk, alpha, teleport
+        The chain, as in `transition_matrix`.
+    method, progress
+        As in `explorability`.
+
+    Returns
+    -------
+    numpy.ndarray
+        Indexed by ``[source, target]``. It is 0 from a state to itself, and ``inf``
+        where the walker may never arrive.
+
+    Raises
+    ------
+    TooLargeError
+        If the table, or the work, would not fit in memory.
+
+    Examples
+    --------
+    >>> cw.mean_first_passage_times([[0, 1, 2], [2, 3]], sources=[0, 2], targets=[3])
+    array([[50.8],
+           [40. ]])
+    """
+    chain = build_chain(X, walk, alpha, teleport)
+    rows, columns = (
+        np.arange(len(X._labels)) if given is None else one_or_many(X, chain.n, given)
+        for given in (sources, targets)
+    )
+    with solving(method, progress):
+        return passage.time_matrix(chain, rows, columns, method)
+
+
+@register_algorithm
+def hitting_times(
+    X: ComplexLike,
+    targets: Any,
+    *,
+    walk: str = "adjacent",
+    alpha: float = 1.0,
+    teleport: Teleport = None,
+    method: str = "auto",
+    progress: bool | None = None,
+) -> Scores:
+    """Return the mean number of steps from each state to the first of some targets.
+
+    Parameters
+    ----------
+    X : complex
+        Anything that `as_complex` takes.
+    targets : simplex, or list or set of simplices
+        ``[0, 1]`` names two nodes, and ``[(0, 1)]`` or ``(0, 1)`` the edge.
+    walk, alpha, teleport
+        The chain, as in `transition_matrix`.
+    method, progress
+        As in `explorability`.
+
+    Returns
+    -------
+    Scores
+        0 on the targets, and ``inf`` where the walker may never arrive.
+
+    Examples
+    --------
+    >>> round(cw.hitting_times(nx.path_graph(3), [0, 2])[1], 9)
+    4.0
+    """
+    chain = build_chain(X, walk, alpha, teleport)
+    with solving(method, progress):
+        return Scores(
+            X, hitting.mean_times(chain, target_set(X, chain.n, targets), method)
+        )
+
+
+@register_algorithm
+def first_passage_variance(
+    X: ComplexLike,
+    targets: Any,
+    *,
+    walk: str = "adjacent",
+    alpha: float = 1.0,
+    teleport: Teleport = None,
+    method: str = "auto",
+    progress: bool | None = None,
+) -> Scores:
+    """Return the variance of the number of steps to the first of some targets.
+
+    Parameters
+    ----------
+    X : complex
+        Anything that `as_complex` takes.
+    targets : simplex, or list or set of simplices
+        As in `hitting_times`, which gives the mean.
+    walk, alpha, teleport
+        The chain, as in `transition_matrix`.
+    method, progress
+        As in `explorability`.
+
+    Returns
+    -------
+    Scores
+        For each start: 0 on the targets, and ``inf`` where the walker may never arrive.
+
+    Examples
+    --------
+    >>> round(cw.first_passage_variance([[0, 1, 2]], [1])[0], 9)
+    90.72
+    """
+    chain = build_chain(X, walk, alpha, teleport)
+    with solving(method, progress):
+        return Scores(
+            X, hitting.variances(chain, target_set(X, chain.n, targets), method)
+        )
+
+
+@register_algorithm
+def first_passage_distribution(
+    X: ComplexLike,
+    source: SimplexLike,
+    targets: Any,
+    steps: int,
+    *,
+    walk: str = "adjacent",
+    alpha: float = 1.0,
+    teleport: Teleport = None,
+    progress: bool | None = None,
+) -> Array:
+    """Return the chance that the first arrival takes 0, 1, ..., `steps` steps.
+
+    Parameters
+    ----------
+    X : complex
+        Anything that `as_complex` takes.
+    source : simplex
+        Where the walker starts.
+    targets : simplex, or list or set of simplices
+        As in `hitting_times`.
+    steps : int
+        The last step.
+    walk, alpha, teleport
+        The chain, as in `transition_matrix`.
+    progress : bool, optional
+        As in `explorability`.
+
+    Returns
+    -------
+    numpy.ndarray
+        Of length ``steps + 1``. What its sum lacks of 1 arrives later, or never.
+
+    Examples
+    --------
+    >>> cw.first_passage_distribution([[0, 1, 2]], 0, [1], 4).round(4)
+    array([0.    , 0.    , 0.1667, 0.    , 0.1574])
+    """
+    steps = check_integer(steps, "steps")
+    require_memory(8.0 * steps, f"A distribution over {steps:,} steps", "Lower steps.")
+    chain = build_chain(X, walk, alpha, teleport)
+    start, ends = state_of(X, chain.n, source), target_set(X, chain.n, targets)
+    with showing(progress):
+        return hitting.arrivals(chain, start, ends, steps)
+
+
+@register_algorithm
+def commute_time(
+    X: ComplexLike,
+    u: SimplexLike,
+    v: SimplexLike,
+    *,
+    walk: str = "adjacent",
+    alpha: float = 1.0,
+    teleport: Teleport = None,
+    method: str = "auto",
+    progress: bool | None = None,
+) -> float:
+    """Return T_uv + T_vu, the mean number of steps from u to v and back.
+
+    At α = 1 it is the resistance distance times the sum of the component's degrees.
+
+    Parameters
+    ----------
+    X : complex
+        Anything that `as_complex` takes.
+    u, v : simplex
+        The two ends.
+    walk, alpha, teleport
+        The chain, as in `transition_matrix`.
+    method, progress
+        As in `explorability`.
+
+    Returns
+    -------
+    float
+        ``inf`` if the walker may fail either way.
+
+    Examples
+    --------
+    >>> round(cw.commute_time([[0, 1, 2], [2, 3]], 2, 3), 9)
+    44.0
+    """
+    chain = build_chain(X, walk, alpha, teleport)
+    ends = states_of(X, chain.n, [u, v])
+    with solving(method, progress):
+        return float(passage.time_matrix(chain, ends, ends, method).sum())

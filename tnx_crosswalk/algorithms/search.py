@@ -1,0 +1,270 @@
+"""How much teleportation speeds up the search of a complex."""
+
+import contextlib
+import math
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from tnx_crosswalk._solvers.hitting import Overflow
+from tnx_crosswalk._utils.checks import as_generator, brief, check_fraction
+from tnx_crosswalk._utils.progress import bar
+from tnx_crosswalk._utils.threads import blas_for
+from tnx_crosswalk._utils.types import Array, ComplexLike, Seed, Teleport
+from tnx_crosswalk.algorithms._common import count_nodes, solving
+from tnx_crosswalk.algorithms.explorability import of_chain
+from tnx_crosswalk.exceptions import DisconnectedError, InvalidInputError
+from tnx_crosswalk.operators.teleportation import build_chain, teleportation_matrix
+from tnx_crosswalk.registry import register_algorithm
+
+_GRID = np.linspace(0, 1, 101)
+_COARSE = _GRID[[*range(0, 100, 10), 95, 99, 100]]
+_SMALL = 2000  # states up to which the whole grid is tried in any case
+_ALPHA_TOLERANCE = 1e-6
+
+
+@dataclass(frozen=True)
+class OptimalSearch:
+    """What `optimal_search` returns.
+
+    Attributes
+    ----------
+    alpha : float
+        The α with the least explorability.
+    explorability : float
+        ⟨T⟩ at that α.
+    gain : float
+        ⟨T⟩ at α = 1 over the least, so at least 1.
+
+    Examples
+    --------
+    >>> cw.optimal_search(nx.complete_graph(5), walk="graph").gain
+    1.0
+    """
+
+    alpha: float
+    explorability: float
+    gain: float
+
+
+@dataclass(frozen=True)
+class StructuralGain:
+    """What `structural_gain` returns.
+
+    Attributes
+    ----------
+    value : float
+        The gain of the complex over that of its graph.
+    complex, graph : OptimalSearch
+        The two searches.
+
+    Examples
+    --------
+    >>> found = cw.structural_gain(nx.karate_club_graph())
+    >>> found.value == found.complex.gain / found.graph.gain
+    True
+    """
+
+    value: float
+    complex: OptimalSearch
+    graph: OptimalSearch
+
+
+@register_algorithm
+def explorability_curve(
+    X: ComplexLike,
+    alphas: Iterable[float],
+    *,
+    walk: str = "adjacent",
+    teleport: Teleport = None,
+    normalized: bool = False,
+    method: str = "auto",
+    progress: bool | None = None,
+) -> Array:
+    """Return the explorability for several values of α.
+
+    They share the links, the teleportation, the ordering and the factor's pattern.
+
+    Parameters
+    ----------
+    X : complex
+        Anything that `as_complex` takes.
+    alphas : iterable of float
+        The chances that a step follows a link.
+    walk, teleport
+        As in `transition_matrix`.
+    normalized, method, progress
+        As in `explorability`.
+
+    Returns
+    -------
+    numpy.ndarray
+        ⟨T⟩ for each α.
+
+    Examples
+    --------
+    >>> cw.explorability_curve([[0, 1, 2]], [0, 0.85, 1]).round(3)
+    array([ 7.   ,  9.905, 10.8  ])
+    """
+    if not isinstance(alphas, Iterable) or getattr(alphas, "ndim", 1) != 1:
+        raise InvalidInputError(
+            f"alphas must be a list of numbers from 0 to 1, not {brief(alphas)}."
+        )
+    alphas = [check_fraction(alpha, "alpha") for alpha in alphas]
+    chain, nodes = build_chain(X, walk, teleport=teleport), count_nodes(X)
+    curve = np.empty(len(alphas))
+    with (
+        solving(method, progress),
+        blas_for(chain.n),
+        bar("Curve", len(alphas)) as advance,
+    ):
+        for place, alpha in enumerate(alphas):
+            curve[place] = of_chain(replace(chain, alpha=alpha), nodes, method)
+            advance(1)
+    return curve / (chain.n if normalized else 1)
+
+
+@register_algorithm
+def optimal_search(
+    X: ComplexLike,
+    *,
+    walk: str = "adjacent",
+    teleport: Teleport = None,
+    method: str = "auto",
+    progress: bool | None = None,
+) -> OptimalSearch:
+    """Find the α from 0 to 1, both included, with the least explorability.
+
+    The search tries 101 evenly spaced values, and refines each dip by Brent's method.
+    Past 2000 states it first tries 13 of them, and spares the others if these lie on
+    a convex curve.
+
+    Parameters
+    ----------
+    X : complex
+        Anything that `as_complex` takes.
+    walk, teleport
+        As in `transition_matrix`.
+    method, progress
+        As in `explorability`.
+
+    Returns
+    -------
+    OptimalSearch
+        With ``.alpha``, ``.explorability`` and ``.gain``.
+
+    Raises
+    ------
+    DisconnectedError
+        If the complex is disconnected, since the gain is then infinite.
+
+    Examples
+    --------
+    >>> best = cw.optimal_search(nx.karate_club_graph())
+    >>> round(best.alpha, 3), round(best.explorability), round(best.gain, 2)
+    (0.164, 165, 3.07)
+    """
+    chain, nodes = build_chain(X, walk, teleport=teleport), count_nodes(X)
+    if not chain.connects(nodes):
+        raise DisconnectedError(
+            f"The complex has {chain.links.n_components:,} components, so the gain of "
+            "any alpha < 1 is infinite. Use largest_component."
+        )
+    tried: dict[float, float] = {}
+
+    def value(alpha: float) -> float:
+        if (alpha := float(alpha)) not in tried:
+            tried[alpha] = math.inf
+            with contextlib.suppress(DisconnectedError, Overflow):
+                tried[alpha] = of_chain(replace(chain, alpha=alpha), nodes, method)
+            advance(1)
+        return tried[alpha]
+
+    with (
+        solving(method, progress),
+        blas_for(chain.n),
+        bar("Searching", None, unit="values") as advance,
+    ):
+        tried[1.0] = of_chain(chain, nodes, method)
+        quick = chain.n > _SMALL and _is_convex(value, _COARSE)
+        _refine_dips(value, _COARSE if quick else _GRID)
+    alpha = min(tried, key=tried.__getitem__)
+    return OptimalSearch(alpha, tried[alpha], tried[1.0] / tried[alpha])
+
+
+def _is_convex(value: Callable[[float], float], grid: Array) -> bool:
+    values = np.array([value(alpha) for alpha in grid])
+    if not np.isfinite(values).all():
+        return False
+    return bool((np.diff(np.diff(values) / np.diff(grid)) >= 0).all())
+
+
+def _refine_dips(value: Callable[[float], float], grid: Array) -> None:
+    """Call `value` on the grid, and then ever closer to each of its local minima."""
+    from scipy.optimize import minimize_scalar
+
+    values = [math.inf, *map(value, grid), math.inf]
+    for i, alpha in enumerate(grid):
+        if not values[i] * (1 - 1e-12) > values[i + 1] <= values[i + 2]:
+            continue
+        inward = min(max(alpha, _ALPHA_TOLERANCE), 1 - _ALPHA_TOLERANCE)
+        if inward != alpha and value(inward) >= value(alpha):
+            continue  # an end from which the curve rises
+        bounds = grid[max(i - 1, 0)], grid[min(i + 1, len(grid) - 1)]
+        with np.errstate(invalid="ignore"):
+            minimize_scalar(value, bounds=bounds, options={"xatol": _ALPHA_TOLERANCE})
+
+
+@register_algorithm
+def structural_gain(
+    X: ComplexLike,
+    *,
+    density: float = 1.0,
+    walk: str = "adjacent",
+    seed: Seed = None,
+    method: str = "auto",
+    progress: bool | None = None,
+) -> StructuralGain:
+    """Compare what teleportation gains on a complex with what it gains on its graph.
+
+    Parameters
+    ----------
+    X : complex
+        Anything that `as_complex` takes.
+    density : float, default 1.0
+        Below 1, the complex and its graph each get a `teleportation_matrix` of this
+        density. At 1 the teleportation is uniform, and nothing is random.
+    walk : str, default "adjacent"
+        The walk on the complex.
+    seed : int, Generator, SeedSequence or RandomState, optional
+        The source of randomness.
+    method, progress
+        As in `explorability`.
+
+    Returns
+    -------
+    StructuralGain
+        With g_s as ``.value``, and the two searches as ``.complex`` and ``.graph``.
+
+    Examples
+    --------
+    >>> round(cw.structural_gain(nx.karate_club_graph()).value, 2)
+    1.6
+    """
+    density, rng = check_fraction(density, "density"), as_generator(seed)
+    # The graph comes first: it has fewer states, and so the higher lowest density.
+    jumps = [
+        (
+            name,
+            None
+            if density == 1
+            else teleportation_matrix(X, density, walk=name, seed=rng),
+        )
+        for name in ("graph", walk)
+    ]
+    on_graph, on_complex = (
+        optimal_search(X, walk=name, teleport=S, method=method, progress=progress)
+        for name, S in jumps
+    )
+    return StructuralGain(on_complex.gain / on_graph.gain, on_complex, on_graph)

@@ -1,0 +1,1 @@
+"""The indexed complex, how it is built, and scores on its simplices."""

@@ -1,0 +1,22 @@
+"""The names that the docstring examples take for granted."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import networkx as nx
+import numpy as np
+import pytest
+
+import tnx_crosswalk as cw
+from tnx_crosswalk import registry
+
+
+@pytest.fixture(autouse=True)
+def _example_names(doctest_namespace: dict[str, Any]) -> None:
+    doctest_namespace.update(cw=cw, np=np, nx=nx)
+
+
+@pytest.fixture(autouse=True)
+def _own_registries() -> Iterator[None]:
+    with registry.temporarily():
+        yield

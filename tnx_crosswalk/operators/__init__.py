@@ -1,0 +1,1 @@
+"""The matrices of a complex: incidence, walks, teleportation and transitions."""
