@@ -47,6 +47,8 @@ from .operators.transition import (
     transition_matrix,
     transition_operator,
 )
+from .readwrite.read import read_complex
+from .readwrite.write import write_complex
 from .registry import (
     get_algorithm,
     list_algorithms,
@@ -56,6 +58,8 @@ from .registry import (
     register_walk,
     run,
 )
+from .sweeps.grid import ternary_grid
+from .sweeps.run import SweepError, sweep
 
 __version__: str
 
@@ -70,6 +74,7 @@ __all__ = [
     "Scores",
     "SimplexNotFound",
     "StructuralGain",
+    "SweepError",
     "TooLargeError",
     "adjacency_matrix",
     "as_complex",
@@ -98,6 +103,7 @@ __all__ = [
     "preferential_attachment_complex",
     "random_walk",
     "ranking",
+    "read_complex",
     "register_adapter",
     "register_algorithm",
     "register_walk",
@@ -108,7 +114,10 @@ __all__ = [
     "spectral_gap",
     "stationary_distribution",
     "structural_gain",
+    "sweep",
     "teleportation_matrix",
+    "ternary_grid",
     "transition_matrix",
     "transition_operator",
+    "write_complex",
 ]

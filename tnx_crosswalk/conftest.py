@@ -1,6 +1,7 @@
 """The names that the docstring examples take for granted."""
 
 from collections.abc import Iterator
+from pathlib import Path
 from typing import Any
 
 import networkx as nx
@@ -12,8 +13,8 @@ from tnx_crosswalk import registry
 
 
 @pytest.fixture(autouse=True)
-def _example_names(doctest_namespace: dict[str, Any]) -> None:
-    doctest_namespace.update(cw=cw, np=np, nx=nx)
+def _example_names(doctest_namespace: dict[str, Any], tmp_path: Path) -> None:
+    doctest_namespace.update(cw=cw, np=np, nx=nx, folder=tmp_path)
 
 
 @pytest.fixture(autouse=True)

@@ -35,7 +35,6 @@ def test_matrices_are_those_of_toponetx(rows):
         [[9, 5], [5, 1, 2]],
         [["ann", "bo"], ["bo", "cy", "di"]],
         [[(0, 0), (0, 1)], [(0, 1), (1, 1), (1, 0)]],
-        [[1, 2], ["a", "b", "c"]],
         [[2**70, 1], [1, -(2**65), 3]],
         [[frozenset([v]) for v in row] for row in ([1, 2], [2, 1, 3])],
     ],
@@ -46,6 +45,16 @@ def test_any_labels_go_in_and_scores_go_back(rows):
     scores = cw.pagerank(SC)
     SC.set_simplex_attributes(scores, name="rank")
     assert {s: SC[s]["rank"] for s in scores} == scores
+
+
+def test_mixed_labels_need_the_trie():
+    rows = [[1, 2], ["a", "b", "c"]]
+    SC = tnx.SimplicialComplex(rows)
+    if adapter._rows_from_trie(tnx.SimplicialComplex([[0]])):
+        assert cw.as_complex(SC) == cw.as_complex(rows)
+    else:
+        with pytest.raises(cw.InvalidInputError, match="labels of one type"):
+            cw.as_complex(SC)
 
 
 def test_order_is_not_that_of_its_nodes():

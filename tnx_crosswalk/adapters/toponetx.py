@@ -17,9 +17,7 @@ def from_simplicial_complex(
 ) -> IndexedComplex:
     """Copy the simplices and close them, as TopoNetX's removals can leave gaps."""
     limits = Limits(max_dim, max_simplices)
-    rows = _rows_from_trie(SC)
-    if rows is None:
-        rows = [simplex.elements for simplex in SC.simplices]
+    rows = _rows_from_trie(SC) or _rows_from_view(SC)
     K = close_rows(rows, limits, nodes=_order_of_sets(rows))
     if weight is None:
         return K
@@ -49,6 +47,16 @@ def _order_of_sets(rows: list[tuple[Any, ...]]) -> list[Any]:
         return list(sorter.static_order())
     except CycleError:
         return []
+
+
+def _rows_from_view(SC: Any) -> list[tuple[Any, ...]]:
+    try:
+        return [simplex.elements for simplex in SC.simplices]
+    except TypeError as error:
+        raise InvalidInputError(
+            f"This TopoNetX cannot list its own simplices ({error}). Give the nodes "
+            "labels of one type, or pass the rows that the complex was built from."
+        ) from None
 
 
 def _rows_from_trie(SC: Any) -> list[tuple[Any, ...]] | None:

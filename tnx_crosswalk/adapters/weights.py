@@ -15,10 +15,14 @@ from tnx_crosswalk.exceptions import InvalidInputError
 Records = Iterable[tuple[Collection[Any], Mapping[Any, Any]]]
 
 
+class MissingAttribute(InvalidInputError):
+    """No simplex has the attribute that should give the weights."""
+
+
 def missing_attribute(name: str, known: Iterable[Any]) -> InvalidInputError:
     """Return the error for a weight attribute that no simplex has."""
     listed = ", ".join(sorted(map(brief, set(known)))[:12]) or "none"
-    return InvalidInputError(
+    return MissingAttribute(
         f"weight={name!r}: no simplex has that attribute. Those present: {listed}."
     )
 

@@ -38,6 +38,7 @@ class IndexedComplex:
     (5, True)
     """
 
+    __networkx_backend__ = "crosswalk"
     __slots__ = ("__weakref__", "_cache", "_facets", "_labels", "_offsets", "_weights")
 
     def __init__(
@@ -174,6 +175,26 @@ class IndexedComplex:
                     "sorted. Give the nodes labels of one type."
                 ) from None
         return result
+
+    def is_directed(self) -> bool:
+        """Return False. networkx asks this before it hands a complex to the backend.
+
+        Examples
+        --------
+        >>> cw.as_complex([[0, 1]]).is_directed()
+        False
+        """
+        return False
+
+    def is_multigraph(self) -> bool:
+        """Return False. networkx asks this too.
+
+        Examples
+        --------
+        >>> cw.as_complex([[0, 1]]).is_multigraph()
+        False
+        """
+        return False
 
     def __len__(self) -> int:
         return int(self._offsets[-1])

@@ -1,0 +1,150 @@
+"""The networkx backend "crosswalk": networkx's functions, on a simplicial complex.
+
+Each gives what networkx would on the `hasse_graph`. A plain graph is never converted,
+since filling its cliques would silently change the answer.
+"""
+
+import random
+from collections.abc import Iterator, Mapping
+from typing import Any, NoReturn
+
+import networkx as nx
+import numpy as np
+
+import tnx_crosswalk as cw
+from tnx_crosswalk._utils.memory import require_memory
+from tnx_crosswalk._utils.types import ComplexLike, Simplex, SimplexLike
+from tnx_crosswalk.adapters.weights import MissingAttribute
+from tnx_crosswalk.algorithms._common import require_connected
+from tnx_crosswalk.classes.complex import IndexedComplex
+from tnx_crosswalk.operators.teleportation import build_chain
+
+_NO_GRAPHS = (
+    "The crosswalk backend takes a simplicial complex, and never converts a graph. To "
+    "walk on its cliques, pass tnx_crosswalk.as_complex(G)."
+)
+
+
+def can_run(name: str, args: tuple[Any, ...], kwargs: dict[str, Any]) -> bool | str:
+    """Decline a plain graph, with the reason."""
+    G = args[0] if args else kwargs.get("G")
+    return _NO_GRAPHS if isinstance(G, nx.Graph) else True
+
+
+def convert_from_nx(G: Any, **options: Any) -> Any:
+    """Refuse a plain graph, and let anything else through."""
+    if isinstance(G, nx.Graph):
+        raise NotImplementedError(_NO_GRAPHS)
+    return G
+
+
+def convert_to_nx(result: Any, **options: Any) -> NoReturn:
+    """Refuse to let networkx run its other functions on a complex unasked."""
+    raise NotImplementedError("Pass tnx_crosswalk.hasse_graph(K) to this function.")
+
+
+def _complex(G: ComplexLike, weight: Any) -> IndexedComplex:
+    """Weigh as networkx does: not at all for None, and by 1 if the attribute is absent."""
+    if isinstance(G, nx.Graph):
+        raise NotImplementedError(_NO_GRAPHS)
+    try:
+        K = cw.as_complex(G, weight=weight)
+    except MissingAttribute:
+        K, weight = cw.as_complex(G), None
+    return (
+        IndexedComplex(K._labels, K._facets)
+        if weight is None and K._weights is not None
+        else K
+    )
+
+
+def pagerank(
+    G: ComplexLike,
+    alpha: float = 0.85,
+    personalization: Mapping[Any, float] | None = None,
+    max_iter: int = 100,
+    tol: float = 1e-6,
+    nstart: Any = None,
+    weight: str | None = "weight",
+    dangling: Any = None,
+    *,
+    walk: str = "adjacent",
+) -> dict[Simplex, float]:
+    """Return PageRank, to 1e-10 or better. `max_iter` and `nstart` are not needed."""
+    if dangling is not None:
+        raise cw.InvalidInputError(
+            "dangling is not supported: an isolated node follows the personalization."
+        )
+    K = _complex(G, weight)
+    tol = min(max(tol * len(K), 1e-13), 1e-10)
+    return dict(
+        cw.pagerank(
+            K, alpha=alpha, personalization=personalization, walk=walk, tol=tol
+        ).items()
+    )
+
+
+def random_walk(
+    G: ComplexLike,
+    *,
+    start: SimplexLike,
+    weight: str | None = None,
+    seed: Any = None,
+    walk: str = "adjacent",
+) -> Iterator[Simplex]:
+    """Follow a walker. As in networkx, the walk ends at a state without links."""
+    K = _complex(G, weight)
+    seed = seed.getrandbits(64) if isinstance(seed, random.Random) else seed
+    path = cw.random_walk(K, start=start, seed=seed, walk=walk)
+    return path if cw.degree(K, walk=walk)[start] else iter([next(path)])
+
+
+def kemeny_constant(
+    G: ComplexLike, *, weight: str | None = None, walk: str = "adjacent"
+) -> float:
+    """Return Kemeny's constant."""
+    return cw.kemeny_constant(_complex(G, weight), walk=walk)
+
+
+def resistance_distance(
+    G: ComplexLike,
+    nodeA: SimplexLike | None = None,
+    nodeB: SimplexLike | None = None,
+    weight: str | None = None,
+    invert_weight: bool = True,
+    *,
+    walk: str = "adjacent",
+) -> Any:
+    """Return the resistance between two simplices, from one to all, or between all."""
+    K = _complex(G, weight)
+    if invert_weight and K._weights is not None:
+        K = IndexedComplex(K._labels, K._facets, 1 / K._weights)
+    chain = build_chain(K, walk)
+    if chain.n == 0:
+        raise cw.InvalidInputError(
+            "The resistance needs a complex with at least one node."
+        )
+    require_connected(chain, chain.n, "the resistance")
+    volume = float(chain.links.degree.sum()) * chain.links.unit or 1.0
+    named = [node for node in (nodeA, nodeB) if node is not None]
+    if len(named) == 2:
+        return cw.commute_time(K, *named, walk=walk) / volume
+
+    if not named:
+        require_memory(
+            120.0 * chain.n**2, "A dict of all resistances", "Name nodeA or nodeB."
+        )
+    states = K._at(np.arange(chain.n))
+    there = cw.mean_first_passage_times(
+        K, sources=named or states, targets=states, walk=walk
+    )
+    back = (
+        cw.mean_first_passage_times(K, sources=states, targets=named, walk=walk)
+        if named
+        else there
+    )
+    rows = [
+        dict(zip(states, row.tolist(), strict=True))
+        for row in (there + back.T) / volume
+    ]
+    return rows[0] if named else dict(zip(states, rows, strict=True))

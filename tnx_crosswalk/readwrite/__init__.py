@@ -1,0 +1,1 @@
+"""Files. `read` and `write` are the ways in and out, and each format has a module."""

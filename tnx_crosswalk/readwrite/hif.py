@@ -1,0 +1,170 @@
+"""The Hypergraph Interchange Format, and XGI's older JSON."""
+
+import json
+from collections.abc import Iterator
+from typing import Any
+
+from tnx_crosswalk._utils.checks import brief, is_number
+from tnx_crosswalk.readwrite.records import (
+    VERSION,
+    Options,
+    Records,
+    check_version,
+    warn_directed,
+)
+from tnx_crosswalk.readwrite.source import Source
+
+_TOP_KEYS = {"network-type", "metadata", "nodes", "edges", "incidences"}
+_NETWORK_TYPES = ("undirected", "directed", "asc")
+_IDS = {"nodes": ("node",), "edges": ("edge",), "incidences": ("edge", "node")}
+
+
+def read_json(source: Source, options: Options, format: str | None = None) -> Records:
+    """Read "hif" or "xgi", or whichever the keys show."""
+    document = source.json()
+    if not isinstance(document, dict):
+        raise source.error(
+            "HIF and XGI files hold one JSON object. For a list of rows, pass the "
+            "result of json.load to as_complex."
+        )
+    if format == "xgi" or (
+        format is None and document.keys() & {"edge-dict", "hypergraph-data"}
+    ):
+        records = _from_xgi(source, document)
+    else:
+        records = _from_hif(source, document)
+    return (
+        records.relabelled({v: str(v) for v in records.ids()})
+        if options.text_ids
+        else records
+    )
+
+
+def _from_hif(source: Source, document: dict[str, Any]) -> Records:
+    def invalid(fault: str) -> Exception:
+        return source.error(f"this is not valid HIF: {fault}. Correct the file.")
+
+    if unknown := document.keys() - _TOP_KEYS:
+        raise invalid(f"the key {brief(min(unknown))} is unknown")
+    if "incidences" not in document:
+        raise invalid("the key 'incidences' is missing")
+    if (kind := document.get("network-type", "asc")) not in _NETWORK_TYPES:
+        raise invalid(f"'network-type' is {brief(kind)}, not one of {_NETWORK_TYPES}")
+    if not isinstance(metadata := document.get("metadata", {}), dict):
+        raise invalid("'metadata' is not an object")
+    if isinstance(ours := metadata.get("tnx-crosswalk"), dict):
+        check_version(source, ours.get("version"))
+    for section in _IDS:
+        if not isinstance(document.setdefault(section, []), list):
+            raise invalid(f"{section!r} is not a list")
+        for place, record in enumerate(document[section]):
+            if fault := _fault(section, record):
+                raise invalid(f"record {place + 1} of {section!r} {fault}")
+    if kind == "directed" or any(
+        "direction" in each for each in document["incidences"]
+    ):
+        warn_directed(source)
+
+    members: dict[Any, list[Any]] = {}
+    for incidence in document["incidences"]:
+        members.setdefault(incidence["edge"], []).append(incidence["node"])
+    edges = _attributes(document["edges"], "edge")
+    attributes = [edges.get(edge, {}) for edge in members]
+    return Records(
+        list(members.values()), attributes, _attributes(document["nodes"], "node")
+    )
+
+
+def _fault(section: str, record: Any) -> str | None:
+    """Say what is wrong with a record, after turning an id such as 1.0 into 1."""
+    if not isinstance(record, dict):
+        return "is not an object"
+    for key in _IDS[section]:
+        if key not in record:
+            return f"lacks {key!r}"
+        if isinstance(record[key], float) and record[key].is_integer():
+            record[key] = int(record[key])
+        if type(record[key]) not in (int, str):
+            return (
+                f"has the {key!r} id {brief(record[key])}, not a string or an integer"
+            )
+    for key in (
+        record.keys() - _IDS[section] if len(record) > len(_IDS[section]) else ()
+    ):
+        value = record[key]
+        if key == "weight":
+            wanted = None if is_number(value) else "a number"
+        elif key == "attrs":
+            wanted = None if isinstance(value, dict) else "an object"
+        elif key == "direction" and section == "incidences":
+            wanted = None if value in ("head", "tail") else "'head' or 'tail'"
+        else:
+            return f"has the unknown key {brief(key)}"
+        if wanted:
+            return f"has {brief(value)} as {key!r}, not {wanted}"
+    return None
+
+
+def _attributes(records: list[dict[str, Any]], key: str) -> dict[Any, dict[str, Any]]:
+    merged: dict[Any, dict[str, Any]] = {}
+    for record in records:
+        data = merged.setdefault(record[key], {})
+        data.update(record.get("attrs", {}))
+        if "weight" in record:
+            data["weight"] = record["weight"]
+    return merged
+
+
+def _from_xgi(source: Source, document: dict[str, Any]) -> Records:
+    def section(key: str, kind: type, default: Any = None) -> dict[str, Any]:
+        value = document.get(key, default)
+        if not isinstance(value, dict) or not all(
+            isinstance(v, kind) for v in value.values()
+        ):
+            raise source.error(
+                f"this is not XGI's JSON: {key!r} must map each id to a {kind.__name__}. "
+                "Correct the file."
+            )
+        return value
+
+    members, edges = section("edge-dict", list), section("edge-data", dict, {})
+    for edge, row in members.items():
+        if not {type(node) for node in row} <= {int, str}:
+            raise source.error(
+                f"edge {brief(edge)} has a node that is no string or integer. Correct it."
+            )
+    # JSON's keys are text, so the nodes of 'node-data' are too.
+    rows = [list(map(str, row)) for row in members.values()]
+    return Records(
+        rows, [edges.get(edge, {}) for edge in members], section("node-data", dict, {})
+    )
+
+
+def write_hif(records: Records) -> Iterator[str]:
+    """Yield the lines of a file. Weights stand in ``attrs`` too, where XGI looks."""
+
+    def record(key: str, name: Any, data: dict[str, Any]) -> str:
+        return json.dumps({key: name, **data, "attrs": data} if data else {key: name})
+
+    pairs = list(zip(records.rows, records.attributes, strict=True))
+    nodes = records.nodes | {row[0]: data for row, data in pairs if len(row) == 1}
+    edges = [pair for pair in pairs if len(pair[0]) > 1]
+    ids = {node: json.dumps(node) for node in nodes}
+    sections = {
+        "nodes": (record("node", node, data) for node, data in nodes.items()),
+        "edges": (record("edge", edge, data) for edge, (_, data) in enumerate(edges)),
+        "incidences": (
+            f'{{"edge": {edge}, "node": {ids[node]}}}'
+            for edge, (row, _) in enumerate(edges)
+            for node in row
+        ),
+    }
+    yield '{"network-type": "asc",\n"metadata": ' + json.dumps(
+        {"tnx-crosswalk": {"version": VERSION}}
+    )
+    for name, lines in sections.items():
+        yield f',\n"{name}": ['
+        for place, line in enumerate(lines):
+            yield f"{',' if place else ''}\n  {line}"
+        yield "\n]"
+    yield "}\n"

@@ -1,0 +1,101 @@
+"""What a reader is asked for and what it hands back, and the ids and numbers in text."""
+
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from itertools import chain
+from typing import Any
+
+from tnx_crosswalk._utils.checks import brief
+from tnx_crosswalk.readwrite.source import Source
+
+#: The version of what `write_complex` adds to a format. It is in every file written.
+VERSION = 1
+
+# No leading zero: "007" is a name. No exponent: a spreadsheet has rounded "1E+15".
+_INTEGER = re.compile(r"(-?[1-9][0-9]{0,99}|0)(?:[.,]0+)?")
+_NUMBER = re.compile(r"[-+]?(?:[0-9]++[.,]?[0-9]*+|[.,][0-9]++)(?:[eE][-+]?[0-9]++)?")
+
+
+@dataclass(frozen=True)
+class Options:
+    """The arguments of `read_complex` that bear on parsing."""
+
+    weight: str | None = None
+    node_names: bool = False
+    text_ids: bool = False
+    header: int | None = None
+    delimiter: str | None = None
+    comments: str | None = None
+
+
+@dataclass
+class Records:
+    """Rows of labels, with a mapping of attributes each or none at all; declared nodes."""
+
+    rows: list[Any] = field(default_factory=list)
+    attributes: list[dict[Any, Any]] = field(default_factory=list)
+    nodes: dict[Any, dict[Any, Any]] = field(default_factory=dict)
+
+    def ids(self) -> set[Any]:
+        """Return the distinct labels."""
+        return set(chain(self.nodes, chain.from_iterable(self.rows)))
+
+    def relabelled(self, label: dict[Any, Any]) -> "Records":
+        """Return these records with each id replaced."""
+        rows = [[label[cell] for cell in row] for row in self.rows]
+        return Records(
+            rows, self.attributes, {label[v]: data for v, data in self.nodes.items()}
+        )
+
+    def typed(self, labels: str = "auto") -> "Records":
+        """Turn ids into integers: none ("text"), some ("mixed"), or all if all can be."""
+        if labels == "text":
+            return self
+        found = {text: as_integer(text) for text in self.ids()}
+        if labels != "mixed" and None in found.values():
+            return self
+        return self.relabelled(
+            {text: text if v is None else v for text, v in found.items()}
+        )
+
+
+def as_integer(text: str) -> int | None:
+    """Return the integer that `text` spells, be it as ``1.0``."""
+    match = _INTEGER.fullmatch(text)
+    return int(match[1]) if match else None
+
+
+def as_number(text: str) -> float | None:
+    """Return the number that `text` spells, be it with a decimal comma."""
+    return float(text.replace(",", ".")) if _NUMBER.fullmatch(text) else None
+
+
+def label_kind(labels: Iterable[Any]) -> str:
+    """Name the types of some labels, as `Records.typed` takes it."""
+    texts = {isinstance(label, str) for label in labels}
+    return "mixed" if len(texts) == 2 else "text" if True in texts else "integer"
+
+
+def check_version(source: Source, version: Any) -> None:
+    """Refuse a file that a later release wrote."""
+    if str(version) not in map(str, range(1, VERSION + 1)):
+        raise source.error(
+            f"it has format version {brief(version)}, and this release reads up to "
+            f"{VERSION}. Upgrade tnx-crosswalk."
+        )
+
+
+def check_count(source: Source, rows: Sequence[Any], declared: int, line: int) -> None:
+    """Refuse a file that has fewer rows than it declares."""
+    if len(rows) < declared:
+        raise source.error(
+            f"it declares {declared:,} rows, but only {len(rows):,} follow, so the file "
+            "is cut short. Fetch it again, or delete the count if the cut is meant.",
+            line,
+        )
+
+
+def warn_directed(source: Source) -> None:
+    """Say that directions are lost."""
+    source.warn("the network is directed, and a complex is not: direction is dropped.")

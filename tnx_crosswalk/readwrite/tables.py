@@ -1,0 +1,229 @@
+"""Tables that people make: one simplex per line, or an edge list with more columns."""
+
+import re
+from collections.abc import Iterable
+from itertools import chain
+
+from tnx_crosswalk._utils.checks import brief
+from tnx_crosswalk.readwrite import native
+from tnx_crosswalk.readwrite.cells import Cells, split_cells
+from tnx_crosswalk.readwrite.headers import ATTRIBUTE, node_columns, take_header
+from tnx_crosswalk.readwrite.records import (
+    Options,
+    Records,
+    as_integer,
+    as_number,
+    check_count,
+    warn_directed,
+)
+from tnx_crosswalk.readwrite.source import Source
+
+_SNAP_COUNT = re.compile(r"#\s*Nodes:\s*\d+\s+Edges:\s*(\d{1,18})\b")
+_KONECT_KIND = re.compile(r"%\s*(sym|asym|bip)\s+\w+")
+_KONECT_COUNT = re.compile(r"%\s*(\d{1,18})\s+\d+\s+\d+")
+_MISSING = {"na", "n/a", "#n/a", "nan", "null", "none"}
+
+
+def read_table(source: Source, options: Options, layout: str | None = None) -> Records:
+    """Read a table whose `layout` is "rows", "edgelist", or still to be told."""
+    if native.is_native(source):
+        return native.read_rows(source, options)
+    cells = split_cells(source, options)
+    names = take_header(source, cells, options)
+    layout = _declared_layout(source, cells, layout)
+    weight = (
+        None if options.weight == "count" and "count" not in names else options.weight
+    )
+
+    width = max(map(len, cells.rows), default=0)
+    columns = node_columns(names, layout)
+    if columns is None and names:
+        skipped = [
+            c
+            for c, name in enumerate(names)
+            if name == weight or ATTRIBUTE.fullmatch(name)
+        ]
+        if skipped and layout != "edgelist":
+            columns = [c for c in range(len(names)) if c not in skipped]
+    if columns is None and (layout == "edgelist" or (weight and layout is None)):
+        columns = [0, 1]
+    if columns is None and layout is None and width > 2:
+        _check_third_column(source, cells)
+
+    records = Records()
+    for line, row in zip(cells.lines, cells.rows, strict=True):
+        nodes = row if columns is None else [row[c] for c in columns if c < len(row)]
+        nodes = [cell for cell in nodes if cell] if "" in nodes else nodes
+        if columns is not None:
+            _check_width(source, line, row, nodes, len(columns), names)
+        records.rows.append(nodes)
+    if weight:
+        records.attributes = _weights(
+            source, cells, names or _default_names(columns, width), weight
+        )
+    if options.text_ids:
+        return records
+    typed = records.typed()
+    if typed is records:
+        _check_strays(source, cells.lines, records.rows)
+    return typed
+
+
+def _declared_layout(source: Source, cells: Cells, layout: str | None) -> str | None:
+    """Heed what the comments of SNAP and KONECT files say."""
+    konect = False
+    for line, comment in cells.comments[:20]:
+        if kind := _KONECT_KIND.match(comment):
+            if kind[1] == "bip":
+                raise source.error(
+                    "this is a bipartite network, whose two columns number different "
+                    "nodes. Group it into one row per simplex first.",
+                    line,
+                )
+            if kind[1] == "asym":
+                warn_directed(source)
+            konect, layout = True, layout or "edgelist"
+        elif count := _SNAP_COUNT.match(comment) or (
+            konect and _KONECT_COUNT.match(comment)
+        ):
+            check_count(source, cells.rows, int(count[1]), line)
+            layout = layout or "edgelist"
+    return layout
+
+
+def _default_names(columns: list[int] | None, width: int) -> list[str]:
+    return ["source", "target", "weight"][:width] if columns else []
+
+
+def _check_width(
+    source: Source,
+    line: int,
+    row: list[str],
+    nodes: list[str],
+    wanted: int,
+    names: list[str],
+) -> None:
+    if names and len(row) > len(names):
+        raise source.error(
+            f"it has {len(row)} cells under a header of {len(names)}. Correct it, or "
+            "pass format='rows' if every cell is a node.",
+            line,
+        )
+    if not nodes or len(nodes) < wanted == 2:
+        raise source.error(
+            f"{brief(row)} lacks a node, so the file may be cut short. Complete the "
+            "line, or pass format='rows' if a line may hold a single node.",
+            line,
+        )
+
+
+def _weights(
+    source: Source, cells: Cells, names: list[str], weight: str
+) -> list[dict[str, float]]:
+    folded = [name.casefold() for name in names]
+    if weight.casefold() not in folded:
+        raise source.error(
+            f"weight={weight!r}: there is no such column. Those present: "
+            f"{', '.join(map(brief, names)) or 'none'}. A third column without a header "
+            "is called 'weight', and 'count' counts the rows."
+        )
+    column, found = folded.index(weight.casefold()), []
+    for line, row in zip(cells.lines, cells.rows, strict=True):
+        text = row[column] if column < len(row) else ""
+        value = as_number(text)
+        if value is None or not 0 < value < float("inf"):
+            raise source.error(
+                f"the weight of {brief(tuple(row[:column] or row[1:]))} is {brief(text)}. It must "
+                "be a positive, finite number: correct it, or leave the line out.",
+                line,
+            )
+        if re.fullmatch(r"[1-9]\d{0,2},\d{3}", text):
+            raise source.error(
+                f"the weight {text} could have a decimal comma or a thousands "
+                "separator. Write it with a decimal point, or with neither.",
+                line,
+            )
+        found.append({weight: value})
+    return found
+
+
+def _kind(text: str) -> str:
+    if as_integer(text) is not None:
+        return "integer" if text.lstrip("-").isdigit() else "whole"
+    return "text" if as_number(text) is None or text.isdigit() else "fraction"
+
+
+def _kinds(texts: Iterable[str]) -> set[str]:
+    return set(map(_kind, set(texts) - {""}))
+
+
+def _check_third_column(source: Source, cells: Cells) -> None:
+    """Refuse a table whose later columns look unlike the first two."""
+    rows = cells.rows
+    ends = set(chain.from_iterable(row[:2] for row in rows))
+    later = set(chain.from_iterable(row[2:] for row in rows))
+    own, other = _kinds(ends), _kinds(later)
+    suspects = (
+        {cell for cell in later if _kind(cell) == "fraction"}
+        if "fraction" in other - own
+        else set()
+    )
+    if not suspects and len(set(map(len, rows))) == 1:
+        third = {row[2] for row in rows}
+        if not own & _kinds(third) or (
+            len(rows[0]) == 3 and _is_measure(rows, ends, third)
+        ):
+            suspects = third
+    for line, row in zip(cells.lines, rows, strict=True) if suspects else ():
+        if cell := next((cell for cell in row[2:] if cell in suspects), None):
+            raise source.error(
+                f"{brief(cell)} could be a node or a weight. Pass weight='weight' to use "
+                "the third column as a weight, format='edgelist' to ignore it, or "
+                "format='rows' if every cell is a node.",
+                line,
+            )
+
+
+def _is_measure(rows: list[list[str]], ends: set[str], third: set[str]) -> bool:
+    """Tell whether a third column of integers behaves as counts or times do."""
+    if _kinds(ends | third) != {"integer"}:
+        return False
+    if min(map(int, third - {""})) > 1000 * max(1, *map(int, ends - {""})):
+        return True
+    repeats = sum(row[2] in row[:2] and row[0] != row[1] for row in rows)
+    few = len(rows) >= 8 and 3 * len(third) <= len(ends)
+    return few or (len(rows) >= 3 and repeats > 0)
+
+
+def _check_strays(source: Source, lines: list[int], rows: list[list[str]]) -> None:
+    """Refuse text among integer ids, where it looks like an accident."""
+    texts = {
+        cell for cell in set(chain.from_iterable(rows)) if as_integer(cell) is None
+    }
+    odd = [
+        (n, row)
+        for n, row in zip(lines, rows, strict=True)
+        if not texts.isdisjoint(row)
+    ]
+    for line, row in odd:
+        for cell in row:
+            if cell in texts and (
+                re.fullmatch(r"-?\d++[\s;,|][-\d\s;,|.]+", cell)
+                or (
+                    2 * len(odd) <= len(rows)
+                    and re.fullmatch(r"[\d.,]+[eE]\+\d+", cell)
+                )
+                or (cell.casefold() in _MISSING and len(texts) == 1)
+                or (
+                    4 * len(odd) <= len(rows)
+                    and line == lines[-1]
+                    and not cell.isdigit()
+                    and len(odd) == 1
+                )
+            ):
+                raise source.error(
+                    f"{brief(cell)} is not an integer id, as most others are. Correct "
+                    "it, name the separator with delimiter=, or pass text_ids=True to "
+                    "take every id as it is written.",
+                    line,
+                )

@@ -1,0 +1,130 @@
+"""`write_complex`."""
+
+import errno
+import os
+import re
+import secrets
+import shutil
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+from tnx_crosswalk._utils.checks import brief, check_choice
+from tnx_crosswalk._utils.memory import require_memory
+from tnx_crosswalk._utils.types import ComplexLike
+from tnx_crosswalk.adapters.convert import as_complex
+from tnx_crosswalk.exceptions import InvalidInputError
+from tnx_crosswalk.readwrite import atoms, hif, native
+from tnx_crosswalk.readwrite.read import as_path
+from tnx_crosswalk.readwrite.records import Records, as_integer, label_kind
+from tnx_crosswalk.readwrite.source import COMPRESSIONS, plain_name
+
+_FORMATS = ("rows", "hif", "atomlist")
+_BY_SUFFIX = {".json": "hif", ".hif": "hif", ".atomlist": "atomlist"}
+_NOT_WRITTEN = {".obj", ".gml", ".graphml", ".ahorn", ".xlsx", ".xls", ".pkl", ".zip"}
+_DELIMITERS = {".csv": "comma", ".tsv": "tab"}
+
+
+def write_complex(
+    X: ComplexLike, path: str | os.PathLike[str], *, format: str | None = None
+) -> None:
+    """Write a complex to a file, which is replaced whole or not at all.
+
+    `read_complex` gives an equal complex back; pass it ``weight="weight"`` for the
+    weights. XGI opens rows and HIF, and TopoNetX an atomlist.
+
+    Parameters
+    ----------
+    X : complex
+        Anything that `as_complex` takes. Its labels must be integers or strings.
+    path : str or path
+        The file. It is compressed if its name ends in .gz, .bz2 or .xz.
+    format : {"rows", "hif", "atomlist"}, optional
+        By default HIF for .json and .hif, an atomlist for .atomlist, and otherwise
+        rows: with commas for .csv, tabs for .tsv, and spaces for other names.
+
+    Raises
+    ------
+    InvalidInputError
+        If the format cannot hold some label.
+    OSError
+        If the file cannot be written.
+
+    Examples
+    --------
+    >>> K = cw.as_complex([["a", "b", "c"], ["c", "d"]])
+    >>> cw.write_complex(K, folder / "small.json")
+    >>> cw.read_complex(folder / "small.json") == K
+    True
+    """
+    path = as_path(path)
+    suffix = plain_name(path).suffix.lower()
+    if format is None and suffix in _NOT_WRITTEN:
+        raise InvalidInputError(
+            f"{suffix} files cannot be written. End the name in .txt, .csv, .json or "
+            ".atomlist, or pass format='rows', 'hif' or 'atomlist'."
+        )
+    format = check_choice(
+        _BY_SUFFIX.get(suffix, "rows") if format is None else format, "format", _FORMATS
+    )
+    K = as_complex(X)
+    kind = label_kind(K.nodes)
+    for label in K.nodes:
+        _check_label(label, format, kind)
+
+    stated = K._stated()
+    require_memory(
+        400.0 * len(stated), f"Writing {len(stated):,} rows", "Lower max_dim."
+    )
+    if K._weights is None:
+        attributes: list[dict[str, float]] = [{}] * len(stated)
+    else:
+        attributes = [{"weight": weight} for weight in K._weights[stated].tolist()]
+    records = Records(K._at(stated), attributes, {node: {} for node in K.nodes})
+    if format == "hif":
+        lines = hif.write_hif(records)
+    elif format == "atomlist":
+        lines = atoms.write_atomlist(records, kind)
+    else:
+        lines = native.write_rows(records, kind, _DELIMITERS.get(suffix, "space"))
+    _replace(path, lines)
+
+
+def _check_label(label: Any, format: str, kind: str) -> None:
+    if type(label) is not int and not isinstance(label, str):
+        raise InvalidInputError(
+            f"The label {brief(label)} is no integer or string, so no file would give it "
+            "back. Relabel the nodes, or pickle the complex."
+        )
+    text = str(label)
+    spells_integer = as_integer(text) is not None
+    if format != "hif" and (
+        re.search(r"[\0\ud800-\udfff\ufeff]", text)
+        or (kind != "text" and spells_integer == isinstance(label, str))
+        or (format == "atomlist" and re.search(r"[\s{\x1a]|^#?$", text))
+    ):
+        raise InvalidInputError(
+            f"format={format!r} cannot hold the label {brief(label)} so that it reads "
+            "back the same. Use format='hif'."
+        )
+
+
+def _replace(path: Path, lines: Iterable[str]) -> None:
+    """Write beside the file, then put the result in its place."""
+    opener = COMPRESSIONS.get(path.suffix.lower(), (b"", open))[1]
+    target = path.resolve()
+    if target.exists() and not target.is_file():
+        raise OSError(errno.EINVAL, "Not a regular file", str(path))
+    draft = target.with_name(f".{secrets.token_hex(8)}.tmp")
+    try:
+        with opener(draft, "xt", encoding="utf-8", newline="") as file:
+            file.writelines(lines)
+        with draft.open("rb+") as written:
+            os.fsync(written.fileno())
+        if target.exists():
+            shutil.copymode(target, draft)
+        draft.replace(target)
+    except OSError as error:
+        raise type(error)(error.errno, error.strerror, str(path)) from None
+    finally:
+        draft.unlink(missing_ok=True)
