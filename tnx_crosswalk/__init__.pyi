@@ -31,6 +31,13 @@ from .algorithms.simulation import (
 )
 from .classes.complex import IndexedComplex
 from .classes.scores import Scores
+from .drawing.charts import (
+    plot_band,
+    plot_explorability_curve,
+    plot_ranking,
+    plot_ternary,
+)
+from .drawing.complexes import draw_communities, draw_complex, draw_walk
 from .exceptions import (
     ConvergenceError,
     CrosswalkError,
@@ -82,6 +89,9 @@ __all__ = [
     "connected_components",
     "containment_matrix",
     "degree",
+    "draw_communities",
+    "draw_complex",
+    "draw_walk",
     "estimate_explorability",
     "evolve",
     "explorability",
@@ -100,6 +110,10 @@ __all__ = [
     "optimal_search",
     "pagerank",
     "passage_centrality",
+    "plot_band",
+    "plot_explorability_curve",
+    "plot_ranking",
+    "plot_ternary",
     "preferential_attachment_complex",
     "random_walk",
     "ranking",

@@ -1,5 +1,6 @@
 """The names that the docstring examples take for granted."""
 
+import sys
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -21,3 +22,11 @@ def _example_names(doctest_namespace: dict[str, Any], tmp_path: Path) -> None:
 def _own_registries() -> Iterator[None]:
     with registry.temporarily():
         yield
+
+
+@pytest.fixture(autouse=True)
+def _no_windows(monkeypatch: pytest.MonkeyPatch) -> Iterator[None]:
+    monkeypatch.setenv("MPLBACKEND", "Agg")
+    yield
+    if pyplot := sys.modules.get("matplotlib.pyplot"):
+        pyplot.close("all")

@@ -1,0 +1,221 @@
+"""One function per command. Each returns what is to be printed."""
+
+import inspect
+from argparse import Namespace
+from collections.abc import Iterator
+from itertools import islice, product
+from typing import Any
+
+import numpy as np
+
+import tnx_crosswalk as cw
+from tnx_crosswalk._utils.checks import as_generator
+from tnx_crosswalk.cli import arguments
+from tnx_crosswalk.cli.output import Table
+from tnx_crosswalk.cli.results import (
+    check_picture,
+    ranking_table,
+    save_picture,
+    tabulate,
+)
+from tnx_crosswalk.operators.walks import links_of, skeleton_of
+from tnx_crosswalk.registry import WALKS
+
+Record = dict[str, Any]
+_TABLE_TOP = 20
+_STEPS = 100
+
+
+def info(options: Namespace) -> Record:
+    """Describe a complex."""
+    check_picture(options.plot)
+    K = arguments.load(options)
+    record = _summary(K) | {"components": skeleton_of(K).n_components}
+    largest = cw.largest_component(K)
+    record |= {
+        "largest_component_nodes": len(largest.nodes),
+        "largest_component_simplices": len(largest),
+    }
+    if options.walk is not None:
+        links = links_of(K, options.walk)
+        record |= {"states": links.n, "links": len(links)}
+    save_picture(
+        options.plot, lambda ax: cw.draw_complex(K, seed=options.seed or 0, ax=ax)
+    )
+    arguments.mention_cliques(K, options)
+    return record
+
+
+def _summary(K: cw.IndexedComplex) -> Record:
+    return {
+        "nodes": len(K.nodes),
+        "simplices": len(K),
+        "dim": K.dim,
+        "shape": list(K.shape),
+        "weighted": K.weights is not None,
+    }
+
+
+def rank(options: Namespace) -> Table:
+    """Rank the simplices."""
+    check_picture(options.plot)
+    try:
+        score = cw.get_algorithm(options.by)
+    except cw.InvalidInputError as error:
+        raise cw.InvalidInputError(f"--by: {error}") from None
+    params = arguments.shared(options, score, options.by)
+    top = (
+        _TABLE_TOP if options.top is None and options.output == "table" else options.top
+    )
+    K = arguments.load(options)
+    ranked = cw.ranking(K, by=options.by, top=top, dim=options.dim, **params)
+    save_picture(options.plot, lambda ax: cw.plot_ranking(ranked, ax=ax))
+    arguments.mention_cliques(K, options)
+    return ranking_table(ranked)
+
+
+def explore(options: Namespace) -> Record:
+    """Give the explorability, and on request the optimal search."""
+    check_picture(options.plot)
+    if options.rtol is not None and not options.estimate:
+        raise cw.InvalidInputError(
+            "--rtol is the accuracy of --estimate. Pass both, or neither."
+        )
+    if options.estimate and options.plot:
+        raise cw.InvalidInputError(
+            "--plot needs exact times. Leave out --estimate or --plot."
+        )
+    K, rng = arguments.load(options), as_generator(options.seed)
+    walk, alpha = (
+        options.walk or "adjacent",
+        1.0 if options.alpha is None else options.alpha,
+    )
+    scale = links_of(K, walk).n if options.normalized else 1
+
+    def chain(walk: str) -> Record:
+        uniform = options.density in (None, 1)
+        S = (
+            None
+            if uniform
+            else cw.teleportation_matrix(K, options.density, walk=walk, seed=rng)
+        )
+        return {"walk": walk, "teleport": S, "method": options.method or "auto"}
+
+    on_graph = chain("graph") if options.optimize else {}
+    own, best = chain(walk), None
+    record: Record = {"walk": walk, "alpha": alpha}
+    if options.estimate:
+        rtol = 0.01 if options.rtol is None else options.rtol
+        found = cw.estimate_explorability(K, alpha=alpha, rtol=rtol, seed=rng, **own)
+        record |= {"explorability": found.value / scale, "stderr": found.stderr / scale}
+    else:
+        record["explorability"] = cw.explorability(K, alpha=alpha, **own) / scale
+    if options.optimize:
+        best, graph = cw.optimal_search(K, **own), cw.optimal_search(K, **on_graph)
+        record |= {
+            "best_alpha": best.alpha,
+            "best_explorability": best.explorability / scale,
+            "gain": best.gain,
+            "graph_best_alpha": graph.alpha,
+            "graph_gain": graph.gain,
+            "structural_gain": best.gain / graph.gain,
+        }
+
+    def draw(ax: Any) -> None:
+        alphas = np.linspace(0, 1, 21)[
+            : None if skeleton_of(K).n_components == 1 else -1
+        ]
+        curve = cw.explorability_curve(K, alphas, **own) / scale
+        optimum = None if best is None else (best.alpha, best.explorability / scale)
+        cw.plot_explorability_curve(
+            alphas, curve, optimum=optimum, normalized=options.normalized, ax=ax
+        )
+
+    save_picture(options.plot, draw)
+    arguments.mention_cliques(K, options)
+    return record
+
+
+def passage(options: Namespace) -> Table:
+    """List mean first-passage times."""
+    K = arguments.load(options)
+    sources, targets = (
+        [arguments.simplex(K, text, flag) for text in texts]
+        if texts
+        else K.simplices(0)
+        for flag, texts in (("--source", options.source), ("--target", options.target))
+    )
+    params = arguments.shared(options, cw.mean_first_passage_times, "passage")
+    times = cw.mean_first_passage_times(K, sources=sources, targets=targets, **params)
+    arguments.mention_cliques(K, options)
+    pairs = zip(product(sources, targets), map(float, times.flat), strict=True)
+    return Table(["source", "target", "time"], ((*pair, time) for pair, time in pairs))
+
+
+def generate(options: Namespace) -> Table | Record:
+    """Grow a complex, and write or list it."""
+    check_picture(options.plot)
+    if options.to and not options.destination:
+        raise cw.InvalidInputError(
+            "--to needs the name of a file to write. Put it after N."
+        )
+    K = cw.preferential_attachment_complex(
+        options.n,
+        options.p,
+        degree=options.degree,
+        initial=options.initial,
+        seed=options.seed,
+    )
+    save_picture(options.plot, lambda ax: cw.draw_complex(K, seed=0, ax=ax))
+    if not options.destination:
+        return Table(["simplex"], zip(K._at(K._stated())))
+    cw.write_complex(K, options.destination, format=options.to)
+    return _summary(K)
+
+
+def convert(options: Namespace) -> Record:
+    """Read a complex and write it again."""
+    K = arguments.load(options)
+    cw.write_complex(K, options.destination, format=options.to)
+    arguments.mention_cliques(K, options)
+    return _summary(K)
+
+
+def algorithms(options: Namespace) -> Table:
+    """List the registry."""
+    entries = [
+        (name, "algorithm", cw.get_algorithm(name)) for name in cw.list_algorithms()
+    ]
+    entries += [(name, "walk", WALKS.get(name)) for name in cw.list_walks()]
+    rows = [
+        (*entry, (inspect.getdoc(function) or "").partition("\n")[0])
+        for *entry, function in entries
+    ]
+    return Table(["name", "kind", "summary"], rows)
+
+
+def run(options: Namespace) -> Table | Record:
+    """Run an algorithm by name."""
+    check_picture(options.plot)
+    function = cw.get_algorithm(options.name)
+    params = arguments.shared(options, function, options.name)
+    K = arguments.load(options)
+    params |= arguments.own(K, options.param, function, options.name)
+    result = cw.run(options.name, K, **params)
+    if isinstance(result, Iterator):
+        result = list(islice(result, _STEPS if options.top is None else options.top))
+    elif isinstance(result, cw.Scores | list) and options.top is not None:
+        result = (
+            result.top(options.top)
+            if isinstance(result, cw.Scores)
+            else result[: options.top]
+        )
+    table, draw = tabulate(K, options.name, result)
+    if draw is not None:
+        save_picture(options.plot, draw)
+    elif options.plot:
+        raise cw.InvalidInputError(
+            f"The result of {options.name} has no picture. Leave out --plot."
+        )
+    arguments.mention_cliques(K, options)
+    return table

@@ -1,0 +1,131 @@
+"""From whatever an algorithm returns to a table, and to a picture."""
+
+import dataclasses
+from collections.abc import Callable, Iterable, Mapping, Set
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import scipy.sparse as sp
+
+import tnx_crosswalk as cw
+from tnx_crosswalk._utils.checks import is_number
+from tnx_crosswalk.cli.output import Table
+
+Draw = Callable[[Any], object]
+_PICTURES = (".png", ".svg", ".pdf")
+
+
+def tabulate(
+    K: cw.IndexedComplex, name: str, result: Any
+) -> tuple[Table | dict[str, Any], Draw | None]:
+    """Return the table or record of a result, and what draws it, if anything does."""
+    if (
+        isinstance(result, np.ndarray)
+        and result.ndim == 0
+        or isinstance(result, np.generic)
+    ):
+        result = result.item()
+    if _is_ranking(result):
+        return ranking_table(result), lambda ax: cw.plot_ranking(result, ax=ax)
+    if isinstance(result, cw.Scores):
+        rows = ((s, len(s) - 1, value) for s, value in result.items())
+        return Table(["simplex", "dim", "score"], rows), lambda ax: cw.plot_ranking(
+            result, ax=ax
+        )
+    if dataclasses.is_dataclass(result) and not isinstance(result, type):
+        return _flat(dataclasses.asdict(result)), None
+    if isinstance(result, Mapping):
+        named = all(isinstance(key, str) for key in result)
+        return (
+            _flat(result) if named else Table(["key", "value"], result.items())
+        ), None
+    if sp.issparse(result) or isinstance(result, np.ndarray):
+        return _array_table(result), None
+    if _is_list_of(result, Set) and all(
+        K._find(part).min(initial=0) >= 0 for part in result
+    ):
+        members = [
+            (c, s)
+            for c, part in enumerate(result)
+            for s in K._at(np.sort(K._find(part)))
+        ]
+        return Table(["community", "simplex"], members), lambda ax: cw.draw_communities(
+            K, result, ax=ax
+        )
+    if _is_list_of(result, tuple) and K._find(result).min() >= 0:
+        return Table(["step", "simplex"], enumerate(result)), lambda ax: cw.draw_walk(
+            K, result, ax=ax
+        )
+    if isinstance(result, Iterable) and not isinstance(
+        result, str | bytes | cw.IndexedComplex
+    ):
+        return Table(["index", "value"], enumerate(result)), None
+    return {
+        name: repr(result) if isinstance(result, cw.IndexedComplex) else result
+    }, None
+
+
+def ranking_table(ranked: list[Any]) -> Table:
+    """Return the table of pairs of simplex and score."""
+    rows = ((rank, s, len(s) - 1, score) for rank, (s, score) in enumerate(ranked, 1))
+    return Table(["rank", "simplex", "dim", "score"], rows)
+
+
+def _is_list_of(result: Any, kind: type) -> bool:
+    return (
+        isinstance(result, list)
+        and bool(result)
+        and all(isinstance(each, kind) for each in result)
+    )
+
+
+def _is_ranking(result: Any) -> bool:
+    return _is_list_of(result, tuple) and all(
+        len(each) == 2 and isinstance(each[0], tuple) and is_number(each[1])
+        for each in result
+    )
+
+
+def _flat(record: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
+    flat = {}
+    for key, value in record.items():
+        nested = isinstance(value, dict)
+        flat |= _flat(value, f"{prefix}{key}.") if nested else {f"{prefix}{key}": value}
+    return flat
+
+
+def _array_table(array: Any) -> Table:
+    if sp.issparse(array):
+        rows = zip(*(part.tolist() for part in sp.find(array)), strict=True)
+        return Table(["row", "column", "value"], rows)
+    if array.ndim == 2:
+        return Table(
+            ["row", "column", "value"],
+            ((*at, v.item()) for at, v in np.ndenumerate(array)),
+        )
+    return Table(["index", "value"], enumerate(array.tolist()))
+
+
+def check_picture(path: str | None) -> None:
+    """Refuse, before any work, a picture that could not be saved."""
+    if path is None:
+        return
+    if Path(path).suffix.lower() not in _PICTURES or not Path(path).parent.is_dir():
+        raise cw.InvalidInputError(
+            f"--plot {path}: name a file in an existing folder, ending in {', '.join(_PICTURES)}."
+        )
+    try:
+        import tnx_crosswalk.drawing.canvas  # noqa: F401
+    except ImportError as error:
+        raise cw.InvalidInputError(f"--plot: {error}") from None
+
+
+def save_picture(path: str | None, draw: Draw) -> None:
+    """Draw to a file, if one was asked for."""
+    if path is not None:
+        from matplotlib.figure import Figure
+
+        figure = Figure(figsize=(7, 5), layout="constrained")
+        draw(figure.add_subplot())
+        figure.savefig(path, dpi=150)

@@ -1,0 +1,1 @@
+"""Plots. Each takes ``ax=`` and returns it, and needs the extra ``plot``."""
