@@ -25,6 +25,16 @@ def test_incidence_and_containment(rows):
             )
 
 
+def test_the_compiled_transposition(monkeypatch):
+    monkeypatch.setattr("tnx_crosswalk.operators.incidence._WORTH_COMPILING", 0)
+    rows = [[0, 1, 2, 3], [2, 3, 4], [7]]
+    for m, n in ((0, 1), (1, 2), (0, 3)):
+        close(
+            cw.containment_matrix(rows, m, n).toarray(),
+            recipe.containment(recipe.closure(rows), m, n),
+        )
+
+
 def test_containment_holds_no_factorials():
     assert cw.containment_matrix([range(9)], 0, 8).toarray().tolist() == [[1]] * 9
 

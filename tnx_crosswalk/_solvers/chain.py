@@ -24,9 +24,9 @@ class JumpMatrix:
         return csgraph.connected_components(self.matrix, connection="strong")[0] == 1
 
     @cached_property
-    def dense(self) -> Array:
-        """The shared dense copy, for small chains."""
-        return self.matrix.toarray()
+    def transposed(self) -> sp.csc_array:
+        """Jᵀ, which shares its arrays."""
+        return self.matrix.T
 
 
 @dataclass(frozen=True, eq=False)
@@ -96,11 +96,11 @@ class Chain:
 
     def forward(self, p: Array) -> Array:
         """Return Pᵀp: the distributions in the columns of `p`, one step later."""
-        walked = self.links.transitions.T @ p
+        walked = self.links.transposed @ p
         if self.alpha == 1:
             return walked + (p.T * self.isolated).T
         if (J := self.jump_matrix) is not None:
-            return self.alpha * walked + J.matrix.T @ (p.T * self.jump_chance).T
+            return self.alpha * walked + J.transposed @ (p.T * self.jump_chance).T
         return self.alpha * walked + np.multiply.outer(
             self.landing, self.jump_chance @ p
         )

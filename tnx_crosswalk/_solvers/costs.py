@@ -10,7 +10,7 @@ _FLOP = 1.4e-11  # in a product of dense matrices
 _UPDATE = 0.8e-9  # of a sparse column's outer product, per squared length
 _ENTRY = 25e-9  # to order, store and visit an entry of the sparse factor
 _STREAMED = 1.5e-9  # an entry of a matrix, applied to one vector
-_BLOCKED = 0.15e-9  # the same per vector, for a block of them
+_BLOCKED = 0.1e-9  # the same per vector, for a block of them
 
 
 def dense(n: int, work: Work) -> float:

@@ -14,20 +14,21 @@ from tnx_crosswalk._utils.types import Array
 class Dense(Engine):
     """Eliminates the states from last to first, so the nodes' block of G is cheap."""
 
-    def __init__(self, rates: Any, leak: Array, symmetric: bool) -> None:
+    def __init__(self, backwards: Any, leak: Array, symmetric: bool) -> None:
+        """Factorise from the rates, which list the states `backwards`."""
         self.n = len(leak)
         with blas_for(self.n):
-            self._factor = factorize(rates[::-1, ::-1], leak[::-1], symmetric)
+            self._factor = factorize(backwards, leak[::-1], symmetric)
 
     @classmethod
     def of_system(cls, system: System) -> "Dense":
         """Factorise a symmetric system."""
         links = system.links
         if links.n > LAPACK_ORDER:
-            return cls(system.scale * links.matrix(), system.leak, True)
+            return cls(system.scale * links.matrix()[::-1, ::-1], system.leak, True)
         rates = np.zeros((links.n, links.n))
-        rates[links.tail, links.head] = system.scale * links.values
-        rates[links.head, links.tail] = system.scale * links.values
+        i, j = ~links.tail, ~links.head
+        rates[i, j] = rates[j, i] = system.scale * links.values
         return cls(rates, system.leak, True)
 
     @classmethod
@@ -36,12 +37,14 @@ class Dense(Engine):
         leak = np.zeros(chain.n)
         leak[fixed] = np.inf
         if chain.n > LAPACK_ORDER or chain.jump_matrix is None:
-            return cls(chain.matrix(), leak, False)
-        M = chain.links.transitions
-        P = chain.jump_matrix.dense * chain.jump_chance[:, None]
-        P[np.repeat(np.arange(chain.n), np.diff(M.indptr)), M.indices] += (
-            chain.alpha * M.data
-        )
+            return cls(chain.matrix()[::-1, ::-1], leak, False)
+        P = np.zeros((chain.n, chain.n))
+        for M, share in (
+            (chain.links.transitions, np.full(chain.n, chain.alpha)),
+            (chain.jump_matrix.matrix, chain.jump_chance),
+        ):
+            rows = np.repeat(np.arange(chain.n), np.diff(M.indptr))
+            P.ravel()[~(rows * chain.n + M.indices)] += share[rows] * M.data
         return cls(P, leak, False)
 
     def solve(self, b: Array) -> Array:

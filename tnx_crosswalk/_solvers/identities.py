@@ -87,6 +87,8 @@ def _central_states(chain: Chain, wanted: Array) -> Array:
 
 def _best_of_each(group: Array, merit: Array) -> Array:
     """Return the first state of greatest merit in each group but -1, by group."""
+    if not group.any():
+        return merit.argmax(keepdims=True)
     best = np.full(group.max() + 2, -np.inf)
     np.maximum.at(best, group, merit)
     states = np.flatnonzero((merit == best[group]) & (group >= 0))

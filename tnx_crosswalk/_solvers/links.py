@@ -104,6 +104,11 @@ class Links:
         M.data /= np.repeat(self.degree, np.diff(M.indptr))
         return M
 
+    @cached_property
+    def transposed(self) -> sp.csc_array:
+        """The transpose of `transitions`, which shares its arrays."""
+        return self.transitions.T
+
     def neighbours(self) -> tuple[Array, Array]:
         """Return new CSR arrays of the pattern of W, without its diagonal."""
         starts = np.zeros(self.n + 2, np.int64)

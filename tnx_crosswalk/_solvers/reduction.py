@@ -100,19 +100,21 @@ class Reduced:
 
     def solve_block(self, b: Array, rtol: float, stop: threading.Event) -> Array:
         """Solve Sy = b for up to `WIDTH` columns at once, in a compiled kernel."""
-        y, r, p, q = np.zeros((4, len(b), WIDTH))
+        from tnx_crosswalk._solvers import blocks
+
+        y, r, p, q = blocks.aligned_zeros(4, len(b))
         r[:, : b.shape[1]] = p[:, : b.shape[1]] = b
         squares = np.einsum("ij,ij->j", r, r)
         goal = rtol**2 * squares
         matrices = [
-            (M.indptr.astype(np.int64), M.indices, M.data)
+            (M.indptr.astype(np.uint64), M.indices, M.data)
             for M in (self.inner, self.outer)
         ]
         for _ in range(MOST_ITERATIONS):
             if stop.is_set() or (squares <= goal).all():
                 return y[:, : b.shape[1]]
-            _multiply(*matrices, p, q)
-            _step(y, r, p, q, squares, goal)
+            blocks.multiply(*matrices, p, q)
+            blocks.step(y, r, p, q, squares, goal)
         raise stalled()
 
 
@@ -154,52 +156,3 @@ def _thin_out(tail: Array, head: Array, chosen: Array) -> None:
     for link in range(len(tail) - 1, -1, -1):
         if chosen[head[link]]:
             chosen[tail[link]] = False
-
-
-@kernel
-def _multiply(
-    inner: tuple[Array, ...], outer: tuple[Array, ...], p: Array, q: Array
-) -> None:
-    """Set q = Sp, without storing the values of the eliminated states."""
-    total = np.empty(WIDTH)
-    starts, columns, values = inner
-    for i in range(len(p)):
-        for c in range(WIDTH):
-            q[i, c] = p[i, c]
-        for a in range(starts[i], starts[i + 1]):
-            j, value = columns[a], values[a]
-            for c in range(WIDTH):
-                q[i, c] -= value * p[j, c]
-    starts, columns, values = outer
-    for i in range(len(starts) - 1):
-        total[:] = 0
-        for a in range(starts[i], starts[i + 1]):
-            j, value = columns[a], values[a]
-            for c in range(WIDTH):
-                total[c] += value * p[j, c]
-        for a in range(starts[i], starts[i + 1]):
-            j, value = columns[a], values[a]
-            for c in range(WIDTH):
-                q[j, c] -= value * total[c]
-
-
-@kernel
-def _step(y: Array, r: Array, p: Array, q: Array, squares: Array, goal: Array) -> None:
-    """Take a conjugate gradient step in each column that has not met its `goal`."""
-    length, new, turn = np.zeros(WIDTH), np.zeros(WIDTH), np.zeros(WIDTH)
-    for i in range(len(p)):
-        for c in range(WIDTH):
-            length[c] += p[i, c] * q[i, c]
-    for c in range(WIDTH):
-        length[c] = squares[c] / length[c] if squares[c] > goal[c] else 0
-    for i in range(len(p)):
-        for c in range(WIDTH):
-            r[i, c] -= length[c] * q[i, c]
-            new[c] += r[i, c] * r[i, c]
-    for c in range(WIDTH):
-        turn[c] = new[c] / squares[c] if squares[c] > goal[c] else 0
-        squares[c] = new[c]
-    for i in range(len(p)):
-        for c in range(WIDTH):
-            y[i, c] += length[c] * p[i, c]
-            p[i, c] = r[i, c] + turn[c] * p[i, c]

@@ -2,15 +2,19 @@
 
 import contextlib
 import math
+import threading
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
+from itertools import takewhile
 
 import numpy as np
 
+from tnx_crosswalk._solvers.chain import Chain
 from tnx_crosswalk._solvers.hitting import Overflow
+from tnx_crosswalk._solvers.pencil import Pencil
 from tnx_crosswalk._utils.checks import as_generator, brief, check_fraction
 from tnx_crosswalk._utils.progress import bar
-from tnx_crosswalk._utils.threads import blas_for
+from tnx_crosswalk._utils.threads import blas_for, in_threads, thread_count
 from tnx_crosswalk._utils.types import Array, ComplexLike, Seed, Teleport
 from tnx_crosswalk.algorithms._common import count_nodes, solving
 from tnx_crosswalk.algorithms.explorability import of_chain
@@ -22,6 +26,7 @@ _GRID = np.linspace(0, 1, 101)
 _COARSE = _GRID[[*range(0, 100, 10), 95, 99, 100]]
 _SMALL = 2000  # states up to which the whole grid is tried in any case
 _ALPHA_TOLERANCE = 1e-6
+_THREADED = 150  # states from which a small LU is worth a thread
 
 
 @dataclass(frozen=True)
@@ -113,14 +118,25 @@ def explorability_curve(
         )
     alphas = [check_fraction(alpha, "alpha") for alpha in alphas]
     chain, nodes = build_chain(X, walk, teleport=teleport), count_nodes(X)
-    curve = np.empty(len(alphas))
+    curve = np.full(len(alphas), np.nan)
+
+    def attempt(places: range, stop: threading.Event) -> None:
+        for place in takewhile(lambda _: not stop.is_set(), places):
+            curve[place] = quick(alphas[place]) or np.nan
+            advance(not np.isnan(curve[place]))
+
     with (
         solving(method, progress),
         blas_for(chain.n),
         bar("Curve", len(alphas)) as advance,
     ):
-        for place, alpha in enumerate(alphas):
-            curve[place] = of_chain(replace(chain, alpha=alpha), nodes, method)
+        quick, lanes = (
+            _short_cut(chain, nodes, method),
+            thread_count() if chain.n > _THREADED else 1,
+        )
+        in_threads(attempt, [range(lane, len(alphas), lanes) for lane in range(lanes)])
+        for place in np.flatnonzero(np.isnan(curve)):
+            curve[place] = of_chain(replace(chain, alpha=alphas[place]), nodes, method)
             advance(1)
     return curve / (chain.n if normalized else 1)
 
@@ -172,12 +188,15 @@ def optimal_search(
             "any alpha < 1 is infinite. Use largest_component."
         )
     tried: dict[float, float] = {}
+    short_cut = _short_cut(chain, nodes, method)
 
     def value(alpha: float) -> float:
         if (alpha := float(alpha)) not in tried:
             tried[alpha] = math.inf
             with contextlib.suppress(DisconnectedError, Overflow):
-                tried[alpha] = of_chain(replace(chain, alpha=alpha), nodes, method)
+                tried[alpha] = short_cut(alpha) or of_chain(
+                    replace(chain, alpha=alpha), nodes, method
+                )
             advance(1)
         return tried[alpha]
 
@@ -191,6 +210,15 @@ def optimal_search(
         _refine_dips(value, _COARSE if quick else _GRID)
     alpha = min(tried, key=tried.__getitem__)
     return OptimalSearch(alpha, tried[alpha], tried[1.0] / tried[alpha])
+
+
+def _short_cut(
+    chain: Chain, nodes: int, method: str
+) -> Callable[[float], float | None]:
+    """Return a quick way from α to ⟨T⟩, which gives None where it does not apply."""
+    if Pencil.suits(chain, method):
+        return Pencil(chain, nodes).mean_over_pairs
+    return lambda alpha: None
 
 
 def _is_convex(value: Callable[[float], float], grid: Array) -> bool:

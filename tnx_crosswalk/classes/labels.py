@@ -49,5 +49,7 @@ def label_array(labels: Sequence[Hashable]) -> Array:
 
 def encode(labels: Sequence[Hashable], occurrences: Iterable[Hashable]) -> Array:
     """Replace each occurrence of a label by its position in `labels`."""
+    if set(map(type, labels)) <= {int} and labels == list(range(len(labels))):
+        return np.fromiter(occurrences, np.int32)
     code = dict(zip(labels, range(len(labels)), strict=True))
     return np.fromiter(map(code.__getitem__, occurrences), np.int32)

@@ -6,11 +6,14 @@ import numpy as np
 import scipy.sparse as sp
 
 from tnx_crosswalk._utils.checks import check_integer
+from tnx_crosswalk._utils.jit import kernel
 from tnx_crosswalk._utils.memory import require_memory
 from tnx_crosswalk._utils.types import Array, ComplexLike
 from tnx_crosswalk.adapters.convert import as_complex
 from tnx_crosswalk.classes import faces
 from tnx_crosswalk.exceptions import InvalidInputError
+
+_WORTH_COMPILING = 2**21  # entries
 
 
 def incidence_matrix(X: ComplexLike, k: int) -> sp.csr_array:
@@ -81,8 +84,29 @@ def containment_matrix(X: ComplexLike, m: int, n: int) -> sp.csr_array:
 def _from_columns(table: Array, height: int) -> sp.csr_array:
     """Return the 0/1 matrix whose column j has its ones in the rows ``table[j]``."""
     index = np.int32 if table.size < 2**31 else np.int64
+    if table.size > _WORTH_COMPILING:
+        starts, columns = np.zeros(height + 2, index), np.empty(table.size, index)
+        _transpose(table.view(np.uint32), starts, columns)
+        return sp.csr_array(
+            (np.ones(table.size), columns, starts[:-1]), shape=(height, len(table))
+        )
     starts = np.arange(0, table.size + 1, table.shape[1], dtype=index)
     pattern = np.ones(table.size, np.int8), table.ravel(), starts
     matrix = sp.csc_array(pattern, shape=(height, len(table))).tocsr()
     matrix.data = np.ones(table.size)
     return matrix
+
+
+@kernel
+def _transpose(table: Array, starts: Array, columns: Array) -> None:
+    """Sort the entries by counting, twice as fast as SciPy, which moves values too."""
+    for row in table.ravel():
+        starts[row + np.uint32(2)] += 1
+    for row in range(2, len(starts)):
+        starts[row] += starts[row - 1]
+    ends = starts[1:]
+    for column in range(len(table)):
+        for place in range(table.shape[1]):
+            row = table[column, place]
+            columns[np.uint64(ends[row])] = column
+            ends[row] += 1

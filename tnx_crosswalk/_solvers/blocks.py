@@ -1,0 +1,93 @@
+"""The kernels of conjugate gradients on `WIDTH` vectors at once.
+
+Importing this module imports numba, so it is imported on first need.
+"""
+
+from typing import Any
+
+import numpy as np
+from llvmlite import ir
+from numba import types
+from numba.extending import intrinsic
+
+from tnx_crosswalk._solvers.reduction import WIDTH
+from tnx_crosswalk._utils.jit import kernel
+from tnx_crosswalk._utils.types import Array
+
+_ROW = ir.VectorType(ir.DoubleType(), WIDTH)
+
+
+def aligned_zeros(count: int, rows: int) -> Array:
+    """Return `count` blocks whose rows each start on a cache line."""
+    spare = np.zeros(count * rows * WIDTH + 8)
+    start = -spare.ctypes.data % 64 // 8
+    return spare[start : start + len(spare) - 8].reshape(count, rows, WIDTH)
+
+
+@intrinsic
+def _add_row(typing: Any, out: Any, i: Any, factor: Any, given: Any, j: Any) -> Any:
+    """Do ``out[i] += factor * given[j]``, for C-ordered arrays of `WIDTH` columns.
+
+    This uses vector instructions. numba would unroll the loop into scalar ones, with
+    which `multiply` takes more than twice as long.
+    """
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        def row(at: int) -> Any:
+            array = context.make_array(signature.args[at])(context, builder, values[at])
+            start = builder.mul(values[at + 1], ir.IntType(64)(WIDTH))
+            return builder.bitcast(builder.gep(array.data, [start]), _ROW.as_pointer())
+
+        lanes = ir.VectorType(ir.IntType(32), WIDTH)
+        first = builder.insert_element(_ROW(None), values[2], ir.IntType(32)(0))
+        factors = builder.shuffle_vector(first, first, lanes(None))
+        term = builder.fmul(factors, builder.load(row(3), align=8), flags=["contract"])
+        total = builder.fadd(builder.load(row(0), align=8), term, flags=["contract"])
+        builder.store(total, row(0), align=8)
+        return context.get_dummy_value()
+
+    return types.none(out, types.int64, types.float64, given, types.int64), emit
+
+
+@kernel
+def multiply(
+    inner: tuple[Array, ...], outer: tuple[Array, ...], p: Array, q: Array
+) -> None:
+    """Set q = Sp, without storing the values of the eliminated states."""
+    starts, columns, values = inner
+    for i in range(len(p)):
+        for c in range(WIDTH):
+            q[i, c] = p[i, c]
+        for a in range(starts[i], starts[i + 1]):
+            _add_row(q, i, -values[a], p, columns[a])
+    starts, columns, values = outer
+    total = np.empty((1, WIDTH))
+    for i in range(len(starts) - 1):
+        for c in range(WIDTH):
+            total[0, c] = 0
+        for a in range(starts[i], starts[i + 1]):
+            _add_row(total, 0, values[a], p, columns[a])
+        for a in range(starts[i], starts[i + 1]):
+            _add_row(q, columns[a], -values[a], total, 0)
+
+
+@kernel
+def step(y: Array, r: Array, p: Array, q: Array, squares: Array, goal: Array) -> None:
+    """Take a conjugate gradient step in each column that has not met its `goal`."""
+    length, new, turn = np.zeros(WIDTH), np.zeros(WIDTH), np.zeros(WIDTH)
+    for i in range(len(p)):
+        for c in range(WIDTH):
+            length[c] += p[i, c] * q[i, c]
+    for c in range(WIDTH):
+        length[c] = squares[c] / length[c] if squares[c] > goal[c] else 0
+    for i in range(len(p)):
+        for c in range(WIDTH):
+            r[i, c] -= length[c] * q[i, c]
+            new[c] += r[i, c] * r[i, c]
+    for c in range(WIDTH):
+        turn[c] = new[c] / squares[c] if squares[c] > goal[c] else 0
+        squares[c] = new[c]
+    for i in range(len(p)):
+        for c in range(WIDTH):
+            y[i, c] += length[c] * p[i, c]
+            p[i, c] = r[i, c] + turn[c] * p[i, c]
