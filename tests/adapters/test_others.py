@@ -13,7 +13,7 @@ def test_a_graph_stands_for_its_cliques(n, p, seed):
     G = nx.gnp_random_graph(n, p, seed=seed)
     K, closed = cw.as_complex(G), cw.as_complex(nx.find_cliques(G))
     assert K.simplices() == recipe.closure(nx.find_cliques(G))
-    assert K == closed
+    assert closed == K
 
 
 def test_cliques_around_a_hub():

@@ -139,7 +139,7 @@ def test_state_of_format_version_1_opens_and_a_later_one_is_refused():
     facets = np.empty((2, 0), np.int32), np.array([[0, 1]], np.int32)
     K = cw.IndexedComplex.__new__(cw.IndexedComplex)
     K.__setstate__((1, np.array([4, 7]), facets, None))
-    assert K == cw.as_complex([[7, 4]])
+    assert cw.as_complex([[7, 4]]) == K
     with pytest.raises(cw.InvalidInputError, match="Upgrade"):
         K.__setstate__((2,))
 

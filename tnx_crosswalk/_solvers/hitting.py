@@ -89,30 +89,33 @@ def _solve(
 
         def total(reward: Array) -> Array:
             before_jump = engine.solve(chain.mass * reward)
-            return _finite(before_jump + retries * dot(chain.landing, before_jump))
+            return require_finite(
+                before_jump + retries * dot(chain.landing, before_jump)
+            )
 
         return task(total)
 
     def walking(engine: Engine) -> Array:
-        return task(lambda reward: _finite(engine.solve(chain.mass * reward)))
+        return task(lambda reward: require_finite(engine.solve(chain.mass * reward)))
 
     with np.errstate(divide="ignore", over="ignore", invalid="ignore", under="ignore"):
         if len(fixed) == chain.n:
             result = np.zeros(chain.n)
         elif chain.jump_matrix is not None:
             engine = matrix_engine(chain, fixed, method)
-            result = task(lambda reward: _finite(engine.solve(reward)))
+            result = task(lambda reward: require_finite(engine.solve(reward)))
         elif chain.alpha == 1:
             result = with_engine(chain.system(fixed), Work(sums), method, walking)
         else:
             result = with_engine(
                 chain.system(fixed), Work(sums + 2), method, restarting
             )
-    _finite(result)[lost] = np.inf
+    require_finite(result)[lost] = np.inf
     return result
 
 
-def _finite(values: Array) -> Array:
+def require_finite(values: Array) -> Array:
+    """Return `values`, unless one has overflowed."""
     if not np.isfinite(values).all():
         raise Overflow(
             "A passage time is too long for a float, whose limit is 1e308. Let the "

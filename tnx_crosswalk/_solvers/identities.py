@@ -78,8 +78,8 @@ def _central_states(chain: Chain, wanted: Array) -> Array:
     links, degree = chain.walked, chain.links.degree
     if links.n_components == 1:
         if len(wanted) in (0, links.n):
-            return degree.argmax(keepdims=True)
-        return wanted[degree[wanted].argmax(keepdims=True)]
+            return degree.argmax(0, keepdims=True)
+        return wanted[degree[wanted].argmax(0, keepdims=True)]
     merit = -1 / (1 + degree)
     merit[wanted] = degree[wanted]
     return _best_of_each(links.component, merit)
@@ -88,7 +88,7 @@ def _central_states(chain: Chain, wanted: Array) -> Array:
 def _best_of_each(group: Array, merit: Array) -> Array:
     """Return the first state of greatest merit in each group but -1, by group."""
     if not group.any():
-        return merit.argmax(keepdims=True)
+        return merit.argmax(0, keepdims=True)
     best = np.full(group.max() + 2, -np.inf)
     np.maximum.at(best, group, merit)
     states = np.flatnonzero((merit == best[group]) & (group >= 0))

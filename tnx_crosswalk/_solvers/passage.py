@@ -9,7 +9,7 @@ import numpy as np
 
 from tnx_crosswalk._solvers.chain import Chain
 from tnx_crosswalk._solvers.engine import Work
-from tnx_crosswalk._solvers.hitting import mean_times
+from tnx_crosswalk._solvers.hitting import mean_times, require_finite
 from tnx_crosswalk._solvers.identities import Identity, with_identity
 from tnx_crosswalk._utils.arrays import dot
 from tnx_crosswalk._utils.memory import require_memory
@@ -36,7 +36,7 @@ def time_matrix(chain: Chain, sources: Array, targets: Array, method: str) -> Ar
         times, size = identity.times(sources, targets)
         same = sources[:, None] == targets
         times[same] = size[same] = 0
-        return times, _doubtful(times, size, identity).any(axis=0)
+        return times, np.logical_or.reduce(_doubtful(times, size, identity))
 
     shorter = min(len(sources), len(targets))
     work = Work(1, np.union1d(sources, targets), shorter, len(targets) == shorter)
@@ -86,8 +86,9 @@ def _sums(
 
     x, sums, doubtful = with_identity(chain, Work(1, targets), method, task)
     for place, hitting in _redo(chain, targets, doubtful, method):
-        sums[place] = dot(x[x > 0], hitting[x > 0])
-    return x, sums
+        with np.errstate(over="ignore"):
+            sums[place] = dot(x[x > 0], hitting[x > 0])
+    return x, require_finite(sums)
 
 
 def _doubtful(values: Array, size: Array, identity: Identity) -> Array:

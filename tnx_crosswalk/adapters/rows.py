@@ -37,7 +37,7 @@ def from_array(
 ) -> IndexedComplex:
     """Close the rows of an array."""
     X = np.asarray(X) if isinstance(X, np.matrix) else X
-    if X.dtype.kind in "fbc" and X.size or X.ndim == 0 or np.ma.is_masked(X):
+    if (X.dtype.kind in "fbc" and X.size) or X.ndim == 0 or np.ma.is_masked(X):
         raise InvalidInputError(
             "An array must be 2-D and hold one simplex per row, as integers with none "
             f"missing, not {X.dtype} of shape {X.shape}. Use X.astype(int), or "

@@ -16,7 +16,7 @@ def from_hypergraph(
     """Close the hyperedges, and keep the nodes that are in none."""
     members = H.edges.members(dtype=dict)
     attributes = [H.edges[edge] for edge in members] if weight else []
-    nodes = {node: H.nodes[node] if weight else {} for node in H.nodes}
+    nodes: dict[Any, Any] = {node: H.nodes[node] if weight else {} for node in H.nodes}
     limits = Limits(max_dim, max_simplices)
     return close_records(list(members.values()), attributes, nodes, weight, limits)
 

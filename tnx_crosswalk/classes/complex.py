@@ -316,7 +316,7 @@ class IndexedComplex:
                 f" Its nodes are labelled like {brief(self.nodes[0])}." if self else ""
             )
             raise SimplexNotFound(
-                f"{brief(simplices[found.argmin()])} is not in the complex.{example}"
+                f"{brief(simplices[int(found.argmin())])} is not in the complex.{example}"
             )
         return found
 

@@ -54,7 +54,7 @@ def shared(
 def own(
     K: cw.IndexedComplex, pairs: list[str], function: Callable[..., Any], name: str
 ) -> dict[str, Any]:
-    """Parse an algorithm's KEY=VALUE arguments, and check that none is missing."""
+    """Parse an algorithm's KEY=VALUE arguments."""
     parameters = list(inspect.signature(function).parameters.values())[1:]
     named = [
         each
@@ -77,14 +77,18 @@ def own(
         elif key in _SIMPLICES and not isinstance(value, list):
             value = [simplex(K, part, f"--param {key}") for part in text.split(";")]
         found[key] = value
-    for each in named:
-        if (
-            each.default is each.empty
-            and each.name not in found
-            and each.name not in ("seed", "walk", "alpha")
-        ):
-            raise cw.InvalidInputError(f"{name} needs --param {each.name}=VALUE.")
     return found
+
+
+def missing(function: Callable[..., Any], given: dict[str, Any]) -> list[str]:
+    """List the arguments, after the complex, that `function` needs and lacks."""
+    return [
+        each.name
+        for each in list(inspect.signature(function).parameters.values())[1:]
+        if each.default is each.empty
+        and each.kind not in (each.VAR_KEYWORD, each.VAR_POSITIONAL)
+        and each.name not in given
+    ]
 
 
 def _literal(text: str) -> Any:

@@ -64,6 +64,10 @@ def rank(options: Namespace) -> Table:
     except cw.InvalidInputError as error:
         raise cw.InvalidInputError(f"--by: {error}") from None
     params = arguments.shared(options, score, options.by)
+    if needed := arguments.missing(score, params):
+        raise cw.InvalidInputError(
+            f"--by {options.by} needs {needed[0]}. Use 'run {options.by}', with --param and --top."
+        )
     top = (
         _TABLE_TOP if options.top is None and options.output == "table" else options.top
     )
@@ -201,6 +205,8 @@ def run(options: Namespace) -> Table | Record:
     params = arguments.shared(options, function, options.name)
     K = arguments.load(options)
     params |= arguments.own(K, options.param, function, options.name)
+    if needed := arguments.missing(function, params):
+        raise cw.InvalidInputError(f"{options.name} needs --param {needed[0]}=VALUE.")
     result = cw.run(options.name, K, **params)
     if isinstance(result, Iterator):
         result = list(islice(result, _STEPS if options.top is None else options.top))

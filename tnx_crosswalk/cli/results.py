@@ -20,10 +20,8 @@ def tabulate(
     K: cw.IndexedComplex, name: str, result: Any
 ) -> tuple[Table | dict[str, Any], Draw | None]:
     """Return the table or record of a result, and what draws it, if anything does."""
-    if (
-        isinstance(result, np.ndarray)
-        and result.ndim == 0
-        or isinstance(result, np.generic)
+    if (isinstance(result, np.ndarray) and result.ndim == 0) or isinstance(
+        result, np.generic
     ):
         result = result.item()
     if _is_ranking(result):
@@ -88,7 +86,7 @@ def _is_ranking(result: Any) -> bool:
 
 
 def _flat(record: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
-    flat = {}
+    flat: dict[str, Any] = {}
     for key, value in record.items():
         nested = isinstance(value, dict)
         flat |= _flat(value, f"{prefix}{key}.") if nested else {f"{prefix}{key}": value}

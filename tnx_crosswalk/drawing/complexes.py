@@ -126,7 +126,7 @@ def draw_walk(
     )
     _paint(K, xy, colours, labels, ax, states[-1:])
     centres = [xy[K._find(zip(simplex))].mean(axis=0) for simplex in K._at(states)]
-    style = {
+    style: dict[str, Any] = {
         "arrowstyle": "-|>",
         "mutation_scale": 13,
         "connectionstyle": "arc3,rad=0.3",
@@ -204,7 +204,7 @@ def _positions(K: IndexedComplex, pos: Mapping[Any, Any] | None, seed: Seed) -> 
         found = nx.spring_layout(G, iterations=300 if nodes < 500 else 50, seed=start)
         return np.array([found[node] for node in G]).reshape(nodes, 2)
     for label in K.nodes:
-        if np.shape(pos.get(label)) != (2,):
+        if np.shape(pos.get(label, ())) != (2,):
             raise InvalidInputError(
                 f"pos must give the node {brief(label)} a place (x, y)."
             )

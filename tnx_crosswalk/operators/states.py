@@ -18,7 +18,7 @@ def states_of(K: IndexedComplex, n: int, simplices: Sequence[SimplexLike]) -> Ar
     states = K._indices(simplices)
     if (states >= n).any():
         raise SimplexNotFound(
-            f"{brief(simplices[states.argmax()])} is no state of this walk, which "
+            f"{brief(simplices[int(states.argmax())])} is no state of this walk, which "
             "visits only nodes. Name a node, or use walk='adjacent'."
         )
     return states

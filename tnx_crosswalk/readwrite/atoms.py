@@ -74,6 +74,10 @@ def read_atomlist(source: Source, options: Options) -> Records:
         records.attributes.append(data)
     if isinstance(ours.get("rows"), int):
         check_count(source, records.rows, ours["rows"], 1)
+        if len(records.rows) == ours["rows"] and not brace:
+            raise source.error(
+                "the last line is cut short. Write the file again.", line
+            )
     return records.typed(
         "text" if options.text_ids else str(ours.get("labels", "auto"))
     )
@@ -110,4 +114,5 @@ def write_atomlist(records: Records, kind: str) -> Iterator[str]:
         zip(records.rows, records.attributes, strict=True)
     ):
         data = data if place else data | ours
-        yield " ".join(map(str, row)) + (f" {data!r}\n" if data else "\n")
+        closed = data or place == len(records.rows) - 1  # so that a cut shows
+        yield " ".join(map(str, row)) + (f" {data!r}\n" if closed else "\n")

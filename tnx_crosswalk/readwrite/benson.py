@@ -30,7 +30,7 @@ def read_benson(source: Source, options: Options) -> Records:
     path = source.path
     folder, files = (path, path.iterdir()) if path.is_dir() else (path.parent, [path])
     stems = {
-        part[1] for file in files if (part := _PART.fullmatch(plain_name(file).name))
+        match[1] for file in files if (match := _PART.fullmatch(plain_name(file).name))
     }
     if len(stems) != 1:
         raise source.error(

@@ -50,7 +50,7 @@ def node_columns(names: list[str], layout: str | None) -> list[int] | None:
 def _count_top_lines(source: Source, cells: Cells, options: Options) -> int:
     rows = cells.rows
     for place, row in enumerate(rows[:_MOST_LINES]):
-        if _is_usual_header(row, rows[place + 1 :]) and all(
+        if _is_usual_header(row, rows) and all(
             len(above) != len(row) or place == 1 for above in rows[:place]
         ):
             return place + 1
@@ -76,7 +76,7 @@ def _count_top_lines(source: Source, cells: Cells, options: Options) -> int:
     return 0
 
 
-def _is_usual_header(row: list[str], below: list[list[str]]) -> bool:
+def _is_usual_header(row: list[str], rows: list[list[str]]) -> bool:
     """Tell whether a row has the usual names of columns, and they are no labels."""
     names = [name for name in row if name]
     if not node_columns(names, "edgelist") and not (
@@ -84,7 +84,7 @@ def _is_usual_header(row: list[str], below: list[list[str]]) -> bool:
         and all(_NODE.fullmatch(name) or ATTRIBUTE.fullmatch(name) for name in names)
     ):
         return False
-    labels = set(chain.from_iterable(each for each in below if each != row))
+    labels = set(chain.from_iterable(each for each in rows if each != row))
     numbered = all(map(_NODE.fullmatch, names)) and any(map(_NODE.fullmatch, labels))
     return labels.isdisjoint(names) and not numbered
 

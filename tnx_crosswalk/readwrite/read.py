@@ -68,7 +68,7 @@ def read_complex(
     comments: str | None = None,
     encoding: str | None = None,
 ) -> IndexedComplex:
-    """Read a complex from a file, which may be compressed. Nothing in it is executed.
+    r"""Read a complex from a file, which may be compressed. Nothing in it is executed.
 
     Parameters
     ----------
@@ -117,7 +117,7 @@ def read_complex(
     Examples
     --------
     >>> path = folder / "friends.csv"
-    >>> _ = path.write_text("source,target\\nann,bo\\nbo,cy\\ncy,ann\\n")
+    >>> _ = path.write_text("source,target\nann,bo\nbo,cy\ncy,ann\n")
     >>> cw.read_complex(path).shape, cw.read_complex(path, cliques=True).shape
     ((3, 3), (3, 3, 1))
     """

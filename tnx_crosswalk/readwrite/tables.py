@@ -57,7 +57,7 @@ def read_table(source: Source, options: Options, layout: str | None = None) -> R
         if columns is not None:
             _check_width(source, line, row, nodes, len(columns), names)
         records.rows.append(nodes)
-    if weight:
+    if weight and cells.rows:
         records.attributes = _weights(
             source, cells, names or _default_names(columns, width), weight
         )

@@ -1,0 +1,50 @@
+import networkx as nx
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import tnx_crosswalk as cw
+from tests import cases
+
+
+def nodes_of(parts):
+    return sorted(sorted(s[0] for s in part if len(s) == 1) for part in parts)
+
+
+@given(cases.cases(), st.integers(1, 8))
+def test_it_is_a_partition_into_k_parts(case, k):
+    k = min(k, case.K.shape[0])
+    parts = cw.spectral_communities(case.K, k, walk=case.chain["walk"], seed=1)
+    assert len(parts) == k
+    assert all(nodes_of(parts))
+    assert sorted(s for part in parts for s in part) == sorted(case.states)
+    assert parts == cw.spectral_communities(case.K, k, walk=case.chain["walk"], seed=1)
+
+
+@pytest.mark.parametrize("walk", ["adjacent", "long_range", "graph"])
+@pytest.mark.parametrize(("count", "size"), [(3, 4), (12, 6)])
+def test_a_ring_of_cliques(walk, count, size):
+    parts = cw.spectral_communities(
+        nx.ring_of_cliques(count, size), count, walk=walk, seed=1
+    )
+    assert nodes_of(parts) == [
+        list(range(i * size, (i + 1) * size)) for i in range(count)
+    ]
+    for part in parts:
+        assert all((s[0],) in part for s in part if len(s) > 2)
+
+
+def test_components():
+    G = nx.disjoint_union_all(
+        [nx.barbell_graph(4, 0), nx.complete_graph(3), nx.empty_graph(1)]
+    )
+    found = [nodes_of(cw.spectral_communities(G, k, seed=1)) for k in (2, 3, 4)]
+    assert found[0] == [list(range(8)), [8, 9, 10, 11]]
+    assert found[1] == [list(range(8)), [8, 9, 10], [11]]
+    assert found[2] == [[0, 1, 2, 3], [4, 5, 6, 7], [8, 9, 10], [11]]
+
+
+@pytest.mark.parametrize("k", [0, 4, 1.5])
+def test_bad_k(k):
+    with pytest.raises(cw.InvalidInputError, match="k"):
+        cw.spectral_communities([[0, 1, 2]], k)

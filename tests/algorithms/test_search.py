@@ -1,0 +1,110 @@
+import networkx as nx
+import numpy as np
+import pytest
+from hypothesis import assume, given, settings
+
+import tnx_crosswalk as cw
+from tests import cases, recipe
+from tests.cases import close
+
+THIRDS = (1 / 3, 1 / 3, 1 / 3)
+GRID = np.linspace(0, 1, 101)
+
+
+@settings(max_examples=200)
+@given(cases.cases())
+def test_curve_agrees_with_the_recipe(case):
+    assume((nodes := case.K.shape[0]) > 1)
+    chain = dict(case.chain)
+    alphas, expected = [chain.pop("alpha")], recipe.explorability(case.P, nodes)
+    if np.isinf(expected):
+        with pytest.raises(cw.DisconnectedError):
+            cw.explorability_curve(case.K, alphas, **chain)
+    else:
+        close(
+            cw.explorability_curve(case.K, alphas, normalized=True, **chain),
+            [expected / len(case.P)],
+        )
+
+
+def test_curve_stays_accurate_near_one_on_a_disconnected_complex():
+    X, alphas = [[0, 1, 2], [3, 4]], [1 - 1e-3, 1 - 1e-8, 1 - 1e-12]
+    close(
+        cw.explorability_curve(X, alphas),
+        [cw.explorability(X, alpha=a) for a in alphas],
+    )
+
+
+@pytest.mark.parametrize(("nodes", "density"), [(40, None), (40, 0.05), (900, None)])
+@pytest.mark.parametrize("walk", recipe.WALKS)
+def test_the_optimum_is_never_worse_than_the_grid(nodes, density, walk):
+    K = cw.preferential_attachment_complex(nodes, THIRDS, seed=nodes)
+    S = density and cw.teleportation_matrix(K, density, walk=walk, seed=1)
+    best = cw.optimal_search(K, walk=walk, teleport=S)
+    curve = cw.explorability_curve(K, GRID, walk=walk, teleport=S)
+    assert best.explorability <= curve.min() * (1 + 1e-12)
+    close(
+        best.explorability, cw.explorability(K, walk=walk, teleport=S, alpha=best.alpha)
+    )
+    close(best.gain, curve[-1] / best.explorability)
+
+
+def test_the_optimum_may_lie_at_either_end():
+    assert cw.optimal_search(nx.complete_graph(6), walk="graph").alpha == 1
+    everywhere_else = 1 - np.eye(6)
+    assert (
+        cw.optimal_search(
+            nx.star_graph(5), walk="graph", teleport=everywhere_else
+        ).alpha
+        == 0
+    )
+
+
+def test_a_teleportation_that_only_hinders():
+    best = cw.optimal_search(nx.path_graph(200), walk="graph", teleport={0: 1})
+    assert 0.99 < best.alpha <= 1
+
+
+def test_a_disconnected_complex_has_no_gain():
+    with pytest.raises(cw.DisconnectedError, match="largest_component"):
+        cw.structural_gain([[0, 1], [2, 3]])
+
+
+@pytest.mark.parametrize(
+    ("p", "on_complex", "on_graph"),
+    [
+        ((1, 0, 0), (5.97, 0.58), (2.64, 0.25)),
+        ((0, 1, 0), (2.78, 0.08), (1.74, 0.06)),
+        ((0, 0, 1), (1.961, 0.02), (1.491, 0.017)),
+        (THIRDS, (4.09, 0.56), (2.17, 0.17)),
+    ],
+)
+def test_reference_explorabilities_of_grown_complexes(p, on_complex, on_graph):
+    grown = [
+        cw.preferential_attachment_complex(20, p, seed=seed) for seed in range(200)
+    ]
+    for walk, (mean, spread) in (("adjacent", on_complex), ("graph", on_graph)):
+        found = [cw.explorability(K, walk=walk, normalized=True) for K in grown]
+        assert abs(np.mean(found) - mean) < spread / 2
+        assert 0.6 * spread < np.std(found) < 1.4 * spread
+
+
+@pytest.mark.parametrize(
+    ("p", "means", "spread"),
+    [
+        ((1, 0, 0), (2.81, 2.14, 2.12), 0.20),
+        ((0, 1, 0), (2.21, 1.57, 1.55), 0.07),
+        ((0, 0, 1), (1.78, 1.29, 1.26), 0.07),
+        (THIRDS, (2.87, 1.90, 1.87), 0.17),
+    ],
+)
+def test_reference_structural_gains(p, means, spread):
+    rng = np.random.default_rng(0)
+    # A thin teleportation matrix adds a spread of its own, and so needs more draws.
+    for density, draws, mean in zip((0.05, 0.5, 1), (40, 8, 8), means, strict=True):
+        grown = [
+            cw.preferential_attachment_complex(50, p, seed=rng) for _ in range(draws)
+        ]
+        found = [cw.structural_gain(K, density=density, seed=rng).value for K in grown]
+        assert min(found) > 1
+        assert abs(np.mean(found) - mean) < spread

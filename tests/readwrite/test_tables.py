@@ -1,0 +1,185 @@
+import bz2
+import contextlib
+import csv
+import gzip
+import io
+import warnings
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import tnx_crosswalk as cw
+
+pytestmark = pytest.mark.filterwarnings("error")
+PAIRS = cw.as_complex([[1, 2], [2, 3], [3, 10]])
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "1 2\n2 3\n3 10\n",
+        "1\t2\n2  3\n 3 \t10",
+        "1,2\r\n2,3\r\n3,10\r\n",
+        "1,2\r2,3\r3,10\r",
+        "\ufeff1;2\n2;3\n3;10\n",
+        "1|2\n2|3\n3|10\n",
+        '"1","2"\n"2", "3"\n"3","10"\n',
+        "1 , 2,,\n\n,,,\n2,\t3,\n3,10, ,\n",
+        "# a, comment\n% another\n1 2 # why\n2 3\n// third\n3 10\n",
+        "source,target\n1,2\n2,3\n3,10\n",
+        "u v\n1 2\n2 3\n3 10\n",
+        "Contacts, 2 of 3\n\nSource;Target\n1;2\n2;3\n3;10\n",
+        "Export of 2024,\nfrom,to\n1,2\n2,3\n3,10\n",
+        "1.0,2.0\n2.0,3.0\n3,10.00\n",
+        "1,0;2,0\n2,0;3,0\n3,0;10,0\n",
+        "sep=;\n1;2\n2;3\n3;10\n",
+        ",source,target\n0,1,2\n1,2,3\n2,3,10\n",
+        "time,target,source,note\n5,2,1,hi\n6,3,2,\n7,10,3,x y\n",
+        "% sym posweighted\n% 3 4 4\n1 2 7\n2 3 7\n3 10 1\n",
+        "1,2\n2,3\n3,10\n".encode("utf-16"),
+        "1,2\n2,3\n3,10\n".encode("utf-16-be"),
+        "1,2\n2,3\n3,10\n".encode("utf-32"),
+        gzip.compress(b"1 2\n2 3\n3 10\n", mtime=0),
+        bz2.compress(b"1 2\n2 3\n3 10\n"),
+    ],
+)
+def test_files_as_people_save_them(read, content):
+    assert read(content) == read(content, "edges.csv") == PAIRS
+
+
+names = st.text("abé中 ,;'\"", min_size=1, max_size=4).map(lambda text: f"x{text}y")
+
+
+@settings(max_examples=200)
+@given(
+    st.lists(st.lists(names, min_size=2, max_size=4), min_size=1, max_size=6)
+    | st.lists(st.lists(st.integers(-5, 50), min_size=1, max_size=4), max_size=6),
+    st.sampled_from(",;\t| "),
+    st.sampled_from(["\n", "\r\n"]),
+    st.sampled_from(["utf-8", "utf-8-sig", "utf-16"]),
+)
+def test_what_the_csv_module_writes(read, rows, delimiter, newline, encoding):
+    text = io.StringIO()
+    csv.writer(
+        text, delimiter=delimiter, lineterminator=newline, quoting=csv.QUOTE_NONNUMERIC
+    ).writerows(rows)
+    assert read(text.getvalue().encode(encoding), format="rows") == cw.as_complex(rows)
+
+
+@settings(max_examples=400)
+@given(
+    st.text("12 0.,;\t\"#%{}[]:'\n-ab\\/vf", max_size=40) | st.binary(max_size=30),
+    st.sampled_from(
+        [
+            None,
+            "rows",
+            "edgelist",
+            "hif",
+            "xgi",
+            "ahorn",
+            "atomlist",
+            "obj",
+            "gml",
+            "graphml",
+        ]
+    ),
+    st.sampled_from([None, "weight", "count"]),
+)
+def test_noise_gives_a_complex_or_our_own_error(read, content, format, weight):
+    with (
+        warnings.catch_warnings(action="ignore"),
+        contextlib.suppress(cw.CrosswalkError),
+    ):
+        assert isinstance(
+            read(content, format=format, weight=weight), cw.IndexedComplex
+        )
+
+
+def test_text_labels(read):
+    assert read("source,target\nNew York,Köln\n").nodes == ("Köln", "New York")
+    assert read("007 7\n").nodes == ("007", "7")
+    assert read("1 2\n", text_ids=True).nodes == ("1", "2")
+    assert read("node1 node2\nnode3 node4\n").shape == (4, 2)
+    assert read("source a\na target\nsource target\n").shape == (3, 3)
+    assert read("person,friend\nann,bo\n", header=1).nodes == ("ann", "bo")
+    assert read("#jazz,#blues\nrock,#pop\n", comments="").shape == (4, 2)
+
+
+def test_a_legacy_code_page_is_read_with_a_warning(read):
+    with pytest.warns(UserWarning, match="encoding="):
+        assert read("José,Zoë\n".encode("cp1252")).nodes == ("José", "Zoë")
+    assert read("Жан,Ия\n".encode("cp1251"), encoding="cp1251").nodes == ("Жан", "Ия")
+
+
+def test_words_above_numbers_are_skipped_with_a_warning(read):
+    with pytest.warns(UserWarning, match="header=0"):
+        assert read("My contacts\n1,2\n2,3\n3,10\n") == PAIRS
+
+
+def test_three_integers_are_a_triangle(read):
+    assert read("1 2 3\n2 3 4\n").shape == (4, 5, 2)
+    assert read("node1,node2,node3\n1,2,3\n2,4,\n").shape == (4, 4, 1)
+    assert read("1,2,3.0\n2,4,\n").shape == (4, 4, 1)
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "1 2 0.5\n2 3 2\n",
+        "a,b,weight\nx,y,0.5\ny,z,2\n",
+        "w;weight;v\n1;0,5;2\n2;2;3\n",
+        "source,target,Weight\n1,2,5e-1\n2,3,1\n3,2,1\n",
+    ],
+)
+def test_a_weight_column(read, content):
+    assert read(content, weight="weight").weights.tolist() == [1, 1, 1, 0.5, 2]
+
+
+def test_counting_rows(read):
+    assert read("1 2\n2 1\n2 3\n", weight="count").weights.tolist() == [2, 3, 1, 2, 1]
+
+
+def test_cliques_keep_the_weights(read):
+    K = read("1 2 5\n2 3 6\n1 3 7\n", weight="weight", cliques=True)
+    assert K.weights.tolist() == [1, 1, 1, 5, 7, 6, 1]
+    assert read("1 2\n2 3\n1 3\n", cliques=True, weight={(1, 2, 3): 4}).weights[-1] == 4
+
+
+@pytest.mark.parametrize(
+    ("content", "options", "message"),
+    [
+        ("1 2 3\n2 3 0.5\n", {}, "line 2.*weight='weight'.*format='rows'"),
+        ("a b 1\nb c 2\n", {}, "line 1.*node or a weight"),
+        ("1 2 1.0\n2 3 2.0\n", {}, "node or a weight"),
+        ("1 2 1\n2 3 1\n3 4 5\n", {}, "node or a weight"),
+        ("1 2 1082040961\n2 3 1082155839\n", {}, "node or a weight"),
+        ("Table 1\n1 2\n2 3\n", {}, "line 1.*header=1"),
+        ("#jazz,#blues\nrock,#pop\n", {}, "line 1.*comments="),
+        ("1 2\n2,3\n3 4\n4 5\n", {}, "line 2.*delimiter="),
+        ("1,2\n2,NA\n3,4\n", {}, "line 2.*text_ids"),
+        ("1,2\n2,3\n3,4\nTotal,3\n", {}, "line 4"),
+        ("source,target\n1,2\n2", {}, "line 3.*cut short"),
+        ("source,target\n1,2,3\n", {}, "line 2.*3 cells"),
+        ('a,b\n"c,d\n', {}, "line 2.*quote"),
+        ("# Nodes: 3 Edges: 3\n1 2\n2 3\n", {}, "3 rows.*only 2"),
+        ("% bip unweighted\n1 1\n", {}, "bipartite"),
+        ("1 2 1\n2 3 0\n", {"weight": "weight"}, r"line 2.*\('2', '3'\)"),
+        ("1;2;1,234\n", {"weight": "weight"}, "thousands"),
+        ("1 2\n", {"weight": "weight"}, "no such column"),
+        ("1 2\n", {"format": "row"}, "Did you mean 'rows'"),
+        (gzip.compress(b"1 2\n" * 999, mtime=0)[:-12], {}, "cut short"),
+        ("é,ü".encode()[:-1], {}, "cut short"),
+        (b"PK\3\4\0\0\x08", {}, "not text"),
+    ],
+)
+def test_refusals_name_the_line_and_the_remedy(read, content, options, message):
+    with pytest.raises(cw.InvalidInputError, match=message):
+        read(content, **options)
+
+
+def test_size_limit(read, monkeypatch):
+    monkeypatch.setattr("tnx_crosswalk.readwrite.source.MAX_BYTES", 1000)
+    for content in (b"1 2\n" * 999, gzip.compress(b"1 2\n" * 999)):
+        with pytest.raises(cw.TooLargeError, match="limit"):
+            read(content)

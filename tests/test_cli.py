@@ -1,0 +1,232 @@
+import csv
+import io
+import json
+import subprocess
+import sys
+
+import networkx as nx
+import pytest
+
+import tnx_crosswalk as cw
+from tests import cases
+from tnx_crosswalk.cli.main import main
+
+ROWS = [[0, 1, 2], [2, 3]]
+
+
+@pytest.fixture
+def run(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    files = {
+        "small": "0 1 2\n2 3\n",
+        "apart": "0 1 2\n3 4\n",
+        "pairs": "0 1\n1 2\n0 2\n",
+        "weighted": "0 1 0.5\n1 2 2\n",
+        "huge": " ".join(map(str, range(40))),
+        "odd": '=1+1,$x^$\n"a\x1b[2J,b",@c\n',
+    }
+    for name, text in files.items():
+        (tmp_path / name).write_text(text)
+
+    def run(line):
+        try:
+            status = main(line.split())
+        except SystemExit as stop:
+            status = stop.code
+        return status, *capsys.readouterr()
+
+    return run
+
+
+@pytest.fixture
+def result(run):
+    def result(line):
+        status, out, err = run(f"{line} --output json")
+        assert status == 0, err
+        return json.loads(out, parse_constant=pytest.fail)
+
+    return result
+
+
+def test_info(result):
+    found = result("info apart --walk graph")
+    assert (found["shape"], found["components"], found["links"]) == ([5, 4, 1], 2, 4)
+    assert result("info apart --largest-component --max-dim 1")["shape"] == [3, 3]
+
+
+def test_rank(result):
+    found = result("rank small --by pagerank --alpha 0.5 --walk long_range --top 3")
+    expected = cw.ranking(ROWS, by="pagerank", alpha=0.5, walk="long_range", top=3)
+    assert [(tuple(each["simplex"]), each["score"]) for each in found] == expected
+
+
+def test_explore(result):
+    assert result("explore small")["explorability"] == pytest.approx(22)
+    found, gain = (
+        result("explore small --optimize --density 0.5 --seed 3"),
+        cw.structural_gain(ROWS, density=0.5, seed=3),
+    )
+    assert (found["best_alpha"], found["structural_gain"]) == (
+        gain.complex.alpha,
+        gain.value,
+    )
+    estimate = result("explore small --estimate --rtol 0.1 --seed 1 --normalized")
+    assert abs(estimate["explorability"] - 22 / 9) < 4 * estimate["stderr"]
+    weighted = cw.as_complex([[0, 1], [1, 2]], weight={(0, 1): 0.5, (1, 2): 2})
+    assert result("explore weighted --weight weight")[
+        "explorability"
+    ] == cw.explorability(weighted)
+
+
+def test_passage_and_infinity_in_json(result):
+    assert result("passage small --source 0 --target 3")[0]["time"] == pytest.approx(
+        50.8
+    )
+    assert [
+        each["time"] for each in result("passage apart --from 3 --to 4,3 --to 0")
+    ] == [1, "inf"]
+
+
+def test_generate_and_convert(result):
+    result("generate 20 --p 1/2,1/2 --seed 1 grown.json")
+    result("convert grown.json grown.txt --to atomlist")
+    expected = cw.preferential_attachment_complex(20, (0.5, 0.5), seed=1)
+    assert cw.read_complex("grown.txt") == expected
+    assert (
+        cw.as_complex(
+            each["simplex"] for each in result("generate 20 -p .5,.5 --seed 1")
+        )
+        == expected
+    )
+
+
+NEEDED = {
+    "commute_time": "u=0 v=2,3",
+    "evolve": "start=0 steps=3",
+    "explorability_curve": "alphas=0,0.5",
+    "first_passage_distribution": "source=0 targets=3;1,2 steps=4",
+    "first_passage_variance": "--param targets=[3]",
+    "hitting_times": "-p targets=3",
+    "random_walk": "start=0",
+    "simulate_first_passage": "source=0 target=3 walkers=5",
+    "simulate_occupation": "steps=99",
+    "spectral_communities": "k=2",
+}
+
+
+@pytest.mark.parametrize("form", ["table", "csv", "json"])
+def test_every_algorithm_runs(run, result, form):
+    names = [
+        each["name"] for each in result("algorithms") if each["kind"] == "algorithm"
+    ]
+    assert names == cw.list_algorithms()
+    for name in names:
+        status, out, err = run(
+            f"run {name} small --seed 1 --output {form} {NEEDED.get(name, '')}"
+        )
+        assert (status, err) == (0, "")
+        assert out.strip()
+
+
+def test_run_passes_its_arguments(result):
+    assert result("run commute_time small u=2 v=3 --walk graph")[
+        "commute_time"
+    ] == pytest.approx(8)
+    assert len(result("run random_walk small start=0 --top 7")) == 7
+
+
+def test_labels_stay_text(run):
+    _, out, _ = run("rank odd --output csv")
+    assert all(
+        cell[0] not in "=+-@" for row in csv.reader(io.StringIO(out)) for cell in row
+    )
+    assert "\x1b" not in run("rank odd")[1]
+
+
+def test_cliques_are_mentioned_for_pairs_alone(run):
+    assert "--cliques" in run("info pairs")[2]
+    assert run("info pairs --cliques")[2] == run("info small")[2] == ""
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        "info odd",
+        "rank odd",
+        "explore small --optimize",
+        "explore apart --alpha 0.5",
+        "generate 9",
+        "run spectral_communities small k=2",
+        "run random_walk small start=0",
+        "run pagerank odd",
+    ],
+)
+def test_pictures(run, tmp_path, line):
+    pytest.importorskip("mpltern")
+    assert run(f"{line} --plot out.png")[0] == 0
+    assert (tmp_path / "out.png").read_bytes().startswith(b"\x89PNG")
+
+
+@pytest.mark.parametrize(
+    ("line", "named"),
+    [
+        ("explore apart", "--largest-component"),
+        ("info huge", "--max-dim"),
+        ("info weighted", "--weight weight"),
+        ("info small --format nope", "--format"),
+        ("info absent", "absent"),
+        ("rank small --alpha 2", "--alpha"),
+        ("rank small --walk nope", "--walk"),
+        ("rank small --by nope", "--by"),
+        ("rank small --by degree --alpha 0.5", "--alpha"),
+        ("rank small --by explorability", "--by"),
+        ("rank small --by hitting_times", "--by"),
+        ("rank small --plot out.xyz", "--plot"),
+        ("explore small --density 0.01", "--density"),
+        ("explore small --estimate --rtol -1", "--rtol"),
+        ("passage small --source 9", "--source"),
+        ("generate 9 --p 0.5", "--p"),
+        ("convert small out.obj", "--to"),
+        ("run commute_time small u=0", "--param v="),
+        ("run pagerank small nope=1", "--param"),
+        ("run pagerank small --nope 1", "--param"),
+        ("run pagrank small", "pagerank"),
+        ("", "--help"),
+    ],
+)
+def test_a_mistake_gives_one_line_that_names_the_flag(run, line, named):
+    status, out, err = run(line)
+    assert status != 0
+    assert (out, err.count("\n")) == ("", 1)
+    assert named in err
+
+
+def test_help_loads_no_numerical_library():
+    code = """
+import contextlib, sys
+from tnx_crosswalk.cli.main import main
+with contextlib.suppress(SystemExit):
+    main(["rank", "--help"])
+print({"numpy", "scipy", "networkx"} & set(sys.modules))
+"""
+    assert cases.python(code).endswith("\nset()")
+
+
+def test_a_closed_pipe_is_no_error(tmp_path):
+    cw.write_complex(nx.path_graph(20_000), tmp_path / "long.txt")
+    command = [
+        sys.executable,
+        "-m",
+        "tnx_crosswalk",
+        "rank",
+        tmp_path / "long.txt",
+        "--cliques",
+        "--output",
+        "csv",
+    ]
+    with subprocess.Popen(
+        command, stdout=subprocess.PIPE, stderr=subprocess.PIPE
+    ) as process:
+        assert process.stdout.readline().startswith(b"rank,simplex")
+        process.stdout.close()
+        assert (process.stderr.read(), process.wait()) == (b"", 0)

@@ -1,0 +1,61 @@
+"""The code in the manual and the README runs, and prints what they show."""
+
+import doctest
+import inspect
+import re
+import shlex
+
+import pytest
+
+import tnx_crosswalk as cw
+from tests.cases import ROOT
+from tnx_crosswalk.cli.main import main
+
+BLOCK = re.compile(r"^```(python|pycon|console|text)\n(.*?)^```$", re.M | re.S)
+PAGES = [
+    page
+    for page in [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+    if re.search("^```(python|pycon|console)$", page.read_text("utf-8"), re.M)
+]
+FLAGS = doctest.NORMALIZE_WHITESPACE | doctest.ELLIPSIS
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_page(page, tmp_path, monkeypatch, capsys):
+    pytest.importorskip("mpltern")
+    pytest.importorskip("distributed")
+    monkeypatch.chdir(tmp_path)
+    names = {"__name__": "manual"}
+    for language, code in BLOCK.findall(page.read_text("utf-8")):
+        if language == "python":
+            exec(code, names)
+        elif language == "pycon":
+            test = doctest.DocTestParser().get_doctest(code, names, page.name, None, 0)
+            assert (
+                not doctest.DocTestRunner(optionflags=FLAGS)
+                .run(test, clear_globs=False)
+                .failed
+            )
+            names = test.globs
+        elif language == "console":
+            for command, shown in re.findall(
+                r"^\$ tnx-crosswalk (.*)\n((?:[^$\n].*\n)*)", code, re.M
+            ):
+                capsys.readouterr()
+                assert main(shlex.split(command)) == 0
+                printed = capsys.readouterr().out
+                assert doctest.OutputChecker().check_output(
+                    shown or "...", printed, FLAGS
+                ), printed
+
+
+@pytest.mark.parametrize("name", cw.__all__)
+def test_a_public_name_has_an_example_and_is_in_the_reference(name):
+    thing = getattr(cw, name)
+    members = vars(thing).items() if inspect.isclass(thing) else ()
+    for each in [
+        thing,
+        *(member for key, member in members if not key.startswith("_")),
+    ]:
+        assert ">>>" in inspect.getdoc(each)
+    assert re.search(rf"^ +{name}$", (ROOT / "docs/api.md").read_text("utf-8"), re.M)

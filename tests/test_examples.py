@@ -1,0 +1,80 @@
+import json
+import os
+import shutil
+import subprocess
+import sys
+
+import networkx as nx
+import pytest
+
+import tnx_crosswalk as cw
+from tests.cases import ROOT
+
+
+def run(*arguments, **options):
+    done = subprocess.run(
+        [sys.executable, *arguments], capture_output=True, encoding="utf-8", **options
+    )
+    assert done.returncode == 0, done.stderr
+    return done.stdout
+
+
+def test_quickstart():
+    assert {"(33,)", "507.02", "65.38"} <= set(
+        run(ROOT / "examples/quickstart.py").split()
+    )
+
+
+def test_every_figure_of_the_paper(tmp_path):
+    pytest.importorskip("mpltern")
+    printed = run(ROOT / "examples/reproduce_paper.py", "--quick", "--out", tmp_path)
+    made = {file.name for file in tmp_path.iterdir()}
+    assert made == {
+        f"figure_{name}.png" for name in ("1", "2", "3a", "3b", "4a", "4b", "4c")
+    }
+    assert "nan" not in printed
+
+
+def test_study(tmp_path):
+    pytest.importorskip("mpltern")
+    cw.write_complex(nx.ring_of_cliques(3, 5), tmp_path / "ring.txt")
+    printed = run(
+        ROOT / "examples/study.py",
+        "ring.txt",
+        "-k",
+        "3",
+        "--plot",
+        "a.png",
+        cwd=tmp_path,
+    )
+    assert (
+        f"Structural gain: {cw.structural_gain(nx.ring_of_cliques(3, 5)).value:.2f}"
+        in printed
+    )
+    assert "would move 0 of 15 nodes" in printed
+    assert (tmp_path / "a.png").exists()
+
+
+def test_the_plug_in_installs_and_is_found(tmp_path):
+    pytest.importorskip("hatchling")
+    source = shutil.copytree(ROOT / "examples/plugin", tmp_path / "source")
+    offline = "--no-deps", "--no-index", "--no-build-isolation"
+    run("-m", "pip", "install", *offline, "--target", tmp_path / "site", source)
+    options = {
+        "env": os.environ | {"PYTHONPATH": str(tmp_path / "site")},
+        "cwd": tmp_path,
+    }
+    code = "import tnx_crosswalk as cw; print(cw.explorability([[0, 1]], walk='lazy'), cw.run('dimension_shares', [[0, 1]])['dim_1'])"
+    assert list(map(float, run("-c", code, **options).split())) == pytest.approx(
+        [8, 0.5]
+    )
+
+    (tmp_path / "triangle.txt").write_text("0 1 2\n")
+    command = (
+        "-m tnx_crosswalk run dimension_shares triangle.txt --walk lazy --output json"
+    )
+    shares = json.loads(run(*command.split(), **options))
+    assert list(shares.values()) == pytest.approx([6 / 18, 9 / 18, 3 / 18])
+    assert {"lazy", "dimension_shares"} <= set(
+        run("-m", "tnx_crosswalk", "algorithms", **options).split()
+    )

@@ -1,0 +1,73 @@
+from itertools import islice, pairwise
+
+import networkx as nx
+import pytest
+import toponetx as tnx
+
+import tnx_crosswalk as cw
+from tests import cases
+
+K = cw.as_complex([[0, 1, 2], [2, 3]], weight={(2, 3): 4, (0, 1, 2): 0.25})
+H = cw.hasse_graph(K)
+
+
+@pytest.mark.parametrize(
+    "options", [{}, {"weight": None}, {"alpha": 0.5, "personalization": {(2, 3): 1}}]
+)
+def test_pagerank(options):
+    expected = nx.pagerank(H, tol=1e-14, max_iter=999, **options)
+    assert nx.pagerank(K, backend="crosswalk", **options) == pytest.approx(
+        expected, abs=1e-10
+    )
+
+
+def test_pagerank_takes_a_raw_complex_and_a_walk():
+    SC = tnx.SimplicialComplex([[0, 1, 2], [2, 3]])
+    found = nx.pagerank(SC, backend="crosswalk", walk="long_range")
+    assert type(found) is dict
+    assert found == cw.pagerank(SC, walk="long_range")
+
+
+@pytest.mark.parametrize("weight", [None, "weight"])
+def test_kemeny_constant_and_resistance(weight):
+    assert nx.kemeny_constant(K, weight=weight) == pytest.approx(
+        nx.kemeny_constant(H, weight=weight)
+    )
+    for invert in (True, False):
+        options = {"weight": weight, "invert_weight": invert}
+        expected = nx.resistance_distance(H, **options)
+        assert nx.resistance_distance(K, 0, (2, 3), **options) == pytest.approx(
+            expected[0,][2, 3]
+        )
+        assert nx.resistance_distance(K, nodeB=(1, 2), **options) == pytest.approx(
+            expected[1, 2]
+        )
+        found = nx.resistance_distance(K, backend="crosswalk", **options)
+        assert found == {state: pytest.approx(row) for state, row in expected.items()}
+
+
+@pytest.mark.skipif(
+    not hasattr(nx, "random_walk"), reason="this networkx has no random_walk"
+)
+def test_random_walk():
+    path = list(islice(nx.random_walk(K, start=0, seed=1, backend="crosswalk"), 50))
+    assert path[0] == (0,)
+    assert all(H.has_edge(*step) for step in pairwise(path))
+    assert list(nx.random_walk(cw.as_complex([[5]]), start=5)) == [(5,)]
+
+
+def test_a_plain_graph_is_never_converted():
+    G = nx.karate_club_graph()
+    for function in (nx.kemeny_constant, nx.pagerank):
+        with pytest.raises(NotImplementedError):
+            function(G, backend="crosswalk")
+    with nx.config.backend_priority(algos=["crosswalk"]):
+        assert nx.kemeny_constant(G) == pytest.approx(42.89, abs=0.01)
+
+
+def test_importing_networkx_stays_light():
+    code = (
+        "import sys, networkx as nx; assert 'crosswalk' in nx.pagerank.backends\n"
+        "print(sorted(m for m in sys.modules if m.startswith(('tnx', 'numpy', 'scipy'))))"
+    )
+    assert cases.python(code) == "['tnx_crosswalk', 'tnx_crosswalk._nx_info']"

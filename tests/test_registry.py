@@ -1,0 +1,111 @@
+import os
+
+import networkx as nx
+import numpy as np
+import pytest
+import scipy.sparse as sp
+
+import tnx_crosswalk as cw
+from tests import cases, recipe
+from tests.cases import close
+
+
+def test_an_algorithm_gets_an_indexed_complex_and_can_rank():
+    @cw.register_algorithm(name="size")
+    def by_size(K, *, power=1):
+        assert isinstance(K, cw.IndexedComplex)
+        return {s: len(s) ** power for s in K}
+
+    assert cw.ranking(nx.path_graph(2), by="size", power=2) == [
+        ((0, 1), 4),
+        ((0,), 1),
+        ((1,), 1),
+    ]
+    assert "size" in cw.list_algorithms()
+
+
+def test_mistakes():
+    with pytest.raises(cw.InvalidInputError, match="already registered"):
+        cw.register_algorithm(name="pagerank")(lambda K: 0)
+    with pytest.raises(cw.InvalidInputError, match="already registered"):
+        cw.register_walk("graph")(lambda K: 0)
+    with pytest.raises(cw.InvalidInputError, match="already registered"):
+        cw.register_adapter(nx.Graph)(lambda G: [])
+    with pytest.raises(cw.InvalidInputError, match="Did you mean 'pagerank'"):
+        cw.run("page_rank", [[0, 1]])
+    with pytest.raises(cw.InvalidInputError, match="It takes alpha"):
+        cw.run("pagerank", [[0, 1]], damping=1)
+
+
+@pytest.mark.parametrize("method", ["dense", "sparse", "cg"])
+@pytest.mark.parametrize("alpha", [0.6, 1])
+def test_a_walk_with_loops_and_weights_works_everywhere(method, alpha):
+    K, rng = cw.as_complex([[0, 1, 2], [2, 3, 4]]), np.random.default_rng(1)
+    W = rng.uniform(1, 9, (len(K),) * 2) * (rng.random((len(K),) * 2) < 0.3)
+    W += W.T
+    cw.register_walk("any")(lambda K: sp.coo_matrix(W))
+    P, chain = recipe.transition(W, alpha), {"walk": "any", "alpha": alpha}
+    T, pi = recipe.passage_times(P), recipe.stationary(P)
+    close(cw.transition_matrix(K, **chain).toarray(), P)
+    close(cw.pagerank(K, **chain), pi, atol=1e-10)
+    close(cw.simulate_occupation(K, 10**6, seed=1, **chain), pi, atol=0.003)
+    close(cw.mean_first_passage_times(K, method=method, **chain), T[:5, :5])
+    close(cw.kemeny_constant(K, method=method, **chain), T[0] @ pi)
+    close(
+        cw.first_passage_variance(K, 0, method=method, **chain), recipe.variance(P, [0])
+    )
+    close(
+        cw.explorability_curve(K, [alpha], walk="any", method=method),
+        [recipe.explorability(P, 5)],
+    )
+    close(nx.to_numpy_array(cw.hasse_graph(K, walk="any")), W)
+    gap = 1 - np.sort(np.linalg.eigvals(recipe.transition(W)).real)[-2]
+    close(cw.spectral_gap(K, walk="any", method=method), gap)
+
+
+@pytest.mark.parametrize(
+    ("W", "fault"),
+    [
+        (np.tri(3), "not symmetric"),
+        (-np.ones((3, 3)), "negative"),
+        (np.eye(5), "shape"),
+        (None, "None"),
+    ],
+)
+def test_a_faulty_walk_is_named(W, fault):
+    cw.register_walk("faulty")(lambda K: W)
+    with pytest.raises(cw.InvalidInputError, match=f"'faulty' returned .*{fault}"):
+        cw.degree([[0, 1]], walk="faulty")
+
+
+def test_an_adapter_serves_subclasses_and_gets_the_limits_applied():
+    class Box:
+        pass
+
+    cw.register_adapter(Box)(lambda box: [range(40)])
+    assert cw.as_complex(type("Crate", (Box,), {})(), max_dim=1).shape == (40, 780)
+
+
+def test_a_broken_plug_in_warns_and_breaks_nothing_else(tmp_path):
+    (tmp_path / "fine.py").write_text(
+        "import tnx_crosswalk as cw\nclass Box: pass\n"
+        "@cw.register_algorithm\ndef count(K): return len(K)\n"
+    )
+    (tmp_path / "boxes.py").write_text(
+        "import fine, tnx_crosswalk as cw\n"
+        "@cw.register_adapter(fine.Box)\ndef unbox(box): return [[0, 1]]\n"
+    )
+    (info := tmp_path / "some-1.dist-info").mkdir()
+    (info / "METADATA").write_text("Name: some\nVersion: 1\n")
+    (info / "entry_points.txt").write_text(
+        "[tnx_crosswalk.algorithms]\nbroken = absent:f\ncount = fine:count\n"
+        "[tnx_crosswalk.adapters]\nbox = boxes:unbox\n"
+    )
+    code = """
+import pytest, tnx_crosswalk as cw
+with pytest.warns(UserWarning, match="'broken'"):
+    assert "broken" not in cw.list_algorithms()
+import fine
+print(cw.run("count", fine.Box()))
+"""
+    assert cases.python(code, env=os.environ | {"PYTHONPATH": str(tmp_path)}) == "3"
