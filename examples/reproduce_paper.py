@@ -134,9 +134,8 @@ def figure_3(study: Study) -> None:
     means = table.groupby("p")[list(WALKS)].mean()
     print("Figure 3: normalised explorability, 20 nodes")
     report(table, *WALKS)
-    print(
-        f"  the complex is slower in {(table['complex'] > table['graph']).mean():.1%} of {len(table)} draws"
-    )
+    slower = (table["complex"] > table["graph"]).sum()
+    print(f"  the complex is slower in {slower} of {len(table)} draws")
     print(f"  the two maps have a correlation of {means.corr().iloc[0, 1]:.3f}")
     print(
         "  slowest at",

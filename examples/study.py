@@ -65,9 +65,10 @@ def communities(K: cw.IndexedComplex, k: int, seed: int) -> list[set]:
     for number, part in enumerate(parts, 1):
         homes = Counter(home[simplex] for simplex in part if simplex in home)
         agreeing += max(homes.values())
+        split = "/".join(str(count) for _, count in homes.most_common())
         print(
             f"  {number:2}: {homes.total():,} nodes and {len(part) - homes.total():,} larger "
-            f"simplices; the graph splits the nodes {'/'.join(str(n) for _, n in homes.most_common())}"
+            f"simplices; the graph splits the nodes {split}"
         )
     print(
         f"  The graph alone would move {len(home) - agreeing:,} of {len(home):,} nodes."

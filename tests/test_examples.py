@@ -64,7 +64,10 @@ def test_the_plug_in_installs_and_is_found(tmp_path):
         "env": os.environ | {"PYTHONPATH": str(tmp_path / "site")},
         "cwd": tmp_path,
     }
-    code = "import tnx_crosswalk as cw; print(cw.explorability([[0, 1]], walk='lazy'), cw.run('dimension_shares', [[0, 1]])['dim_1'])"
+    code = (
+        "import tnx_crosswalk as cw; print(cw.explorability([[0, 1]], walk='lazy'));"
+        "print(cw.run('dimension_shares', [[0, 1]])['dim_1'])"
+    )
     assert list(map(float, run("-c", code, **options).split())) == pytest.approx(
         [8, 0.5]
     )

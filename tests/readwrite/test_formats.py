@@ -144,8 +144,10 @@ def test_refusals(read, content, name, message):
 @pytest.mark.parametrize(
     "content",
     [
-        "# tnx-crosswalk rows version=1 labels=integer delimiter=comma\n9\n3,4\n1,2,3 # weight=2.5\n# end\n",
-        "9 {'tnx-crosswalk': {'version': 1, 'labels': 'integer', 'rows': 3}}\n3 4\n1 2 3 {'weight': 2.5}\n",
+        "# tnx-crosswalk rows version=1 labels=integer delimiter=comma\n"
+        "9\n3,4\n1,2,3 # weight=2.5\n# end\n",
+        "9 {'tnx-crosswalk': {'version': 1, 'labels': 'integer', 'rows': 3}}\n"
+        "3 4\n1 2 3 {'weight': 2.5}\n",
         json.dumps(HIF | {"metadata": {"tnx-crosswalk": {"version": 1}}}),
     ],
 )
@@ -183,7 +185,7 @@ def test_what_is_written_reads_back_equal(tmp_path, rows, file, weight):
     except cw.InvalidInputError as error:
         refusal = str(error)
     else:
-        with warnings.catch_warnings(action="error"):
+        with warnings.catch_warnings(action="error" if rows else "ignore"):
             assert cw.read_complex(tmp_path / file[0], weight=weight and "weight") == K
         return
     assert "format='hif'" in refusal

@@ -33,6 +33,7 @@ PAIRS = cw.as_complex([[1, 2], [2, 3], [3, 10]])
         "Export of 2024,\nfrom,to\n1,2\n2,3\n3,10\n",
         "1.0,2.0\n2.0,3.0\n3,10.00\n",
         "1,0;2,0\n2,0;3,0\n3,0;10,0\n",
+        "1.000000000000000000e+00 2E+00\n2 3.0e+00\n3 1E+01\n",
         "sep=;\n1;2\n2;3\n3;10\n",
         ",source,target\n0,1,2\n1,2,3\n2,3,10\n",
         "time,target,source,note\n5,2,1,hi\n6,3,2,\n7,10,3,x y\n",
@@ -54,7 +55,9 @@ names = st.text("abé中 ,;'\"", min_size=1, max_size=4).map(lambda text: f"x{te
 @settings(max_examples=200)
 @given(
     st.lists(st.lists(names, min_size=2, max_size=4), min_size=1, max_size=6)
-    | st.lists(st.lists(st.integers(-5, 50), min_size=1, max_size=4), max_size=6),
+    | st.lists(
+        st.lists(st.integers(-5, 50), min_size=1, max_size=4), min_size=1, max_size=6
+    ),
     st.sampled_from(",;\t| "),
     st.sampled_from(["\n", "\r\n"]),
     st.sampled_from(["utf-8", "utf-8-sig", "utf-16"]),
@@ -117,6 +120,17 @@ def test_words_above_numbers_are_skipped_with_a_warning(read):
         assert read("My contacts\n1,2\n2,3\n3,10\n") == PAIRS
 
 
+def test_text_among_integers_and_an_empty_file_are_pointed_out(read):
+    with pytest.warns(UserWarning, match="line 2: 'about 3'"):
+        assert read("1,2\n2,about 3\n4,5\n").nodes == ("1", "2", "4", "5", "about 3")
+    with pytest.warns(UserWarning, match="no rows"):
+        assert len(read("source,target\n")) == 0
+
+
+def test_two_spellings_of_an_accent_are_one_node(read):
+    assert read("a,\xe9\nb,e\u0301\n").nodes == ("a", "b", "\xe9")
+
+
 def test_three_integers_are_a_triangle(read):
     assert read("1 2 3\n2 3 4\n").shape == (4, 5, 2)
     assert read("node1,node2,node3\n1,2,3\n2,4,\n").shape == (4, 4, 1)
@@ -163,6 +177,10 @@ def test_cliques_keep_the_weights(read):
         ("source,target\n1,2,3\n", {}, "line 2.*3 cells"),
         ('a,b\n"c,d\n', {}, "line 2.*quote"),
         ("# Nodes: 3 Edges: 3\n1 2\n2 3\n", {}, "3 rows.*only 2"),
+        ("1,2\n#DIV/0!,3\n3,4\n", {}, "line 2.*DIV"),
+        ("1,2\n3,1.23457E+15\n3,4\n", {}, "line 2.*text_ids"),
+        ("Title\n# tnx-crosswalk rows version=1\n1 2\n", {}, "line 2.*first"),
+        (b"a,\xe9\n" + "ü,b".encode(), {}, "line 1.*encoding="),
         ("% bip unweighted\n1 1\n", {}, "bipartite"),
         ("1 2 1\n2 3 0\n", {"weight": "weight"}, r"line 2.*\('2', '3'\)"),
         ("1;2;1,234\n", {"weight": "weight"}, "thousands"),

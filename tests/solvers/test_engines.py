@@ -241,7 +241,10 @@ def test_it_works_where_no_cache_can_be_written(tmp_path):
         "XDG_CACHE_HOME": blocked,
         "NUMBA_CACHE_DIR": "",
     }
-    code = "import tnx_crosswalk as cw; print(cw.__file__, cw.explorability([[0, 1, 2]], method='sparse'))"
+    code = (
+        "import tnx_crosswalk as cw;"
+        "print(cw.__file__, cw.explorability([[0, 1, 2]], method='sparse'))"
+    )
     where, value = cases.python(code, cwd=tmp_path, env=environment).split()
     assert Path(where).parent.samefile(package)
     close(float(value), 10.8)

@@ -5,6 +5,7 @@ import sys
 import joblib
 import numpy as np
 import pytest
+from threadpoolctl import threadpool_info
 
 import tnx_crosswalk as cw
 from tests import cases
@@ -43,6 +44,14 @@ def test_a_seed_depends_only_on_root_point_and_repeat():
     )
     assert part == [records[10], records[2]]
     assert cw.sweep(measure, GRID, repeats=2, seed=2)[0]["seed"] != records[0]["seed"]
+
+
+def test_threads_change_no_digit_and_leave_blas_as_it_was():
+    grid = {"n": [20], "p": [(0, 0, 1)]}
+    records, before = cw.sweep(measure, grid, repeats=200, seed=1), threadpool_info()
+    with joblib.parallel_config("threading"):
+        assert cw.sweep(measure, grid, repeats=200, seed=1, n_jobs=3) == records
+    assert threadpool_info() == before
 
 
 def test_ternary_grid():

@@ -13,7 +13,7 @@ T = TypeVar("T")
 _SMALL_MATRIX = 1024
 _blas_lock = threading.Lock()
 _blas_users = 0
-_blas_limit: Any = None
+_blas_before: list[int] = []
 
 
 @functools.cache
@@ -56,7 +56,17 @@ def _blas() -> Any:
     import scipy.linalg  # noqa: F401  (its BLAS must be loaded to be found)
     from threadpoolctl import ThreadpoolController
 
-    return ThreadpoolController().select(user_api="blas")
+    return ThreadpoolController().select(user_api="blas").lib_controllers
+
+
+def _set_blas_threads(counts: list[int]) -> None:
+    for library, count in zip(_blas(), counts, strict=True):
+        # threadpoolctl 3.8 heeds only the thread that set the last limit, and here
+        # the first to come and the last to leave may differ.
+        release = getattr(library, "clear_controlling_thread", lambda force: None)
+        release(force=True)
+        library.set_num_threads(count)
+        release(force=False)
 
 
 @contextmanager
@@ -65,13 +75,14 @@ def blas_for(order: int) -> Iterator[None]:
 
     Threads only slow these down, and one thread rounds alike in every process.
     """
-    global _blas_users, _blas_limit
+    global _blas_users
     if order > _SMALL_MATRIX:
         yield
         return
     with _blas_lock:
         if _blas_users == 0:
-            _blas_limit = _blas().limit(limits=1)
+            _blas_before[:] = [library.num_threads for library in _blas()]
+            _set_blas_threads([1] * len(_blas_before))
         _blas_users += 1
     try:
         yield
@@ -79,4 +90,4 @@ def blas_for(order: int) -> Iterator[None]:
         with _blas_lock:
             _blas_users -= 1
             if _blas_users == 0:
-                _blas_limit.restore_original_limits()
+                _set_blas_threads(_blas_before)

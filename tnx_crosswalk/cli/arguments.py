@@ -11,7 +11,10 @@ from tnx_crosswalk._utils.checks import brief
 from tnx_crosswalk._utils.types import Simplex
 from tnx_crosswalk.cli.main import say
 
-_READING = "format max_dim cliques weight max_simplices node_names text_ids header comments encoding"
+_READING = (
+    "format max_dim cliques weight max_simplices "
+    "node_names text_ids header comments encoding"
+)
 _ONE_SIMPLEX = {"source", "target", "start", "u", "v"}
 _SIMPLICES = {"sources", "targets"}
 

@@ -11,16 +11,14 @@ from typing import Any
 
 from tnx_crosswalk.cli.parser import PROGRAM, build_parser
 
-_VALUE = r"=(?:'([^']*)'|(\d[\d.,]*\d|\d))?"
+_ARGUMENTS = "format|weight|header|delimiter|encoding|comments|method|walk|density|by"
 #: From the library's words to the flags, in the order in which they are replaced.
 _FLAGS = {
-    r"text_ids=True": "--text-ids",
-    r"comments=''": "--comments ''",
-    r"comments='#'": "--comments '#'",
+    r"\btext_ids=True": "--text-ids",
     r"(?<=Use )format='hif'": "--to hif",
-    r"(?<=, or pass )format=(?='rows', 'hif')": "--to ",
-    r"Pass weight='weight'": "Pass --weight weight",
-    rf"\b(format|weight|header|delimiter|encoding|method|walk|density|by){_VALUE}": r"--\1 \2\3",
+    r"\bformat=(?='rows', 'hif')": "--to ",
+    rf"\b({_ARGUMENTS})=(?:'(\w+)'|(?=['\d]))": r"--\1 \2",
+    rf"\b({_ARGUMENTS})=(?=[.,])": r"--\1",
     r"\bmax_simplices=": "--max-simplices ",
     r"\b(max|largest|node)_(dim|simplices|component|names)\b": r"--\1-\2",
     r"\balpha < 1": "--alpha below 1",
@@ -28,7 +26,6 @@ _FLAGS = {
     r"^Unknown (walk|format) ": r"Unknown --\1 ",
     r"^(p|rtol|delimiter) must": r"--\1 must",
     r" as initial\b": " with --initial",
-    r"(?<=--\w{6}) (?=[.,])|(?<=--\w{8}) (?=[.,])|(?<=--\w{9}) (?=[.,])": "",
 }
 
 

@@ -8,6 +8,7 @@ from tnx_crosswalk._utils.checks import brief
 from tnx_crosswalk.readwrite.records import Options
 from tnx_crosswalk.readwrite.source import Source
 
+SPREADSHEET_ERROR = re.compile(r"#(N/A|NAME\?|(DIV/0|VALUE|REF|NUM|NULL)!)")
 _SEPARATORS = "\t;,|"  # in order of precedence
 _SAMPLE = 500  # lines from each end, from which the separator is told
 _QUOTED = re.compile(r'"[^"]*+"')
@@ -36,10 +37,13 @@ def split_cells(source: Source, options: Options) -> Cells:
     marks = ("#", "%", "//") if options.comments is None else tuple(options.comments)
     starts = marks + tuple(f'"{mark} ' for mark in marks)  # as a spreadsheet saves one
     comments = [
-        (n, line.strip()) for n, line in lines if line.lstrip().startswith(starts)
+        (n, line.strip())
+        for n, line in lines
+        if line.lstrip().startswith(starts)
+        and not SPREADSHEET_ERROR.match(line.lstrip())
     ]
-    if comments:
-        lines = [each for each in lines if not each[1].lstrip().startswith(starts)]
+    skipped = {n for n, _ in comments}
+    lines = [each for each in lines if each[0] not in skipped]
     if "#" in marks:
         lines = [
             (n, _without_remark(line) if "#" in line else line) for n, line in lines

@@ -28,7 +28,17 @@ _TOKEN = re.compile(r'"((?:[^"]|"")*+)"|([^\s,;|"#]+)|#([^\r\n]*)|(\r\n?|\n|\Z)|
 
 def is_native(source: Source) -> bool:
     """Tell whether this package wrote the table."""
-    return source.raw_text[:200].lstrip().startswith(_OPENING)
+    start = source.raw_text[:200].lstrip()[: len(_OPENING)]
+    return len(start) > len("# t") and _OPENING.startswith(start)
+
+
+def refuse_misplaced(source: Source, comments: list[tuple[int, str]]) -> None:
+    """Refuse such a table with something above it, which would be misread as plain."""
+    for line, comment in comments:
+        if comment.startswith(_OPENING):
+            raise source.error(
+                "this line must be the first. Remove what is above it.", line
+            )
 
 
 def write_rows(records: Records, kind: str, delimiter: str) -> Iterator[str]:
@@ -55,7 +65,7 @@ def read_rows(source: Source, options: Options) -> Records:
     settings = dict(
         re.findall(r"(\w+)=(\w+)", source.text[:200].lstrip().split("\n")[0])
     )
-    check_version(source, settings.get("version"))
+    check_version(source, settings.get("version", VERSION))
     guarded = settings.get("delimiter") != "space"
     records, line, ended = Records(), 1, False
     row: list[str] = []

@@ -12,8 +12,9 @@ from tnx_crosswalk.readwrite.source import Source
 #: The version of what `write_complex` adds to a format. It is in every file written.
 VERSION = 1
 
-# No leading zero: "007" is a name. No exponent: a spreadsheet has rounded "1E+15".
+# No leading zero: "007" is a name.
 _INTEGER = re.compile(r"(-?[1-9][0-9]{0,99}|0)(?:[.,]0+)?")
+_SCIENTIFIC = re.compile(r"(-?[0-9])(?:[.,]([0-9]{1,30}))?[eE]\+([0-9]{2})")
 _NUMBER = re.compile(r"[-+]?(?:[0-9]++[.,]?[0-9]*+|[.,][0-9]++)(?:[eE][-+]?[0-9]++)?")
 
 
@@ -61,9 +62,16 @@ class Records:
 
 
 def as_integer(text: str) -> int | None:
-    """Return the integer that `text` spells, be it as ``1.0``."""
-    match = _INTEGER.fullmatch(text)
-    return int(match[1]) if match else None
+    """Return the integer that `text` spells, be it as ``1.0`` or ``1.2e+01``."""
+    if match := _INTEGER.fullmatch(text):
+        return int(match[1])
+    if match := _SCIENTIFIC.fullmatch(text):
+        decimals, power = match[2] or "", int(match[3])
+        # From 12 digits on a spreadsheet drops some, and from 16 on a float does.
+        whole = power <= 10 or power <= min(len(decimals), 14)
+        if whole and not decimals[power:].strip("0"):
+            return int(match[1] + decimals[:power].ljust(power, "0"))
+    return None
 
 
 def as_number(text: str) -> float | None:
@@ -79,7 +87,7 @@ def label_kind(labels: Iterable[Any]) -> str:
 
 def check_version(source: Source, version: Any) -> None:
     """Refuse a file that a later release wrote."""
-    if str(version) not in map(str, range(1, VERSION + 1)):
+    if as_integer(str(version)) not in range(1, VERSION + 1):
         raise source.error(
             f"it has format version {brief(version)}, and this release reads up to "
             f"{VERSION}. Upgrade tnx-crosswalk."

@@ -157,7 +157,7 @@ class Source:
             ) from None
         except UnicodeDecodeError as error:
             line = data.count(b"\n", 0, error.start) + 1
-            partly_utf8 = not data[: error.start].isascii()
+            partly_utf8 = not data.decode(errors="ignore").isascii()
             if (
                 encoding
                 or partly_utf8

@@ -1,17 +1,16 @@
 """Tables that people make: one simplex per line, or an edge list with more columns."""
 
 import re
-from collections.abc import Iterable
-from itertools import chain
+import unicodedata
 
 from tnx_crosswalk._utils.checks import brief
 from tnx_crosswalk.readwrite import native
 from tnx_crosswalk.readwrite.cells import Cells, split_cells
+from tnx_crosswalk.readwrite.doubts import check_strays, check_third_column
 from tnx_crosswalk.readwrite.headers import ATTRIBUTE, node_columns, take_header
 from tnx_crosswalk.readwrite.records import (
     Options,
     Records,
-    as_integer,
     as_number,
     check_count,
     warn_directed,
@@ -21,7 +20,6 @@ from tnx_crosswalk.readwrite.source import Source
 _SNAP_COUNT = re.compile(r"#\s*Nodes:\s*\d+\s+Edges:\s*(\d{1,18})\b")
 _KONECT_KIND = re.compile(r"%\s*(sym|asym|bip)\s+\w+")
 _KONECT_COUNT = re.compile(r"%\s*(\d{1,18})\s+\d+\s+\d+")
-_MISSING = {"na", "n/a", "#n/a", "nan", "null", "none"}
 
 
 def read_table(source: Source, options: Options, layout: str | None = None) -> Records:
@@ -29,7 +27,10 @@ def read_table(source: Source, options: Options, layout: str | None = None) -> R
     if native.is_native(source):
         return native.read_rows(source, options)
     cells = split_cells(source, options)
+    native.refuse_misplaced(source, cells.comments)
     names = take_header(source, cells, options)
+    if not cells.rows:
+        source.warn("the file holds no rows, so the complex is empty.")
     layout = _declared_layout(source, cells, layout)
     weight = (
         None if options.weight == "count" and "count" not in names else options.weight
@@ -48,7 +49,7 @@ def read_table(source: Source, options: Options, layout: str | None = None) -> R
     if columns is None and (layout == "edgelist" or (weight and layout is None)):
         columns = [0, 1]
     if columns is None and layout is None and width > 2:
-        _check_third_column(source, cells)
+        check_third_column(source, cells)
 
     records = Records()
     for line, row in zip(cells.lines, cells.rows, strict=True):
@@ -65,8 +66,16 @@ def read_table(source: Source, options: Options, layout: str | None = None) -> R
         return records
     typed = records.typed()
     if typed is records:
-        _check_strays(source, cells.lines, records.rows)
+        check_strays(source, cells.lines, records.rows)
+        return _with_accents_alike(records)
     return typed
+
+
+def _with_accents_alike(records: Records) -> Records:
+    """Merge labels that differ only in how Unicode composes their accents."""
+    composed = {text: unicodedata.normalize("NFC", text) for text in records.ids()}
+    clash = len(set(composed.values())) < len(composed)
+    return records.relabelled(composed) if clash else records
 
 
 def _declared_layout(source: Source, cells: Cells, layout: str | None) -> str | None:
@@ -145,85 +154,3 @@ def _weights(
             )
         found.append({weight: value})
     return found
-
-
-def _kind(text: str) -> str:
-    if as_integer(text) is not None:
-        return "integer" if text.lstrip("-").isdigit() else "whole"
-    return "text" if as_number(text) is None or text.isdigit() else "fraction"
-
-
-def _kinds(texts: Iterable[str]) -> set[str]:
-    return set(map(_kind, set(texts) - {""}))
-
-
-def _check_third_column(source: Source, cells: Cells) -> None:
-    """Refuse a table whose later columns look unlike the first two."""
-    rows = cells.rows
-    ends = set(chain.from_iterable(row[:2] for row in rows))
-    later = set(chain.from_iterable(row[2:] for row in rows))
-    own, other = _kinds(ends), _kinds(later)
-    suspects = (
-        {cell for cell in later if _kind(cell) == "fraction"}
-        if "fraction" in other - own
-        else set()
-    )
-    if not suspects and len(set(map(len, rows))) == 1:
-        third = {row[2] for row in rows}
-        if not own & _kinds(third) or (
-            len(rows[0]) == 3 and _is_measure(rows, ends, third)
-        ):
-            suspects = third
-    for line, row in zip(cells.lines, rows, strict=True) if suspects else ():
-        if cell := next((cell for cell in row[2:] if cell in suspects), None):
-            raise source.error(
-                f"{brief(cell)} could be a node or a weight. Pass weight='weight' to use "
-                "the third column as a weight, format='edgelist' to ignore it, or "
-                "format='rows' if every cell is a node.",
-                line,
-            )
-
-
-def _is_measure(rows: list[list[str]], ends: set[str], third: set[str]) -> bool:
-    """Tell whether a third column of integers behaves as counts or times do."""
-    if _kinds(ends | third) != {"integer"}:
-        return False
-    if min(map(int, third - {""})) > 1000 * max(1, *map(int, ends - {""})):
-        return True
-    repeats = sum(row[2] in row[:2] and row[0] != row[1] for row in rows)
-    few = len(rows) >= 8 and 3 * len(third) <= len(ends)
-    return few or (len(rows) >= 3 and repeats > 0)
-
-
-def _check_strays(source: Source, lines: list[int], rows: list[list[str]]) -> None:
-    """Refuse text among integer ids, where it looks like an accident."""
-    texts = {
-        cell for cell in set(chain.from_iterable(rows)) if as_integer(cell) is None
-    }
-    odd = [
-        (n, row)
-        for n, row in zip(lines, rows, strict=True)
-        if not texts.isdisjoint(row)
-    ]
-    for line, row in odd:
-        for cell in row:
-            if cell in texts and (
-                re.fullmatch(r"-?\d++[\s;,|][-\d\s;,|.]+", cell)
-                or (
-                    2 * len(odd) <= len(rows)
-                    and re.fullmatch(r"[\d.,]+[eE]\+\d+", cell)
-                )
-                or (cell.casefold() in _MISSING and len(texts) == 1)
-                or (
-                    4 * len(odd) <= len(rows)
-                    and line == lines[-1]
-                    and not cell.isdigit()
-                    and len(odd) == 1
-                )
-            ):
-                raise source.error(
-                    f"{brief(cell)} is not an integer id, as most others are. Correct "
-                    "it, name the separator with delimiter=, or pass text_ids=True to "
-                    "take every id as it is written.",
-                    line,
-                )
