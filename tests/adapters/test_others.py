@@ -52,6 +52,10 @@ def test_integer_arrays(dtype):
     assert {type(label) for label in K.nodes} == {int}
 
 
+def test_the_edges_of_a_graph_are_rows():
+    assert cw.as_complex(nx.complete_graph(3).edges).shape == (3, 3)
+
+
 def test_rows_may_be_generators():
     assert cw.as_complex(iter(row) for row in ([0, 1], [1, 2])).shape == (3, 2)
 

@@ -182,15 +182,17 @@ def test_the_scale_of_the_weights_does_not_matter(scale, alpha):
         close(function(scaled, alpha=alpha), function(plain, alpha=alpha), rtol=1e-11)
 
 
-@pytest.mark.parametrize("alpha", [0.6, 1])
-def test_the_standard_error_covers_the_exact_value(alpha):
-    K = cw.preferential_attachment_complex(120, (0.3, 0.3, 0.4), seed=1)
+@pytest.mark.parametrize(
+    ("nodes", "alpha"), [(120, 0.6), (120, 1), (400, 0.99), (400, 1)]
+)
+def test_the_standard_error_covers_the_exact_value(nodes, alpha):
+    K = cw.preferential_attachment_complex(nodes, (0.3, 0.3, 0.4), seed=1)
     exact = cw.explorability(K, alpha=alpha)
     found = [
-        cw.estimate_explorability(K, rtol=0.05, alpha=alpha, seed=s) for s in range(200)
+        cw.estimate_explorability(K, rtol=0.02, alpha=alpha, seed=s) for s in range(200)
     ]
     errors = np.array([(each.value - exact) / each.stderr for each in found])
-    assert all(0 < each.stderr <= 0.025 * each.value for each in found)
+    assert all(0 < each.stderr <= 0.01 * each.value for each in found)
     assert 0.89 <= np.mean(np.abs(errors) <= 2) <= 0.99
     assert 0.55 <= np.mean(np.abs(errors) <= 1) <= 0.8
 
@@ -207,6 +209,17 @@ def test_estimate_with_every_engine_and_a_matrix():
             abs(found.value - cw.explorability(KARATE, normalized=True, **options))
             < 4 * found.stderr
         )
+
+
+@pytest.mark.parametrize("alpha", [0.5, 1 - 1e-12, 1])
+@pytest.mark.parametrize("walk", ["adjacent", "long_range", "graph"])
+def test_rough_solves_do_not_bias_the_estimate(walk, alpha):
+    K = cw.as_complex(nx.triangular_lattice_graph(6, 60))
+    rough, exact = (
+        cw.estimate_explorability(K, rtol=0.1, seed=1, walk=walk, alpha=alpha, method=m)
+        for m in ("cg", "sparse")
+    )
+    assert abs(rough.value - exact.value) < 0.01 * exact.stderr + 1e-6 * exact.value
 
 
 def test_an_estimate_too_fine_to_sample_is_exact():

@@ -88,7 +88,7 @@ def test_an_isolated_node():
     X = [[0, 1], [9]]
     close(cw.stationary_distribution(X), [0.25, 0.25, 0, 0.5])
     close(cw.pagerank(X), [0.24453024, 0.24453024, 0.04761905, 0.46332046], atol=1e-8)
-    close(cw.pagerank(X, personalization={9: 1}), [0, 0, 1, 0])
+    close(cw.pagerank(X, personalization={9: np.float32(1)}), [0, 0, 1, 0])
     close(cw.stationary_distribution([[0], [1]]), [0.5, 0.5])
 
 

@@ -40,6 +40,8 @@ class Work:
     states: Array = field(default_factory=lambda: np.empty(0, np.int64))
     columns: int = 0
     diagonal_is_in_block: bool = False
+    #: The relative residual that will do for `solve`; 0 asks for every digit.
+    tolerance: float = 0
 
     def plus(self, solves: int) -> "Work":
         """Return this work with more right-hand sides."""
@@ -66,8 +68,12 @@ class Engine(ABC):
         return self.solve(b)
 
     def solve_roughly(self, b: Array, tolerance: float) -> Array:
-        """Return Gb for a matrix `b`, where a relative error of `tolerance` will do."""
-        return self.solve(b)
+        """Multiply by G's block on the first ``len(b)`` states, to a relative `tolerance`."""
+        width, x = max(_BATCH_ENTRIES // self.n, 4), np.empty(b.shape)
+        for start in range(0, b.shape[1], width):
+            padded = np.pad(b[:, start : start + width], ((0, self.n - len(b)), (0, 0)))
+            x[:, start : start + width] = self.solve(padded)[: len(b)]
+        return x
 
     def entries(self, rows: Array, columns: Array) -> tuple[Array, Array]:
         """Return the block of G on `rows` and `columns`, and its diagonal at `columns`."""

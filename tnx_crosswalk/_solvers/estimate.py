@@ -2,10 +2,12 @@
 
 Only the diagonal of G is costly. For a vector z of random signs, z_j (Gz)_j has the
 mean G_jj (Hutchinson's estimator). The constant vector, along which G is largest, is
-projected out and handled exactly.
+projected out and handled exactly. If the samples still scatter widely, so are the
+directions that the first of them favour (Meyer, Musco, Musco and Woodruff's Hutch++).
 """
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
@@ -30,34 +32,60 @@ def estimate_mean_over_pairs(
 
     Where sampling would cost more than the exact mean, that is returned.
     """
-    require_memory(32.0 * _BATCH * chain.n, "The estimate", "Lower max_dim.")
-    x = np.zeros(chain.n)
+    require_memory(
+        56.0 * _BATCH * count + 128 * chain.n, "The estimate", "Lower max_dim."
+    )
+    x, tolerance = np.zeros(chain.n), min(rtol, 0.01) / 1e3
     x[:count] = 1
 
     def task(identity: Identity) -> Array | None:
         engine = identity.engine
         slope, intercept, size = identity.sums(x, slice(count), True)
-        rows = engine.solve(x)[:count] / count
+        rows = identity.potential(x)[:count] / count
         columns = engine.solve_left(x)[:count] / count if chain.jump_matrix else rows
         known = intercept.sum() + dot(slope, rows + columns - rows.mean())
-        samples, b = np.empty(0), np.zeros((chain.n, _BATCH))
-        with bar("Sampling", None, unit="samples") as advance:
-            while True:
-                z = rng.choice([-1.0, 1.0], (count, _BATCH))
-                b[:count] = z - z.mean(axis=0)
-                Gz = engine.solve_roughly(b, min(rtol, 0.01) / 1e3)[:count]
-                drawn = np.einsum("j,jc,jc->c", slope, z, Gz - Gz.mean(axis=0))
-                samples = np.append(samples, known + drawn)
-                advance(_BATCH)
-                needed = (2 * samples.std(ddof=1) / (rtol * samples.mean())) ** 2
-                sound = size.sum() <= engine.amplification * samples.mean()
-                if not (sound and needed <= max(count, _AFFORDABLE)):
-                    return None
-                if needed <= len(samples):
-                    return samples / (count * (count - 1))
 
-    samples = with_identity(chain, Work(2 + _BATCH // 8), method, task)
+        def apply(z: Array) -> Array:
+            Gz = engine.solve_roughly(z - z.mean(axis=0), tolerance)
+            advance(_BATCH)
+            return slope[:, None] * (Gz - Gz.mean(axis=0))
+
+        with bar("Sampling", None, unit="solves") as advance:
+            samples = _sample_trace(apply, count, known, rtol, rng)
+        if samples is None or not size.sum() <= engine.amplification * samples.mean():
+            return None
+        return samples / (count * (count - 1))
+
+    # A personalised walker's times hang on the smallest entries of a solution.
+    even = chain.alpha == 1 or chain.jump is None
+    work = Work(2 + _BATCH // 8, tolerance=tolerance / 100 if even else 0)
+    samples = with_identity(chain, work, method, task)
     if samples is None:
         return mean_over_pairs(chain, count, method), 0.0, 0
     stderr = samples.std(ddof=1) / math.sqrt(len(samples))
     return float(samples.mean()), float(stderr), len(samples)
+
+
+def _sample_trace(
+    apply: Callable[[Array], Array],
+    n: int,
+    known: float,
+    rtol: float,
+    rng: np.random.Generator,
+) -> Array | None:
+    """Draw samples of `known` plus the operator's trace; None if too many are needed."""
+    samples, basis = np.empty(0), np.empty((n, 0))
+    while True:
+        z = rng.choice([-1.0, 1.0], (n, _BATCH))
+        z -= basis @ (basis.T @ z)
+        image = apply(z)
+        samples = np.append(samples, known + np.einsum("jc,jc->c", z, image))
+        needed = (2 * samples.std(ddof=1) / (rtol * samples.mean())) ** 2
+        if needed <= len(samples):
+            return samples
+        if needed > 4 * _BATCH and not basis.size and n > 8 * _BATCH:
+            basis = np.linalg.qr(image)[0]
+            known += np.einsum("jc,jc", basis, apply(basis))
+            samples = np.empty(0)
+        elif not needed <= max(n, _AFFORDABLE):
+            return None

@@ -34,6 +34,13 @@ class Identity(ABC):
 
     def __init__(self, chain: Chain, engine: Engine, grounds: Array) -> None:
         self.chain, self.engine, self.grounds = chain, engine, grounds
+        self._last: tuple[Array, Array] | None = None
+
+    def potential(self, x: Array) -> Array:
+        """Return Gx, which is kept for one more caller with the same `x`."""
+        if self._last is None or self._last[0] is not x:
+            self._last = x, self.engine.solve(x)
+        return self._last[1]
 
     @property
     @abstractmethod
@@ -115,7 +122,7 @@ class _Reversible(Identity):
 
     def sums(self, x: Array, targets: Array | slice, paired: bool) -> Sums:
         volume, total = self.chain.mass.sum(), x.sum()
-        potential = self.engine.solve(x)
+        potential = self.potential(x)
         pull = volume * potential[targets]
         slope = np.full(len(pull), volume * total)
         if paired:
@@ -236,7 +243,7 @@ class _Restarting(Identity):
 
     def sums(self, x: Array, targets: Array | slice, paired: bool) -> Sums:
         chain = self.chain
-        sums = self._from_linked(x, self.engine.solve(x), targets)
+        sums = self._from_linked(x, self.potential(x), targets)
         if not chain.isolated.any():
             return sums
         if weight := x[chain.isolated].sum():

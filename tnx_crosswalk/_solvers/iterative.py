@@ -47,7 +47,7 @@ class Iterative(Engine):
         """Return the bytes needed, without the dense network."""
         return (
             100.0 * len(self._system.links)
-            + (120 + 20 * WIDTH * thread_count()) * self.n
+            + (120 + 8 * WIDTH * thread_count()) * self.n
         )
 
     def seconds(self) -> float:
@@ -98,13 +98,16 @@ class Iterative(Engine):
     def _refine(self, b: Array) -> Array:
         """Correct x until it stands still, and then wherever its residual is not noise."""
         whole, x, settled = self._whole, np.zeros(self.n), False
-        residual, tolerance = b, self._tolerance
+        rough = self._work.tolerance / math.sqrt(self._system.links.spread)
+        residual, tolerance = b, rough or self._tolerance
         for _ in range(_MOST_ROUNDS):
             y, steps = whole.solve(whole.reduce(residual), tolerance)
             if steps >= MOST_ITERATIONS:
                 break
             change = whole.expand(y, residual)
             x += change
+            if rough:
+                return x
             settled = settled or np.abs(change).max() <= 1e-7 * np.abs(x).max()
             residual, noise = self._residual(b, x)
             tolerance = self._tolerance if settled else 1e5 * self._tolerance
@@ -132,14 +135,16 @@ class Iterative(Engine):
         return residual * free, 1e-12 * size + 1e-290
 
     def solve_roughly(self, b: Array, tolerance: float) -> Array:
-        """Return Gb by blocks, with no refinement."""
-        whole, x = self._whole, np.empty(b.shape)
+        """Multiply by G's leading block, `WIDTH` columns at a time and without refining."""
+        sources, own = self._whole.leading(len(b))
         tolerance /= math.sqrt(self._system.links.spread)
+        x = own[:, None] * b
 
         def task(start: int, stop: threading.Event) -> None:
-            part = b[:, start : start + WIDTH]
-            y = whole.solve_block(whole.reduce(part), tolerance, stop)
-            x[:, start : start + WIDTH] = whole.expand(y, part)
+            part = slice(start, start + WIDTH)
+            x[:, part] += sources @ self._whole.solve_block(
+                sources.T @ b[:, part], tolerance, stop
+            )
 
         in_threads(task, range(0, b.shape[1], WIDTH))
         return x

@@ -14,6 +14,7 @@ from scipy.sparse.linalg import LinearOperator, cg
 from tnx_crosswalk._solvers.engine import System
 from tnx_crosswalk._solvers.links import Links
 from tnx_crosswalk._utils.jit import kernel
+from tnx_crosswalk._utils.memory import require_memory
 from tnx_crosswalk._utils.threads import blas_for
 from tnx_crosswalk._utils.types import Array
 from tnx_crosswalk.exceptions import ConvergenceError
@@ -63,16 +64,30 @@ class Reduced:
         self.inner = sp.csr_array(inner + inner.T)
 
     def reduce(self, b: Array) -> Array:
-        """Return the right-hand sides of S that stand for the columns of `b`."""
-        b = (b.T * self.scaling).T
+        """Return the right-hand side of S that stands for `b`."""
+        b = b * self.scaling
         return b[self.kept] + self.outer.T @ b[self.gone]
 
     def expand(self, y: Array, b: Array) -> Array:
-        """Return the solutions for `b`, given those of S."""
-        x = (b.T * self.scaling).T
+        """Return the solution for `b`, given that of S."""
+        x = b * self.scaling
         x[self.gone] += self.outer @ y
         x[self.kept] = y
-        return (x.T * self.scaling).T
+        return x * self.scaling
+
+    def leading(self, count: int) -> tuple[sp.csr_array, Array]:
+        """Return R and d such that G is RS⁻¹Rᵀ + diag(d) on the first `count` states."""
+        gone, kept = self.gone[self.gone < count], self.kept[self.kept < count]
+        rows = sp.vstack(
+            [self.outer[: len(gone)], sp.eye_array(len(kept), len(self.kept))]
+        )
+        states = np.concatenate([gone, kept])
+        entries = self.scaling[states], (states, np.arange(len(states)))
+        own = np.zeros(count)
+        own[gone] = self.scaling[gone] ** 2
+        return sp.csr_array(
+            sp.csr_array(entries, shape=(count, len(states))) @ rows
+        ), own
 
     def product(self, y: Array) -> Array:
         """Return Sy."""
@@ -102,6 +117,7 @@ class Reduced:
         """Solve Sy = b for up to `WIDTH` columns at once, in a compiled kernel."""
         from tnx_crosswalk._solvers import blocks
 
+        require_memory(40.0 * WIDTH * len(b), "A block of solves", "Lower max_dim.")
         y, r, p, q = blocks.aligned_zeros(4, len(b))
         r[:, : b.shape[1]] = p[:, : b.shape[1]] = b
         squares = np.einsum("ij,ij->j", r, r)

@@ -27,6 +27,14 @@ def is_number(value: object) -> bool:
     return isinstance(value, numbers.Real) and not isinstance(value, bool)
 
 
+def as_float(value: Any) -> float:
+    """Return a real number as a float, which is infinite if it is too large."""
+    try:
+        return float(value)
+    except OverflowError:
+        return math.inf if value > 0 else -math.inf
+
+
 def check_integer(value: Any, name: str, least: int = 0) -> int:
     """Return `value` as an int of at least `least`."""
     if not (is_number(value) and isinstance(value, numbers.Integral)) or value < least:

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 import scipy.sparse as sp
+from networkx.classes.reportviews import EdgeView
 
 from tnx_crosswalk._utils.checks import brief
 from tnx_crosswalk._utils.types import Array
@@ -104,7 +105,7 @@ def _why_not_rows(X: Any) -> str | None:
         return "To open a file, use read_complex."
     if sp.issparse(X):
         return "For an adjacency matrix, pass networkx.from_scipy_sparse_array(X)."
-    if isinstance(X, Mapping):
+    if isinstance(X, Mapping) and not isinstance(X, EdgeView):
         return "Pass its keys or its values, whichever are the rows of nodes."
     if hasattr(X, "itertuples"):
         return "For one simplex per row of a table, pass X.itertuples(index=False)."

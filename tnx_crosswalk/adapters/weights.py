@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from tnx_crosswalk._utils.checks import brief, is_number
+from tnx_crosswalk._utils.checks import as_float, brief, is_number
 from tnx_crosswalk._utils.types import SimplexLike
 from tnx_crosswalk.classes.complex import IndexedComplex
 from tnx_crosswalk.classes.limits import Limits
@@ -58,11 +58,8 @@ def weigh_by_mapping(
 
 
 def _checked(simplex: SimplexLike, value: Any) -> float:
-    try:
-        if is_number(value) and 0 < float(value) < math.inf:
-            return float(value)
-    except OverflowError:
-        pass
+    if is_number(value) and 0 < as_float(value) < math.inf:
+        return float(value)
     raise InvalidInputError(
         f"The weight of {brief(simplex)} is {brief(value)}. A weight must be a "
         "positive, finite number: correct it, or leave the simplex out."

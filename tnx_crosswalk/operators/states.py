@@ -1,12 +1,11 @@
 """From the simplices that a user names to the states of a walk."""
 
-import sys
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
-from tnx_crosswalk._utils.checks import brief, is_number
+from tnx_crosswalk._utils.checks import as_float, brief, is_number
 from tnx_crosswalk._utils.types import Array, SimplexLike
 from tnx_crosswalk.classes.complex import IndexedComplex
 from tnx_crosswalk.classes.scores import Scores
@@ -59,7 +58,7 @@ def distribution(K: IndexedComplex, n: int, given: Any, name: str) -> Array:
         given = np.asarray(given)
     if isinstance(given, Mapping):
         for key, value in given.items():
-            if not is_number(value) or not 0 <= value <= sys.float_info.max:
+            if not is_number(value) or not 0 <= as_float(value) < np.inf:
                 raise InvalidInputError(
                     f"{name} gives {brief(key)} the weight {brief(value)}. Weights "
                     "must be finite numbers, and not negative."
