@@ -17,8 +17,8 @@ from hypothesis import strategies as st
 import tnx_crosswalk as cw
 from tests import cases, recipe
 from tests.cases import close
-from tnx_crosswalk._solvers import panels
-from tnx_crosswalk._solvers.iterative import Iterative
+from tnx_crosswalk._solvers.engines import panels
+from tnx_crosswalk._solvers.engines.iterative import Iterative
 
 METHODS = ("dense", "sparse", "cg")
 SHAPES = {

@@ -1,7 +1,5 @@
 """The numerics of walks. They know arrays, and no labels.
 
-`links` and `chain` describe a walk, and `walkers` simulates it. `passage`, `hitting`,
-`stationary`, `estimate` and `spectrum` reduce a question about it to the inverse G of
-one `System`, mostly through `identities`. `choice` picks the `Engine` that gives G:
-`dense`, `sparse` or `iterative`.
+`links` and `chain` describe a walk, and `walkers` simulates it. The other modules reduce
+a question about it to one inverse G, mostly through `identities`. The `engines` give G.
 """

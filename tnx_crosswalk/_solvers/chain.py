@@ -7,7 +7,7 @@ import numpy as np
 import scipy.sparse as sp
 from scipy.sparse import csgraph
 
-from tnx_crosswalk._solvers.engine import System
+from tnx_crosswalk._solvers.engines.base import System
 from tnx_crosswalk._solvers.links import Links
 from tnx_crosswalk._utils.types import Array
 

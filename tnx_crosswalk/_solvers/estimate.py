@@ -12,10 +12,10 @@ from collections.abc import Callable
 import numpy as np
 
 from tnx_crosswalk._solvers.chain import Chain
-from tnx_crosswalk._solvers.engine import Work
+from tnx_crosswalk._solvers.engines.base import Work
+from tnx_crosswalk._solvers.engines.reduction import WIDTH
 from tnx_crosswalk._solvers.identities import Identity, with_identity
 from tnx_crosswalk._solvers.passage import mean_over_pairs
-from tnx_crosswalk._solvers.reduction import WIDTH
 from tnx_crosswalk._utils.arrays import dot
 from tnx_crosswalk._utils.memory import require_memory
 from tnx_crosswalk._utils.progress import bar

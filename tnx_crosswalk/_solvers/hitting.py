@@ -7,8 +7,8 @@ import scipy.sparse as sp
 from scipy.sparse import csgraph
 
 from tnx_crosswalk._solvers.chain import Chain
-from tnx_crosswalk._solvers.choice import matrix_engine, with_engine
-from tnx_crosswalk._solvers.engine import Engine, Work
+from tnx_crosswalk._solvers.engines.base import Engine, Work
+from tnx_crosswalk._solvers.engines.choice import matrix_engine, with_engine
 from tnx_crosswalk._utils.arrays import dot
 from tnx_crosswalk._utils.progress import bar
 from tnx_crosswalk._utils.types import Array

@@ -13,8 +13,8 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 
 from tnx_crosswalk._solvers.chain import Chain
-from tnx_crosswalk._solvers.choice import matrix_engine, with_engine
-from tnx_crosswalk._solvers.engine import Engine, Work
+from tnx_crosswalk._solvers.engines.base import Engine, Work
+from tnx_crosswalk._solvers.engines.choice import matrix_engine, with_engine
 from tnx_crosswalk._utils.arrays import dot, opens_run
 from tnx_crosswalk._utils.types import Array
 

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from tnx_crosswalk._solvers.chain import Chain
-from tnx_crosswalk._solvers.engine import Work
+from tnx_crosswalk._solvers.engines.base import Work
 from tnx_crosswalk._solvers.hitting import mean_times, require_finite
 from tnx_crosswalk._solvers.identities import Identity, with_identity
 from tnx_crosswalk._utils.arrays import dot

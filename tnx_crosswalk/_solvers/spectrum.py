@@ -9,7 +9,7 @@ import scipy.linalg
 from scipy.sparse.linalg import ArpackNoConvergence, LinearOperator, eigsh
 
 from tnx_crosswalk._solvers.chain import Chain
-from tnx_crosswalk._solvers.engine import Work
+from tnx_crosswalk._solvers.engines.base import Work
 from tnx_crosswalk._solvers.identities import Identity, with_identity
 from tnx_crosswalk._solvers.links import Links
 from tnx_crosswalk._utils.memory import require_memory

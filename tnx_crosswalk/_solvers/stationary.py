@@ -5,9 +5,9 @@ import math
 import numpy as np
 
 from tnx_crosswalk._solvers.chain import Chain
-from tnx_crosswalk._solvers.engine import Work
+from tnx_crosswalk._solvers.engines.base import Work
+from tnx_crosswalk._solvers.engines.reduction import Reduced
 from tnx_crosswalk._solvers.identities import with_identity
-from tnx_crosswalk._solvers.reduction import Reduced
 from tnx_crosswalk._utils.types import Array
 from tnx_crosswalk.exceptions import ConvergenceError, DisconnectedError
 

@@ -11,7 +11,7 @@ import numpy as np
 import scipy.sparse as sp
 from scipy.sparse.linalg import LinearOperator, cg
 
-from tnx_crosswalk._solvers.engine import System
+from tnx_crosswalk._solvers.engines.base import System
 from tnx_crosswalk._solvers.links import Links
 from tnx_crosswalk._utils.jit import kernel
 from tnx_crosswalk._utils.memory import require_memory
@@ -115,7 +115,7 @@ class Reduced:
 
     def solve_block(self, b: Array, rtol: float, stop: threading.Event) -> Array:
         """Solve Sy = b for up to `WIDTH` columns at once, in a compiled kernel."""
-        from tnx_crosswalk._solvers import blocks
+        from tnx_crosswalk._solvers.engines import blocks
 
         require_memory(40.0 * WIDTH * len(b), "A block of solves", "Lower max_dim.")
         y, r, p, q = blocks.aligned_zeros(4, len(b))

@@ -4,10 +4,10 @@ import functools
 
 import numpy as np
 
-from tnx_crosswalk._solvers import elimination
-from tnx_crosswalk._solvers.engine import Engine, System, unit_solves
-from tnx_crosswalk._solvers.panels import Panels
-from tnx_crosswalk._solvers.plan import Plan
+from tnx_crosswalk._solvers.engines import elimination
+from tnx_crosswalk._solvers.engines.base import Engine, System, unit_solves
+from tnx_crosswalk._solvers.engines.panels import Panels
+from tnx_crosswalk._solvers.engines.plan import Plan
 from tnx_crosswalk._utils.arrays import offsets_of, ranges
 from tnx_crosswalk._utils.progress import bar
 from tnx_crosswalk._utils.threads import blas_for

@@ -7,10 +7,15 @@ from functools import cached_property
 import numpy as np
 import scipy.sparse as sp
 
-from tnx_crosswalk._solvers import costs
-from tnx_crosswalk._solvers.engine import Engine, System, Work, unit_solves
-from tnx_crosswalk._solvers.panels import Panels
-from tnx_crosswalk._solvers.reduction import MOST_ITERATIONS, WIDTH, Reduced, stalled
+from tnx_crosswalk._solvers.engines import costs
+from tnx_crosswalk._solvers.engines.base import Engine, System, Work, unit_solves
+from tnx_crosswalk._solvers.engines.panels import Panels
+from tnx_crosswalk._solvers.engines.reduction import (
+    MOST_ITERATIONS,
+    WIDTH,
+    Reduced,
+    stalled,
+)
 from tnx_crosswalk._utils.memory import fits
 from tnx_crosswalk._utils.progress import bar
 from tnx_crosswalk._utils.threads import blas_for, in_threads, thread_count

@@ -8,12 +8,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tnx_crosswalk._solvers import costs
-from tnx_crosswalk._solvers.chordal import chordal_rank
-from tnx_crosswalk._solvers.engine import Work
+from tnx_crosswalk._solvers.engines import costs
+from tnx_crosswalk._solvers.engines.base import Work
+from tnx_crosswalk._solvers.engines.chordal import chordal_rank
+from tnx_crosswalk._solvers.engines.minimum_degree import DENSE_SHARE, MinimumDegree
+from tnx_crosswalk._solvers.engines.panels import Panels
 from tnx_crosswalk._solvers.links import Links
-from tnx_crosswalk._solvers.minimum_degree import DENSE_SHARE, MinimumDegree
-from tnx_crosswalk._solvers.panels import Panels
 from tnx_crosswalk._utils.jit import helper, kernel
 from tnx_crosswalk._utils.memory import fits
 from tnx_crosswalk._utils.progress import bar

@@ -4,7 +4,7 @@ Only their ratios matter. They are constants, so that the same input gets the sa
 engine, and the same digits, on every run.
 """
 
-from tnx_crosswalk._solvers.engine import Work
+from tnx_crosswalk._solvers.engines.base import Work
 
 _FLOP = 1.4e-11  # in a product of dense matrices
 _UPDATE = 0.8e-9  # of a sparse column's outer product, per squared length

@@ -5,14 +5,14 @@ import math
 from collections.abc import Callable
 from typing import TypeVar
 
-from tnx_crosswalk._solvers import costs
 from tnx_crosswalk._solvers.chain import Chain
-from tnx_crosswalk._solvers.dense import Dense
-from tnx_crosswalk._solvers.engine import Engine, System, Work
-from tnx_crosswalk._solvers.iterative import WIDEST_SPREAD, Iterative
-from tnx_crosswalk._solvers.panels import Panels
-from tnx_crosswalk._solvers.plan import Plan, chordal_plan, general_plan
-from tnx_crosswalk._solvers.sparse import Sparse
+from tnx_crosswalk._solvers.engines import costs
+from tnx_crosswalk._solvers.engines.base import Engine, System, Work
+from tnx_crosswalk._solvers.engines.dense import Dense
+from tnx_crosswalk._solvers.engines.iterative import WIDEST_SPREAD, Iterative
+from tnx_crosswalk._solvers.engines.panels import Panels
+from tnx_crosswalk._solvers.engines.plan import Plan, chordal_plan, general_plan
+from tnx_crosswalk._solvers.engines.sparse import Sparse
 from tnx_crosswalk._utils.memory import fits, free_memory, require_memory
 from tnx_crosswalk._utils.types import Array
 from tnx_crosswalk.exceptions import ConvergenceError, InvalidInputError, TooLargeError

@@ -10,7 +10,7 @@ from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic
 
-from tnx_crosswalk._solvers.reduction import WIDTH
+from tnx_crosswalk._solvers.engines.reduction import WIDTH
 from tnx_crosswalk._utils.jit import kernel
 from tnx_crosswalk._utils.types import Array
 
