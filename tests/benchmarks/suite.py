@@ -37,9 +37,12 @@ def ten_thousand_nodes():
 
 def ten_million_simplices():
     growing, K = timed(lambda: grown(1_250_000, (0, 0, 1)), runs=3)
-    ours, value = timed(cw.explorability, fresh(K), runs=3, seconds=60)
-    peak = peak_memory()
-    tenth, _ = timed(cw.explorability, fresh(grown(125_000, (0, 0, 1))))
+    small, large, tenths = grown(125_000, (0, 0, 1)), [], []
+    for _ in range(5):  # in turns, so that a busy spell of the machine hits both
+        seconds, value = timed(cw.explorability, fresh(K), runs=1)
+        large.append(seconds)
+        tenths.append(timed(cw.explorability, fresh(small), runs=1)[0])
+    ours, tenth, peak = min(large), min(tenths), peak_memory()
     product = peers.product_time(cw.adjacency_matrix(K))
     # No peer reaches this size, but another identity and another ground must agree.
     assert_allclose(cw.explorability(K, alpha=1 - 1e-15), value, rtol=1e-8)

@@ -98,6 +98,26 @@ def test_engines_agree_with_fill_and_a_dense_core(G, alpha):
         close(cw.mean_first_passage_times(K, alpha=alpha, method=method), T, 1e-8)
 
 
+def test_the_threads_and_prefetching_of_large_inputs(monkeypatch):
+    def build():
+        K = cw.preferential_attachment_complex(250, (0.2, 0.3, 0.5), seed=1)
+        return cw.as_complex(K, weight={s: 1 + sum(s) % 7 for s in K})
+
+    expected = cw.explorability(build(), method="dense")
+    monkeypatch.setenv("NUMBA_NUM_THREADS", "3")
+    for module in ("plan", "choice"):
+        monkeypatch.setattr(
+            f"tnx_crosswalk._solvers.engines.{module}.THREADED_LINKS", 0
+        )
+    close(cw.explorability(build()), expected)
+    # The blocks of this fan are too long for the cache, so their rows are prefetched.
+    fan = cw.as_complex([[0, i, i + 1] for i in range(1, 60_000)])
+    rough, exact = (
+        cw.estimate_explorability(fan, seed=1, method=m) for m in ("cg", "sparse")
+    )
+    close(rough.value, exact.value, 1e-5)
+
+
 @settings(max_examples=25)
 @given(cases.cases())
 def test_panels_in_place_of_lapack(case):

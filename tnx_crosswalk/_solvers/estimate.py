@@ -35,7 +35,9 @@ def estimate_mean_over_pairs(
     require_memory(
         56.0 * _BATCH * count + 128 * chain.n, "The estimate", "Lower max_dim."
     )
-    x, tolerance = np.zeros(chain.n), min(rtol, 0.01) / 1e3
+    # At α = 1 a sample is a quadratic form, whose error is the square of the solve's.
+    tolerance = min(rtol, 0.01) / (100 if chain.alpha == 1 else 1000)
+    x = np.zeros(chain.n)
     x[:count] = 1
 
     def task(identity: Identity) -> Array | None:

@@ -14,7 +14,7 @@ import numpy as np
 
 from tnx_crosswalk._solvers.chain import Chain
 from tnx_crosswalk._solvers.engines.base import Engine, Work
-from tnx_crosswalk._solvers.engines.choice import matrix_engine, with_engine
+from tnx_crosswalk._solvers.engines.choice import look_ahead, matrix_engine, with_engine
 from tnx_crosswalk._utils.arrays import dot, opens_run
 from tnx_crosswalk._utils.types import Array
 
@@ -69,6 +69,7 @@ def with_identity(
             inflow = chain.forward(chain.mass)
             grounds = _best_of_each(chain.recurrent, inflow)
             return task(_General(chain, matrix_engine(chain, grounds, method), grounds))
+        look_ahead(chain.walked, method)
         grounds = _central_states(chain, work.states)
         kind = _Reversible if chain.alpha == 1 else _Restarting
         work = work.plus(solves=0 if chain.alpha == 1 else 3)

@@ -32,7 +32,9 @@ def thread_count() -> int:
     return _cores()
 
 
-def in_threads(task: Callable[[T, threading.Event], None], items: Iterable[T]) -> None:
+def in_threads(
+    task: Callable[[T, threading.Event], object], items: Iterable[T]
+) -> None:
     """Call ``task(item, stop)`` for each item, on all cores.
 
     After an error or Ctrl-C, `stop` is set, and a long task must then return soon.

@@ -8,12 +8,15 @@ from typing import Any
 import numpy as np
 from llvmlite import ir
 from numba import types
+from numba.core import cgutils
 from numba.extending import intrinsic
 
 from tnx_crosswalk._solvers.engines.reduction import WIDTH
 from tnx_crosswalk._utils.jit import kernel
 from tnx_crosswalk._utils.types import Array
 
+_CACHED_ROWS = 100_000  # past this, fetching rows ahead halves the time of a product
+_AHEAD = 24
 _ROW = ir.VectorType(ir.DoubleType(), WIDTH)
 
 
@@ -49,6 +52,30 @@ def _add_row(typing: Any, out: Any, i: Any, factor: Any, given: Any, j: Any) -> 
     return types.none(out, types.int64, types.float64, given, types.int64), emit
 
 
+@intrinsic
+def _prefetch_row(typing: Any, block: Any, i: Any) -> Any:
+    """Ask for ``block[i]`` to be brought into the cache."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        array = context.make_array(signature.args[0])(context, builder, values[0])
+        byte, flag = ir.IntType(8).as_pointer(), ir.IntType(32)
+        kind = ir.FunctionType(ir.VoidType(), [byte, flag, flag, flag])
+        prefetch = cgutils.get_or_insert_function(
+            builder.module, kind, "llvm.prefetch.p0"
+        )
+        for line in range(0, WIDTH, 8):
+            start = builder.mul(values[1], ir.IntType(64)(WIDTH))
+            address = builder.gep(
+                array.data, [builder.add(start, ir.IntType(64)(line))]
+            )
+            builder.call(
+                prefetch, [builder.bitcast(address, byte), flag(0), flag(3), flag(1)]
+            )
+        return context.get_dummy_value()
+
+    return types.none(block, types.int64), emit
+
+
 @kernel
 def multiply(
     inner: tuple[Array, ...], outer: tuple[Array, ...], p: Array, q: Array
@@ -66,6 +93,10 @@ def multiply(
         for c in range(WIDTH):
             total[0, c] = 0
         for a in range(starts[i], starts[i + 1]):
+            if len(p) > _CACHED_ROWS:
+                ahead = columns[np.minimum(np.int64(a) + _AHEAD, len(columns) - 1)]
+                _prefetch_row(p, ahead)
+                _prefetch_row(q, ahead)
             _add_row(total, 0, values[a], p, columns[a])
         for a in range(starts[i], starts[i + 1]):
             _add_row(q, columns[a], -values[a], total, 0)

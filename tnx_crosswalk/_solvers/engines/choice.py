@@ -11,9 +11,16 @@ from tnx_crosswalk._solvers.engines.base import Engine, System, Work
 from tnx_crosswalk._solvers.engines.dense import Dense
 from tnx_crosswalk._solvers.engines.iterative import WIDEST_SPREAD, Iterative
 from tnx_crosswalk._solvers.engines.panels import Panels
-from tnx_crosswalk._solvers.engines.plan import Plan, chordal_plan, general_plan
+from tnx_crosswalk._solvers.engines.plan import (
+    THREADED_LINKS,
+    Plan,
+    chordal_plan,
+    general_plan,
+)
 from tnx_crosswalk._solvers.engines.sparse import Sparse
+from tnx_crosswalk._solvers.links import Links
 from tnx_crosswalk._utils.memory import fits, free_memory, require_memory
+from tnx_crosswalk._utils.threads import in_threads
 from tnx_crosswalk._utils.types import Array
 from tnx_crosswalk.exceptions import ConvergenceError, InvalidInputError, TooLargeError
 
@@ -43,6 +50,13 @@ def with_engine(
     del engine
     logger.info("Conjugate gradients stalled.")
     return task(_choose(system, work, "sparse"))
+
+
+def look_ahead(links: Links, method: str) -> None:
+    """Order many links on one core, while another finds their degrees and components."""
+    if method in ("auto", "sparse") and len(links) > THREADED_LINKS:
+        steps = lambda: chordal_plan(links), lambda: (links.degree, links.n_components)
+        in_threads(lambda step, _: step(), steps)
 
 
 def matrix_engine(chain: Chain, fixed: Array, method: str) -> Engine:

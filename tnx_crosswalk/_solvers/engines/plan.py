@@ -5,6 +5,7 @@ A plan depends on the links alone, so it serves every α and every set of target
 
 import math
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
@@ -17,10 +18,15 @@ from tnx_crosswalk._solvers.links import Links
 from tnx_crosswalk._utils.jit import helper, kernel
 from tnx_crosswalk._utils.memory import fits
 from tnx_crosswalk._utils.progress import bar
+from tnx_crosswalk._utils.threads import in_threads, thread_count
 from tnx_crosswalk._utils.types import Array
 
 _CHORDAL_FILL = 3  # entries of the factor, per link and state, that are still tree-like
 _CHORDAL_HEIGHT = 64  # and the entries of one column
+_BATCH = 1024
+THREADED_LINKS = (
+    2**21
+)  # from here on the links do not fit in the cache, and threads pay
 
 
 @dataclass(frozen=True, eq=False)
@@ -114,34 +120,52 @@ def general_plan(links: Links, work: Work, budget: float = math.inf) -> Plan | N
 
 
 def _ranked_links(links: Links, rank: Array) -> tuple[Array, Array, Array]:
+    """Sort the links by their earlier end, by counting. Each thread takes some columns."""
     starts = np.zeros(links.n + 2, np.int64)
     rows, weights = np.empty(len(links), np.int32), np.empty(len(links.weights))
-    _group_links(links.tail, links.head, links.weights, rank, starts, rows, weights)
+    lanes = min(thread_count(), 4) if len(links) > THREADED_LINKS else 1
+    spans = list(pairwise(np.linspace(0, links.n, lanes + 1).astype(int).tolist()))
+    given = links.tail, links.head, links.weights, rank
+    in_threads(
+        lambda span, _: _group(*given, span, starts[2:], rows[:0], weights), spans
+    )
+    np.cumsum(starts, out=starts)
+    in_threads(lambda span, _: _group(*given, span, starts[1:], rows, weights), spans)
     return starts[:-1], rows, weights
 
 
 @kernel
-def _group_links(
+def _group(
     tail: Array,
     head: Array,
     given: Array,
     rank: Array,
-    starts: Array,
+    span: tuple[int, int],
+    ends: Array,
     rows: Array,
     weights: Array,
 ) -> None:
-    """Sort the links by their earlier end. `starts` comes as zeros, with one to spare."""
-    for link in range(len(tail)):
-        starts[min(rank[tail[link]], rank[head[link]]) + 2] += 1
-    for column in range(2, len(starts)):
-        starts[column] += starts[column - 1]
-    for link in range(len(tail)):
-        a, b = rank[tail[link]], rank[head[link]]
-        place = starts[min(a, b) + 1]
-        starts[min(a, b) + 1] = place + 1
-        rows[place] = max(a, b)
-        if len(given):
-            weights[place] = given[link]
+    """Advance `ends` over the links of the columns in `span`; list them if `rows` has room.
+
+    Each random access has its own loop over a batch, so that the cache misses overlap.
+    """
+    found = np.empty((3, _BATCH), np.uint32)
+    places = np.empty(_BATCH, np.uint64)
+    for first in range(0, len(tail), _BATCH):
+        size, count = min(_BATCH, len(tail) - first), 0
+        for k in range(size):
+            found[0, k] = rank[np.uint32(tail[first + k])]
+        for k in range(size):
+            a, b = np.int64(found[0, k]), np.int64(rank[head[first + k]])
+            found[0, count], found[1, count], found[2, count] = min(a, b), max(a, b), k
+            count += int((span[0] <= min(a, b)) & (min(a, b) < span[1]))
+        for k in range(count):
+            places[k] = ends[found[0, k]]
+            ends[found[0, k]] += 1
+        for k in range(count if len(rows) else 0):
+            rows[places[k]] = found[1, k]
+        for k in range(count if len(rows) and len(given) else 0):
+            weights[places[k]] = given[first + found[2, k]]
 
 
 @helper
