@@ -6,6 +6,7 @@ import os
 import shutil
 import signal
 import threading
+from fractions import Fraction
 from pathlib import Path
 
 import networkx as nx
@@ -156,6 +157,39 @@ def test_weights_of_many_magnitudes(seed, orders, alpha):
         pi = np.asarray(cw.stationary_distribution(K, **chain))
         close(cw.kemeny_constant(K, **chain), T[0] @ pi, 1e-8)
         close(cw.passage_centrality(K, **chain), 1 / (pi @ T), 1e-8, 0)
+
+
+@pytest.mark.parametrize("alpha", [0.5, 1])
+@pytest.mark.parametrize("seed", range(4))
+def test_variance_and_pagerank_with_weights_of_twelve_magnitudes(seed, alpha):
+    simplices = recipe.closure([[0, 1, 2], [2, 3], [3, 4]])
+    exponents = np.random.default_rng(seed).permutation(
+        np.linspace(0, 12, len(simplices))
+    )
+    weights = dict(zip(simplices, 10**exponents, strict=True))
+    K, W = (
+        cw.as_complex(simplices, weight=weights),
+        recipe.adjacency(simplices, "adjacent", weights),
+    )
+    P = recipe.transition(
+        recipe.exact(W), Fraction(alpha), recipe.exact(np.ones_like(W))
+    )
+    for j, target in enumerate(simplices):
+        mean = recipe.hitting(P, [j], solve=recipe.solve_exactly)
+        square = recipe.hitting(
+            P, [j], 2 * recipe.exact(mean) - 1, recipe.solve_exactly
+        )
+        close(
+            cw.first_passage_variance(K, [target], alpha=alpha),
+            square - mean**2,
+            1e-8,
+            1e-25,
+        )
+    close(
+        cw.pagerank(K, alpha=alpha),
+        cw.stationary_distribution(K, alpha=alpha),
+        atol=1e-10,
+    )
 
 
 def test_cg_refuses_weights_that_it_cannot_vouch_for():

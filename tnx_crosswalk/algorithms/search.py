@@ -118,11 +118,12 @@ def explorability_curve(
         )
     alphas = [check_fraction(alpha, "alpha") for alpha in alphas]
     chain, nodes = build_chain(X, walk, teleport=teleport), count_nodes(X)
-    curve = np.full(len(alphas), np.nan)
+    curve, short_cut = np.full(len(alphas), np.nan), _short_cut(chain, nodes, method)
+    lanes = thread_count() if chain.n > _THREADED else 1
 
     def attempt(places: range, stop: threading.Event) -> None:
         for place in takewhile(lambda _: not stop.is_set(), places):
-            curve[place] = quick(alphas[place]) or np.nan
+            curve[place] = short_cut(alphas[place]) or np.nan
             advance(not np.isnan(curve[place]))
 
     with (
@@ -130,10 +131,6 @@ def explorability_curve(
         blas_for(chain.n),
         bar("Curve", len(alphas)) as advance,
     ):
-        quick, lanes = (
-            _short_cut(chain, nodes, method),
-            thread_count() if chain.n > _THREADED else 1,
-        )
         in_threads(attempt, [range(lane, len(alphas), lanes) for lane in range(lanes)])
         for place in np.flatnonzero(np.isnan(curve)):
             curve[place] = of_chain(replace(chain, alpha=alphas[place]), nodes, method)

@@ -98,11 +98,7 @@ def _choose(system: System, work: Work, method: str) -> Engine:
         if plan is None or not fits(plan.size()):
             usable = method == "auto" and even and fits(iterative.size())
             rival = iterative.seconds() if usable else math.inf
-            plan = _within(
-                general_plan(links, work, min(rival, longest)),
-                work,
-                min(rival, longest),
-            )
+            plan = _plan_within(links, work, min(rival, longest))
             if plan is None and (rival > longest or not usable):
                 raise _too_large(what, rival)
         if plan is not None:
@@ -112,7 +108,8 @@ def _choose(system: System, work: Work, method: str) -> Engine:
     return iterative
 
 
-def _within(plan: Plan | None, work: Work, seconds: float) -> Plan | None:
+def _plan_within(links: Links, work: Work, seconds: float) -> Plan | None:
+    plan = general_plan(links, work, seconds)
     usable = plan is not None and plan.seconds(work) <= seconds and fits(plan.size())
     return plan if usable else None
 
