@@ -1,0 +1,79 @@
+"""The public interface as data. To record additions: python -m tests.promises.interface"""
+
+import argparse
+import dataclasses
+import inspect
+import json
+from pathlib import Path
+
+import tnx_crosswalk as cw
+from tnx_crosswalk import nx_backend
+from tnx_crosswalk.cli.parser import build_parser
+
+SNAPSHOT = Path(__file__).with_name("interface.json")
+BACKEND = ("pagerank", "random_walk", "kemeny_constant", "resistance_distance")
+
+
+def parameters(function):
+    """Describe each parameter by its place, or by being a keyword, and its default."""
+    for place, each in enumerate(inspect.signature(function).parameters.values()):
+        how = "keyword" if each.kind >= each.KEYWORD_ONLY else f"place {place}"
+        variadic = each.kind in (each.VAR_POSITIONAL, each.VAR_KEYWORD)
+        default = "optional" if variadic else f"default {each.default!r}"
+        required = each.default is each.empty and not variadic
+        yield f"{each.name}: {how}, {'required' if required else default}"
+
+
+def flags(parser):
+    place = 0
+    for action in parser._actions:
+        if not action.option_strings:
+            place += 1
+        for name in action.option_strings or [f"{action.dest} at {place}"]:
+            need = "required" if action.required else f"default {action.default!r}"
+            yield f"{name}: {'switch' if action.nargs == 0 else 'value'}, {need}"
+            yield from (f"{name}={choice}" for choice in action.choices or ())
+
+
+def describe():
+    """Map each public name to the facts about it on which a program may rely."""
+    facts = {"algorithms": cw.list_algorithms(), "walks": cw.list_walks()}
+    for name in cw.__all__:
+        thing = getattr(cw, name)
+        if not inspect.isclass(thing):
+            facts[name] = list(parameters(thing))
+            continue
+        facts[name] = [f"is a {base.__name__}" for base in thing.__mro__[1:-1]]
+        if dataclasses.is_dataclass(thing) or thing is cw.Scores:
+            facts[name] += parameters(thing)
+        for key, member in vars(thing).items():
+            if not key.startswith("_"):
+                facts[f"{name}.{key}"] = (
+                    list(parameters(member)) if callable(member) else ["property"]
+                )
+    for name in BACKEND:
+        facts[f"networkx.{name}"] = list(parameters(getattr(nx_backend, name)))
+    for action in build_parser()._actions:
+        if isinstance(action, argparse._SubParsersAction):
+            for name, parser in action.choices.items():
+                facts[f"tnx-crosswalk {name}"] = list(flags(parser))
+    return facts
+
+
+def breaks(before, now):
+    """List what a program written against `before` would miss in `now`."""
+    for name, facts in before.items():
+        if name not in now:
+            yield f"{name} is gone"
+            continue
+        yield from (f"{name} lost {fact!r}" for fact in facts if fact not in now[name])
+        for fact in now[name]:
+            if fact.endswith("required") and fact not in facts:
+                yield f"{name} gained {fact!r}"
+
+
+if __name__ == "__main__":
+    if faults := list(breaks(json.loads(SNAPSHOT.read_text()), describe())):
+        raise SystemExit("\n".join(faults))
+    lines = (f"{json.dumps(k)}: {json.dumps(v)}" for k, v in describe().items())
+    SNAPSHOT.write_text("{\n" + ",\n".join(lines) + "\n}\n")

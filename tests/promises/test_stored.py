@@ -1,0 +1,58 @@
+"""What users stored with format version 1 opens, whole."""
+
+import pickle
+import shutil
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import tnx_crosswalk as cw
+from tests import recipe
+from tests.cases import close
+from tests.promises import samples
+
+pytestmark = pytest.mark.filterwarnings("error")
+FOLDER = Path(__file__).with_name("version_1")
+FILES = [
+    f"{name}{suffix}"
+    for name in samples.ROWS
+    for suffix in samples.SUFFIXES
+    if (name, suffix) != ("awkward", ".atomlist")
+]
+
+
+def contents(K):
+    return dict(zip(map(frozenset, K), K.weights.tolist(), strict=True))
+
+
+def expected(rows):
+    labels = list(dict.fromkeys(label for row in rows for label in row))
+    faces = recipe.closure([[labels.index(v) for v in row] for row in rows])
+    weights = {frozenset(labels[v] for v in face): 1.0 for face in faces}
+    return weights | {frozenset(s): w for s, w in samples.weights_of(rows).items()}
+
+
+@pytest.mark.parametrize("name", FILES)
+def test_files(name):
+    K = cw.read_complex(FOLDER / name, weight="weight")
+    assert contents(K) == expected(samples.ROWS[name.partition(".")[0]])
+
+
+def test_pickles():
+    stored = pickle.loads((FOLDER / "objects.pickle").read_bytes())
+    for name, rows in (samples.ROWS | {"unwritable": samples.UNWRITABLE}).items():
+        assert contents(stored[name]) == expected(rows)
+        assert all(simplex in stored[name] for simplex in stored[name])
+    assert stored["empty"] == cw.as_complex([])
+    assert stored["plain"] == cw.as_complex([[0, 1, 2], [2, 3]])
+    close(cw.explorability(stored["plain"]), 22)
+    assert stored["scores"] == cw.degree(stored["plain"])
+    assert stored["edge scores"] == {(0, 1): 3, (0, 2): 3, (1, 2): 3, (2, 3): 2}
+    assert stored["node scores"].nodes() == {0: 2, 1: 2, 2: 3, 3: 1}
+
+
+def test_a_checkpoint_resumes_without_running_a_task_again(tmp_path):
+    checkpoint = shutil.copy(FOLDER / "sweep.jsonl", tmp_path)
+    np.testing.assert_equal(samples.sweep(checkpoint), samples.sweep(None))
+    assert Path(checkpoint).read_bytes() == (FOLDER / "sweep.jsonl").read_bytes()
