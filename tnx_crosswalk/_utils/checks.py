@@ -3,13 +3,17 @@
 import difflib
 import math
 import numbers
+import random
 import reprlib
+import sys
+import warnings
 from collections.abc import Collection
+from decimal import Decimal
 from typing import Any
 
 import numpy as np
 
-from tnx_crosswalk._utils.types import Seed
+from tnx_crosswalk._utils.foreign import plain
 from tnx_crosswalk.exceptions import InvalidInputError
 
 _BRIEF = reprlib.Repr()
@@ -19,47 +23,64 @@ _BRIEF.maxtuple = _BRIEF.maxlist = 12
 
 def brief(value: object) -> str:
     """Return a ``repr`` short enough for a message."""
-    return _BRIEF.repr(value.item() if isinstance(value, np.generic) else value)
+    return _BRIEF.repr(plain(value) if isinstance(value, np.generic) else value)
+
+
+def warn(message: str) -> None:
+    """Give a warning that points at the caller's own line, however deep we are."""
+    frame: Any = sys._getframe()
+    level = 1
+    while frame and frame.f_globals.get("__name__", "").startswith("tnx_crosswalk."):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, stacklevel=level)
 
 
 def is_number(value: object) -> bool:
-    """Tell whether `value` is a real number, which a bool is not."""
-    return isinstance(value, numbers.Real) and not isinstance(value, bool)
+    """Tell whether `value` is a real number of any library, which a bool is not."""
+    value = plain(value)
+    return isinstance(value, numbers.Real | Decimal) and not isinstance(value, bool)
+
+
+def is_integer(value: object) -> bool:
+    """Tell whether `value` is an integer of any library, which a bool is not."""
+    return is_number(value) and isinstance(plain(value), numbers.Integral)
 
 
 def as_float(value: Any) -> float:
-    """Return a real number as a float, which is infinite if it is too large."""
+    """Return a number as a float, infinite if too large; NaN for anything else."""
     try:
-        return float(value)
+        return float(plain(value)) if is_number(value) else math.nan
     except OverflowError:
         return math.inf if value > 0 else -math.inf
+    except ValueError:  # a signalling NaN
+        return math.nan
 
 
 def check_integer(value: Any, name: str, least: int = 0) -> int:
     """Return `value` as an int of at least `least`."""
-    if not (is_number(value) and isinstance(value, numbers.Integral)) or value < least:
+    if not is_integer(value) or plain(value) < least:
         raise InvalidInputError(
             f"{name} must be an integer of at least {least}, not {brief(value)}."
         )
-    return int(value)
+    return int(plain(value))
 
 
 def check_fraction(value: Any, name: str) -> float:
     """Return `value` as a float in [0, 1]."""
-    if not is_number(value) or not 0 <= value <= 1:
+    if not 0 <= as_float(value) <= 1:
         raise InvalidInputError(
             f"{name} must be a number from 0 to 1, not {brief(value)}."
         )
-    return float(value)
+    return as_float(value)
 
 
 def check_positive(value: Any, name: str) -> float:
     """Return `value` as a positive, finite float."""
-    if not is_number(value) or not 0 < value < math.inf:
+    if not 0 < as_float(value) < math.inf:
         raise InvalidInputError(
             f"{name} must be a positive number, not {brief(value)}."
         )
-    return float(value)
+    return as_float(value)
 
 
 def check_choice(value: Any, name: str, choices: Collection[str]) -> str:
@@ -73,15 +94,17 @@ def check_choice(value: Any, name: str, choices: Collection[str]) -> str:
     )
 
 
-def as_generator(seed: Seed) -> np.random.Generator:
+def as_generator(seed: Any) -> np.random.Generator:
     """Return the random generator that `seed` stands for."""
-    if isinstance(seed, np.random.RandomState):
+    if seed is random or isinstance(seed, random.Random):
+        return np.random.default_rng(seed.getrandbits(64))
+    if seed is np.random or isinstance(seed, np.random.RandomState):
         return np.random.default_rng(seed.randint(2**32, size=4, dtype=np.uint32))
     if seed is None or isinstance(seed, np.random.Generator | np.random.SeedSequence):
         return np.random.default_rng(seed)
-    if is_number(seed) and isinstance(seed, numbers.Integral) and seed >= 0:
-        return np.random.default_rng(int(seed))
+    if is_integer(seed) and plain(seed) >= 0:
+        return np.random.default_rng(plain(seed))
     raise InvalidInputError(
-        "seed must be None, a non-negative integer, or a NumPy Generator, "
+        "seed must be None, a non-negative integer, a random.Random, or a NumPy Generator, "
         f"SeedSequence or RandomState, not {brief(seed)}."
     )

@@ -1,6 +1,8 @@
 """Type aliases."""
 
+import random
 from collections.abc import Hashable
+from types import ModuleType
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -14,6 +16,8 @@ Seed: TypeAlias = (
     | np.random.Generator
     | np.random.SeedSequence
     | np.random.RandomState
+    | random.Random
+    | ModuleType
     | None
 )
 
