@@ -24,15 +24,34 @@ def close(
 ) -> tuple[list[Array], Array | None]:
     """Return the facet tables of the closure and, if asked, each simplex's row count.
 
-    `codes` holds the rows end to end. Every code below `n_nodes` must occur in it.
+    `codes` holds the rows end to end. A node that is in none counts as one row.
     """
     if n_nodes == 0:
         return [], None
+    if not count and (sizes == 2).all():
+        return _close_pairs(codes[::2], codes[1::2], n_nodes, limits), None
+    lonely = np.flatnonzero(np.bincount(codes, minlength=n_nodes) == 0)
+    codes = np.concatenate([codes, lonely.astype(codes.dtype)])
+    sizes = np.concatenate([sizes, np.ones_like(lonely)])
     vertex, tail = _sorted_rows(codes, sizes)
     limits.check(limits.extensions(int(tail.max()) + 1))
     levels, counts = _levels(vertex, tail, n_nodes, limits, count)
     weights = np.concatenate(counts).astype(float) if count else None
     return _facet_tables(n_nodes, levels), weights
+
+
+def _close_pairs(u: Array, v: Array, n_nodes: int, limits: Limits) -> list[Array]:
+    """Return the tables of a graph, which take one sort."""
+    facets = [faces.node_table(n_nodes)]
+    if limits.allows(1):
+        require_room(40.0 * len(u))
+        keys = faces.key(np.minimum(u, v), np.maximum(u, v))[u != v]
+        keys.sort()
+        keys = keys[opens_run(keys)]
+        facets.append(np.empty((len(keys), 2), np.int32))
+        facets[1][:, 0], facets[1][:, 1] = keys >> 32, keys.astype(np.int32)
+    limits.check(sum(map(len, facets)))
+    return facets
 
 
 def _levels(

@@ -1,15 +1,25 @@
 """The indexed complex, on which every algorithm works."""
 
 import functools
-from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, Sequence
+from collections.abc import (
+    Callable,
+    Collection,
+    Hashable,
+    Iterable,
+    Iterator,
+    Mapping,
+    Sequence,
+)
 from typing import Any, TypeVar
 
 import numpy as np
 
 from tnx_crosswalk._utils.arrays import frozen, offsets_of
 from tnx_crosswalk._utils.checks import brief, check_integer
+from tnx_crosswalk._utils.foreign import is_array, plain_list, to_numpy
 from tnx_crosswalk._utils.types import Array, Simplex, SimplexLike
 from tnx_crosswalk.classes import faces
+from tnx_crosswalk.classes.labels import LabelIndex
 from tnx_crosswalk.exceptions import InvalidInputError, SimplexNotFound
 
 T = TypeVar("T")
@@ -25,7 +35,8 @@ class IndexedComplex:
     internal. Passing the same one to several functions lets them share work.
 
     Simplices are ordered by dimension, then lexicographically, as in TopoNetX's
-    matrices. Labels that cannot be sorted keep their order of first appearance.
+    matrices. Labels that cannot be sorted keep their order of first appearance; if they
+    come in sets, which have no order, they go by type and then by value.
 
     Examples
     --------
@@ -274,20 +285,14 @@ class IndexedComplex:
 
     def _find(self, simplices: Iterable[SimplexLike]) -> Array:
         """Return the position of each simplex or label, or -1."""
-        code = self._cached("codes", lambda: {v: i for i, v in enumerate(self.nodes)})
+        code = self._cached("codes", lambda: LabelIndex(self.nodes)).code
         found: list[int] = []
         groups: dict[int, tuple[list[int], list[list[int]]]] = {}
         for place, item in enumerate(simplices):
-            try:
-                found.append(code.get(item, -1))
-            except TypeError:
-                found.append(-1)
-            if isinstance(item, Collection) and not isinstance(item, str | bytes):
-                try:
-                    row = sorted([code[label] for label in item])
-                except (KeyError, TypeError):
-                    continue
-                if 0 < len(row) <= len(self._facets):
+            found.append(code(item))
+            if members := _members(item):
+                row = sorted(map(code, members))
+                if row[0] >= 0 and len(row) <= len(self._facets):
                     places, rows = groups.setdefault(len(row), ([], []))
                     places.append(place)
                     rows.append(row)
@@ -344,6 +349,18 @@ class IndexedComplex:
             facets.append(renumbered[self._facets[dim][masks[dim]]])
         weights = None if self._weights is None else self._weights[keep]
         return IndexedComplex(self._labels[masks[0]], facets, weights)
+
+
+def _members(item: Any) -> Collection[Any]:
+    """Return the labels that `item` lists; none if it is a label, or holds values."""
+    if type(item) is tuple:
+        return item
+    if isinstance(item, str | bytes | Mapping):
+        return ()
+    if is_array(item):
+        array = to_numpy(item)
+        return plain_list(array) if array.ndim and array.dtype != bool else ()
+    return list(item) if isinstance(item, Collection) else ()
 
 
 def check_pickle_version(found: int, newest: int) -> None:

@@ -1,0 +1,127 @@
+"""Rows of node codes, which every way in ends in, and the complex that they make."""
+
+from collections.abc import Collection, Iterable, Sequence
+from dataclasses import dataclass, replace
+from itertools import chain
+from typing import Any
+
+import numpy as np
+
+from tnx_crosswalk._utils.arrays import offsets_of, opens_run
+from tnx_crosswalk._utils.checks import brief
+from tnx_crosswalk._utils.types import Array
+from tnx_crosswalk.classes import faces
+from tnx_crosswalk.classes.cliques import clique_facets
+from tnx_crosswalk.classes.closure import close
+from tnx_crosswalk.classes.complex import IndexedComplex
+from tnx_crosswalk.classes.labels import PADDING, encode_rows
+from tnx_crosswalk.classes.limits import Limits
+from tnx_crosswalk.exceptions import InvalidInputError
+
+
+@dataclass(frozen=True)
+class Rows:
+    """`codes` holds the rows end to end, as positions in `labels`.
+
+    A row may be empty, or repeat a node. A label that is in no row is an isolated node.
+    """
+
+    labels: Array
+    codes: Array
+    sizes: Array
+    weights: Array | None = None
+
+    @classmethod
+    def of_labels(
+        cls,
+        rows: Sequence[Collection[Any]],
+        *,
+        nodes: Iterable[Any] = (),
+        padded: bool = False,
+        arbitrary: bool = False,
+    ) -> "Rows":
+        """Encode `rows`. `nodes` may name isolated nodes, and comes first in appearance."""
+        declared = list(nodes)
+        labels, codes = encode_rows(
+            list(chain([declared], rows)), padded=padded, arbitrary=arbitrary
+        )
+        sizes = np.fromiter(map(len, rows), np.int64, len(rows))
+        return cls(labels, codes[len(declared) :], sizes).unpadded()
+
+    @classmethod
+    def of_array(cls, labels: Array, codes: Array) -> "Rows":
+        """Take the rows of a 2-D array of codes."""
+        sizes = np.broadcast_to(codes.shape[1], len(codes))
+        return cls(labels, codes.ravel(), sizes).unpadded()
+
+    @classmethod
+    def of_memberships(
+        cls, labels: Array, row: Array, node: Array, count: int
+    ) -> "Rows":
+        """Make `count` rows from pairs of a row and a node that is in it."""
+        keys = faces.key(row, node)
+        keys.sort()
+        keys = keys[opens_run(keys)]
+        return cls(labels, keys.astype(np.int32), np.bincount(keys >> 32, None, count))
+
+    @property
+    def owners(self) -> Array:
+        """The row of each code."""
+        return np.repeat(np.arange(len(self.sizes), dtype=np.int32), self.sizes)
+
+    def unpadded(self) -> "Rows":
+        """Drop the codes that stand for missing values."""
+        if self.codes.min(initial=0) != PADDING:
+            return self
+        kept = self.codes != PADDING
+        sizes = np.bincount(self.owners[kept], minlength=len(self.sizes))
+        return replace(self, codes=self.codes[kept], sizes=sizes)
+
+    def to_complex(
+        self, limits: Limits, *, count: bool = False, cliques: bool = False
+    ) -> IndexedComplex:
+        """Close the rows. With `count`, a simplex weighs as many rows as contain it."""
+        edges_suffice = cliques and not count and limits.allows(1)
+        first = replace(limits, max_dim=1) if edges_suffice else limits
+        K = IndexedComplex(
+            self.labels,
+            *close(self.codes, self.sizes, len(self.labels), first, count=count),
+        )
+        K = with_cliques(K, limits) if cliques else K
+        return K if self.weights is None else self._weigh(K, self.weights)
+
+    def _weigh(self, K: IndexedComplex, weights: Array) -> IndexedComplex:
+        rows = Rows.of_memberships(self.labels, self.owners, self.codes, len(weights))
+        starts, places = offsets_of(rows.sizes), np.full(len(weights), -1)
+        for size in np.flatnonzero(np.bincount(rows.sizes)[: K.dim + 2]).tolist():
+            if size:
+                here = np.flatnonzero(rows.sizes == size)
+                places[here] = K._locate(rows.codes[starts[here, None] + range(size)])
+        return with_weights(K, places[places >= 0], weights[places >= 0])
+
+
+def with_weights(K: IndexedComplex, places: Array, values: Any) -> IndexedComplex:
+    """Weigh the simplices at `places`. Repeats add up, and the others weigh 1."""
+    weights = np.bincount(places, values, len(K)).astype(float)
+    weights[weights == 0] = 1
+    if np.isinf(weights).any():
+        simplex = K._at(np.flatnonzero(np.isinf(weights))[:1])[0]
+        raise InvalidInputError(
+            f"The weights of {brief(simplex)} add up to more than a float holds. "
+            "Divide all weights by the same factor."
+        )
+    return IndexedComplex(K._labels, K._facets, weights)
+
+
+def with_cliques(K: IndexedComplex, limits: Limits) -> IndexedComplex:
+    """Fill the cliques of the edges. A new simplex weighs 1."""
+    edges = K._edges()
+    facets = clique_facets(len(K._labels), edges[:, 0], edges[:, 1], limits)
+    filled = IndexedComplex(K._labels, facets)
+    if K._weights is None:
+        return filled
+    places = [
+        filled._locate(faces.vertices(K._facets, dim, np.arange(count)))
+        for dim, count in enumerate(K.shape)
+    ]
+    return with_weights(filled, np.concatenate(places), K._weights)
