@@ -1,0 +1,137 @@
+"""What the names of a table's columns say about them."""
+
+import re
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+_WORD = re.compile(r"[A-Z]+(?![a-z])|[^\W\d_][^\W\d_A-Z]*|\d+")
+_FILLERS = {"id", "ids", "idx", "node", "vertex", "name", "label"}
+_SOURCES = {"source", "src", "from", "sender", "origin"}
+_TARGETS = {
+    "target",
+    "tgt",
+    "dst",
+    "dest",
+    "destination",
+    "to",
+    "receiver",
+    "recipient",
+}
+_NODE = re.compile(
+    r"(node|vertex)[ _]?(id)?[ _]?([0-9]+|[a-d])?|id[ _]?[0-9a-d]+", re.I
+)
+_MEMBERS = re.compile(r"nodes|vertices|simplex|members?|id", re.I)
+_WEIGHT = re.compile(r"weights?|count|value|(combined )?score|strength")
+_ATTRIBUTE = re.compile(
+    rf"{_WEIGHT.pattern}|time( ?stamp)?|date( ?time)?|ts|year|type|sign|key|index|"
+    r"unnamed 0|rating|duration|distance|"  # the last choice is no name at all
+)
+_GROUP = re.compile(
+    r"group|(hyper ?)?edge|event|simplex|face|set|team|paper|committee|community|"
+    r"cluster|meeting|basket|transaction"
+)
+
+
+class _Name(NamedTuple):
+    """A name such as ``protein_2``: what the column holds, and which of several it is."""
+
+    stem: str
+    mark: str
+
+
+def _words(name: Any) -> list[str]:
+    return [word.casefold() for word in _WORD.findall(str(name))]
+
+
+def _parsed(name: Any) -> _Name:
+    text = re.sub(r"(?i)^(source|target|from|to)(?=node|id$)", r"\1 ", str(name))
+    words = [w for word in _words(text) for w in _unglued(word)]
+    for place, word in enumerate(words):
+        mark = "source" if word in _SOURCES else "target" if word in _TARGETS else word
+        counts = word.isdecimal() or (len(word) == 1 and place == len(words) - 1)
+        if mark in ("source", "target") or counts:
+            rest = words[:place] + words[place + 1 :]
+            return _Name(" ".join(w for w in rest if w not in _FILLERS), mark)
+    return _Name(" ".join(word for word in words if word not in _FILLERS), "")
+
+
+def _unglued(word: str) -> list[str]:
+    return ["node", "id"] if word == "nodeid" else [word]
+
+
+def is_attribute(name: Any) -> bool:
+    """Tell whether a column of this name holds no nodes."""
+    return bool(_ATTRIBUTE.fullmatch(" ".join(_words(name))))
+
+
+def is_weight(name: Any) -> bool:
+    """Tell whether a column of this name usually holds weights."""
+    return bool(_WEIGHT.fullmatch(" ".join(_words(name))))
+
+
+def is_group(name: Any) -> bool:
+    """Tell whether a column of this name usually says which group a line belongs to."""
+    stem, mark = _parsed(name)
+    return not mark and bool(_GROUP.fullmatch(stem))
+
+
+def is_node(name: Any) -> bool:
+    """Tell whether this is a usual name for a column of nodes."""
+    text = str(name).lstrip("#")
+    return bool(_NODE.fullmatch(text) or _MEMBERS.fullmatch(text))
+
+
+def ends_of_edges(names: Sequence[Any]) -> list[int]:
+    """Return the columns that are called source and target, if there are both."""
+    parsed = list(map(_parsed, names))
+    for stem in sorted(dict.fromkeys(name.stem for name in parsed), key=bool):
+        ends = [_Name(stem, "source"), _Name(stem, "target")]
+        if all(end in parsed for end in ends) and not (stem and is_attribute(stem)):
+            return list(map(parsed.index, ends))
+    return []
+
+
+def declared_nodes(names: Sequence[Any]) -> list[int]:
+    """Return the columns whose names say that they hold nodes, and the others none."""
+    if ends := ends_of_edges(names):
+        return ends
+    usual = [
+        at for at, name in enumerate(names) if _NODE.fullmatch(str(name).lstrip("#"))
+    ]
+    if len(usual) > 1:
+        return usual
+    rest = _not_attributes(names)
+    parsed = {at: _parsed(names[at]) for at in rest}
+    stem = parsed[rest[0]].stem if rest else ""
+    family = [at for at in rest if parsed[at].stem == stem and parsed[at].mark]
+    generic = stem in ("", "column", "col", "field", "f", "v", "x")
+    return family if len(family) > 1 and not generic else []
+
+
+def node_columns(names: Sequence[Any]) -> list[int]:
+    """Return the columns that may hold nodes, as far as their names tell."""
+    return declared_nodes(names) or _not_attributes(names)
+
+
+def are_alike(names: Sequence[Any]) -> bool:
+    """Tell whether names only count the columns, as a, b, c or v1, v2, v3 do."""
+    parsed = list(map(_parsed, names))
+    weighted = [name.mark for name in parsed[-3:]] in (list("uvw"), list("ijw"))
+    return not weighted and all(n.mark and n.stem == parsed[0].stem for n in parsed)
+
+
+def are_a_header(names: Sequence[Any]) -> bool:
+    """Tell whether these are the usual names of columns, and so no labels of anything."""
+    if len(names) < 2 or not all(isinstance(name, str) for name in names):
+        return False
+    usual = [is_node(name) or is_attribute(name) or is_group(name) for name in names]
+    return bool(ends_of_edges(names)) or (all(usual) and any(map(is_node, names)))
+
+
+def _not_attributes(names: Sequence[Any]) -> list[int]:
+    folded = [str(name).casefold() for name in names]
+    rest = [at for at, name in enumerate(names) if not is_attribute(name)]
+    if len(rest) > 2:  # then "id" numbers the lines, and "t" is no partner of "s"
+        extra = {"id"} if "s" in folded else {"id", "t"}
+        rest = [at for at in rest if folded[at] not in extra]
+    return rest
