@@ -46,7 +46,7 @@ def test_a_directed_graph_is_refused():
 
 @pytest.mark.parametrize("dtype", [np.int8, np.uint16, np.int64, np.uint64])
 def test_integer_arrays(dtype):
-    rows = [[7, 3, 100], [3, 3, 9]]
+    rows = [[7, 3, 100], [3, 3, 9], [9, 7, 3]]
     K = cw.as_complex(np.array(rows, dtype))
     assert K.simplices() == recipe.closure(rows)
     assert {type(label) for label in K.nodes} == {int}
@@ -67,8 +67,8 @@ def test_rows_may_be_generators():
         (["ab", "bc"], "each row must be a collection of nodes"),
         (np.arange(3), "each row must be a collection of nodes"),
         ([[[1, 2]]], "hashable"),
-        ([[1, float("nan")]], "missing values"),
-        (np.eye(3), "from_numpy_array"),
+        (nx.Graph([(1, float("nan"))]), "does not equal itself"),
+        (np.eye(3), "from_adjacency_matrix"),
         ("file.txt", "read_complex"),
         (None, "register_adapter"),
     ],

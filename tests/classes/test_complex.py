@@ -47,10 +47,10 @@ def test_labels_need_not_be_small_or_dense():
 
 
 def test_labels_that_cannot_be_sorted_keep_their_first_order():
-    assert cw.as_complex([["b", 1], [None, 1], [(0, 1)]]).nodes == (
+    assert cw.as_complex([["b", 1], [2.5, 1], [(0, 1)]]).nodes == (
         "b",
         1,
-        None,
+        2.5,
         (0, 1),
     )
     sets = [frozenset("b"), frozenset("c"), frozenset("a")]

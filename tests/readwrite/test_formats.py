@@ -185,7 +185,7 @@ def test_what_is_written_reads_back_equal(tmp_path, rows, file, weight):
     except cw.InvalidInputError as error:
         refusal = str(error)
     else:
-        with warnings.catch_warnings(action="error" if rows else "ignore"):
+        with warnings.catch_warnings(action="error" if len(K) else "ignore"):
             assert cw.read_complex(tmp_path / file[0], weight=weight and "weight") == K
         return
     assert "format='hif'" in refusal

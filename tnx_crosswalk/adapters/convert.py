@@ -8,8 +8,12 @@ import numpy as np
 
 from tnx_crosswalk._utils.checks import brief
 from tnx_crosswalk._utils.types import ComplexLike
-from tnx_crosswalk.adapters.rows import from_rows
-from tnx_crosswalk.adapters.weights import missing_attribute, weigh_by_mapping
+from tnx_crosswalk.adapters.containers import from_container
+from tnx_crosswalk.adapters.weights import (
+    check_weight,
+    missing_attribute,
+    weigh_by_values,
+)
 from tnx_crosswalk.classes.complex import IndexedComplex
 from tnx_crosswalk.classes.limits import MAX_SIMPLICES, Limits
 from tnx_crosswalk.exceptions import InvalidInputError
@@ -31,18 +35,21 @@ def as_complex(
     Parameters
     ----------
     X : complex
-        A TopoNetX ``SimplicialComplex``; a networkx graph, for its clique complex; an
-        iterable of rows of nodes or a 2-D integer array, for their closure; an XGI
-        complex or hypergraph; a GUDHI ``SimplexTree``; an `IndexedComplex`; or a type
-        added with `register_adapter`. It is never changed.
+        A networkx graph, for its clique complex. For their closure: rows of nodes, as
+        an iterable, an array or tensor, or the values of a mapping; a table, as in
+        `from_table`; a complex, hypergraph or mesh of TopoNetX, XGI, HyperNetX,
+        hypergraphx, GUDHI, trimesh or ``scipy.spatial``. Also an `IndexedComplex`, or
+        a type added with `register_adapter`. Missing values in a row are padding. It
+        is never changed.
     max_dim : int, optional
         Keep the simplices up to this dimension; 2 stops at triangles.
     max_simplices : int or None, default 20_000_000
         Refuse to build a larger complex. None lifts the limit.
     weight : str or mapping, optional
-        An attribute name, or a mapping from simplex to positive weight. A simplex
-        without a weight has 1, and repeated simplices add theirs. Rows and hyperedges
-        have the attribute ``"count"``: how many of them contain the simplex.
+        An attribute or a column, or a mapping or Series from simplex to positive weight.
+        A simplex without a weight has 1, and repeated simplices add theirs. Rows and
+        hyperedges have the attribute ``"count"``: how many of them contain the simplex.
+        In a multigraph it counts the parallel edges.
 
     Returns
     -------
@@ -52,7 +59,7 @@ def as_complex(
     Raises
     ------
     InvalidInputError
-        If `X` is no simplicial complex, or a weight is not positive and finite.
+        If `X` is no complex or could be read in several ways, or a weight is not positive and finite.
     TooLargeError
         If the complex would pass `max_simplices` or the free memory.
 
@@ -64,14 +71,10 @@ def as_complex(
     (30, 435, 4060)
     """
     limits = Limits(max_dim, max_simplices)
-    if isinstance(weight, Mapping):
-        K = as_complex(X, max_dim=max_dim, max_simplices=max_simplices)
-        return weigh_by_mapping(K, weight, limits)
+    weight = check_weight(weight, X)
     if weight is not None and not isinstance(weight, str):
-        raise InvalidInputError(
-            "weight must be an attribute name or a mapping from simplex to number, "
-            f"not {brief(weight)}."
-        )
+        K = as_complex(X, max_dim=max_dim, max_simplices=max_simplices)
+        return weigh_by_values(K, weight, limits)
     if isinstance(X, IndexedComplex):
         if weight is not None and (weight != "weight" or X._weights is None):
             raise missing_attribute(weight, [] if X._weights is None else ["weight"])
@@ -79,7 +82,8 @@ def as_complex(
             return X
         return X._restrict(np.arange(len(X)) < X._span(limits.max_dim).stop)
 
-    adapter = find_adapter(type(X)) or from_rows
+    if (adapter := find_adapter(type(X))) is None:
+        return from_container(X, limits, weight)
     options: dict[str, Any] = {
         "max_dim": max_dim,
         "max_simplices": max_simplices,

@@ -1,14 +1,17 @@
 """networkx graphs, which stand for their clique complex."""
 
-from itertools import chain
+from typing import Any, NoReturn
 
 import networkx as nx
 import numpy as np
+from networkx.classes import reportviews as views
+from networkx.classes.coreviews import AtlasView
 
+from tnx_crosswalk._utils.checks import brief, warn
 from tnx_crosswalk.adapters.weights import weigh_by_attribute
 from tnx_crosswalk.classes.cliques import clique_facets
 from tnx_crosswalk.classes.complex import IndexedComplex
-from tnx_crosswalk.classes.labels import encode, label_array, ordered_labels
+from tnx_crosswalk.classes.labels import encode_rows
 from tnx_crosswalk.classes.limits import Limits
 from tnx_crosswalk.exceptions import InvalidInputError
 from tnx_crosswalk.registry import register_adapter
@@ -21,19 +24,54 @@ def from_graph(
     """Fill the cliques. Self-loops are ignored; parallel edges add their weights."""
     if G.is_directed():
         raise InvalidInputError(
-            "A directed graph has no clique complex. Pass G.to_undirected()."
+            f"A directed graph has no clique complex. Pass {_undirected(G)}."
         )
     limits = Limits(max_dim, max_simplices)
-    labels = ordered_labels(G)
     adjacency = dict(G.adjacency())
-    neighbours = [adjacency[label] for label in labels]
-    u = np.repeat(np.arange(len(labels)), list(map(len, neighbours)))
-    v = encode(labels, chain.from_iterable(neighbours))
-    K = IndexedComplex(label_array(labels), clique_facets(len(labels), u, v, limits))
+    rows = [adjacency, *adjacency.values()]
+    labels, codes = encode_rows(rows, nodes=adjacency)
+    u = np.repeat(codes[: len(adjacency)], list(map(len, adjacency.values())))
+    K = IndexedComplex(labels, clique_facets(len(labels), u, codes[len(G) :], limits))
     if weight is None:
         return K
-    records = chain(
-        (((node,), data) for node, data in G.nodes(data=True)),
-        (((a, b), data) for a, b, data in G.edges(data=True) if a != b),
-    )
+    edges: list[Any] = [((a, b), data) for a, b, data in G.edges(data=True) if a != b]
+    records = [((node,), data) for node, data in G.nodes(data=True)] + edges
+    if weight == "count" and not any("count" in data for _, data in records):
+        records = [(simplex, {"count": 1}) for simplex, _ in records]
     return weigh_by_attribute(K, records, weight, limits)
+
+
+def _undirected(G: nx.DiGraph) -> str:
+    """Spell the undirected graph that keeps every node, and the weight of every edge."""
+    if not any(G.has_edge(b, a) for a, b in G.edges() if a != b):
+        return "G.to_undirected()"
+    graph = "nx.MultiGraph(list(G.edges(data=True)))"
+    if nx.number_of_isolates(G):
+        graph = f"nx.compose({graph}, nx.empty_graph(G, nx.MultiGraph))"
+    return f"{graph}, in which the two directions of an edge add their weights"
+
+
+@register_adapter(views.OutEdgeView)
+@register_adapter(views.OutEdgeDataView)
+def from_edges(edges: Any) -> list[Any]:
+    """Take a view of the edges as rows, unless it lists more than their ends."""
+    rows = list(edges)
+    if rows and len(rows[0]) > 2:
+        raise InvalidInputError(
+            f"These edges come with their keys or data, as in {brief(rows[0])}, which "
+            "are no nodes. Pass the graph G itself, and name the attribute as weight=."
+        )
+    if type(edges).__name__.startswith(("Out", "In")):
+        warn("These edges are directed, and a complex is not: direction is dropped.")
+    return rows
+
+
+@register_adapter(views.NodeView)
+@register_adapter(views.NodeDataView)
+@register_adapter(views.DiDegreeView)
+@register_adapter(AtlasView)
+def refuse_other_views(view: Any) -> NoReturn:
+    """Refuse the views that can be iterated, but not for simplices."""
+    raise InvalidInputError(
+        f"This {type(view).__name__} holds no simplices. Pass the graph G itself."
+    )

@@ -1,78 +1,37 @@
-"""Rows of nodes and integer arrays, which stand for their closure."""
+"""Rows of nodes in Python's containers, which stand for their closure."""
 
-import os
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence, Set
 from itertools import chain
 from typing import Any
 
 import numpy as np
-import scipy.sparse as sp
-from networkx.classes.reportviews import EdgeView
 
-from tnx_crosswalk._utils.checks import brief
-from tnx_crosswalk._utils.types import Array
-from tnx_crosswalk.adapters.weights import missing_attribute, weigh_by_attribute
-from tnx_crosswalk.classes.closure import close
+from tnx_crosswalk._utils.checks import brief, is_number, warn
+from tnx_crosswalk._utils.foreign import is_array, is_missing, plain_list, to_numpy
+from tnx_crosswalk.adapters.weights import weigh_by_attribute
 from tnx_crosswalk.classes.complex import IndexedComplex
-from tnx_crosswalk.classes.labels import encode, label_array, ordered_labels
 from tnx_crosswalk.classes.limits import Limits
+from tnx_crosswalk.classes.rows import Rows
 from tnx_crosswalk.exceptions import InvalidInputError
-from tnx_crosswalk.registry import register_adapter
+from tnx_crosswalk.tables import lookalikes
+
+_TYPED_BY_HAND = 4  # nodes in a row, up to which repeats are no sign of a matrix
+_CONFIRM = "To confirm this reading, pass list(map(set, X))."
 
 
-def from_rows(
-    X: Any, *, max_dim: int | None, max_simplices: int | None, weight: str | None
-) -> IndexedComplex:
-    """Close an iterable of rows. This serves every type that has no adapter."""
-    if remedy := _why_not_rows(X):
-        raise InvalidInputError(
-            f"Cannot make a complex from {type(X).__name__} {brief(X)}. {remedy}"
-        )
-    rows = [row if type(row) in (list, tuple) else _as_row(row) for row in X]
-    return close_rows(rows, Limits(max_dim, max_simplices), count=_counted(weight))
-
-
-@register_adapter(np.ndarray)
-def from_array(
-    X: Array, *, max_dim: int | None, max_simplices: int | None, weight: str | None
-) -> IndexedComplex:
-    """Close the rows of an array."""
-    X = np.asarray(X) if isinstance(X, np.matrix) else X
-    if (X.dtype.kind in "fbc" and X.size) or X.ndim == 0 or np.ma.is_masked(X):
-        raise InvalidInputError(
-            "An array must be 2-D and hold one simplex per row, as integers with none "
-            f"missing, not {X.dtype} of shape {X.shape}. Use X.astype(int), or "
-            "networkx.from_numpy_array(X) for an adjacency matrix."
-        )
-    if X.ndim != 2 or X.dtype.kind not in "iu":
-        return from_rows(
-            X.tolist(), max_dim=max_dim, max_simplices=max_simplices, weight=weight
-        )
-    labels, codes = np.unique(np.asarray(X).ravel(), return_inverse=True)
-    sizes = np.full(len(X), X.shape[1])
-    limits = Limits(max_dim, max_simplices)
-    return IndexedComplex(
-        labels, *close(codes, sizes, len(labels), limits, count=_counted(weight))
+def iterable_rows(X: Iterable[Any]) -> Rows:
+    """Take an iterable of rows. Missing values are padding."""
+    given = X if isinstance(X, list) else list(X)
+    kinds = set(map(type, given))
+    rows = given if kinds <= {list, tuple} else list(map(_as_row, given))
+    unordered = any(issubclass(kind, Set) for kind in kinds)
+    coded = Rows.of_labels(
+        rows, padded=True, arbitrary=unordered or isinstance(X, set | frozenset)
     )
-
-
-def close_rows(
-    rows: Sequence[Collection[Any]],
-    limits: Limits,
-    *,
-    nodes: Iterable[Any] = (),
-    count: bool = False,
-) -> IndexedComplex:
-    """Close `rows`. `nodes` may name isolated nodes, and comes first in appearance."""
-    labels = ordered_labels(chain(nodes, chain.from_iterable(rows)))
-    codes = encode(labels, chain.from_iterable(rows))
-    sizes = np.fromiter(map(len, rows), np.int64, len(rows))
-    lonely = np.flatnonzero(np.bincount(codes, minlength=len(labels)) == 0)
-    codes = np.concatenate([codes, lonely])
-    sizes = np.concatenate([sizes, np.ones_like(lonely)])
-    return IndexedComplex(
-        label_array(labels), *close(codes, sizes, len(labels), limits, count=count)
-    )
+    even = len(rows) > 1 and len(coded.codes) == len(rows) * coded.sizes.max()
+    if even and not unordered and (doubt := _doubt_about(coded)):
+        warn(f"{doubt} {_CONFIRM}")
+    return coded
 
 
 def close_records(
@@ -81,10 +40,13 @@ def close_records(
     nodes: Mapping[Any, Mapping[Any, Any]],
     weight: str | None,
     limits: Limits,
+    *,
+    arbitrary: bool = False,
 ) -> IndexedComplex:
     """Close rows that have attributes, given one mapping per row or none at all."""
     count = weight == "count" and not any("count" in each for each in attributes)
-    K = close_rows(rows, limits, nodes=nodes, count=count)
+    coded = Rows.of_labels(rows, nodes=nodes, arbitrary=arbitrary)
+    K = coded.to_complex(limits, count=count)
     if weight is None or count:
         return K
     records = chain(
@@ -94,33 +56,67 @@ def close_records(
     return weigh_by_attribute(K, records, weight, limits)
 
 
-def _counted(weight: str | None) -> bool:
-    if weight not in (None, "count"):
-        raise missing_attribute(str(weight), ["count"])
-    return weight == "count"
+def _as_row(row: Any) -> list[Any]:
+    if isinstance(row, Mapping):
+        raise InvalidInputError(
+            f"The mapping {brief(row)} stands among rows of nodes. Make every row a "
+            "collection of nodes, or every row a record for from_table."
+        )
+    if is_array(row) and (array := to_numpy(row)).ndim:
+        return plain_list(array)
+    if isinstance(row, Iterable) and not (
+        isinstance(row, str | bytes) or is_array(row)
+    ):
+        return list(row)
+    if is_missing(row):
+        return []
+    raise InvalidInputError(
+        f"{brief(row)} is not a row: each row must be a collection of nodes, as "
+        "in [[1, 2, 3], [3, 4]]. Put a single simplex in a list of its own."
+    )
 
 
-def _why_not_rows(X: Any) -> str | None:
-    if isinstance(X, str | bytes | os.PathLike):
-        return "To open a file, use read_complex."
-    if sp.issparse(X):
-        return "For an adjacency matrix, pass networkx.from_scipy_sparse_array(X)."
-    if isinstance(X, Mapping) and not isinstance(X, EdgeView):
-        return "Pass its keys or its values, whichever are the rows of nodes."
-    if hasattr(X, "itertuples"):
-        return "For one simplex per row of a table, pass X.itertuples(index=False)."
-    if not isinstance(X, Iterable):
+def _doubt_about(rows: Rows) -> str | None:
+    """Say what else these rows, which are all of one length, could be."""
+    codes = rows.codes.reshape(len(rows.sizes), -1)
+    width, labels = codes.shape[1], rows.labels
+    if width < 3:
+        return None
+    if labels.dtype == object:
+        numeric = np.fromiter(map(is_number, labels), bool, len(labels))
+        floats = np.array([isinstance(label, float) for label in labels])
+        for weightlike in (numeric, floats) if width == 3 else ():
+            if weightlike[codes[:, 2]].any() and not weightlike[codes[:, :2]].any():
+                return (
+                    "The third entry of each row was read as a node. If it is the weight "
+                    "of an edge, call from_table(X, columns=[0, 1], weight=2)."
+                )
+        if not all(isinstance(label, float | bool) for label in labels):
+            return None
+    values = labels.astype(float if labels.dtype == object else labels.dtype)[codes]
+    kind, wide = lookalikes.matrix_kind(values), width > _TYPED_BY_HAND
+    if kind and wide:
+        raise InvalidInputError(
+            f"These {len(codes):,} rows of {width:,} numbers are a matrix, not rows of "
+            f"nodes. {lookalikes.matrix_advice(codes.shape)}."
+        )
+    ordered = np.sort(values, axis=1)
+    repeats = ordered[:, 1:] == ordered[:, :-1]
+    if kind and (
+        (kind == lookalikes.ADJACENCY and not values.diagonal().any())
+        or (len(values) > 2 and labels.tolist() == [0, 1] and values.any(axis=1).all())
+    ):
+        return f"These numbers were read as nodes. {lookalikes.matrix_advice(codes.shape)}."
+    if len(codes) == 2 and wide and repeats.any():
         return (
-            "Pass a TopoNetX SimplicialComplex, a networkx graph or rows of nodes, "
-            "or add its type with register_adapter."
+            f"These 2 rows were read as simplices of {width:,} nodes. If they are an "
+            "edge index, pass the transpose, zip(*X)."
+        )
+    filled = values == -1
+    trailing = (filled[:, :-1] <= filled[:, 1:]).all() and not filled[:, 0].any()
+    if labels[0] == -1 and trailing and not (repeats & (ordered[:, 1:] >= 0)).any():
+        return (
+            "-1 was read as a node. If it only pads the rows, pass "
+            "numpy.ma.masked_equal(X, -1)."
         )
     return None
-
-
-def _as_row(row: Any) -> list[Any]:
-    if isinstance(row, str | bytes) or not isinstance(row, Iterable):
-        raise InvalidInputError(
-            f"{brief(row)} is not a row: each row must be a collection of nodes, as "
-            "in [[1, 2, 3], [3, 4]]. Put a single simplex in a list of its own."
-        )
-    return row.tolist() if isinstance(row, np.ndarray) else list(row)

@@ -3,10 +3,10 @@
 from graphlib import CycleError, TopologicalSorter
 from typing import Any, NoReturn
 
-from tnx_crosswalk.adapters.rows import close_rows
 from tnx_crosswalk.adapters.weights import weigh_by_attribute
 from tnx_crosswalk.classes.complex import IndexedComplex
 from tnx_crosswalk.classes.limits import Limits
+from tnx_crosswalk.classes.rows import Rows
 from tnx_crosswalk.exceptions import InvalidInputError
 from tnx_crosswalk.registry import register_adapter
 
@@ -18,7 +18,7 @@ def from_simplicial_complex(
     """Copy the simplices and close them, as TopoNetX's removals can leave gaps."""
     limits = Limits(max_dim, max_simplices)
     rows = _rows_from_trie(SC) or _rows_from_view(SC)
-    K = close_rows(rows, limits, nodes=_order_of_sets(rows))
+    K = Rows.of_labels(rows, nodes=_order_of_sets(rows)).to_complex(limits)
     if weight is None:
         return K
     # frozenset labels make TopoNetX store a simplex twice, and it must count once.

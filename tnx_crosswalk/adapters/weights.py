@@ -6,10 +6,17 @@ from typing import Any
 
 import numpy as np
 
-from tnx_crosswalk._utils.checks import as_float, brief, is_number
+from tnx_crosswalk._utils.checks import as_float, brief
+from tnx_crosswalk._utils.foreign import (
+    as_series,
+    has_default_index,
+    is_array,
+    to_numpy,
+)
 from tnx_crosswalk._utils.types import SimplexLike
 from tnx_crosswalk.classes.complex import IndexedComplex
 from tnx_crosswalk.classes.limits import Limits
+from tnx_crosswalk.classes.rows import with_weights
 from tnx_crosswalk.exceptions import InvalidInputError
 
 Records = Iterable[tuple[Collection[Any], Mapping[Any, Any]]]
@@ -40,37 +47,57 @@ def weigh_by_attribute(
             values.append(_checked(simplex, attributes.get(name, 1.0)))
     if name not in known and len(K):
         raise missing_attribute(name, known)
-    return _weighted(K, simplices, values)
+    return with_weights(K, K._indices(simplices), values)
 
 
-def weigh_by_mapping(
-    K: IndexedComplex, weights: Mapping[Any, Any], limits: Limits
-) -> IndexedComplex:
-    """Weigh `K` from a mapping, passing over the simplices that `max_dim` cut off."""
-    keys = list(weights)
+def weigh_by_values(K: IndexedComplex, given: Any, limits: Limits) -> IndexedComplex:
+    """Weigh `K` by label, passing over the simplices that `max_dim` cut off."""
     simplices, values = [], []
-    for key, value, index in zip(keys, weights.values(), K._find(keys), strict=True):
+    keys = list(given.keys())
+    for (key, value), index in zip(given.items(), K._find(keys), strict=True):
         is_row = isinstance(key, Collection) and not isinstance(key, str | bytes)
         if index >= 0 or not is_row or limits.allows(len(key) - 1):
             simplices.append(key)
             values.append(_checked(key, value))
-    return _weighted(K, simplices, values)
+    return with_weights(K, K._indices(simplices), values)
+
+
+def check_weight(weight: Any, X: Any = None) -> Any:
+    """Return `weight` as None, a name, or something with ``keys`` and ``items``.
+
+    Values without labels are in the order of `X`, which must then have one already.
+    """
+    if weight is None or isinstance(weight, str | Mapping):
+        return weight
+    series = as_series(weight)
+    if series is not None and not has_default_index(series.index):
+        return series
+    if not is_array(weight) and not isinstance(weight, list):
+        raise InvalidInputError(
+            "weight must be a name, such as 'weight', or a mapping from simplex to "
+            f"number, not {brief(weight)}."
+        )
+    values = to_numpy(weight) if is_array(weight) else np.array(weight, object)
+    if not isinstance(X, IndexedComplex) or values.shape != (len(X),):
+        raise InvalidInputError(
+            f"These {values.size:,} weights do not say which simplices they belong to. "
+            "Name a column or an attribute, or pass weight=dict(zip(map(tuple, rows), "
+            "values)). Only an IndexedComplex takes one value per simplex, in its order."
+        )
+    return dict(zip(X, values.tolist(), strict=True))
+
+
+def is_counted(weight: str | None) -> bool:
+    """Tell whether rows without attributes are to be counted."""
+    if weight not in (None, "count"):
+        raise missing_attribute(str(weight), ["count"])
+    return weight == "count"
 
 
 def _checked(simplex: SimplexLike, value: Any) -> float:
-    if is_number(value) and 0 < as_float(value) < math.inf:
-        return float(value)
+    if 0 < (number := as_float(value)) < math.inf:
+        return number
     raise InvalidInputError(
         f"The weight of {brief(simplex)} is {brief(value)}. A weight must be a "
         "positive, finite number: correct it, or leave the simplex out."
     )
-
-
-def _weighted(
-    K: IndexedComplex, simplices: list[SimplexLike], values: list[float]
-) -> IndexedComplex:
-    weights = np.bincount(K._indices(simplices), values, len(K)).astype(float)
-    weights[weights == 0] = 1
-    if np.isinf(weights).any():
-        _checked(K._at(np.flatnonzero(np.isinf(weights))[:1])[0], math.inf)
-    return IndexedComplex(K._labels, K._facets, weights)

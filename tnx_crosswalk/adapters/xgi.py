@@ -16,9 +16,17 @@ def from_hypergraph(
     """Close the hyperedges, and keep the nodes that are in none."""
     members = H.edges.members(dtype=dict)
     attributes = [H.edges[edge] for edge in members] if weight else []
+    counts = weight == "count" and not any("count" in each for each in attributes)
+    if counts and hasattr(H, "add_simplex"):
+        raise InvalidInputError(
+            "weight='count' would count the faces that XGI has added. To count the "
+            "maximal simplices, pass X.edges.maximal().members(); or pass the rows that "
+            "the complex was built from."
+        )
     nodes: dict[Any, Any] = {node: H.nodes[node] if weight else {} for node in H.nodes}
     limits = Limits(max_dim, max_simplices)
-    return close_records(list(members.values()), attributes, nodes, weight, limits)
+    rows = list(members.values())  # XGI takes its nodes from sets, in their order
+    return close_records(rows, attributes, nodes, weight, limits, arbitrary=True)
 
 
 @register_adapter("xgi.DiHypergraph")
@@ -26,5 +34,5 @@ def refuse_directed(H: Any) -> NoReturn:
     """Refuse a directed hypergraph, as a directed graph is refused."""
     raise InvalidInputError(
         "A DiHypergraph is directed, and a simplicial complex is not. "
-        "Pass xgi.Hypergraph(H) to drop the directions."
+        "Pass xgi.Hypergraph(X) to drop the directions."
     )

@@ -159,37 +159,3 @@ def _by_type_and_value(label: Any) -> tuple[str, Any]:
     if isinstance(label, frozenset):
         return "frozenset", sorted(map(_by_type_and_value, label))
     return type(label).__qualname__, label if isinstance(label, str) else repr(label)
-
-
-def ordered_labels(occurrences: Iterable[Hashable]) -> list[Hashable]:
-    """Return the distinct labels: sorted if possible, else as they first appear."""
-    try:
-        labels: list[Any] = [
-            label.item() if isinstance(label, np.number | np.str_) else label
-            for label in dict.fromkeys(occurrences)
-        ]
-    except TypeError as error:
-        raise InvalidInputError(
-            f"A node label must be hashable ({error}). Use tuples in place of lists, "
-            "and check that the rows are not nested one level too deep."
-        ) from None
-    for label in labels:
-        if isinstance(label, float) and label != label:
-            raise InvalidInputError(
-                f"{brief(label)} cannot be a node label, as it does not equal itself. "
-                "Drop the missing values from the rows."
-            )
-    try:
-        ordered = sorted(labels)
-        # Sets sort without complaint, though their order is only partial.
-        return ordered if all(map(operator.lt, ordered, ordered[1:])) else labels
-    except TypeError:
-        return labels
-
-
-def encode(labels: Sequence[Hashable], occurrences: Iterable[Hashable]) -> Array:
-    """Replace each occurrence of a label by its position in `labels`."""
-    if set(map(type, labels)) <= {int} and labels == list(range(len(labels))):
-        return np.fromiter(occurrences, np.int32)
-    code = dict(zip(labels, range(len(labels)), strict=True))
-    return np.fromiter(map(code.__getitem__, occurrences), np.int32)

@@ -7,15 +7,13 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from tnx_crosswalk._utils.checks import brief, check_choice, check_integer
 from tnx_crosswalk.adapters.convert import as_complex
 from tnx_crosswalk.adapters.rows import close_records
-from tnx_crosswalk.classes import faces
-from tnx_crosswalk.classes.cliques import clique_facets
+from tnx_crosswalk.adapters.weights import check_weight
 from tnx_crosswalk.classes.complex import IndexedComplex
 from tnx_crosswalk.classes.limits import MAX_SIMPLICES, Limits
+from tnx_crosswalk.classes.rows import with_cliques
 from tnx_crosswalk.exceptions import InvalidInputError
 from tnx_crosswalk.readwrite import atoms, benson, graphs, hif, native, obj, tables
 from tnx_crosswalk.readwrite.records import Options, Records
@@ -122,10 +120,7 @@ def read_complex(
     ((3, 3), (3, 3, 1))
     """
     limits = Limits(max_dim, max_simplices)
-    if weight is not None and not isinstance(weight, str | Mapping):
-        raise InvalidInputError(
-            f"weight must be a name, such as 'weight', or a mapping, not {brief(weight)}."
-        )
+    weight = check_weight(weight)
     if delimiter is not None and not re.fullmatch(r'[^"\r\n]', str(delimiter)):
         raise InvalidInputError(
             f"delimiter must be one character, not {brief(delimiter)}."
@@ -152,10 +147,10 @@ def read_complex(
     edges_suffice = cliques and name is None and limits.allows(1)
     first = Limits(1, max_simplices) if edges_suffice else limits
     K = close_records(records.rows, records.attributes, records.nodes, name, first)
-    K = _with_cliques(K, limits) if cliques else K
+    K = with_cliques(K, limits) if cliques else K
     return (
         as_complex(K, max_dim=max_dim, weight=weight)
-        if isinstance(weight, Mapping)
+        if weight is not None and name is None
         else K
     )
 
@@ -200,17 +195,3 @@ def _recognise(source: Source) -> Reader:
         else None
     )
     return atoms.read_atomlist if has_dictionary else tables.read_table
-
-
-def _with_cliques(K: IndexedComplex, limits: Limits) -> IndexedComplex:
-    """Fill the cliques of the edges. A new simplex weighs 1."""
-    edges = K._edges()
-    facets = clique_facets(len(K._labels), edges[:, 0], edges[:, 1], limits)
-    filled = IndexedComplex(K._labels, facets)
-    if K._weights is None:
-        return filled
-    weights = np.ones(len(filled))
-    for dim, count in enumerate(K.shape):
-        places = filled._locate(faces.vertices(K._facets, dim, np.arange(count)))
-        weights[places] = K._weights[K._span(dim).start :][:count]
-    return IndexedComplex(K._labels, facets, weights)
