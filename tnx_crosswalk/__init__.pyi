@@ -1,4 +1,6 @@
 from .adapters.convert import as_complex
+from .adapters.matrices import from_adjacency_matrix, from_incidence_matrix
+from .adapters.tables import from_table
 from .algorithms.communities import spectral_communities
 from .algorithms.components import connected_components, hasse_graph, largest_component
 from .algorithms.explorability import Estimate, estimate_explorability, explorability
@@ -98,6 +100,9 @@ __all__ = [
     "explorability_curve",
     "first_passage_distribution",
     "first_passage_variance",
+    "from_adjacency_matrix",
+    "from_incidence_matrix",
+    "from_table",
     "get_algorithm",
     "hasse_graph",
     "hitting_times",
