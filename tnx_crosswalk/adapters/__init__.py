@@ -1,5 +1,5 @@
-"""From users' objects to an `IndexedComplex`, one module per library."""
+"""From users' objects to an `IndexedComplex`. Importing this package registers them."""
 
-from tnx_crosswalk.adapters import gudhi, networkx, rows, toponetx, xgi
+from tnx_crosswalk.adapters import gudhi, hypergraphs, meshes, networkx, toponetx, xgi
 
-__all__ = ["gudhi", "networkx", "rows", "toponetx", "xgi"]
+__all__ = ["gudhi", "hypergraphs", "meshes", "networkx", "toponetx", "xgi"]
