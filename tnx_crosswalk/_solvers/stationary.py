@@ -32,7 +32,7 @@ def pagerank(chain: Chain, tol: float, max_iter: int) -> Array:
     most ‖r‖₁ / (1 − α). Each component's share is known, and is taken out first, so
     the accuracy does not suffer as α → 1.
     """
-    if chain.alpha == 1 or chain.n == 0:
+    if chain.alpha == 1 or chain.n == 0 or chain.jump_matrix is not None:
         return equilibrium(chain, "auto")
     v, component = chain.landing, chain.walked.component
     leak = chain.mass * chain.jump_chance

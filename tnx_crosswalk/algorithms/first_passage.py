@@ -11,7 +11,11 @@ from tnx_crosswalk._utils.progress import showing
 from tnx_crosswalk._utils.types import Array, ComplexLike, SimplexLike, Teleport
 from tnx_crosswalk.algorithms._common import solving
 from tnx_crosswalk.classes.scores import Scores
-from tnx_crosswalk.operators.states import one_or_many, state_of, states_of, target_set
+from tnx_crosswalk.operators.states import (
+    ordered_states,
+    state_of,
+    target_set,
+)
 from tnx_crosswalk.operators.teleportation import build_chain
 from tnx_crosswalk.registry import register_algorithm
 
@@ -34,7 +38,7 @@ def mean_first_passage_times(
     ----------
     X : complex
         Anything that `as_complex` takes.
-    sources, targets : list of simplices, optional
+    sources, targets : list of simplices, or boolean mask, optional
         By default the nodes, in the order of `IndexedComplex.nodes`. ``[0, 1]`` names
         two nodes, and ``[(0, 1)]`` or ``(0, 1)`` the edge between them.
     walk, alpha, teleport
@@ -61,8 +65,10 @@ def mean_first_passage_times(
     """
     chain = build_chain(X, walk, alpha, teleport)
     rows, columns = (
-        np.arange(len(X._labels)) if given is None else one_or_many(X, chain.n, given)
-        for given in (sources, targets)
+        np.arange(len(X._labels))
+        if given is None
+        else ordered_states(X, chain.n, given, name)
+        for given, name in ((sources, "sources"), (targets, "targets"))
     )
     with solving(method, progress):
         return passage.time_matrix(chain, rows, columns, method)
@@ -85,8 +91,9 @@ def hitting_times(
     ----------
     X : complex
         Anything that `as_complex` takes.
-    targets : simplex, or list or set of simplices
-        ``[0, 1]`` names two nodes, and ``[(0, 1)]`` or ``(0, 1)`` the edge.
+    targets : simplex, collection of simplices, or boolean mask
+        ``[0, 1]`` names two nodes, and ``[(0, 1)]`` or ``(0, 1)`` the edge. A mask has
+        one entry per node or per state, or is a Series.
     walk, alpha, teleport
         The chain, as in `transition_matrix`.
     method, progress
@@ -235,6 +242,6 @@ def commute_time(
     44.0
     """
     chain = build_chain(X, walk, alpha, teleport)
-    ends = states_of(X, chain.n, [u, v])
+    ends = np.array([state_of(X, chain.n, end) for end in (u, v)])
     with solving(method, progress):
         return float(passage.time_matrix(chain, ends, ends, method).sum())

@@ -11,10 +11,10 @@ from tnx_crosswalk._utils.checks import check_choice, check_integer, check_posit
 from tnx_crosswalk._utils.progress import bar, showing
 from tnx_crosswalk._utils.types import ComplexLike, Simplex, SimplexLike, Teleport
 from tnx_crosswalk.algorithms._common import solving
-from tnx_crosswalk.classes.complex import IndexedComplex
 from tnx_crosswalk.classes.scores import Scores, best_first
+from tnx_crosswalk.classes.values import is_labelled, located_values
 from tnx_crosswalk.exceptions import InvalidInputError
-from tnx_crosswalk.operators.states import distribution, state_of
+from tnx_crosswalk.operators.states import distribution, start_of
 from tnx_crosswalk.operators.teleportation import build_chain
 from tnx_crosswalk.operators.walks import links_of
 from tnx_crosswalk.registry import register_algorithm, run
@@ -120,6 +120,7 @@ def pagerank(
     walk: str = "adjacent",
     tol: float = 1e-10,
     max_iter: int = 10_000,
+    teleport: Teleport = None,
 ) -> Scores:
     """Return the PageRank of the simplices of all dimensions.
 
@@ -129,14 +130,18 @@ def pagerank(
         Anything that `as_complex` takes.
     alpha : float, default 0.85
         The chance that a step follows a link.
-    personalization : mapping, optional
-        From simplex to weight: where the other steps land. By default on any state.
+    personalization : mapping, Series or array, optional
+        Weights, by simplex or in state order: where the other steps land.
+        By default on any state.
     walk : str, default "adjacent"
         One of `list_walks`.
     tol : float, default 1e-10
         A bound on the sum of the absolute errors, whatever the size of the complex.
     max_iter : int, default 10_000
-        The most iterations of conjugate gradients.
+        The most iterations of conjugate gradients. Where they fall short, the system
+        is solved exactly, unless you have lowered `max_iter`.
+    teleport : optional
+        Another name for `personalization`, as in `transition_matrix`.
 
     Returns
     -------
@@ -154,8 +159,12 @@ def pagerank(
     0.02428053
     """
     tol, max_iter = check_positive(tol, "tol"), check_integer(max_iter, "max_iter", 1)
-    chain = build_chain(X, walk, alpha)
+    chain = build_chain(X, walk, alpha, teleport)
     if personalization is not None:
+        if teleport is not None:
+            raise InvalidInputError(
+                "personalization and teleport are two names for one thing. Pass one."
+            )
         landing = distribution(X, chain.n, personalization, "personalization")
         chain = Chain(chain.links, chain.alpha, landing)
     return Scores(X, stationary.pagerank(chain, tol, max_iter))
@@ -199,7 +208,7 @@ def ranking(
         if value is not None:
             check_integer(value, name)
     scores = run(by, X, **params)
-    if not isinstance(scores, Mapping):
+    if not is_labelled(scores):
         raise InvalidInputError(
             f"by={by!r} returns a {type(scores).__name__}, not scores of simplices. "
             "Rank by a score, such as 'pagerank' or 'passage_centrality'."
@@ -208,7 +217,7 @@ def ranking(
         scored, values = scores._start + np.arange(len(scores)), np.asarray(scores)
         X = scores.complex
     else:
-        scored, values = X._indices(list(scores)), np.fromiter(scores.values(), float)
+        scored, values = located_values(X, scores, by, (len(X), len(X._labels)))
     if np.isnan(values).any():
         raise InvalidInputError(f"by={by!r} gave a NaN, which cannot be ranked.")
     kept = slice(None) if dim is None else X._dims(scored) == dim
@@ -232,7 +241,7 @@ def evolve(
     ----------
     X : complex
         Anything that `as_complex` takes.
-    start : simplex, mapping or float array
+    start : simplex, mapping, Series, mask or float array
         A simplex; or weights, by simplex or in state order, which are normalised.
     steps : int
         How many steps.
@@ -257,21 +266,11 @@ def evolve(
     """
     steps = check_integer(steps, "steps")
     chain = build_chain(X, walk, alpha, teleport)
-    if _is_distribution(start, X, chain.n):
-        p = distribution(X, chain.n, start, "start")
-    else:
-        p = np.zeros(chain.n)
-        p[state_of(X, chain.n, start)] = 1
+    p = start_of(X, chain.n, start)
+    if isinstance(p, int):
+        p = np.bincount([p], minlength=chain.n).astype(float)
     with showing(progress), bar("Stepping", steps) as advance:
         for _ in range(steps):
             p = chain.forward(p)
             advance(1)
     return Scores(X, p)
-
-
-def _is_distribution(start: Any, K: IndexedComplex, n: int) -> bool:
-    if isinstance(start, np.ndarray) and start.dtype.kind == "f":
-        return True
-    if isinstance(start, list | np.ndarray) and len(start) == n:
-        return not 0 <= K._find([start])[0] < n
-    return isinstance(start, Mapping)

@@ -18,7 +18,7 @@ from tnx_crosswalk._utils.types import (
 )
 from tnx_crosswalk.classes.scores import Scores
 from tnx_crosswalk.exceptions import InvalidInputError
-from tnx_crosswalk.operators.states import state_of
+from tnx_crosswalk.operators.states import start_of, state_of
 from tnx_crosswalk.operators.teleportation import build_chain
 from tnx_crosswalk.registry import register_algorithm
 
@@ -41,8 +41,8 @@ def random_walk(
     ----------
     X : complex
         Anything that `as_complex` takes.
-    start : simplex
-        Where it starts.
+    start : simplex or weights
+        Where it starts; weights, as in `evolve`, give the chances of each start.
     seed : int, Generator, SeedSequence or RandomState, optional
         The source of randomness.
     walk, alpha, teleport
@@ -61,8 +61,9 @@ def random_walk(
     [0, 1, 0, 1, 0]
     """
     chain = build_chain(X, walk, alpha, teleport)
-    state = state_of(X, chain.n, start)
-    stretches = simulate.path(chain, state, as_generator(seed))
+    rng = as_generator(seed)
+    state = int(_starts(start_of(X, chain.n, start), 1, rng)[0])
+    stretches = simulate.path(chain, state, rng)
 
     def visits() -> Iterator[Simplex]:
         yield from X._at(np.array([state]))
@@ -97,8 +98,8 @@ def simulate_occupation(
         The steps of each walker. Where it stands after each is counted.
     walkers : int, default 1
         How many. Several run in parallel.
-    start : simplex, optional
-        Where all start. By default each starts on a state drawn uniformly.
+    start : simplex or weights, optional
+        Where all start, or the chances by which each start is drawn; by default alike.
     seed : int, Generator, SeedSequence or RandomState, optional
         The source of randomness.
     walk, alpha, teleport
@@ -119,7 +120,7 @@ def simulate_occupation(
     steps, walkers = _checked_steps(steps, "steps"), _checked_walkers(walkers)
     chain, rng = build_chain(X, walk, alpha, teleport), as_generator(seed)
     if start is not None:
-        starts = np.full(walkers, state_of(X, chain.n, start))
+        starts = _starts(start_of(X, chain.n, start), walkers, rng)
     elif chain.n:
         starts = rng.integers(chain.n, size=walkers)
     else:
@@ -184,6 +185,14 @@ def simulate_first_passage(
         return np.full(walkers, np.inf)
     with showing(progress):
         return simulate.passage_times(chain, np.full(walkers, start), end, most, rng)
+
+
+def _starts(start: int | Array, walkers: int, rng: np.random.Generator) -> Array:
+    if isinstance(start, int):
+        return np.full(walkers, start)
+    if np.count_nonzero(start) == 1:
+        return np.full(walkers, start.argmax())
+    return rng.choice(len(start), walkers, p=start)
 
 
 def _checked_steps(steps: int, name: str) -> int:

@@ -357,6 +357,8 @@ def _members(item: Any) -> Collection[Any]:
         return item
     if isinstance(item, str | bytes | Mapping):
         return ()
+    if isinstance(item, list) and all(isinstance(each, bool) for each in item):
+        return ()
     if is_array(item):
         array = to_numpy(item)
         return plain_list(array) if array.ndim and array.dtype != bool else ()

@@ -10,6 +10,7 @@ from tnx_crosswalk._utils.arrays import frozen
 from tnx_crosswalk._utils.checks import brief, check_integer
 from tnx_crosswalk._utils.types import Array, Simplex, SimplexLike
 from tnx_crosswalk.classes.complex import IndexedComplex, check_pickle_version
+from tnx_crosswalk.classes.values import is_labelled, located_values
 from tnx_crosswalk.exceptions import InvalidInputError, SimplexNotFound
 
 _PICKLE_VERSION = 1
@@ -27,8 +28,8 @@ class Scores(Mapping[Simplex, float]):
     ----------
     K : IndexedComplex
         The complex.
-    values : array_like
-        One number per simplex, or one per node, in the order of `K`.
+    values : array_like, mapping or pandas.Series
+        One number per simplex, or one per node: by label, or else in the order of `K`.
 
     Examples
     --------
@@ -47,6 +48,15 @@ class Scores(Mapping[Simplex, float]):
                 f"Scores need an IndexedComplex, not {type(K).__name__}: "
                 "call as_complex first."
             )
+        if is_labelled(values):
+            places, given = located_values(
+                K, values, "values", (len(K), len(K._labels))
+            )
+            if not np.array_equal(np.sort(places), np.arange(len(places))):
+                raise InvalidInputError(
+                    "Scores need exactly one value for each simplex, or for each node."
+                )
+            values = given[np.argsort(places)]
         array = np.array(values, float)
         if array.shape not in ((len(K),), (len(K._labels),)):
             raise InvalidInputError(

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from tnx_crosswalk._utils.checks import check_integer
 from tnx_crosswalk._utils.types import Array, Simplex
 from tnx_crosswalk.classes.scores import Scores
+from tnx_crosswalk.classes.values import is_labelled
 from tnx_crosswalk.exceptions import InvalidInputError
 
 _MOST_NAMED = 30  # simplices that are spelled out under a ranking
@@ -25,7 +26,7 @@ def plot_ranking(
 
     Parameters
     ----------
-    scores : Scores, or the result of `ranking`
+    scores : Scores, mapping, Series, or the result of `ranking`
         The scores, which set the order.
     simulated : mapping, optional
         As from `simulate_occupation`. These are then the symbols, and `scores` a line.
@@ -52,8 +53,7 @@ def plot_ranking(
     if isinstance(scores, Scores):
         ranked = scores.top(top)
     else:
-        pairs = scores.items() if isinstance(scores, Mapping) else scores
-        ranked = sorted(pairs, key=lambda pair: -pair[1])[:top]
+        ranked = sorted(_pairs(scores, "scores"), key=lambda pair: -pair[1])[:top]
     simplices, values = [s for s, _ in ranked], np.array([value for _, value in ranked])
     ranks, dims = (
         np.arange(1, len(ranked) + 1),
@@ -62,7 +62,8 @@ def plot_ranking(
     ax = canvas.axes(ax)
     if simulated is not None:
         ax.plot(ranks, values, color="black", lw=1, label="theory", zorder=3)
-        values = np.array([simulated[simplex] for simplex in simplices])
+        found = {frozenset(s): value for s, value in _pairs(simulated, "simulated")}
+        values = np.array([found.get(frozenset(s), np.nan) for s in simplices])
     colours = canvas.palette(dims.max(initial=0) + 1)
     for dim in np.unique(dims):
         here, name = dims == dim, canvas.dimension_name(dim)
@@ -90,6 +91,20 @@ def plot_ranking(
     if ranked:
         ax.legend(frameon=False, loc="upper right")
     return ax
+
+
+def _pairs(given: Any, name: str) -> list[tuple[Simplex, float]]:
+    """List simplices with their scores. A key that is no collection is a node."""
+    pairs = list(given.items() if is_labelled(given) else given)
+    if not all(isinstance(pair, tuple | list) and len(pair) == 2 for pair in pairs):
+        raise InvalidInputError(
+            f"{name} must say which simplex each number belongs to. For numbers in the "
+            "order of a complex K, pass Scores(K, numbers)."
+        )
+    return [
+        (tuple(key) if isinstance(key, tuple | frozenset | list) else (key,), value)
+        for key, value in pairs
+    ]
 
 
 def plot_explorability_curve(

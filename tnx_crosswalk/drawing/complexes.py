@@ -8,11 +8,14 @@ import networkx as nx
 import numpy as np
 
 from tnx_crosswalk._utils.checks import as_generator, brief
+from tnx_crosswalk._utils.foreign import has_default_index, is_array, is_pandas
 from tnx_crosswalk._utils.types import Array, ComplexLike, Seed, SimplexLike
 from tnx_crosswalk.adapters.convert import as_complex
 from tnx_crosswalk.classes import faces
 from tnx_crosswalk.classes.complex import IndexedComplex
+from tnx_crosswalk.classes.values import is_labelled, located_values, real_array
 from tnx_crosswalk.exceptions import InvalidInputError, TooLargeError
+from tnx_crosswalk.operators.states import one_or_many
 
 _MOST_SIMPLICES = 100_000
 _MOST_LAID_OUT = 3000  # nodes, for which a layout takes about a minute
@@ -37,10 +40,13 @@ def draw_complex(
     ----------
     X : complex
         Anything that `as_complex` takes, with at most 100,000 simplices.
-    scores : mapping, optional
-        From simplex to number. A simplex with none, or an infinite one, is grey.
-    pos : mapping, optional
-        From node label to (x, y). By default a spring layout, for up to 3000 nodes.
+    scores : mapping, Series or array, optional
+        By simplex, or one per node or per simplex in order. A simplex with none, or an
+        infinite one, is grey.
+    pos : mapping, data frame or array, optional
+        The place (x, y) of each node. Integer labels index the rows of an array where
+        they can; other labels take them in order. By default a spring layout, for up to
+        3000 nodes.
     labels : bool, optional
         Write the nodes' labels. By default for up to 40 nodes.
     cmap : str, default "viridis"
@@ -71,7 +77,8 @@ def draw_complex(
     from matplotlib.cm import ScalarMappable
 
     values = np.full(len(K), np.nan)
-    values[K._indices(list(scores))] = list(scores.values())
+    places, given = located_values(K, scores, "scores", (len(K), len(K._labels)))
+    values[places] = given
     known, scale = np.isfinite(values), ScalarMappable(cmap=cmap)
     colours = _rgba([_GREY]).repeat(len(K), axis=0)
     if known.any():
@@ -176,11 +183,33 @@ def draw_communities(
     from tnx_crosswalk.drawing import canvas
 
     K = as_complex(X)
-    parts = [K._indices(list(part)) for part in communities]
+    parts = [_members(K, part) for part in _communities(communities)]
     colours = _rgba([_GREY]).repeat(len(K), axis=0)
     for states, colour in zip(parts, _rgba(canvas.palette(len(parts))), strict=True):
         colours[states] = colour
     return _paint(K, _positions(K, pos, seed), colours, labels, canvas.axes(ax))
+
+
+def _communities(given: Any) -> list[Any]:
+    """List the communities, which a mapping or a Series may give by simplex."""
+    if not is_labelled(given):
+        return list(given)
+    pairs = list(given.items())
+    if all(isinstance(value, list | set | frozenset) for _, value in pairs):
+        return [members for _, members in pairs]
+    groups: dict[Any, list[Any]] = {}
+    for simplex, community in pairs:
+        groups.setdefault(community, []).append(simplex)
+    return list(groups.values())
+
+
+def _members(K: IndexedComplex, part: Any) -> Array:
+    if isinstance(part, str) or not isinstance(part, Iterable):
+        raise InvalidInputError(
+            f"{brief(part)} is no community. Pass a list of sets of simplices, or a "
+            "mapping from simplex to community."
+        )
+    return one_or_many(K, len(K), part if is_array(part) else list(part))
 
 
 def _rgba(colours: list[Any]) -> Array:
@@ -189,7 +218,7 @@ def _rgba(colours: list[Any]) -> Array:
     return to_rgba_array(colours)
 
 
-def _positions(K: IndexedComplex, pos: Mapping[Any, Any] | None, seed: Seed) -> Array:
+def _positions(K: IndexedComplex, pos: Any, seed: Seed) -> Array:
     nodes = len(K._labels)
     if len(K) > _MOST_SIMPLICES or (pos is None and nodes > _MOST_LAID_OUT):
         raise TooLargeError(
@@ -203,12 +232,26 @@ def _positions(K: IndexedComplex, pos: Mapping[Any, Any] | None, seed: Seed) -> 
         start = int(as_generator(seed).integers(2**32))
         found = nx.spring_layout(G, iterations=300 if nodes < 500 else 50, seed=start)
         return np.array([found[node] for node in G]).reshape(nodes, 2)
-    for label in K.nodes:
-        if np.shape(pos.get(label, ())) != (2,):
+    if is_pandas(pos, "DataFrame") and not has_default_index(pos.index):
+        pos = dict(zip(pos.index, pos.to_numpy(), strict=True))
+    if is_labelled(pos):
+        keys = K._find(list(pos.keys())).tolist()
+        place = dict(zip(keys, (xy for _, xy in pos.items()), strict=True))
+    else:
+        rows = np.atleast_1d(real_array(pos, "pos"))
+        indexing = all(type(v) is int and 0 <= v < len(rows) for v in K.nodes)
+        if not indexing and len(rows) != nodes:
             raise InvalidInputError(
-                f"pos must give the node {brief(label)} a place (x, y)."
+                f"pos has {len(rows):,} rows for {nodes:,} nodes. Give each node one."
             )
-    return np.array([pos[label] for label in K.nodes], float).reshape(nodes, 2)
+        place = dict(enumerate(rows[list(K.nodes)] if indexing else rows))
+    for node, label in enumerate(K.nodes):
+        xy = real_array(place.get(node, ()), "pos")
+        if xy.shape != (2,) or not np.isfinite(xy).all():
+            raise InvalidInputError(
+                f"pos must give the node {brief(label)} a place (x, y), not {brief(xy)}."
+            )
+    return np.array([place[node] for node in range(nodes)], float).reshape(nodes, 2)
 
 
 def _paint(

@@ -1,19 +1,21 @@
 """Teleportation matrices, and the chain that a walk and a teleportation make."""
 
 import math
-from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 import scipy.sparse as sp
 
 from tnx_crosswalk._solvers.chain import Chain, JumpMatrix
 from tnx_crosswalk._utils.checks import as_generator, check_fraction
+from tnx_crosswalk._utils.foreign import is_pandas
 from tnx_crosswalk._utils.memory import require_memory
 from tnx_crosswalk._utils.types import Array, ComplexLike, Seed, Teleport
 from tnx_crosswalk.adapters.convert import as_complex
 from tnx_crosswalk.classes.complex import IndexedComplex
+from tnx_crosswalk.classes.values import index_places, is_labelled, real_array
 from tnx_crosswalk.exceptions import InvalidInputError
-from tnx_crosswalk.operators.states import distribution, real_array
+from tnx_crosswalk.operators.states import distribution
 from tnx_crosswalk.operators.walks import links_of
 
 
@@ -25,13 +27,29 @@ def build_chain(
     links = links_of(K, walk)
     if teleport is None:
         return Chain(links, alpha)
-    if isinstance(teleport, Mapping):
+    if is_pandas(teleport, "DataFrame") and teleport.shape[1] > 1:
+        teleport = _by_label(K, links.n, teleport)
+    elif not (is_labelled(teleport) or sp.issparse(teleport)):
+        teleport = real_array(teleport, "teleport")
+    if is_labelled(teleport) or (teleport.ndim == 1 and not sp.issparse(teleport)):
         return Chain(links, alpha, distribution(K, links.n, teleport, "teleport"))
     return Chain(links, alpha, _jump_matrix(K, links.n, teleport))
 
 
+def _by_label(K: IndexedComplex, n: int, frame: Any) -> Array:
+    """Return a frame's numbers with its rows and columns in the order of the states."""
+    S = real_array(frame, "teleport")
+    for axis, index in enumerate(frame.axes):
+        places = index_places(K, index, "teleport", (n,))
+        if not np.array_equal(np.sort(places), np.arange(n)):
+            raise InvalidInputError(
+                f"teleport must have one row and one column for each of the {n} states."
+            )
+        S = S.take(np.argsort(places), axis)
+    return S
+
+
 def _jump_matrix(K: IndexedComplex, n: int, S: Teleport) -> JumpMatrix | None:
-    S = S if sp.issparse(S) else real_array(S, "teleport")
     if S.shape != (n, n):
         raise InvalidInputError(
             f"teleport has the shape {S.shape}, and this walk has {n} states. Pass a "
@@ -42,6 +60,11 @@ def _jump_matrix(K: IndexedComplex, n: int, S: Teleport) -> JumpMatrix | None:
         return None
     J = sp.csr_array(S, copy=True)
     J.data = real_array(J.data, "teleport")
+    if not (valid := np.isfinite(J.data) & (J.data >= 0)).all():
+        raise InvalidInputError(
+            f"teleport holds {J.data[~valid][0]}. Its entries must be finite, and not "
+            "negative."
+        )
     J.sum_duplicates()
     J.eliminate_zeros()
     sizes = np.diff(J.indptr)

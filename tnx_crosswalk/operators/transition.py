@@ -62,9 +62,9 @@ def transition_matrix(
         One of `list_walks`; see `adjacency_matrix`.
     alpha : float, default 1.0
         The chance α that a step follows a link.
-    teleport : mapping or matrix, optional
-        Where the other steps land: by default on any state alike; by a mapping from
-        simplex to weight; or by the rows of a square, non-negative matrix S.
+    teleport : mapping, Series, vector or matrix, optional
+        Where the other steps land: by default on any state alike; by weights, given by
+        simplex or in state order; or by the rows of a square, non-negative matrix S.
 
     Returns
     -------
