@@ -3,6 +3,7 @@
 import functools
 import importlib
 import inspect
+import os
 import sys
 import threading
 import warnings
@@ -26,6 +27,11 @@ class Registry:
         self.entries: dict[Any, Callable[..., Any]] = {}
         self._built_in = built_in
         self._plugins_loaded = False
+        self._new_lock()
+        if hasattr(os, "register_at_fork"):
+            os.register_at_fork(after_in_child=self._new_lock)
+
+    def _new_lock(self) -> None:
         self._lock = threading.RLock()
 
     def add(self, key: Any, function: Callable[..., Any]) -> None:

@@ -1,7 +1,6 @@
 """A walk with teleportation: P = αM + (1 − α) J, where J is S with unit row sums."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 import scipy.sparse as sp
@@ -9,6 +8,7 @@ from scipy.sparse import csgraph
 
 from tnx_crosswalk._solvers.engines.base import System
 from tnx_crosswalk._solvers.links import Links
+from tnx_crosswalk._utils.caching import cached_property
 from tnx_crosswalk._utils.types import Array
 
 

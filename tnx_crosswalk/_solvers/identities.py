@@ -7,7 +7,6 @@ many digits are left.
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from functools import cached_property
 from typing import NamedTuple, TypeVar
 
 import numpy as np
@@ -16,6 +15,7 @@ from tnx_crosswalk._solvers.chain import Chain
 from tnx_crosswalk._solvers.engines.base import Engine, Work
 from tnx_crosswalk._solvers.engines.choice import look_ahead, matrix_engine, with_engine
 from tnx_crosswalk._utils.arrays import dot, opens_run
+from tnx_crosswalk._utils.caching import cached_property
 from tnx_crosswalk._utils.types import Array
 
 T = TypeVar("T")

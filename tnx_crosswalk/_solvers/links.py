@@ -1,13 +1,13 @@
 """The symmetric matrix W of a walk, as a list of links."""
 
 from collections.abc import Hashable
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 import scipy.sparse as sp
 
 from tnx_crosswalk._utils.arrays import frozen
+from tnx_crosswalk._utils.caching import cached_property
 from tnx_crosswalk._utils.jit import helper, kernel
 from tnx_crosswalk._utils.types import Array
 from tnx_crosswalk.exceptions import InvalidInputError

@@ -4,7 +4,6 @@ A kernel is plain Python over arrays. Large arrays are allocated by the caller, 
 NumPy asks the system for huge pages and numba does not.
 """
 
-import threading
 from collections.abc import Callable
 from typing import Any, TypeVar
 
@@ -14,9 +13,7 @@ F = TypeVar("F", bound=Callable[..., Any])
 
 # Inner-loop steps that take the interpreter about as long as numba takes to load.
 _INTERPRETER_BUDGET = 300_000
-_OPTIONS = {"nogil": True, "error_model": "numpy", "fastmath": {"contract", "reassoc"}}
 
-_lock = threading.Lock()
 _waiting_helpers: list[Callable[..., Any]] = []
 
 
@@ -53,21 +50,20 @@ class Kernel:
         return self._interpret
 
     def _interpret(self, *arguments: Any) -> Any:
-        with np.errstate(over="ignore"):  # unsigned integers wrap, as when compiled
+        with np.errstate(
+            all="ignore"
+        ):  # integers wrap and 1/0 is inf, as when compiled
             return self._function(*arguments)
 
     def _compile(self) -> Callable[..., Any]:
-        import numba
-        from numba.extending import register_jitable
+        from tnx_crosswalk._utils import compiler
 
-        with _lock:
+        with compiler.lock:
             while _waiting_helpers:
-                register_jitable(forceinline=True, _nrt=False)(_waiting_helpers.pop())
-            if self._compiled is None:
-                try:
-                    self._compiled = numba.njit(cache=True, **_OPTIONS)(self._function)
-                except RuntimeError:  # no folder for the cache is writable
-                    self._compiled = numba.njit(**_OPTIONS)(self._function)
+                compiler.inline(_waiting_helpers.pop())
+            if compiler.is_disabled():
+                self._compiled = self._interpret
+            self._compiled = self._compiled or compiler.compiled(self._function)
             return self._compiled
 
 

@@ -1,5 +1,6 @@
 """How much memory is free, and refusing work that needs more."""
 
+import contextlib
 import math
 import os
 from pathlib import Path
@@ -8,10 +9,12 @@ from tnx_crosswalk.exceptions import InvalidInputError, TooLargeError
 
 _LIMIT_VARIABLE = "CROSSWALK_MEMORY_GB"
 _TRIFLE = 2**25  # bytes that are not worth asking the system about
-_CGROUP_FILES = (
-    ("memory.max", "memory.stat", "anon"),
-    ("memory/memory.limit_in_bytes", "memory/memory.stat", "total_rss"),
-)
+_OWN_GROUPS, _CGROUPS = Path("/proc/self/cgroup"), Path("/sys/fs/cgroup")
+#: By controller, for cgroups of version 2 and 1: the file of the limit, and what is used.
+_CGROUP_FILES = {
+    "": ("memory.max", "anon"),
+    "memory": ("memory.limit_in_bytes", "total_rss"),
+}
 
 
 def fits(size: float) -> bool:
@@ -54,11 +57,20 @@ def _stated_limit() -> float:
 
 
 def _container_room() -> float:
-    root = Path("/sys/fs/cgroup")
-    for limit, statistics, used in _CGROUP_FILES:
-        try:
-            words = (root / statistics).read_text().split()
-            return int((root / limit).read_text()) - int(words[words.index(used) + 1])
-        except (OSError, ValueError):
-            continue
-    return math.inf
+    """Return the least room in this process's control groups, and in all their parents."""
+    own = {}
+    with contextlib.suppress(OSError, ValueError):
+        for line in _OWN_GROUPS.read_text().splitlines():
+            _, controllers, path = line.split(":", 2)
+            own.update(dict.fromkeys(controllers.split(","), Path(path.lstrip("/"))))
+    room = math.inf
+    for controller, (limit, used) in _CGROUP_FILES.items():
+        group = own.get(controller, Path())
+        for level in (group, *group.parents):
+            folder = _CGROUPS / controller / level
+            with contextlib.suppress(OSError, ValueError):  # no limit here
+                most = int((folder / limit).read_text())
+                room = min(room, most)
+                words = (folder / "memory.stat").read_text().split()
+                room = min(room, most - int(words[words.index(used) + 1]))
+    return room

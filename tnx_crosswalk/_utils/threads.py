@@ -1,10 +1,11 @@
 """Threads for compiled kernels, and for BLAS."""
 
+import contextvars
 import functools
 import os
 import threading
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager
 from typing import Any, TypeVar
 
@@ -12,7 +13,7 @@ T = TypeVar("T")
 
 _SMALL_MATRIX = 1024
 _blas_lock = threading.Lock()
-_blas_users = 0
+_blas_users: list[int] = []  # the threads inside `blas_for`
 _blas_before: list[int] = []
 
 
@@ -53,6 +54,29 @@ def in_threads(
             pool.shutdown(cancel_futures=True)
 
 
+def interruptible(task: Callable[[threading.Event], T]) -> T:
+    """Return ``task(stop)``, and hear Ctrl-C even while it is inside a library's call.
+
+    The task is then left behind with `stop` set, and should end at its next chance.
+    """
+    stop, context = threading.Event(), contextvars.copy_context()
+    future: Future[T] = Future()
+
+    def run() -> None:
+        try:
+            future.set_result(context.run(task, stop))
+        except BaseException as error:
+            future.set_exception(error)
+
+    threading.Thread(target=run, daemon=True).start()
+    try:
+        while not wait([future], 0.2).done:
+            pass
+        return future.result()
+    finally:
+        stop.set()
+
+
 @functools.cache
 def _blas() -> Any:
     import scipy.linalg  # noqa: F401  (its BLAS must be loaded to be found)
@@ -77,19 +101,31 @@ def blas_for(order: int) -> Iterator[None]:
 
     Threads only slow these down, and one thread rounds alike in every process.
     """
-    global _blas_users
     if order > _SMALL_MATRIX:
         yield
         return
     with _blas_lock:
-        if _blas_users == 0:
+        if not _blas_users:
             _blas_before[:] = [library.num_threads for library in _blas()]
             _set_blas_threads([1] * len(_blas_before))
-        _blas_users += 1
+        _blas_users.append(threading.get_ident())
     try:
         yield
     finally:
         with _blas_lock:
-            _blas_users -= 1
-            if _blas_users == 0:
+            _blas_users.remove(threading.get_ident())
+            if not _blas_users:
                 _set_blas_threads(_blas_before)
+
+
+def _after_fork() -> None:
+    """Forget the threads that the child does not have, and the lock that one may hold."""
+    global _blas_lock
+    _blas_lock, limited = threading.Lock(), bool(_blas_users)
+    _blas_users[:] = [user for user in _blas_users if user == threading.get_ident()]
+    if limited and not _blas_users:
+        _set_blas_threads(_blas_before)
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_after_fork)

@@ -9,12 +9,12 @@ import re
 import warnings
 import zlib
 from collections.abc import Callable
-from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from tnx_crosswalk._utils.caching import cached_property
 from tnx_crosswalk._utils.memory import require_memory
 from tnx_crosswalk.exceptions import InvalidInputError, TooLargeError
 

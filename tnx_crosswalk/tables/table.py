@@ -2,11 +2,11 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 
+from tnx_crosswalk._utils.caching import cached_property
 from tnx_crosswalk._utils.checks import as_float, brief, is_integer, is_number, warn
 from tnx_crosswalk._utils.foreign import plain_list
 from tnx_crosswalk._utils.types import Array

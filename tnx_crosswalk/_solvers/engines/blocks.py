@@ -12,6 +12,7 @@ from numba.core import cgutils
 from numba.extending import intrinsic
 
 from tnx_crosswalk._solvers.engines.reduction import WIDTH
+from tnx_crosswalk._utils import compiler
 from tnx_crosswalk._utils.jit import kernel
 from tnx_crosswalk._utils.types import Array
 
@@ -74,6 +75,15 @@ def _prefetch_row(typing: Any, block: Any, i: Any) -> Any:
         return context.get_dummy_value()
 
     return types.none(block, types.int64), emit
+
+
+if compiler.is_disabled():
+
+    def _add_row(out: Array, i: int, factor: float, given: Array, j: int) -> None:  # type: ignore[no-redef]
+        out[i] += factor * given[j]
+
+    def _prefetch_row(block: Array, i: int) -> None:  # type: ignore[no-redef]
+        pass
 
 
 @kernel

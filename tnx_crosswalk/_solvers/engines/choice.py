@@ -76,6 +76,12 @@ def matrix_engine(chain: Chain, fixed: Array, method: str) -> Engine:
     return Dense.of_chain(chain, fixed)
 
 
+def sparse_order(links: Links) -> Array | None:
+    """Return each state's place in an order whose LU fits in memory, if there is one."""
+    plan = chordal_plan(links) or general_plan(links, Work(1), _LONGEST / 100)
+    return plan.rank if plan is not None and fits(8 * plan.size()) else None
+
+
 def _choose(system: System, work: Work, method: str) -> Engine:
     links = system.links
     what = f"The exact solution for {links.n:,} states"

@@ -2,7 +2,6 @@
 
 import math
 import threading
-from functools import cached_property
 
 import numpy as np
 import scipy.sparse as sp
@@ -16,6 +15,7 @@ from tnx_crosswalk._solvers.engines.reduction import (
     Reduced,
     stalled,
 )
+from tnx_crosswalk._utils.caching import cached_property
 from tnx_crosswalk._utils.memory import fits
 from tnx_crosswalk._utils.progress import bar
 from tnx_crosswalk._utils.threads import blas_for, in_threads, thread_count

@@ -1,0 +1,55 @@
+"""numba, with a disk cache whose faults cost only time. Importing this imports numba."""
+
+import contextlib
+import os
+from collections.abc import Callable
+from typing import Any
+
+import numba
+from numba.core.caching import FunctionCache
+from numba.core.compiler_lock import global_compiler_lock
+from numba.extending import register_jitable
+
+_OPTIONS = {"nogil": True, "error_model": "numpy", "fastmath": {"contract", "reassoc"}}
+
+#: Held while compiling. A fork waits for it, or the child would find it held for ever.
+lock = global_compiler_lock
+if hasattr(os, "register_at_fork"):
+    _rlock = lock._lock
+    os.register_at_fork(
+        before=_rlock.acquire,
+        after_in_parent=_rlock.release,
+        after_in_child=_rlock.release,
+    )
+
+
+class _ForgivingCache(FunctionCache):  # type: ignore[misc]
+    def load_overload(self, *arguments: Any) -> Any:
+        try:
+            return super().load_overload(*arguments)
+        except Exception:  # unpickling a damaged file can raise anything
+            with contextlib.suppress(OSError):
+                self.flush()
+            return None
+
+    def save_overload(self, *arguments: Any) -> None:
+        with contextlib.suppress(Exception):
+            super().save_overload(*arguments)
+
+
+def is_disabled() -> bool:
+    """Tell whether the user has set NUMBA_DISABLE_JIT."""
+    return bool(numba.config.DISABLE_JIT)
+
+
+def inline(function: Callable[..., Any]) -> None:
+    """Let compiled functions call `function`."""
+    register_jitable(forceinline=True, _nrt=False)(function)
+
+
+def compiled(function: Callable[..., Any]) -> Callable[..., Any]:
+    """Return `function`, to be compiled or loaded at its first call."""
+    dispatcher = numba.njit(**_OPTIONS)(function)
+    with contextlib.suppress(RuntimeError, OSError):  # no folder is writable
+        dispatcher._cache = _ForgivingCache(function)
+    return dispatcher  # type: ignore[no-any-return]
