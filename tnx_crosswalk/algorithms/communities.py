@@ -109,7 +109,7 @@ def _cluster(rows: Array, nodes: int, rng: np.random.Generator) -> Array:
     """Make one cluster per column from the first `nodes` rows, and label all rows."""
     from scipy.cluster.vq import ClusterError, kmeans2, vq
 
-    rows /= np.linalg.norm(rows, axis=1, keepdims=True)
+    rows /= (lengths := np.linalg.norm(rows, axis=1, keepdims=True))
     # Twin nodes have equal rows; the noise lets a large k tell them apart.
     points = rows[:nodes] + 1e-6 * rng.standard_normal(rows[:nodes].shape)
     k, trials = rows.shape[1], []
@@ -118,7 +118,26 @@ def _cluster(rows: Array, nodes: int, rng: np.random.Generator) -> Array:
             trials.append(
                 kmeans2(points, k, rounds, minit="++", missing="raise", rng=rng)
             )
+    # Many clusters defeat random starts. The k most independent rows lie in one each.
+    pivots = _independent_rows(points * lengths[:nodes], k)
+    with contextlib.suppress(ClusterError):
+        trials.append(
+            kmeans2(points, points[pivots], _ROUNDS, minit="matrix", missing="raise")
+        )
     centres, of_nodes = min(trials, key=lambda t: np.square(points - t[0][t[1]]).sum())
     label = vq(rows, centres)[0]
     label[:nodes] = of_nodes
     return label
+
+
+def _independent_rows(points: Array, count: int) -> list[int]:
+    """Pick rows as a pivoted QR does (Damle, Minden and Ying), hearing Ctrl-C meanwhile."""
+    left, basis = np.square(points).sum(axis=1), np.zeros((count, points.shape[1]))
+    chosen: list[int] = []
+    for step in range(count):
+        chosen.append(int(left.argmax()))
+        row = points[chosen[-1]] - (basis @ points[chosen[-1]]) @ basis
+        basis[step] = row / (np.linalg.norm(row) or 1)
+        left -= np.square(points @ basis[step])
+        left[chosen[-1]] = -np.inf
+    return chosen

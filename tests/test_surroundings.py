@@ -1,0 +1,112 @@
+"""Damaged caches, forks, control groups and Ctrl-C."""
+
+import os
+import signal
+import subprocess
+import sys
+import time
+
+import pytest
+
+import tnx_crosswalk as cw
+from tests import cases
+from tnx_crosswalk._utils import memory
+
+posix = pytest.mark.skipif(os.name != "posix", reason="forks, or sends a signal")
+WALKERS = (
+    "import tnx_crosswalk as cw; print(cw.simulate_occupation([[0, 1]], 10**5)[0, 1])"
+)
+
+
+def test_a_damaged_cache_is_compiled_again(tmp_path):
+    environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
+    assert cases.python(WALKERS, env=environment) == "0.5"
+    for pattern in ("*.nbc", "*.nbi"):
+        (file,) = tmp_path.rglob(pattern)
+        file.write_bytes(file.read_bytes()[:100])
+        assert cases.python(WALKERS, env=environment) == "0.5"
+        assert file.stat().st_size > 100
+    file.unlink()
+    file.mkdir()  # now it can be neither read nor replaced
+    assert cases.python(WALKERS, env=environment) == "0.5"
+
+
+def test_without_the_compiler():
+    code = """
+import networkx as nx, tnx_crosswalk as cw
+G = nx.karate_club_graph()
+print(*(cw.explorability(G, method=m) for m in ("sparse", "cg")))
+assert cw.estimate_explorability(G, rtol=0.2, method="cg", seed=1).value > 400
+assert cw.simulate_occupation([[0, 1]], 30_000)[0, 1] == 0.5
+"""
+    printed = cases.python(code, env=os.environ | {"NUMBA_DISABLE_JIT": "1"})
+    cases.close(printed.split(), [507.0230043] * 2)
+
+
+@posix
+def test_a_fork_while_other_threads_hold_our_locks():
+    code = """
+import os, signal, threading, tnx_crosswalk as cw
+from tnx_crosswalk._utils import threads
+held = threading.Event()
+def hold():
+    with threads.blas_for(1), threads._blas_lock:
+        held.set()
+        threading.Event().wait()
+threading.Thread(target=hold, daemon=True).start()
+held.wait()
+if os.fork() == 0:
+    signal.alarm(60)
+    print(round(cw.explorability([[0, 1, 2]]), 9), flush=True)
+    os._exit(0)
+os.wait()
+"""
+    assert cases.python(code) == "10.8"
+
+
+@pytest.mark.parametrize(
+    ("line", "folder", "limit", "used"),
+    [
+        ("0::/slurm/job/step", "slurm/job", "memory.max", "anon"),
+        (
+            "4:cpu,memory:/slurm/job",
+            "memory/slurm",
+            "memory.limit_in_bytes",
+            "total_rss",
+        ),
+        ("0::/elsewhere", "", "memory.max", "anon"),
+    ],
+)
+def test_a_limit_on_a_parent_cgroup(tmp_path, monkeypatch, line, folder, limit, used):
+    (tmp_path / folder / "step").mkdir(parents=True)
+    (tmp_path / "own").write_text(line + "\n")
+    (tmp_path / folder / "step" / limit).write_text("max\n")
+    (tmp_path / folder / limit).write_text("300000000\n")
+    (tmp_path / folder / "memory.stat").write_text(f"file 7\n{used} 200000000\n")
+    monkeypatch.setattr(memory, "_OWN_GROUPS", tmp_path / "own")
+    monkeypatch.setattr(memory, "_CGROUPS", tmp_path)
+    with pytest.raises(cw.TooLargeError, match="0.09 GB are free"):
+        cw.as_complex([range(22)])
+
+
+@posix
+def test_ctrl_c_stops_a_long_eigenvalue_problem():
+    code = """
+import networkx as nx, tnx_crosswalk as cw, numpy as np
+def endless(matrix):  # stands for one call of LAPACK that takes hours
+    print("inside", flush=True)
+    import signal, time
+    signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+    time.sleep(3600)
+np.linalg.eigh = endless
+cw.spectral_communities(nx.path_graph(300), 200)
+"""
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+    with subprocess.Popen([sys.executable, "-c", code], **pipes) as child:
+        try:
+            assert child.stdout.readline() == "inside\n"
+            time.sleep(0.2)
+            child.send_signal(signal.SIGINT)
+            assert "KeyboardInterrupt" in child.communicate(timeout=60)[1]
+        finally:
+            child.kill()
