@@ -142,6 +142,16 @@ def _may_never_arrive(chain: Chain, targets: Array) -> Array:
     return lost
 
 
+def out_of_reach(chain: Chain, target: int) -> Array:
+    """Mark the states from which the walker has no chance to arrive at `target`."""
+    component = chain.walked.component
+    if chain.alpha == 1:
+        return component != component[target]
+    if chain.jump_matrix is None:
+        return (component != component[target]) & ~chain.jumps_reach()[target]
+    return ~_reached(sp.csr_array(chain.matrix().T > 0), np.array([target]))
+
+
 def _reached(graph: sp.csr_array, starts: Array) -> Array:
     if len(starts) == 0:
         return np.zeros(graph.shape[0], bool)

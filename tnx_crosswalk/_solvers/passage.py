@@ -4,6 +4,7 @@ A target whose formula has lost too many digits is solved for again on its own.
 """
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -55,8 +56,36 @@ def mean_over_pairs(chain: Chain, count: int, method: str) -> float:
 
 
 def kemeny(chain: Chain, method: str) -> float:
-    """Return Σ π_i π_j T_ij for an irreducible chain."""
+    """Return Σ π_i π_j T_ij for an irreducible chain.
+
+    It is Σ 1/(1 − λ) over P's other eigenvalues, and so stays moderate however small some
+    π_j, and however long the times to those states.
+    """
+    if chain.jump_matrix is not None:
+        found = with_identity(chain, Work(2), method, _trace_less_mean)
+        if found is not None:
+            return found
+    elif chain.alpha < 1 and chain.jump is not None:
+        # Where jumps land bears on one eigenvalue alone: α times the isolated share.
+        uniform, linked = replace(chain, jump=None), ~chain.isolated
+        own, even = (
+            1 / (1 - chain.alpha + chain.alpha * each.landing[linked].sum())
+            for each in (chain, uniform)
+        )
+        return kemeny(uniform, method) + (own - even)
     return dot(*_sums(chain, None, np.arange(chain.n), True, method))
+
+
+def _trace_less_mean(identity: Identity) -> float | None:
+    """Return tr G − πG1, for G that inverts I − P; None if too many digits cancel."""
+    n, engine = identity.chain.n, identity.engine
+    mean = dot(identity.equilibrium, engine.solve(np.ones(n)))
+    trace = float(engine.diagonal(np.arange(n)).sum())
+    return (
+        trace - mean
+        if trace <= engine.amplification * (trace - mean) < np.inf
+        else None
+    )
 
 
 def from_equilibrium(chain: Chain, method: str) -> Array:

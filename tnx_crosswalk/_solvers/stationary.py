@@ -11,6 +11,9 @@ from tnx_crosswalk._solvers.identities import with_identity
 from tnx_crosswalk._utils.types import Array
 from tnx_crosswalk.exceptions import ConvergenceError, DisconnectedError
 
+MAX_ITER = 10_000  # a lower limit is the caller's wish, and no cue to solve exactly
+_FINEST = 1e-14
+
 
 def equilibrium(chain: Chain, method: str) -> Array:
     """Return π with πP = π; without teleportation, the one that follows the degrees."""
@@ -47,6 +50,8 @@ def pagerank(chain: Chain, tol: float, max_iter: int) -> Array:
     y, left, error = np.zeros(len(wanted)), max_iter, math.inf
     while (found := np.abs(residual * unscale).sum()) > goal:
         if left <= 0 or found > error / 2:
+            if tol >= _FINEST and (left > 0 or max_iter >= MAX_ITER):
+                return equilibrium(chain, "auto")
             remedy = (
                 "Raise max_iter" if left <= 0 else "Rounding allows no less: raise tol"
             )

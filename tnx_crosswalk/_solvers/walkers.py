@@ -13,6 +13,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from tnx_crosswalk._solvers.chain import Chain
+from tnx_crosswalk._solvers.hitting import out_of_reach
 from tnx_crosswalk._utils.jit import Kernel, helper, kernel
 from tnx_crosswalk._utils.progress import bar
 from tnx_crosswalk._utils.threads import in_threads, thread_count
@@ -62,12 +63,12 @@ def occupation(
 def passage_times(
     chain: Chain, starts: Array, target: int, most: int, rng: np.random.Generator
 ) -> Array:
-    """Return each walker's steps to `target`, or inf after `most`."""
-    is_target = np.zeros(chain.n, bool)
-    is_target[target] = True
+    """Return each walker's steps to `target`, or inf after `most` or once it is lost."""
+    ends = out_of_reach(chain, target)
+    ends[target] = True
     left = np.full(len(starts), most, np.int64)
-    _run(_seek_target, chain, starts, left, rng, lambda: is_target)
-    return np.where(is_target[starts], most - left, np.inf)
+    _run(_seek_target, chain, starts, left, rng, lambda: ends)
+    return np.where(starts == target, most - left, np.inf)
 
 
 def _run(

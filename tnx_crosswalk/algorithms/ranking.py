@@ -119,7 +119,7 @@ def pagerank(
     personalization: Mapping[Any, float] | None = None,
     walk: str = "adjacent",
     tol: float = 1e-10,
-    max_iter: int = 10_000,
+    max_iter: int = stationary.MAX_ITER,
     teleport: Teleport = None,
 ) -> Scores:
     """Return the PageRank of the simplices of all dimensions.

@@ -181,8 +181,6 @@ def simulate_first_passage(
     most, walkers = _checked_steps(max_steps, "max_steps"), _checked_walkers(walkers)
     chain, rng = build_chain(X, walk, alpha, teleport), as_generator(seed)
     start, end = state_of(X, chain.n, source), state_of(X, chain.n, target)
-    if chain.alpha == 1 and chain.links.component[start] != chain.links.component[end]:
-        return np.full(walkers, np.inf)
     with showing(progress):
         return simulate.passage_times(chain, np.full(walkers, start), end, most, rng)
 
