@@ -163,6 +163,37 @@ def test_progress(capsys):
     assert "Sweep" in capsys.readouterr().err
 
 
+def fatal_at_5(x, seed):
+    return os._exit(1) if x == 5 else x
+
+
+def check_the_fatal_task_is_named(checkpoint, **options):
+    with pytest.raises(cw.SweepError, match="x=5, repeat=0.*worker died") as caught:
+        cw.sweep(fatal_at_5, {"x": range(8)}, checkpoint=checkpoint, **options)
+    kept = [record["value"] for record in caught.value.records]
+    assert kept[:5] == [0, 1, 2, 3, 4]
+    assert len(checkpoint.read_text().splitlines()) == 1 + len(kept)
+
+
+@pytest.mark.parametrize("backend", ["loky", "multiprocessing"])
+def test_a_task_that_kills_its_worker(tmp_path, backend):
+    with joblib.parallel_config(backend, n_jobs=2):
+        check_the_fatal_task_is_named(tmp_path / "c")
+
+
+def test_a_dask_cluster_of_one_thread_and_a_task_that_kills_it(tmp_path):
+    dask, distributed = map(pytest.importorskip, ("dask", "distributed"))
+    options = {"threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None}
+    with (
+        dask.config.set({"distributed.scheduler.allowed-failures": 0}),
+        distributed.Client(n_workers=1, **options),
+        joblib.parallel_config("dask"),
+    ):
+        (record,) = cw.sweep(lambda seed: os.getpid(), {})
+        assert record["value"] != os.getpid()
+        check_the_fatal_task_is_named(tmp_path / "c")
+
+
 def test_a_dask_cluster_that_loses_a_worker(tmp_path):
     distributed = pytest.importorskip("distributed")
     grave = tmp_path / "died"

@@ -4,24 +4,25 @@ import dataclasses
 import numbers
 import os
 import traceback
-import warnings
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import ExitStack, closing
 from pathlib import Path
 from typing import Any
 
-import joblib
-
 from tnx_crosswalk._utils.checks import as_generator, brief, check_integer
+from tnx_crosswalk._utils.cluster import WorkerLost
 from tnx_crosswalk._utils.progress import bar, showing
 from tnx_crosswalk._utils.types import Seed
 from tnx_crosswalk.exceptions import CrosswalkError, InvalidInputError
 from tnx_crosswalk.sweeps.checkpoint import Checkpoint
 from tnx_crosswalk.sweeps.grid import crossed, fingerprint, plain
+from tnx_crosswalk.sweeps.workers import run_tasks
 
 
 class SweepError(CrosswalkError):
     """A task of a sweep failed. The message names its parameters and its seed.
+
+    Its attribute ``records`` lists the tasks that had finished, as `sweep` returns them.
 
     Examples
     --------
@@ -29,6 +30,10 @@ class SweepError(CrosswalkError):
     Traceback (most recent call last):
     tnx_crosswalk.sweeps.run.SweepError: The task with n=0, repeat=0, seed=... failed...
     """
+
+    def __init__(self, *args: Any) -> None:
+        super().__init__(*args)
+        self.records: list[dict[str, Any]] = []
 
 
 def sweep(
@@ -72,7 +77,8 @@ def sweep(
     Raises
     ------
     SweepError
-        If a task fails. The checkpoint keeps those that had finished.
+        If a task fails, or kills its worker. The error and the checkpoint keep those that
+        had finished.
     InvalidInputError
         If the checkpoint is of another sweep.
 
@@ -122,17 +128,19 @@ def sweep(
         stack.enter_context(showing(progress))
         advance = stack.enter_context(bar("Sweep", len(tasks), unit="tasks"))
         advance(len(results))
+        calls = {
+            n: (function, n, task) for n, task in enumerate(tasks) if n not in results
+        }
         # In a batch, a finished task would wait unrecorded for the others.
-        parallel = joblib.Parallel(
-            n_jobs, return_as="generator_unordered", batch_size=1 if file else "auto"
-        )
-        waiting = [number for number in range(len(tasks)) if number not in results]
-        finished = parallel(
-            joblib.delayed(_attempt)(function, n, tasks[n]) for n in waiting
-        )
-        stack.callback(_cancel, finished)
-        for number, result in finished:
+        finished = run_tasks(_attempt, calls, n_jobs, batched=file is None)
+        for number, result in stack.enter_context(closing(finished)):
+            if isinstance(result, WorkerLost):
+                result = SweepError(
+                    f"The task with {_named(tasks[number])} failed: {result}. It may have "
+                    "run out of memory, or crashed in compiled code."
+                )
             if isinstance(result, SweepError):
+                result.records = [tasks[n] | results[n] for n in sorted(results)]
                 raise result
             if file is not None:
                 file.add(number, result)
@@ -141,10 +149,8 @@ def sweep(
     return [task | results[number] for number, task in enumerate(tasks)]
 
 
-def _cancel(finished: Any) -> None:
-    with warnings.catch_warnings():  # joblib would warn of the tasks that it drops
-        warnings.simplefilter("ignore")
-        finished.close()
+def _named(task: dict[str, Any]) -> str:
+    return ", ".join(f"{key}={brief(value)}" for key, value in task.items())
 
 
 def _attempt(
@@ -160,9 +166,8 @@ def _attempt(
                     f"the result's {key!r} would hide the task's. Rename it"
                 )
     except Exception as error:
-        named = ", ".join(f"{key}={brief(value)}" for key, value in task.items())
         failure = SweepError(
-            f"The task with {named} failed: {type(error).__name__}: {error}"
+            f"The task with {_named(task)} failed: {type(error).__name__}: {error}"
         )
         failure.add_note("".join(traceback.format_tb(error.__traceback__)).rstrip())
         failure.__cause__ = error
