@@ -1,11 +1,14 @@
+import random
 from itertools import islice, pairwise
 
 import networkx as nx
+import numpy as np
 import pytest
 import toponetx as tnx
 
 import tnx_crosswalk as cw
 from tests import cases
+from tnx_crosswalk import nx_backend
 
 K = cw.as_complex([[0, 1, 2], [2, 3]], weight={(2, 3): 4, (0, 1, 2): 0.25})
 H = cw.hasse_graph(K)
@@ -54,6 +57,40 @@ def test_random_walk():
     assert path[0] == (0,)
     assert all(H.has_edge(*step) for step in pairwise(path))
     assert list(nx.random_walk(cw.as_complex([[5]]), start=5)) == [(5,)]
+
+
+def test_the_errors_that_networkx_promises():
+    apart, empty = cw.as_complex([[0, 1], [2]]), cw.as_complex([])
+    for function in (nx.kemeny_constant, nx.resistance_distance):
+        for X in (apart, empty):
+            with pytest.raises(nx.NetworkXError):
+                function(X)
+    with pytest.raises(nx.NetworkXError):
+        nx.resistance_distance(K, 0, 9)
+    with pytest.raises(nx.NodeNotFound):
+        nx_backend.random_walk(K, start=9)
+    with pytest.raises(ZeroDivisionError):
+        nx.pagerank(K, personalization={0: 0})
+    with pytest.raises(nx.PowerIterationFailedConvergence):
+        nx.pagerank(K, max_iter=0)
+    assert nx.pagerank(empty) == {}
+
+
+@pytest.mark.parametrize("dangling", [None, {(0, 1): 1, (7,): 2, "unknown": 1}])
+def test_unknown_keys_and_dangling_states(dangling):
+    X = cw.as_complex([[0, 1, 2], [2, 3], [7], [8]])
+    options = {"personalization": {(3,): 1, (8,): 3, (99,): 5}, "dangling": dangling}
+    expected = nx.pagerank(cw.hasse_graph(X), tol=1e-14, max_iter=999, **options)
+    assert nx.pagerank(X, **options) == pytest.approx(expected, abs=1e-10)
+
+
+@pytest.mark.parametrize("source", [random, np.random, random.Random()])
+def test_the_seeds_that_networkx_takes(source):
+    def path(seed):
+        source.seed(seed)
+        return list(islice(nx_backend.random_walk(K, start=0, seed=source), 40))
+
+    assert path(1) == path(1) != path(2)
 
 
 def test_a_plain_graph_is_never_converted():

@@ -3,8 +3,8 @@
 import networkx as nx
 
 
-class CrosswalkError(nx.NetworkXException):
-    """Base of every error raised here, and a ``networkx.NetworkXException``.
+class CrosswalkError(nx.NetworkXError):
+    """Base of every error raised here, and a ``networkx.NetworkXError``.
 
     Examples
     --------
@@ -27,8 +27,10 @@ class InvalidInputError(CrosswalkError, ValueError):
     """
 
 
-class SimplexNotFound(CrosswalkError, KeyError):
-    """A simplex is not in the complex, or is no state of the walk. Also a ``KeyError``.
+class SimplexNotFound(CrosswalkError, nx.NodeNotFound, KeyError):
+    """A simplex is not in the complex, or is no state of the walk.
+
+    Also a ``KeyError`` and a ``networkx.NodeNotFound``.
 
     Examples
     --------

@@ -4,7 +4,6 @@ Each gives what networkx would on the `hasse_graph`. A plain graph is never conv
 since filling its cliques would silently change the answer.
 """
 
-import random
 from collections.abc import Iterator, Mapping
 from typing import Any, NoReturn
 
@@ -13,11 +12,13 @@ import numpy as np
 
 import tnx_crosswalk as cw
 from tnx_crosswalk._utils.memory import require_memory
-from tnx_crosswalk._utils.types import ComplexLike, Simplex, SimplexLike
+from tnx_crosswalk._utils.types import Array, ComplexLike, Simplex, SimplexLike
 from tnx_crosswalk.adapters.weights import MissingAttribute
 from tnx_crosswalk.algorithms._common import require_connected
 from tnx_crosswalk.classes.complex import IndexedComplex
+from tnx_crosswalk.classes.values import is_labelled
 from tnx_crosswalk.operators.teleportation import build_chain
+from tnx_crosswalk.operators.walks import links_of
 
 _NO_GRAPHS = (
     "The crosswalk backend takes a simplicial complex, and never converts a graph. To "
@@ -70,18 +71,41 @@ def pagerank(
     *,
     walk: str = "adjacent",
 ) -> dict[Simplex, float]:
-    """Return PageRank, to 1e-10 or better. `max_iter` and `nstart` are not needed."""
-    if dangling is not None:
-        raise cw.InvalidInputError(
-            "dangling is not supported: an isolated node follows the personalization."
-        )
+    """Return PageRank, to 1e-10 or better. It is solved for, so `nstart` is not needed."""
     K = _complex(G, weight)
+    if len(K) == 0:
+        return {}
+    if max_iter < 1:
+        raise nx.PowerIterationFailedConvergence(max_iter)
+    links = links_of(K, walk)
     tol = min(max(tol * len(K), 1e-13), 1e-10)
-    return dict(
-        cw.pagerank(
-            K, alpha=alpha, personalization=personalization, walk=walk, tol=tol
-        ).items()
-    )
+
+    def landing_on(weights: Any) -> Array:
+        known = None if weights is None else _known(K, links.n, weights)
+        options: dict[str, Any] = {"alpha": alpha, "walk": walk, "tol": tol / 4}
+        return np.asarray(cw.pagerank(K, personalization=known, **options))
+
+    scores, lone = landing_on(personalization), links.degree == 0
+    if dangling is not None and lone.any() and alpha < 1:
+        # A walker that meets an isolated state starts anew from `dangling`.
+        stuck = scores[lone].sum() / (1 - alpha + alpha * scores[lone].sum())
+        scores = (1 - alpha * stuck) * scores + alpha * stuck * landing_on(dangling)
+    return dict(cw.Scores(K, scores).items())
+
+
+class _NoWeight(cw.InvalidInputError, ZeroDivisionError):
+    """networkx promises the one base class, and this package the other."""
+
+
+def _known(K: IndexedComplex, n: int, weights: Any) -> Any:
+    """Drop the keys that are no states, as networkx does."""
+    if not is_labelled(weights):
+        return weights
+    pairs = zip(weights.items(), K._find(list(weights.keys())), strict=True)
+    known = dict(pair for pair, state in pairs if 0 <= state < n)
+    if not any(known.values()):
+        raise _NoWeight("No state has a positive weight. Give one to at least one.")
+    return known
 
 
 def random_walk(
@@ -94,9 +118,9 @@ def random_walk(
 ) -> Iterator[Simplex]:
     """Follow a walker. As in networkx, the walk ends at a state without links."""
     K = _complex(G, weight)
-    seed = seed.getrandbits(64) if isinstance(seed, random.Random) else seed
     path = cw.random_walk(K, start=start, seed=seed, walk=walk)
-    return path if cw.degree(K, walk=walk)[start] else iter([next(path)])
+    linked = links_of(K, walk).degree[K.index(start)] > 0
+    return path if linked else iter([next(path)])
 
 
 def kemeny_constant(
