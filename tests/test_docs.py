@@ -6,6 +6,7 @@ import re
 import shlex
 
 import pytest
+from scipy.spatial import Delaunay
 
 import tnx_crosswalk as cw
 from tests.cases import ROOT
@@ -59,3 +60,20 @@ def test_a_public_name_has_an_example_and_is_in_the_reference(name):
     ]:
         assert ">>>" in inspect.getdoc(each)
     assert re.search(rf"^ +{name}$", (ROOT / "docs/api.md").read_text("utf-8"), re.M)
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    ("call", "shape"),
+    re.findall(r"`(cw\..*)` \| (\(.*\))", (ROOT / "docs/inputs.md").read_text("utf-8")),
+)
+def test_what_you_have_and_what_to_call(call, shape):
+    modules = {
+        "np": "numpy",
+        "nx": "networkx",
+        "pd": "pandas",
+        "tnx": "toponetx",
+        "xgi": "xgi",
+    }
+    names = {short: pytest.importorskip(name) for short, name in modules.items()}
+    assert str(eval(call, names | {"cw": cw, "Delaunay": Delaunay}).shape) == shape

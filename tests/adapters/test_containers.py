@@ -114,7 +114,7 @@ def test_edges_with_their_weights():
     triples = list(G.edges(data="weight"))
     for form in (triples, np.array(triples)):
         K = follow(form, "from_table(X, columns=[0, 1], weight=2)")
-        assert K == cw.as_complex(G, weight="weight")
+        assert cw.as_complex(G, weight="weight") == K
 
 
 def test_a_mapping_from_name_to_members():

@@ -79,8 +79,11 @@ def test_groups():
         }
     )
     K = cw.from_table(seats, group=["room", "day"], weight="w")
-    assert K == cw.as_complex(
-        map(tuple, ["xyz", "zw"]), weight={tuple("xyz"): 2, tuple("zw"): 3}
+    assert (
+        cw.as_complex(
+            map(tuple, ["xyz", "zw"]), weight={tuple("xyz"): 2, tuple("zw"): 3}
+        )
+        == K
     )
     assert "columns=['room']" in told(cw.from_table, seats, group="day")
     options = {"group": "room", "columns": "who"}

@@ -108,7 +108,9 @@ def test_a_teleportation_frame_goes_by_label():
     chain = {"walk": "graph", "alpha": 0.5}
     expected = cw.stationary_distribution(LETTERS, teleport=S.to_numpy(), **chain)
     close(cw.pagerank(LETTERS, teleport=S.iloc[::-1, [1, 0, 3, 2]], **chain), expected)
-    assert "Pass one" in told(cw.pagerank, LETTERS, teleport=ONLY_D, personalization=ONLY_D)
+    assert "Pass one" in told(
+        cw.pagerank, LETTERS, teleport=ONLY_D, personalization=ONLY_D
+    )
 
 
 def test_scores_go_by_label():

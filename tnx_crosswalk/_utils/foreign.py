@@ -57,7 +57,7 @@ def plain(value: Any) -> Any:
             return value
     item = value.item()
     if value.dtype.kind in "mM" and isinstance(item, int):  # finer than Python's
-        if np.datetime_data(value.dtype)[0] != "ns":
+        if np.datetime_data(value.dtype.str)[0] != "ns":
             return value
         import pandas as pd
 

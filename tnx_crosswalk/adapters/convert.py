@@ -59,7 +59,7 @@ def as_complex(
     Raises
     ------
     InvalidInputError
-        If `X` is no complex or could be read in several ways, or a weight is not positive and finite.
+        If `X` is no complex or is ambiguous, or a weight is not positive and finite.
     TooLargeError
         If the complex would pass `max_simplices` or the free memory.
 

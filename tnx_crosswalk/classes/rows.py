@@ -96,7 +96,9 @@ class Rows:
         for size in np.flatnonzero(np.bincount(rows.sizes)[: K.dim + 2]).tolist():
             if size:
                 here = np.flatnonzero(rows.sizes == size)
-                places[here] = K._locate(rows.codes[starts[here, None] + range(size)])
+                places[here] = K._locate(
+                    rows.codes[starts[here, None] + np.arange(size)]
+                )
         return with_weights(K, places[places >= 0], weights[places >= 0])
 
 

@@ -244,7 +244,7 @@ def _positions(K: IndexedComplex, pos: Any, seed: Seed) -> Array:
             raise InvalidInputError(
                 f"pos has {len(rows):,} rows for {nodes:,} nodes. Give each node one."
             )
-        place = dict(enumerate(rows[list(K.nodes)] if indexing else rows))
+        place = dict(enumerate(rows[np.array(K.nodes, int)] if indexing else rows))
     for node, label in enumerate(K.nodes):
         xy = real_array(place.get(node, ()), "pos")
         if xy.shape != (2,) or not np.isfinite(xy).all():

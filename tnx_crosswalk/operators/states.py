@@ -83,7 +83,7 @@ def distribution(K: IndexedComplex, n: int, given: Any, name: str) -> Array:
         given = np.asarray(given)
     states, values = located_values(K, given, name, (n,))
     if not (valid := np.isfinite(values) & (values >= 0)).all():
-        at = valid.argmin(keepdims=True)
+        at = np.flatnonzero(~valid)[:1]
         raise InvalidInputError(
             f"{name} gives {brief(K._at(states[at])[0])} the weight {brief(values[at][0])}. "
             "Weights must be finite numbers, and not negative."
