@@ -27,10 +27,11 @@ def from_container(X: Any, limits: Limits, weight: str | None) -> IndexedComplex
     X = list(X) if isinstance(X, Iterator) and not is_table(X) else X
     if is_table(X):
         return read_table(as_table(X), Request(weight=weight)).to_complex(limits)
-    return _rows_of(X).to_complex(limits, count=is_counted(weight))
+    return rows_of(X).to_complex(limits, count=is_counted(weight))
 
 
-def _rows_of(X: Any) -> Rows:
+def rows_of(X: Any) -> Rows:
+    """Return the rows of a container or an array, or say what else it could be."""
     if isinstance(X, str | bytes | os.PathLike):
         raise _refusal(X, "To open a file, use read_complex.")
     if sp.issparse(X):

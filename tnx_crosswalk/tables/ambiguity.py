@@ -12,7 +12,7 @@ from tnx_crosswalk._utils.checks import brief
 from tnx_crosswalk._utils.types import Array
 from tnx_crosswalk.tables import names
 from tnx_crosswalk.tables.lookalikes import matrix_advice, matrix_kind, padding_of
-from tnx_crosswalk.tables.table import FRACTION, INTEGER, TEXT, Table
+from tnx_crosswalk.tables.table import FRACTION, INTEGER, TEXT, Column, Table
 
 _TELLING = 8  # rows from which repeats in a column say something
 _MOST_SUSPECTS = 16
@@ -20,6 +20,8 @@ _MOST_SUSPECTS = 16
 
 def refuse_matrix(table: Table) -> None:
     """Refuse a table whose numbers, beside any labels of its rows, are a matrix."""
+    if not table.may_be_matrix:
+        return
     columns = table.columns
     body = [column for column in columns if TEXT not in column.kinds]
     if len(columns) - len(body) > 1 or len(body) < 2 or any(c.lists for c in columns):
@@ -28,8 +30,9 @@ def refuse_matrix(table: Table) -> None:
     values = np.zeros((sample, len(body)))
     for place, column in enumerate(body):
         rows = column.owners[: np.searchsorted(column.owners, sample)]
-        cells = column.cells if "b" in column.kinds else column.numbers()
-        values[rows, place] = np.nan_to_num(cells[: len(rows)])
+        top = Column(column.name, column.cells[: len(rows)])
+        cells = top.cells if "b" in column.kinds else top.numbers()
+        values[rows, place] = np.nan_to_num(cells)
         values[np.setdiff1d(np.arange(sample), rows), place] = 2  # a gap is no zero
     marks = sample > 2 and len(body) < len(columns) and np.isin(values, (0, 1)).all()
     if matrix_kind(values) or marks:
@@ -61,27 +64,35 @@ def check_pairs(table: Table, nodes: Sequence[int], codes: Sequence[Array]) -> N
     ]
     if not all(repeats) or (first & second).any():
         return
-    if table.height >= _TELLING or TEXT in table.columns[nodes[0]].kinds:
+    heads = [table.columns[at].name for at in nodes]
+    if table.height >= _TELLING or (
+        table.named and not names.declared_nodes(heads) and not names.are_alike(heads)
+    ):
         table.warn(
             "its two columns share no label, and were read as the edges of a bipartite "
             f"graph. {_as_groups(table, nodes[1], nodes[0])}"
         )
 
 
-def check_wide(table: Table, nodes: Sequence[int], codes: Sequence[Array]) -> None:
+def check_wide(
+    table: Table, nodes: Sequence[int], labels: Array, codes: Sequence[Array]
+) -> None:
     """Question a column, among three or more, that is unlike the others."""
     columns = [table.columns[at] for at in nodes]
     full = [at for at, column in enumerate(columns) if column.rows is None]
-    if (place := _surely_no_nodes(table, nodes, codes)) is not None:
-        column = columns[place]
-        at = 0
-        if FRACTION in column.kinds:
-            at = int(np.argmax(np.nan_to_num(column.numbers()) % 1 != 0))
-        raise table.error(
-            f"{brief(column.cell(at))} could be a node or a "
-            f"{'weight' if place else 'time'}. {_without(table, nodes, place)}",
-            int(column.owners[at]),
+    if (place := _of_other_numbers(table, nodes, codes)) is not None:
+        raise _refusal(table, nodes, place)
+    zero = next((at for at, v in enumerate(labels[:99].tolist()) if v in (0, "0")), -1)
+    zeros = np.zeros(table.height, np.int64)
+    for column, own in zip(columns, codes, strict=True):
+        zeros += np.bincount(column.owners[own == zero], minlength=table.height)
+    worded = any(TEXT in column.kinds for column in columns)
+    if (zeros > 1).sum() > (0 if worded else table.height / 2):
+        table.warn(
+            "zeros repeat within a row, as in a matrix, but were read as nodes. If it is one, "
+            "leave only its numbers and the names of its rows and columns."
         )
+        return
     for place in full[:_MOST_SUSPECTS]:
         if _is_unlike(table, nodes, codes, place):
             table.warn(
@@ -118,24 +129,47 @@ def check_values(table: Table, nodes: Sequence[int]) -> None:
             )
 
 
-def _surely_no_nodes(
-    table: Table, nodes: Sequence[int], codes: Sequence[Array]
-) -> int | None:
-    """Return the place, among `nodes`, of a column of weights or of times."""
+def refuse_other_kinds(table: Table, nodes: Sequence[int]) -> None:
+    """Refuse a later column that is unlike the first two, and the times of contacts."""
     columns = [table.columns[at] for at in nodes]
     ends = columns[0].kinds | columns[1].kinds
     for place, column in enumerate(columns[2:], 2):
         if FRACTION in column.kinds - ends:
-            return place
+            raise _refusal(table, nodes, place)
+    if all(column.rows is None for column in columns) and not ends & columns[2].kinds:
+        raise _refusal(table, nodes, 2)
+    if table.height < 2 or any(
+        c.rows is not None or c.integers is None for c in columns[:3]
+    ):
+        return
+    t, i, j = (np.asarray(column.integers) for column in columns[:3])
+    classes = len(columns) == 5 and columns[3].kinds == columns[4].kinds == {TEXT}
+    if classes or (len(t) >= 3 and np.median(t) > 10 * max(1, i.max(), j.max())):
+        raise _refusal(table, nodes, 0)
+
+
+def _refusal(table: Table, nodes: Sequence[int], place: int) -> Exception:
+    column, at = table.columns[nodes[place]], 0
+    if FRACTION in column.kinds:
+        at = int(np.argmax(np.nan_to_num(column.numbers()) % 1 != 0))
+    return table.error(
+        f"{brief(column.cell(at))} could be a node or a {'weight' if place else 'time'}. "
+        f"{_without(table, nodes, place)}",
+        int(column.owners[at]),
+    )
+
+
+def _of_other_numbers(
+    table: Table, nodes: Sequence[int], codes: Sequence[Array]
+) -> int | None:
+    """Return the place, among `nodes`, of integers that are surely counts or times."""
+    columns = [table.columns[at] for at in nodes]
     if any(column.rows is not None for column in columns):
         return None
-    if not ends & columns[2].kinds:
-        return 2
+    ends = columns[0].kinds | columns[1].kinds
     a, b, c = (column.integers for column in columns[:3])
     if a is None or b is None or c is None:
         return None
-    if len(a) >= 3 and np.median(a) > 10 * max(1, b.max(), c.max()):
-        return 0
     if len(columns) > 3 or ends | columns[2].kinds != {INTEGER} or c.min() == -1:
         return None
     size = 1 + max(int(each.max()) for each in codes)
@@ -170,7 +204,8 @@ def _is_unlike(
         (codes[at] == codes[place][columns[at].owners]).any() for at in rest[:2]
     )
     beyond = place == 0 and codes[place].min() > np.flatnonzero(others)[-1]
-    return beyond or (table.height >= 4 and (repeats or (foreign > 0.75 and knit)))
+    apart = table.height >= _TELLING and foreign > 0.75 and knit
+    return bool(beyond or apart or (table.height >= 4 and repeats))
 
 
 def _used(codes: Array, size: int) -> Array:

@@ -34,7 +34,7 @@ def matrix_advice(shape: tuple[int, ...]) -> str:
         "from_incidence_matrix(X) if it has a row for each node and a column for each "
         "group"
     )
-    if shape[0] != shape[-1]:
+    if shape[-1] - shape[0] not in (0, 1):  # one column may hold the labels
         return f"Call {incidence}"
     return f"Call from_adjacency_matrix(X) if it links nodes to nodes, or {incidence}"
 

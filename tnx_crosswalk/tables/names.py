@@ -24,7 +24,7 @@ _MEMBERS = re.compile(r"nodes|vertices|simplex|members?|id", re.I)
 _WEIGHT = re.compile(r"weights?|count|value|(combined )?score|strength")
 _ATTRIBUTE = re.compile(
     rf"{_WEIGHT.pattern}|time( ?stamp)?|date( ?time)?|ts|year|type|sign|key|index|"
-    r"unnamed 0|rating|duration|distance|"  # the last choice is no name at all
+    r"unnamed 0|index level \d|rating|duration|distance|"  # the last choice is no name at all
 )
 _GROUP = re.compile(
     r"group|(hyper ?)?edge|event|simplex|face|set|team|paper|committee|community|"

@@ -1,13 +1,11 @@
 """The table step: which columns hold what, and the rows of nodes that they make."""
 
-from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
-from tnx_crosswalk._utils.checks import brief, is_integer
-from tnx_crosswalk._utils.foreign import plain
+from tnx_crosswalk._utils.checks import brief
 from tnx_crosswalk._utils.types import Array
 from tnx_crosswalk.classes.complex import IndexedComplex
 from tnx_crosswalk.classes.limits import Limits
@@ -45,16 +43,16 @@ def read_table(table: Table, request: Request) -> Reading:
     """Turn a table into rows, or say which option would settle what it means."""
     if not table.columns:
         return Reading(Rows.of_labels([]), [], [], None, False)
-    groups = _positions(table, request.group, "group")
-    count = request.weight == "count" and _by_name(table, "count") is None
+    groups = table.positions(request.group, "group")
+    count = request.weight == "count" and table.find("count") is None
     weight = None
     if request.weight is not None and not count:
-        weight = _position(table, request.weight, "weight")
+        (weight,) = table.positions([request.weight], "weight")
     taken = [*groups, weight]
     if request.columns is None:
         nodes, sure = _node_columns(table, taken, bool(groups))
     else:
-        nodes, sure = _positions(table, request.columns, "columns"), True
+        nodes, sure = table.positions(request.columns, "columns"), True
     if not nodes or set(nodes) & set(taken):
         raise table.error(
             f"it needs a column of nodes that is neither the group nor the weight. "
@@ -62,14 +60,17 @@ def read_table(table: Table, request: Request) -> Reading:
         )
 
     columns = [table.columns[at] for at in nodes]
-    if len(nodes) == 1 and not groups and columns[0].kinds <= {"tuple", "frozenset"}:
+    if len(nodes) == 1 and not groups and {"tuple", "frozenset"} & columns[0].kinds:
         columns = [exploded(columns[0])]
+    questioned = request.columns is None and not groups and table.height
+    if questioned and len(nodes) > 2 and not sure:
+        ambiguity.refuse_other_kinds(table, nodes)
     labels, codes = table.encode(columns)
-    if request.columns is None and not groups and table.height:
+    if questioned:
         if len(nodes) == 2:
             ambiguity.check_pairs(table, nodes, codes)
         elif len(nodes) > 2 and not sure:
-            ambiguity.check_wide(table, nodes, codes)
+            ambiguity.check_wide(table, nodes, labels, codes)
         ambiguity.check_values(table, nodes)
 
     weights = None if weight is None else _weights(table, weight, nodes)
@@ -117,44 +118,10 @@ def _node_columns(
     return nodes, False
 
 
-def _positions(table: Table, given: Any, option: str) -> list[int]:
-    if given is None:
-        return []
-    single = isinstance(given, str) or not isinstance(given, Iterable)
-    if single or (isinstance(given, tuple) and _by_name(table, given) is not None):
-        given = [given]
-    return list(dict.fromkeys(_position(table, key, option) for key in given))
-
-
-def _position(table: Table, key: Any, option: str) -> int:
-    """Find a column by its name, or else by its position."""
-    if (found := _by_name(table, key := plain(key))) is not None:
-        return found
-    if is_integer(key) and -len(table.columns) <= key < len(table.columns):
-        return key % len(table.columns)
-    raise table.error(
-        f"{option}={brief(key)}: there is no such column. {table.opening()} Give a "
-        "column's name, or its position from 0."
-    )
-
-
-def _by_name(table: Table, key: Any) -> int | None:
-    heads = [column.name for column in table.columns]
-    found = [at for at, name in enumerate(heads) if name == key]
-    if not found and isinstance(key, str):
-        folded = [str(name).casefold().lstrip("#") for name in heads]
-        found = [at for at, name in enumerate(folded) if name == key.casefold()]
-    if len(found) > 1:
-        raise table.error(
-            f"the columns {found} are all called {key!r}. Give the position of one."
-        )
-    return found[0] if found else None
-
-
 def _weights(table: Table, place: int, nodes: list[int]) -> Array:
     column, weights = table.columns[place], np.full(table.height, np.nan)
     if not column.lists:
-        weights[column.owners] = column.numbers()
+        weights[column.owners] = table.weights(column)
     if (valid := (weights > 0) & (weights < np.inf)).all():
         return weights
     row = int(valid.argmin())
@@ -178,7 +145,7 @@ def _group_of_each_row(table: Table, groups: list[int]) -> Array:
                 "the line, or leave it out.",
                 int(np.argmax(counts != 1)),
             )
-        labels, (codes,) = table.encode([column])
+        labels, (codes,) = table.encode([column], ids=False)
         owner = owner * len(labels) + codes
         owner = np.unique(owner, return_inverse=True)[1] if number else owner
     return owner

@@ -1,14 +1,14 @@
 """A table as columns of arrays, whatever it came from."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
 from tnx_crosswalk._utils.caching import cached_property
 from tnx_crosswalk._utils.checks import as_float, brief, is_integer, is_number, warn
-from tnx_crosswalk._utils.foreign import plain_list
+from tnx_crosswalk._utils.foreign import plain, plain_list
 from tnx_crosswalk._utils.types import Array
 from tnx_crosswalk.classes.labels import (
     encode_integers,
@@ -89,9 +89,15 @@ class Table:
     columns: list[Column]
     height: int
     named: bool
+    may_be_matrix: ClassVar[bool] = True
 
-    def encode(self, columns: Sequence[Column]) -> tuple[Array, list[Array]]:
-        """Return the distinct labels of `columns`, in order, and the codes of each."""
+    def encode(
+        self, columns: Sequence[Column], ids: bool = True
+    ) -> tuple[Array, list[Array]]:
+        """Return the distinct labels of `columns`, in order, and the codes of each.
+
+        `ids` says that they are the ids of nodes, among which odd ones are suspect.
+        """
         ends = np.cumsum([len(column.cells) for column in columns])[:-1]
         used = [column for column in columns if len(column.cells)]
         if all(column.integers is not None for column in used):
@@ -110,6 +116,44 @@ class Table:
                 )
             ]
         return labels, np.split(codes, ends)
+
+    def weights(self, column: Column) -> Array:
+        """Return the numbers of a column of weights."""
+        return column.numbers()
+
+    def positions(self, given: Any, option: str) -> list[int]:
+        """Find the columns that an option gives, each by its name or else its position."""
+        if given is None:
+            return []
+        single = isinstance(given, str) or not isinstance(given, Iterable)
+        if single or (isinstance(given, tuple) and self.find(given) is not None):
+            given = [given]
+        return list(dict.fromkeys(self._position(plain(key), option) for key in given))
+
+    def _position(self, key: Any, option: str) -> int:
+        if (found := self.find(key)) is not None:
+            return found
+        place = int(key) if isinstance(key, str) and key.isdecimal() else key
+        if is_integer(place) and -len(self.columns) <= place < len(self.columns):
+            return int(place % len(self.columns))
+        raise self.error(
+            f"{option}={brief(key)}: there is no such column. {self.opening()} Give a "
+            "column's name, or its position from 0."
+        )
+
+    def find(self, name: Any) -> int | None:
+        """Return the position of the column of this name, whatever its case."""
+        heads = [column.name for column in self.columns]
+        found = [at for at, head in enumerate(heads) if head == name]
+        if not found and isinstance(name, str):
+            folded = [str(head).casefold().lstrip("#") for head in heads]
+            wanted = name.casefold().lstrip("#")
+            found = [at for at, head in enumerate(folded) if head == wanted]
+        if len(found) > 1:
+            raise self.error(
+                f"the columns {found} are all called {name!r}. Give the position of one."
+            )
+        return found[0] if found else None
 
     def title(self, place: int) -> Any:
         """Return what names a column in the options: its name, or else its position."""
