@@ -10,6 +10,19 @@ from tests import cases, recipe
 from tests.cases import close
 
 
+def test_a_format_of_a_plug_in(tmp_path):
+    @cw.register_format("words", suffixes=["words"], signature=b"WORDS")
+    def read_words(file):
+        return map(list, file.read().decode("ascii").removeprefix("WORDS").split())
+
+    for name, text in (("a.WORDS", "abc cd"), ("a.csv", "WORDS abc cd")):
+        (tmp_path / name).write_text(text)
+        assert cw.read_complex(tmp_path / name, max_dim=1).shape == (4, 4)
+    (tmp_path / "a.words").write_bytes(b"\xff")
+    with pytest.raises(cw.InvalidInputError, match="a.words: the words file"):
+        cw.read_complex(tmp_path / "a.words")
+
+
 def test_an_algorithm_gets_an_indexed_complex_and_can_rank():
     @cw.register_algorithm(name="size")
     def by_size(K, *, power=1):

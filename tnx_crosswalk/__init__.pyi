@@ -61,9 +61,11 @@ from .readwrite.write import write_complex
 from .registry import (
     get_algorithm,
     list_algorithms,
+    list_formats,
     list_walks,
     register_adapter,
     register_algorithm,
+    register_format,
     register_walk,
     run,
 )
@@ -110,6 +112,7 @@ __all__ = [
     "kemeny_constant",
     "largest_component",
     "list_algorithms",
+    "list_formats",
     "list_walks",
     "mean_first_passage_times",
     "optimal_search",
@@ -125,6 +128,7 @@ __all__ = [
     "read_complex",
     "register_adapter",
     "register_algorithm",
+    "register_format",
     "register_walk",
     "run",
     "simulate_first_passage",

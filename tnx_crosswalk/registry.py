@@ -1,14 +1,16 @@
-"""The registries of algorithms, walks and adapters, and their entry points."""
+"""The registries of algorithms, walks, adapters and file formats, and their entry points."""
 
 import functools
 import importlib
 import inspect
+import io
 import os
 import sys
 import threading
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
+from dataclasses import dataclass
 from importlib.metadata import entry_points
 from typing import Any, TypeVar, overload
 
@@ -19,12 +21,31 @@ from tnx_crosswalk.exceptions import InvalidInputError
 F = TypeVar("F", bound=Callable[..., Any])
 
 
+@dataclass(frozen=True)
+class Format:
+    """A file format. A `signature` in the content outranks the suffix, and a `hint` does not.
+
+    `claims` are suffixes that usually mean this format, but do not prove it.
+    """
+
+    name: str
+    read: Callable[[Any, Any], Any]
+    suffixes: tuple[str, ...] = ()
+    signature: Callable[[Any], object] | None = None
+    hint: Callable[[Any], object] | None = None
+    claims: tuple[str, ...] = ()
+
+    def __call__(self, source: Any, options: Any) -> Any:
+        """Read a file."""
+        return self.read(source, options)
+
+
 class Registry:
     """Functions by key: first the built-in ones, then on demand those of plug-ins."""
 
     def __init__(self, kind: str, built_in: str) -> None:
         self.kind = kind
-        self.entries: dict[Any, Callable[..., Any]] = {}
+        self.entries: dict[Any, Any] = {}
         self._built_in = built_in
         self._plugins_loaded = False
         self._new_lock()
@@ -48,7 +69,7 @@ class Registry:
             )
         self.entries[key] = function
 
-    def get(self, name: str) -> Callable[..., Any]:
+    def get(self, name: str) -> Any:
         """Return the function called `name`."""
         importlib.import_module(self._built_in)
         if not isinstance(name, str) or name not in self.entries:
@@ -81,6 +102,10 @@ class Registry:
         """Register what an entry point names, unless its decorator already did."""
         if inspect.ismodule(loaded) or loaded in self.entries.values():
             return
+        if self is FORMATS:
+            if name not in self.entries:
+                register_format(name, suffixes=[f".{name}"])(loaded)
+            return
         if self is ADAPTERS:
             raise InvalidInputError("decorate it with @register_adapter(TheirType).")
         self.add(name, _taking_any_complex(loaded) if self is ALGORITHMS else loaded)
@@ -89,13 +114,14 @@ class Registry:
 ALGORITHMS = Registry("algorithm", "tnx_crosswalk.algorithms")
 WALKS = Registry("walk", "tnx_crosswalk.operators.walks")
 ADAPTERS = Registry("adapter", "tnx_crosswalk.adapters")
+FORMATS = Registry("format", "tnx_crosswalk.readwrite.catalogue")
 
 
 @contextmanager
 def temporarily() -> Iterator[None]:
     """Undo, at the end, whatever the enclosed code registers. It serves tests."""
     saved = []
-    for each in (ALGORITHMS, WALKS, ADAPTERS):
+    for each in (ALGORITHMS, WALKS, ADAPTERS, FORMATS):
         each.load_plugins()
         saved.append((each, dict(each.entries)))
     try:
@@ -262,6 +288,72 @@ def register_adapter(kind: type | str) -> Callable[[F], F]:
         return function
 
     return register
+
+
+def register_format(
+    name: str, *, suffixes: Iterable[str] = (), signature: bytes | None = None
+) -> Callable[[F], F]:
+    """Teach `read_complex` and the command line another file format.
+
+    Parameters
+    ----------
+    name : str
+        What ``format=`` calls it.
+    suffixes : iterable of str, optional
+        The endings of its files' names, such as ``".net"``.
+    signature : bytes, optional
+        What its files begin with, whatever their names.
+
+    Returns
+    -------
+    callable
+        A decorator for a function from a binary file to anything that `as_complex`
+        takes. The file has been unpacked, and held to the limits on size.
+
+    Raises
+    ------
+    InvalidInputError
+        If the name is taken.
+
+    Examples
+    --------
+    >>> @cw.register_format("words", suffixes=[".words"])
+    ... def read_words(file):
+    ...     return [list(word) for word in file.read().decode().split()]
+    >>> _ = (folder / "few.words").write_text("abc cd")
+    >>> cw.read_complex(folder / "few.words").shape
+    (4, 4, 1)
+    """
+    _check_name(name, "@register_format('...')")
+    endings = [suffixes] if isinstance(suffixes, str) else suffixes
+    endings = tuple("." + ending.lower().lstrip(".") for ending in endings)
+
+    def register(function: F) -> F:
+        def read(source: Any, options: Any) -> Any:
+            with source.parsing(f"{name} file"):
+                return function(io.BytesIO(source.data))
+
+        test = (lambda source: source.data.startswith(signature)) if signature else None
+        FORMATS.add(name, Format(name, read, endings, test))
+        return function
+
+    return register
+
+
+def list_formats() -> list[str]:
+    """List the file formats that can be read, those of plug-ins included.
+
+    Returns
+    -------
+    list of str
+        The names, sorted.
+
+    Examples
+    --------
+    >>> "graphml" in cw.list_formats()
+    True
+    """
+    return FORMATS.names()
 
 
 def _adapters_by_type() -> dict[Any, Callable[..., Any]]:

@@ -224,7 +224,7 @@ def test_a_failed_write_leaves_the_old_file(tmp_path, monkeypatch):
         raise OSError(28, "No space left on device")
 
     (file := tmp_path / "a.json").write_text("old")
-    monkeypatch.setattr("tnx_crosswalk.readwrite.hif.write_hif", half)
+    monkeypatch.setattr("tnx_crosswalk.readwrite.formats.hif.write_hif", half)
     with pytest.raises(OSError, match="a.json"):
         cw.write_complex(SMALL, file)
     with pytest.raises(cw.InvalidInputError, match=r"\(0, 0\).*Relabel"):

@@ -1,63 +1,47 @@
-"""`read_complex`, and how it tells the format."""
+"""`read_complex`: open, recognise, parse, and close the rows."""
 
+import logging
 import os
 import re
-from collections.abc import Callable, Mapping
-from functools import partial
-from pathlib import Path
-from typing import Any
+import sys
+from collections.abc import Mapping
+from contextlib import nullcontext
+from dataclasses import replace
+from pathlib import Path, PurePath
+from typing import IO, Any
 
-from tnx_crosswalk._utils.checks import brief, check_choice, check_integer
+from tnx_crosswalk._utils.checks import brief, check_integer, is_integer
 from tnx_crosswalk.adapters.convert import as_complex
 from tnx_crosswalk.adapters.rows import close_records
-from tnx_crosswalk.adapters.weights import check_weight
+from tnx_crosswalk.adapters.weights import check_weight, weigh_by_values
 from tnx_crosswalk.classes.complex import IndexedComplex
+from tnx_crosswalk.classes.labels import number_labels
 from tnx_crosswalk.classes.limits import MAX_SIMPLICES, Limits
-from tnx_crosswalk.classes.rows import with_cliques
+from tnx_crosswalk.classes.rows import Rows, with_cliques
 from tnx_crosswalk.exceptions import InvalidInputError
-from tnx_crosswalk.readwrite import atoms, benson, graphs, hif, native, obj, tables
+from tnx_crosswalk.readwrite import catalogue
+from tnx_crosswalk.readwrite.archives import member_of, zip_names
+from tnx_crosswalk.readwrite.formats.benson import data_set_in
 from tnx_crosswalk.readwrite.records import Options, Records
-from tnx_crosswalk.readwrite.source import Source, plain_name
+from tnx_crosswalk.readwrite.source import Report, Source
+from tnx_crosswalk.readwrite.tabular import rows_of_frame
+from tnx_crosswalk.registry import FORMATS, Format
+from tnx_crosswalk.tables.names import is_weight
 
-Reader = Callable[[Source, Options], Records]
+_LAYOUTS = ("table", "rows", "edgelist", "adjacency", "incidence")
+_HOLDING_LAYOUTS = ("spreadsheet", "npz", "mtx")
+_MOST_NESTED = 2  # archives
 
-_READERS: dict[str, Reader] = {
-    "rows": partial(tables.read_table, layout="rows"),
-    "edgelist": partial(tables.read_table, layout="edgelist"),
-    "benson": benson.read_benson,
-    "hif": partial(hif.read_json, format="hif"),
-    "xgi": partial(hif.read_json, format="xgi"),
-    "ahorn": atoms.read_ahorn,
-    "atomlist": atoms.read_atomlist,
-    "obj": obj.read_obj,
-    "gml": graphs.read_gml,
-    "graphml": graphs.read_graphml,
-}
-_BY_SUFFIX: dict[str, Reader] = {
-    ".csv": tables.read_table,
-    ".tsv": tables.read_table,
-    ".json": hif.read_json,
-} | {
-    f".{name}": _READERS[name]
-    for name in ("hif", "ahorn", "atomlist", "obj", "gml", "graphml")
-}
-_BY_OPENING: dict[str, Reader] = {
-    r"\A\s*<(\?xml|graphml|!)": graphs.read_graphml,
-    r"^ *graph\s*\[": graphs.read_gml,
-    r'\A\s*\{.*\}[ \t]*\n\s*\S|\A\s*\{.*"_?format-version"': atoms.read_ahorn,
-    r'\A\s*(\{\s*["}]|\[\s*\[)': hif.read_json,
-    r"^v( +-?[0-9]*\.[0-9]\S*){3}": obj.read_obj,
-    r"^ *[^\s,{#%]+(,[^\s,{]+)+ +\{": atoms.read_ahorn,
-}
+logger = logging.getLogger("tnx_crosswalk")
 
 
 def read_complex(
-    path: str | os.PathLike[str],
+    path: str | os.PathLike[str] | IO[bytes] | Source,
     *,
     format: str | None = None,
     max_dim: int | None = None,
     cliques: bool = False,
-    weight: str | Mapping[Any, float] | None = None,
+    weight: str | int | Mapping[Any, float] | None = None,
     max_simplices: int | None = MAX_SIMPLICES,
     node_names: bool = False,
     text_ids: bool = False,
@@ -65,16 +49,22 @@ def read_complex(
     delimiter: str | None = None,
     comments: str | None = None,
     encoding: str | None = None,
+    columns: Any = None,
+    group: Any = None,
+    member: str | None = None,
 ) -> IndexedComplex:
     r"""Read a complex from a file, which may be compressed. Nothing in it is executed.
 
+    How it was read goes to the logger "tnx_crosswalk", at level INFO.
+
     Parameters
     ----------
-    path : str or path
-        The file, or the folder of one of Benson's data sets.
+    path : str, path or file object
+        The file, a zip archive that holds it, or the folder of one of Benson's data
+        sets. "-" is standard input.
     format : str, optional
-        "rows" (one simplex per line), "edgelist", "benson", "hif", "xgi", "ahorn",
-        "atomlist", "obj", "gml" or "graphml". By default it is recognised.
+        One of `list_formats`. By default it is recognised. For a table, "rows" (every
+        cell is a node), "edgelist", "adjacency" and "incidence" name its layout.
     max_dim : int, optional
         Keep the simplices up to this dimension.
     cliques : bool, default False
@@ -97,6 +87,11 @@ def read_complex(
     encoding : str, optional
         By default Unicode is recognised, and other text is read as Windows-1252 with
         a warning.
+    columns, group : optional
+        The columns of a table that hold the nodes, and the one whose lines form a
+        simplex, as in `from_table`. The edges of a graph count as two columns.
+    member : str, optional
+        The file of an archive, the sheet of a workbook, or the array of an .npz file.
 
     Returns
     -------
@@ -119,9 +114,7 @@ def read_complex(
     >>> cw.read_complex(path).shape, cw.read_complex(path, cliques=True).shape
     ((3, 3), (3, 3, 1))
     """
-    limits = Limits(max_dim, max_simplices)
-    weight = check_weight(weight)
-    if delimiter is not None and not re.fullmatch(r'[^"\r\n]', str(delimiter)):
+    if delimiter is not None and not re.fullmatch(r'[^"\r\n\0]', str(delimiter)):
         raise InvalidInputError(
             f"delimiter must be one character, not {brief(delimiter)}."
         )
@@ -129,30 +122,27 @@ def read_complex(
         header = (
             int(header) if isinstance(header, bool) else check_integer(header, "header")
         )
-    name = weight if isinstance(weight, str) else None
-    options = Options(name, node_names, text_ids, header, delimiter, comments)
-
-    source = Source(_data_file(as_path(path)), encoding)
-    reader = (
-        _recognise(source)
-        if format is None
-        else _READERS[check_choice(format, "format", _READERS)]
+    is_column = weight is None or isinstance(weight, str) or is_integer(weight)
+    values = None if is_column else check_weight(weight)
+    options = Options(
+        format,
+        weight if is_column else None,
+        node_names,
+        text_ids,
+        header,
+        delimiter,
+        comments,
+        columns,
+        group,
+        member,
+        Limits(max_dim, max_simplices),
     )
-    if node_names and reader is not benson.read_benson:
-        raise source.error(
-            "only Benson's simplex lists have a file of names. Leave out node_names."
-        )
-    records = reader(source, options)
-
-    edges_suffice = cliques and name is None and limits.allows(1)
-    first = Limits(1, max_simplices) if edges_suffice else limits
-    K = close_records(records.rows, records.attributes, records.nodes, name, first)
-    K = with_cliques(K, limits) if cliques else K
-    return (
-        as_complex(K, max_dim=max_dim, weight=weight)
-        if weight is not None and name is None
-        else K
-    )
+    source = path if isinstance(path, Source) else open_source(path, encoding)
+    K = _read(source, options, cliques)
+    report = source.report
+    report.weight = options.weight if report.weight is None else report.weight
+    logger.info("Read %s: %s.", source.path, report)
+    return K if values is None else weigh_by_values(K, values, options.limits)
 
 
 def as_path(path: Any) -> Path:
@@ -162,36 +152,90 @@ def as_path(path: Any) -> Path:
     return Path(path).expanduser()
 
 
-def _data_file(path: Path) -> Path:
-    """Look into the folder of a Benson hyperedge list."""
-    path.stat()  # raises if there is nothing
-    found = list(path.glob("hyperedges-*")) if path.is_dir() else []
-    return found[0] if len(found) == 1 else path
+def open_source(path: Any, encoding: str | None) -> Source:
+    """Return the file to read. `read_complex` takes it too, and fills in its report."""
+    stream: Any = getattr(sys.stdin, "buffer", sys.stdin) if path == "-" else path
+    if hasattr(stream, "read"):
+        name = PurePath(str(getattr(stream, "name", "<stream>")))
+        return Source(name, lambda: nullcontext(stream), encoding)
+    (path := as_path(path)).stat()  # raises if there is nothing
+    if path.is_dir():
+        return data_set_in(path, Source.in_folder(path, encoding, Report()))
+    return Source.on_disk(path, encoding, Report())
 
 
-def _recognise(source: Source) -> Reader:
-    name = plain_name(source.path)
-    if source.path.is_dir():
-        return benson.read_benson
-    if native.is_native(source):
-        return _READERS["rows"]
-    start = source.text[:65536]
-    if re.match(r"[^\n]*\{[^\n]*'tnx-crosswalk': \{", start):
-        return atoms.read_atomlist
-    if re.match(r'\{"network-type": "asc",\n', start):
-        return hif.read_json
-    if benson.is_benson(source.path):
-        return benson.read_benson
-    if name.name.startswith("hyperedges-"):
-        return _READERS["rows"]
-    if name.suffix.lower() in _BY_SUFFIX:
-        return _BY_SUFFIX[name.suffix.lower()]
-    for opening, reader in _BY_OPENING.items():
-        if re.search(opening, start, re.M):
-            return reader
-    has_dictionary = (
-        re.search(r"^[^#%{\n]+ \{ *(['\"}]|$)", source.text, re.M)
-        if "{" in source.text
-        else None
+def _read(source: Source, options: Options, cliques: bool) -> IndexedComplex:
+    source, options, format = _recognised(source, options)
+    source.report.format = format.name
+    if options.node_names and format.name != "benson":
+        raise source.error(
+            "only Benson's simplex lists have a file of names. Leave out node_names."
+        )
+    content = format.read(source, options)
+    if options.chooses_columns and not source.report.group + source.report.columns:
+        content = _as_two_columns(source, content, options)
+    limits, weight = options.limits, options.weight
+    if isinstance(content, Rows):
+        if options.text_ids:
+            labels, codes = number_labels(map(str, content.labels.tolist()))
+            content = replace(content, labels=labels, codes=codes[content.codes])
+        count = weight == "count" and content.weights is None
+        return content.to_complex(limits, count=count, cliques=cliques)
+
+    first = (
+        replace(limits, max_dim=1)
+        if cliques and not weight and limits.allows(1)
+        else limits
     )
-    return atoms.read_atomlist if has_dictionary else tables.read_table
+    if isinstance(content, Records):
+        if options.text_ids:
+            content = content.relabelled({label: str(label) for label in content.ids()})
+        _report_attributes(source.report, content, weight)
+        K = close_records(
+            content.rows, content.attributes, content.nodes, weight, first
+        )
+    else:
+        K = as_complex(
+            content,
+            max_dim=first.max_dim,
+            max_simplices=first.max_simplices,
+            weight=weight,
+        )
+    return with_cliques(K, limits) if cliques else K
+
+
+def _recognised(source: Source, options: Options) -> tuple[Source, Options, Format]:
+    """Look into any archive, and return the file to read with its format."""
+    stated = None if options.format is None else FORMATS.get(options.format)
+    for _ in range(_MOST_NESTED + 1):
+        binary = b"\0" in source.data[:512] or zip_names(source)
+        looks = stated is None or binary or "MatrixMarket" in source.head[:20]
+        found = catalogue.recognise(source) if looks else stated
+        if found is not None:
+            holds = options.format in _LAYOUTS and found.name in _HOLDING_LAYOUTS
+            return source, options, found if stated is None or holds else stated
+        source = member_of(source, options.member, catalogue.names_a_network)
+        options = replace(options, member=None)
+    raise source.error("it lies too deep in archives. Unpack them first.")
+
+
+def _as_two_columns(source: Source, content: Any, options: Options) -> Rows:
+    """Apply the choice of columns to the edges of a graph."""
+    if not isinstance(content, Records) or any(len(row) != 2 for row in content.rows):
+        raise source.error(
+            f"columns and group apply to tables and to the edges of a graph, not to this "
+            f"{source.report.format} file. Leave them out."
+        )
+    pairs = zip(content.rows, content.attributes, strict=True)
+    table = [{"source": u, "target": v} | data for (u, v), data in pairs]
+    if options.columns is None:
+        other = "target" if str(options.group) in ("0", "source") else "source"
+        options = replace(options, columns=[other])
+    return rows_of_frame(source, table, options)
+
+
+def _report_attributes(report: Report, records: Records, weight: Any) -> None:
+    names = dict.fromkeys(name for data in records.attributes for name in data)
+    report.ignored += [name for name in names if name != weight]
+    if weight is None:
+        report.unused_weight = next(filter(is_weight, names), None)

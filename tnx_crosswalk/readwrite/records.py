@@ -1,12 +1,13 @@
 """What a reader is asked for and what it hands back, and the ids and numbers in text."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from itertools import chain
 from typing import Any
 
 from tnx_crosswalk._utils.checks import brief
+from tnx_crosswalk.classes.limits import Limits
 from tnx_crosswalk.readwrite.source import Source
 
 #: The version of what `write_complex` adds to a format. It is in every file written.
@@ -22,12 +23,33 @@ _NUMBER = re.compile(r"[-+]?(?:[0-9]++[.,]?[0-9]*+|[.,][0-9]++)(?:[eE][-+]?[0-9]
 class Options:
     """The arguments of `read_complex` that bear on parsing."""
 
-    weight: str | None = None
+    format: str | None = None
+    weight: Any = None
     node_names: bool = False
     text_ids: bool = False
     header: int | None = None
     delimiter: str | None = None
     comments: str | None = None
+    columns: Any = None
+    group: Any = None
+    member: str | None = None
+    limits: Limits = field(default_factory=Limits)
+
+    @property
+    def chooses_columns(self) -> bool:
+        """Whether the user has said which columns hold what."""
+        return self.columns is not None or self.group is not None
+
+    def chosen(self) -> list[Any]:
+        """List the names and positions of all columns that the user has chosen."""
+        chosen = [
+            each for each in (self.columns, self.group, self.weight) if each is not None
+        ]
+        several = [
+            c if isinstance(c, Iterable) and not isinstance(c, str) else [c]
+            for c in chosen
+        ]
+        return list(chain.from_iterable(several))
 
 
 @dataclass
@@ -94,14 +116,69 @@ def check_version(source: Source, version: Any) -> None:
         )
 
 
-def check_count(source: Source, rows: Sequence[Any], declared: int, line: int) -> None:
+def check_count(source: Source, found: int, declared: int, line: int) -> None:
     """Refuse a file that has fewer rows than it declares."""
-    if len(rows) < declared:
+    if found < declared:
         raise source.error(
-            f"it declares {declared:,} rows, but only {len(rows):,} follow, so the file "
-            "is cut short. Fetch it again, or delete the count if the cut is meant.",
+            f"it declares {declared:,} rows, but only {found:,} follow, so the file "
+            "is cut short. Fetch it again, or correct the count if the cut is meant.",
             line,
         )
+
+
+def check_weight_name(
+    source: Source, options: Options, held: bool, telling: bool = True
+) -> bool:
+    """Tell whether the file's one kind of weights, if `held`, is asked for."""
+    if options.weight is None and held and telling:
+        source.report.unused_weight = "weight"
+    if options.weight in (None, "count"):
+        return False
+    if not held or options.weight != "weight":
+        raise source.error(
+            f"weight={brief(options.weight)}: it has no such weights. Those present: "
+            f"""{"'weight', " if held else ""}'count'."""
+        )
+    return True
+
+
+def graph_records(
+    nodes: dict[Any, dict[Any, Any]],
+    rows: list[tuple[tuple[Any, ...], dict[Any, Any]]],
+    options: Options,
+    label: str | None = None,
+    typed: bool = False,
+) -> Records:
+    """Return a graph's rows. Nodes go by the attribute `label` if each has its own.
+
+    Self-loops are dropped. Unless the ids are `typed`, they are text that may spell integers.
+    """
+    nodes = nodes | {v: {} for row, _ in rows for v in row if v not in nodes}
+    rows = [(row, data) for row, data in rows if len(row) != 2 or row[0] != row[1]]
+    names = {node: data.get(label) for node, data in nodes.items()}
+    named = all(isinstance(name, str | int | float) for name in names.values())
+    if not named or len(set(map(str, names.values()))) < len(nodes):
+        names = {node: node for node in nodes}
+    records = Records([row for row, _ in rows], [data for _, data in rows], nodes)
+    if typed:
+        return records.relabelled(names)
+    records = records.relabelled({node: str(name) for node, name in names.items()})
+    converted = records.typed("text" if options.text_ids else "auto")
+    return converted if len(converted.nodes) == len(nodes) else records
+
+
+def networkx_records(
+    source: Source,
+    G: Any,
+    options: Options,
+    label: str | None = None,
+    typed: bool = False,
+) -> Records:
+    """Do as `graph_records` for a graph that networkx has parsed."""
+    if G.is_directed():
+        warn_directed(source)
+    rows = [((u, v), data) for u, v, data in G.edges(data=True)]
+    return graph_records(dict(G.nodes(data=True)), rows, options, label, typed)
 
 
 def warn_directed(source: Source) -> None:

@@ -1,26 +1,33 @@
-"""A file's text, however it was compressed and encoded, and the limits on it."""
+"""A file's bytes and text, wherever it lies and however it was compressed and encoded."""
 
 import bz2
-import codecs
 import gzip
+import importlib
 import json
 import lzma
 import re
-import warnings
+import zipfile
 import zlib
-from collections.abc import Callable
-from pathlib import Path
-from typing import Any
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, contextmanager
+from dataclasses import dataclass, field
+from io import BytesIO
+from pathlib import Path, PurePath
+from typing import IO, Any
 
 import numpy as np
 
 from tnx_crosswalk._utils.caching import cached_property
+from tnx_crosswalk._utils.checks import warn
 from tnx_crosswalk._utils.memory import require_memory
-from tnx_crosswalk.exceptions import InvalidInputError, TooLargeError
+from tnx_crosswalk.exceptions import CrosswalkError, InvalidInputError, TooLargeError
+from tnx_crosswalk.readwrite.encodings import decode, marked_encoding
 
 MAX_BYTES = 10**9  # after decompression
 MAX_DEPTH = 100  # of brackets or tags
-_PARSED_SIZE = 20  # bytes of memory per byte of text
+_OBJECTS = 100  # bytes of memory per byte of text that Python parses
+_HEAD = 2**16
+_REMEDY = "Load the rows into an integer array, and pass that to as_complex."
 
 #: By suffix: how such a file begins, and what opens it.
 COMPRESSIONS: dict[str, tuple[bytes, Callable[..., Any]]] = {
@@ -28,45 +35,135 @@ COMPRESSIONS: dict[str, tuple[bytes, Callable[..., Any]]] = {
     ".bz2": (rb"BZh\d(1AY|\x17rE)", bz2.open),
     ".xz": (rb"\xfd7zXZ", lzma.open),
 }
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-    (codecs.BOM_UTF8, "utf-8"),
-)
-_DECLARED = re.compile(rb"<\?xml[^>]{0,80}encoding=.([\w-]+)")
+_DAMAGE = (EOFError, OSError, zlib.error, lzma.LZMAError, zipfile.BadZipFile)
 _STRING = re.compile(
     r""""[^"\\]*+(?:\\.[^"\\]*+)*+"?|'[^'\\\n]*+(?:\\.[^'\\\n]*+)*+'?"""
 )
+Opener = Callable[[], AbstractContextManager[IO[bytes]]]
 
 
-def plain_name(path: Path) -> Path:
+def plain_name(path: PurePath) -> PurePath:
     """Return the file's name without the suffix of its compression."""
-    return Path(path.stem if path.suffix.lower() in COMPRESSIONS else path.name)
+    return PurePath(path.stem if path.suffix.lower() in COMPRESSIONS else path.name)
 
 
+@dataclass
+class Report:
+    """How a file was read. `unused_weight` names weights that were not asked for."""
+
+    format: str = ""
+    columns: list[Any] = field(default_factory=list)
+    group: list[Any] = field(default_factory=list)
+    weight: Any = None
+    skipped: list[str] = field(default_factory=list)
+    ignored: list[Any] = field(default_factory=list)
+    unused_weight: Any = None
+    files: list[PurePath] = field(default_factory=list)
+
+    def facts(self) -> dict[str, Any]:
+        """Return what there is to say."""
+        facts = {
+            "format": self.format,
+            "node_columns": self.columns,
+            "group_columns": self.group,
+            "weight": self.weight,
+            "skipped": self.skipped,
+            "ignored": self.ignored,
+        }
+        return {key: value for key, value in facts.items() if value not in (None, [])}
+
+    def __str__(self) -> str:
+        return ", ".join(
+            f"{k.replace('_', ' ')} {v!r}" for k, v in self.facts().items()
+        )
+
+
+@dataclass(eq=False)
 class Source:
-    """One file, read on first need. Every line of its `text` ends in LF alone."""
+    """One file, read on first need. Every line of its text ends in LF alone.
 
-    def __init__(self, path: Path, encoding: str | None = None) -> None:
-        self.path, self.encoding = path, encoding
+    `beside` lists the files of its folder or archive, which share its `report`.
+    """
+
+    path: PurePath
+    opener: Opener
+    encoding: str | None = None
+    report: Report = field(default_factory=Report)
+    beside: Callable[[], list["Source"]] = list
+
+    @classmethod
+    def on_disk(cls, path: Path, encoding: str | None, report: Report) -> "Source":
+        """Stand for a file on the disk."""
+        return cls(
+            path,
+            lambda: path.open("rb"),
+            encoding,
+            report,
+            lambda: cls.in_folder(path.parent, encoding, report),
+        )
+
+    @classmethod
+    def in_folder(
+        cls, path: Path, encoding: str | None, report: Report
+    ) -> list["Source"]:
+        """Stand for each file in a folder."""
+        files = sorted(file for file in path.iterdir() if file.is_file())
+        return [cls.on_disk(file, encoding, report) for file in files]
+
+    @property
+    def name(self) -> PurePath:
+        """The file's name in lower case, without the suffix of its compression."""
+        return PurePath(plain_name(self.path).name.lower())
+
+    @cached_property
+    def data(self) -> bytes:
+        """The bytes, decompressed."""
+        self.report.files.append(self.path)
+        with self.opener() as file:
+            data = self._drain(file)
+        if self.path.suffix.lower() in COMPRESSIONS and len(data) < 2:
+            raise self.error("the compressed file is cut short. Fetch it again.")
+        for mark, opener in COMPRESSIONS.values():
+            if re.match(mark, data):
+                return self._drain(opener(BytesIO(data)))
+        return data
+
+    @cached_property
+    def head(self) -> str:
+        """The start of the text, decoded somehow, by which a format is recognised."""
+        start = self.data[:_HEAD]
+        try:
+            text = start.decode(
+                self.encoding or marked_encoding(start) or "utf-8", "replace"
+            )
+        except (LookupError, ValueError):
+            text = start.decode(errors="replace")
+        return re.sub(r"\r\n?", "\n", text.lstrip("\ufeff"))
 
     @cached_property
     def raw_text(self) -> str:
-        """The text, with its line ends as they are."""
-        text = self._decode(self._bytes()).lstrip("\ufeff").rstrip("\x1a")
-        if "\0" in text:
-            raise self.error(
-                "this is not text, or it is damaged. Save it as CSV or another format "
-                "of text, or name its code page with encoding=."
-            )
-        return text
+        """The text, with its line ends as they are, for a parser written in Python."""
+        self.require_room(_OBJECTS * len(self.data))
+        return self._decoded
 
     @cached_property
     def text(self) -> str:
-        """The text."""
+        """The text, for a parser written in Python."""
         return self.raw_text.replace("\r\n", "\n").replace("\r", "\n")
+
+    def utf8(self) -> bytes:
+        """Return the text in UTF-8, for a parser that makes no object per cell."""
+        data = self.data
+        if self.encoding or b"\0" in data or not data.isascii():
+            self.require_room(8 * len(data))
+            data = self._decoded.encode(errors="replace")
+        if b"\r" in data:
+            data = data.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+        return data.rstrip(b"\x1a")
+
+    @cached_property
+    def _decoded(self) -> str:
+        return decode(self.data, self.encoding, self.error, self.warn)
 
     def lines(self) -> list[tuple[int, str]]:
         """Return the number and the trimmed text of each line that is not blank."""
@@ -104,92 +201,66 @@ class Source:
             f"it nests more than {MAX_DEPTH} levels deep. Flatten it.", line
         )
 
+    @contextmanager
+    def parsing(self, what: str) -> Iterator[None]:
+        """Turn whatever a library raises on a malformed file into our own error."""
+        try:
+            yield
+        except CrosswalkError:
+            raise
+        except Exception as error:
+            raise self.error(
+                f"the {what} is cut short or malformed "
+                f"({str(error)[:200] or type(error).__name__}). "
+                "Repair it, or export it again."
+            ) from None
+
+    def needs(self, module: str) -> Any:
+        """Import a library of the extra ``formats``, or say how to install it."""
+        try:
+            return importlib.import_module(module)
+        except ImportError:
+            raise self.error(
+                f"reading it needs {module}, of the extra 'formats'. Install that with: "
+                "pip install 'tnx-crosswalk[formats]'"
+            ) from None
+
     def error(self, message: str, line: int | None = None) -> InvalidInputError:
         """Return an error that names the file and the line."""
-        return InvalidInputError(self._located(message, line))
+        return InvalidInputError(self.located(message, line))
 
     def warn(self, message: str, line: int | None = None) -> None:
         """Give a warning that names the file and the line."""
-        warnings.warn(self._located(message, line), stacklevel=4)
+        warn(self.located(message, line))
 
-    def _located(self, message: str, line: int | None) -> str:
+    def located(self, message: str, line: int | None) -> str:
+        """Put the file and the line before a message."""
         return f"{self.path}{f', line {line}' if line else ''}: {message}"
 
-    def _bytes(self) -> bytearray:
-        data = bytearray()
-        with self.path.open("rb") as file:
-            start = file.peek(16)
-            opener = next(
-                (op for mark, op in COMPRESSIONS.values() if re.match(mark, start)),
-                None,
-            )
-            if self.path.suffix.lower() in COMPRESSIONS and len(start) < 2:
-                raise self.error("the compressed file is cut short. Fetch it again.")
-            if opener is None:
-                self._check_size(self.path.stat().st_size)
-            try:
-                stream = file if opener is None else opener(file)
-                while chunk := stream.read(2**24):
-                    data += chunk
-                    self._check_size(len(data))
-            except (EOFError, OSError, zlib.error, lzma.LZMAError) as error:
-                raise self.error(
-                    f"the file is cut short or damaged ({error}). Fetch it again."
-                ) from None
-        return data
-
-    def _check_size(self, size: int) -> None:
-        remedy = "Load the rows into an integer array, and pass that to as_complex."
+    def check_size(self, size: int) -> None:
+        """Refuse content of more than `MAX_BYTES`."""
         if size > MAX_BYTES:
             raise TooLargeError(
-                f"{self.path} holds more than {MAX_BYTES / 1e9:g} GB of text, which is "
-                f"the limit. {remedy}"
+                f"{self.path} holds more than {MAX_BYTES / 1e9:g} GB, which is the "
+                f"limit. {_REMEDY}"
             )
-        require_memory(_PARSED_SIZE * size, f"Reading {self.path}", remedy)
+        self.require_room(2 * size)
 
-    def _decode(self, data: bytearray) -> str:
-        encoding = self.encoding or _marked_encoding(bytes(data[:200]))
+    def require_room(self, size: float) -> None:
+        """Refuse to go on unless `size` bytes are free."""
+        require_memory(size, f"Reading {self.path}", _REMEDY)
+
+    def _drain(self, stream: IO[bytes]) -> bytes:
+        chunks, size = [], 0
         try:
-            return data.decode(encoding or "utf-8")
-        except LookupError:
+            while chunk := stream.read(2**24):
+                chunks.append(chunk.encode() if isinstance(chunk, str) else chunk)
+                self.check_size(size := size + len(chunk))
+        except _DAMAGE as error:
             raise self.error(
-                f"encoding={encoding!r} is unknown. Try 'cp1252'."
+                f"the file is cut short or damaged ({error}). Fetch it again."
             ) from None
-        except UnicodeDecodeError as error:
-            line = data.count(b"\n", 0, error.start) + 1
-            partly_utf8 = not data.decode(errors="ignore").isascii()
-            if (
-                encoding
-                or partly_utf8
-                or b"\0" in data
-                or re.search(rb"[\x81\x8d\x8f\x90\x9d]", data)
-            ):
-                raise self.error(
-                    f"this is not {encoding or 'UTF-8'} text, or it is cut short. Save "
-                    "it as UTF-8 text, or name its code page with encoding=.",
-                    line,
-                ) from None
-        self.warn(
-            "this is not UTF-8, and was read as Windows-1252. If labels look wrong, "
-            "name the code page with encoding=.",
-            line,
-        )
-        return data.decode("cp1252")
-
-
-def _marked_encoding(start: bytes) -> str | None:
-    for mark, encoding in _MARKS:
-        if start.startswith(mark):
-            return encoding
-    for encoding, high, low in (
-        ("utf-16-le", start[1::2], start[::2]),
-        ("utf-16-be", start[::2], start[1::2]),
-    ):
-        if high.count(0) > len(high) / 2 and 0 not in low:
-            return encoding
-    declared = _DECLARED.match(start)
-    wide = declared and declared[1].lower().startswith((b"utf-16", b"utf-32"))
-    return declared[1].decode() if declared and not wide else None
+        return b"".join(chunks)
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

@@ -9,12 +9,13 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
-from tnx_crosswalk._utils.checks import brief, check_choice
+from tnx_crosswalk._utils.checks import brief, check_choice, warn
 from tnx_crosswalk._utils.memory import require_memory
 from tnx_crosswalk._utils.types import ComplexLike
 from tnx_crosswalk.adapters.convert import as_complex
 from tnx_crosswalk.exceptions import InvalidInputError
-from tnx_crosswalk.readwrite import atoms, hif, native
+from tnx_crosswalk.readwrite.catalogue import format_named
+from tnx_crosswalk.readwrite.formats import atoms, hif, native
 from tnx_crosswalk.readwrite.read import as_path
 from tnx_crosswalk.readwrite.records import Records, as_integer, label_kind
 from tnx_crosswalk.readwrite.source import COMPRESSIONS, plain_name
@@ -67,6 +68,8 @@ def write_complex(
     format = check_choice(
         _BY_SUFFIX.get(suffix, "rows") if format is None else format, "format", _FORMATS
     )
+    if other := misleading_name(path, format):
+        warn(f"{path} is named as a {other} file, but is written as {format}.")
     K = as_complex(X)
     kind = label_kind(K.nodes)
     for label in K.nodes:
@@ -88,6 +91,13 @@ def write_complex(
     else:
         lines = native.write_rows(records, kind, _DELIMITERS.get(suffix, "space"))
     _replace(path, lines)
+
+
+def misleading_name(path: Path, format: str | None = None) -> str | None:
+    """Return the other format that a name stands for, if `format` is written under it."""
+    suffix = plain_name(path).suffix.lower()
+    own = _BY_SUFFIX.get(suffix)
+    return None if own and format in (None, own) else format_named(suffix)
 
 
 def _check_label(label: Any, format: str, kind: str) -> None:

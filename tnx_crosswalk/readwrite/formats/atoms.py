@@ -16,6 +16,7 @@ from tnx_crosswalk.readwrite.records import (
 from tnx_crosswalk.readwrite.source import Source
 
 _MARKER = "tnx-crosswalk"  # an attribute of the first atom, as the format has no header
+_TORN = re.compile(r"\([^)]*,")  # the start of a tuple
 _LONGEST_LITERAL = 100_000
 _NUMPY_SCALAR = re.compile(r"\bnp\.(?:float|u?int)\d+\(([^()]*)\)")
 
@@ -23,17 +24,17 @@ _NUMPY_SCALAR = re.compile(r"\bnp\.(?:float|u?int)\d+\(([^()]*)\)")
 def read_ahorn(source: Source, options: Options) -> Records:
     """Read AHORN's text, in which a line with one id declares a node."""
     records = Records()
+    openings = 1
     for place, (line, text) in enumerate(_content(source)):
         if text.startswith("{"):
             metadata = source.json(text, line)
-            if (
-                place
-                or metadata.get("num-networks", metadata.get("_num-networks", 1)) != 1
-            ):
+            count = metadata.get("num-networks", metadata.get("_num-networks"))
+            if place >= openings or count not in (None, 1):
                 raise source.error(
                     "the file holds several networks. Save the one to read in a file of its own.",
                     line,
                 )
+            openings += count == 1  # then the network has a line of its own
             continue
         ids, brace, rest = text.partition("{")
         row = [each.strip() for each in ids.split(",")]
@@ -53,34 +54,53 @@ def read_ahorn(source: Source, options: Options) -> Records:
 
 def read_atomlist(source: Source, options: Options) -> Records:
     """Read an atomlist, whose attributes are parsed as literals and never run."""
-    records, ours = Records(), {}
+    records, misfits = Records(), []
+    ours: dict[str, Any] = {}
     for line, text in _content(source):
         ids, brace, rest = text.partition("{")
         data = _literal(source, brace + rest, line) if brace else {}
-        if not (row := ids.split()):
+        if not (row := _ids(ids, bool(brace) and not ours and _MARKER not in data)):
             raise source.error(
                 "the attributes belong to no ids. Correct the line.", line
             )
-        if data.get("rank", len(row) - 1) != len(row) - 1 and type(data["rank"]) is int:
-            raise source.error(
-                f"a cell of rank {data['rank']} on {len(row)} nodes is no simplex. Export "
-                "a SimplicialComplex, or rename the attribute 'rank'.",
-                line,
-            )
+        if type(data.get("rank")) is int and data["rank"] != len(row) - 1:
+            misfits.append((data["rank"], len(row), line))
         if isinstance(data.get(_MARKER), dict):
             ours = data.pop(_MARKER)
             check_version(source, ours.get("version"))
+            if records.rows:  # another program has written it again
+                ours.pop("rows", None)
         records.rows.append(row)
         records.attributes.append(data)
+    # In a cell complex the attribute marks a polygon. Any other value is the user's own.
+    if misfits and all(data.get("rank", 2) == 2 for data in records.attributes):
+        rank, size, line = misfits[0]
+        raise source.error(
+            f"a cell of rank {rank} on {size} nodes is no simplex. Export a "
+            "SimplicialComplex, or rename the attribute 'rank'.",
+            line,
+        )
+    if not ours and (torn := next(filter(_TORN.fullmatch, records.ids()), None)):
+        raise source.error(
+            f"{brief(torn)} is part of a label that holds spaces. Write the graph with "
+            "another delimiter, such as a tab."
+        )
     if isinstance(ours.get("rows"), int):
-        check_count(source, records.rows, ours["rows"], 1)
-        if len(records.rows) == ours["rows"] and not brace:
+        check_count(source, len(records.rows), ours["rows"], 1)
+        if len(records.rows) == ours["rows"] and not brace and source.text[-1] != "\n":
             raise source.error(
                 "the last line is cut short. Write the file again.", line
             )
     return records.typed(
         "text" if options.text_ids else str(ours.get("labels", "auto"))
     )
+
+
+def _ids(text: str, delimited: bool) -> list[str]:
+    """Split at white space, or at the separator that networkx has put before the braces."""
+    if delimited and text[-1:] in (",", ";", "\t"):
+        return [cell.strip() for cell in text[:-1].split(text[-1]) if cell.strip()]
+    return text.split()
 
 
 def _content(source: Source) -> list[tuple[int, str]]:

@@ -14,37 +14,20 @@ from tnx_crosswalk.readwrite.records import (
 )
 from tnx_crosswalk.readwrite.source import Source
 
-_TOP_KEYS = {"network-type", "metadata", "nodes", "edges", "incidences"}
+TOP_KEYS = {"network-type", "metadata", "nodes", "edges", "incidences"}
 _NETWORK_TYPES = ("undirected", "directed", "asc")
 _IDS = {"nodes": ("node",), "edges": ("edge",), "incidences": ("edge", "node")}
 
 
-def read_json(source: Source, options: Options, format: str | None = None) -> Records:
-    """Read "hif" or "xgi", or whichever the keys show."""
-    document = source.json()
-    if not isinstance(document, dict):
-        raise source.error(
-            "HIF and XGI files hold one JSON object. For a list of rows, pass the "
-            "result of json.load to as_complex."
-        )
-    if format == "xgi" or (
-        format is None and document.keys() & {"edge-dict", "hypergraph-data"}
-    ):
-        records = _from_xgi(source, document)
-    else:
-        records = _from_hif(source, document)
-    return (
-        records.relabelled({v: str(v) for v in records.ids()})
-        if options.text_ids
-        else records
-    )
+def from_hif(source: Source, document: Any, options: Options) -> Records:
+    """Read a document that must follow HIF's schema."""
 
-
-def _from_hif(source: Source, document: dict[str, Any]) -> Records:
     def invalid(fault: str) -> Exception:
         return source.error(f"this is not valid HIF: {fault}. Correct the file.")
 
-    if unknown := document.keys() - _TOP_KEYS:
+    if not isinstance(document, dict):
+        raise invalid("it is not one object")
+    if unknown := document.keys() - TOP_KEYS:
         raise invalid(f"the key {brief(min(unknown))} is unknown")
     if "incidences" not in document:
         raise invalid("the key 'incidences' is missing")
@@ -115,7 +98,9 @@ def _attributes(records: list[dict[str, Any]], key: str) -> dict[Any, dict[str, 
     return merged
 
 
-def _from_xgi(source: Source, document: dict[str, Any]) -> Records:
+def from_xgi(source: Source, document: Any, options: Options) -> Records:
+    """Read XGI's older JSON, whose ids are text."""
+
     def section(key: str, kind: type, default: Any = None) -> dict[str, Any]:
         value = document.get(key, default)
         if not isinstance(value, dict) or not all(

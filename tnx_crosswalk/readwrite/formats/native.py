@@ -28,7 +28,7 @@ _TOKEN = re.compile(r'"((?:[^"]|"")*+)"|([^\s,;|"#]+)|#([^\r\n]*)|(\r\n?|\n|\Z)|
 
 def is_native(source: Source) -> bool:
     """Tell whether this package wrote the table."""
-    start = source.raw_text[:200].lstrip()[: len(_OPENING)]
+    start = source.head[:200].lstrip()[: len(_OPENING)]
     return len(start) > len("# t") and _OPENING.startswith(start)
 
 

@@ -43,11 +43,7 @@ def read_obj(source: Source, options: Options) -> Records:
             "polygons are cut into triangles around their first corner.", polygon
         )
     records.nodes = {vertex: {} for vertex in range(1, count + 1)}
-    return (
-        records.relabelled({v: str(v) for v in records.nodes})
-        if options.text_ids
-        else records
-    )
+    return records
 
 
 def _vertex(source: Source, word: str, count: int, line: int) -> int:

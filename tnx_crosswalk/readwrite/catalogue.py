@@ -1,0 +1,148 @@
+"""The table of file formats, and telling which one a file has.
+
+A file is known by its signature, else by its suffix, else by a hint in its text. What
+shows none of these is a table.
+"""
+
+import re
+
+from tnx_crosswalk.readwrite.archives import zip_names
+from tnx_crosswalk.readwrite.formats import (
+    atoms,
+    benson,
+    delimited,
+    gml,
+    json_documents,
+    native,
+    obj,
+    xml_graphs,
+)
+from tnx_crosswalk.readwrite.refusals import OTHER_SUFFIXES, refuse_if_known
+from tnx_crosswalk.readwrite.signatures import (
+    either,
+    has_member,
+    has_root,
+    has_text,
+    starts_with,
+)
+from tnx_crosswalk.readwrite.source import Source
+from tnx_crosswalk.registry import FORMATS, Format
+
+
+def _is_ahorn(source: Source) -> bool:
+    """Look for its line of metadata, or for attributes beside ids that commas join."""
+    opened = has_text(
+        r'\A\s*\{.*\}[ \t]*\n\s*(?:\{.*\}\s*)?[^\s{]|\A\s*\{.*"_?format-version"'
+    )
+    joined = has_text(r"^ *[^\s,{#%(\[]+(,[^\s,{]+)+( +\{.*| *)$")
+    return bool(
+        opened(source) or (joined(source) and has_text(r'^[^\s{#%]+ +\{ *["}]')(source))
+    )
+
+
+def _has_attributes(source: Source) -> bool:
+    """Look, in the whole text, for a dictionary after ids."""
+    found = b"{" in source.data and re.search(
+        rb"(?m)^[^#%{\n]+ \{ *(['\"}]|$)", source.utf8()
+    )
+    return bool(found)
+
+
+_COMMENTS = r"\A(?:[ \t]*(?:[#%].*)?\n)*+"
+_ROW = r"[(\[{][^()\[\]{}:\n]*[)\]}]"
+_BRACKETS = (
+    rf"{_COMMENTS}(?:[^()\[\]{{}}\n]*\n){{0,2}}?\s*(?:[\w.]+ *:?= *)?(?:\w+\()?"
+    rf"(?:[(\[{{]\s*[(\[{{]|{_ROW}[,;]?[ \t]*$|\(np\.)"
+)
+_JSON = r'\A\s*(\{\s*["}]|\[\s*(\{\s*"|\]\s*\Z|\[[^\[\]\']*\]\s*(,\s*\[|\]\s*\Z)))'
+_json, _table = (
+    json_documents.read_json,
+    delimited.read_delimited,
+)
+
+_is_failed_download = has_text(r"(?i)\A(version https://git-lfs|\s*<(!doctype )?html)")
+
+#: Signatures and hints are tried in this order.
+BUILT_IN = [
+    Format("rows", _table, signature=native.is_native),
+    Format(
+        "atomlist",
+        atoms.read_atomlist,
+        (".atomlist",),
+        has_text(
+            r"\A.*\{.*'tnx-crosswalk': \{|" + _COMMENTS + r"[^\n{\"]+[,;\t]\{('.*)?\}$"
+        ),
+    ),
+    Format("hif", _json, (".hif",), has_text(r'\A\{"network-type": "\w+",\n')),
+    Format("benson", benson.read_benson, signature=benson.is_benson),
+    Format(
+        "graphml",
+        xml_graphs.read_graphml,
+        (".graphml", ".graphmlz"),
+        has_root("graphml"),
+    ),
+    Format("gexf", xml_graphs.read_gexf, (".gexf",), has_root("gexf")),
+    Format("gml", gml.read_gml, (".gml",), hint=has_text(r"^ *graph\s*\[")),
+    Format(
+        "jsonl",
+        json_documents.read_json_lines,
+        (".jsonl", ".ndjson"),
+        has_text(r'\A(?:\{".*\}[ \t]*\n){2}(?:\{"|\s*\Z)'),
+    ),
+    Format("ahorn", atoms.read_ahorn, (".ahorn",), hint=_is_ahorn),
+    Format("json", _json, (".json", ".cyjs"), hint=has_text(_JSON)),
+    Format(
+        "obj", obj.read_obj, (".obj",), hint=has_text(r"^v( +-?[0-9]*\.[0-9]\S*){3}")
+    ),
+    *(Format(name, _json) for name in ("xgi", "node-link", "hypergraphx")),
+    *(Format(name, _table) for name in ("table", "edgelist", "adjacency", "incidence")),
+]
+FORMATS.entries.update({each.name: each for each in BUILT_IN})
+
+
+def recognise(source: Source) -> Format | None:
+    """Return the format of a file; None for a zip archive, which holds one."""
+    FORMATS.load_plugins()
+    formats, suffix = list(FORMATS.entries.values()), source.name.suffix
+    for each in formats:
+        if each.signature is not None and each.signature(source):
+            return each
+    named = next((each for each in formats if suffix in each.suffixes), None)
+    if named and not _is_failed_download(source):
+        return named
+    refuse_if_known(source)
+    if source.data[:4] in (b"PK\3\4", b"PK\5\6"):
+        return None
+    if source.name.name.startswith("hyperedges-"):
+        return FORMATS.get("rows")
+    for each in formats:
+        plausible = suffix not in (".csv", ".tsv") or each.name in (
+            "brackets",
+            "adjlist",
+        )
+        if plausible and each.hint is not None and each.hint(source):
+            return each
+    attributed = suffix not in (".csv", ".tsv") and _has_attributes(source)
+    return FORMATS.get("atomlist" if attributed else "table")
+
+
+def names_a_network(source: Source) -> bool:
+    """Tell, by its name alone, whether a member of an archive is surely a network."""
+    name = source.name
+    return (
+        name.name.startswith(("out.", "hyperedges-"))
+        or name.name.endswith("-nverts.txt")
+        or (
+            name.suffix not in (".json", ".xlsx")
+            and format_named(name.suffix) is not None
+        )
+    )
+
+
+def format_named(suffix: str) -> str | None:
+    """Return the format that a suffix stands for, be it one that is not read."""
+    FORMATS.load_plugins()
+    for each in FORMATS.entries.values():
+        if suffix in each.suffixes or suffix in each.claims:
+            return str(each.name)
+    return suffix[1:] if suffix in OTHER_SUFFIXES else None

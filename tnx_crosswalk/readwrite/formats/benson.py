@@ -1,0 +1,109 @@
+"""Austin Benson's simplex lists: the sizes of the rows in one file, their ids in another."""
+
+import re
+from pathlib import Path
+
+from tnx_crosswalk._utils.checks import brief
+from tnx_crosswalk._utils.types import Array
+from tnx_crosswalk.classes.labels import encode_integers, number_labels
+from tnx_crosswalk.classes.rows import Rows
+from tnx_crosswalk.exceptions import InvalidInputError
+from tnx_crosswalk.readwrite.records import Options, as_integer, check_weight_name
+from tnx_crosswalk.readwrite.source import Source, plain_name
+from tnx_crosswalk.readwrite.text.cells import split_cells
+from tnx_crosswalk.readwrite.text.columns import integers_of
+
+_PART = re.compile(r"(.*?)(nverts|simplices)\.txt", re.I)
+
+
+def is_benson(source: Source) -> bool:
+    """Tell whether this is one file of such a pair."""
+    if not (part := _PART.fullmatch(source.name.name)):
+        return False
+    named_so = part[1].endswith("-") or part[2] == "nverts"
+    return named_so or _named(source, f"{part[1]}nverts.txt") is not None
+
+
+def data_set_in(folder: Path, files: list[Source]) -> Source:
+    """Return the file by which the data set in a folder is read."""
+    found = [file for file in files if file.name.name.startswith("hyperedges-")]
+    if len(found) != 1:
+        parts = ((_PART.fullmatch(file.name.name), file) for file in files)
+        found = list({part[1]: file for part, file in parts if part}.values())
+    if len(found) != 1:
+        raise InvalidInputError(
+            f"{folder}: this is not one data set with a NAME-nverts.txt and a "
+            f"NAME-simplices.txt ({len(found)} found). Name the file to read."
+        )
+    return found[0]
+
+
+def read_benson(source: Source, options: Options) -> Rows:
+    """Read the pair of files that `source` belongs to."""
+    if not (match := _PART.fullmatch(source.name.name)):
+        raise source.error(
+            "this is no NAME-nverts.txt or NAME-simplices.txt. Name one."
+        )
+    check_weight_name(source, options, False)
+
+    def part(name: str, remedy: str) -> Source:
+        if (found := _named(source, f"{match[1]}{name}.txt")) is None:
+            stem = plain_name(source.path).name[: len(match[1])]
+            raise source.error(f"{stem}{name}.txt is missing. {remedy}")
+        return found
+
+    remedy = (
+        "Put both files in one folder, or pass format='rows' for one simplex per line."
+    )
+    size_file, id_file = part("nverts", remedy), part("simplices", remedy)
+    sizes, ids = _integers(size_file), _integers(id_file)
+    if not sizes.all():
+        raise size_file.error("a row cannot have 0 nodes. Correct the file.")
+    if (total := sum(sizes.tolist())) != len(ids):
+        raise id_file.error(
+            f"it has {len(ids):,} ids, but the sizes in {size_file.path.name} sum to "
+            f"{total:,}. One is cut short or from another data set: fetch both again."
+        )
+    labels, codes = encode_integers(ids)
+    if options.node_names:
+        names = _names(
+            part("node-labels", "Leave out node_names."), set(labels.tolist())
+        )
+        labels, renamed = number_labels(names[node] for node in labels.tolist())
+        codes = renamed[codes]
+    return Rows(labels, codes, sizes)
+
+
+def _named(source: Source, name: str) -> Source | None:
+    return next(
+        (file for file in [source, *source.beside()] if file.name.name == name), None
+    )
+
+
+def _integers(source: Source) -> Array:
+    cells = split_cells(source, Options())
+    values = integers_of(source, cells, "one integer")
+    if len(values) > len(cells):
+        line = int(cells.lines[cells.sizes.argmax()])
+        raise source.error("this is not one integer. Correct the line.", line)
+    return values
+
+
+def _names(source: Source, used: set[int]) -> dict[int, str]:
+    names: dict[int, str] = {}
+    owners: dict[str, int] = {}
+    for line, text in source.lines():
+        first, *name = text.split(None, 1)
+        if (node := as_integer(first)) is None or not name:
+            raise source.error(
+                f"{brief(text)} is not an id and a name. Correct it.", line
+            )
+        if node in used and owners.setdefault(name[0], node) != node:
+            raise source.error(
+                f"two nodes are called {brief(name[0])}, and would merge. Leave out node_names.",
+                line,
+            )
+        names[node] = name[0]
+    if unnamed := used - names.keys():
+        raise source.error(f"node {min(unnamed)} has no name. Leave out node_names.")
+    return names
