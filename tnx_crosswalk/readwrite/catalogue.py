@@ -10,11 +10,15 @@ from tnx_crosswalk.readwrite.archives import zip_names
 from tnx_crosswalk.readwrite.formats import (
     atoms,
     benson,
+    brackets,
+    counted,
     delimited,
     gml,
     json_documents,
     native,
+    neighbours,
     obj,
+    pajek,
     xml_graphs,
 )
 from tnx_crosswalk.readwrite.refusals import OTHER_SUFFIXES, refuse_if_known
@@ -82,6 +86,23 @@ BUILT_IN = [
         has_root("graphml"),
     ),
     Format("gexf", xml_graphs.read_gexf, (".gexf",), has_root("gexf")),
+    Format(
+        "pajek",
+        pajek.read_pajek,
+        (".paj", ".pajek"),
+        has_text(r'(?i)^[ \t"]*\* ?vertices[\s,;]+\d'),
+        claims=(".net",),
+    ),
+    Format("hgr", counted.read_hmetis, (".hgr",)),
+    Format("ele", counted.read_elements, (".ele",)),
+    Format("sif", neighbours.read_sif, (".sif",)),
+    Format("gmt", neighbours.read_gmt, (".gmt",)),
+    Format(
+        "adjlist",
+        neighbours.read_adjlist,
+        (".adjlist",),
+        hint=has_text(r"\A#.*\n# GMT \w"),
+    ),
     Format("gml", gml.read_gml, (".gml",), hint=has_text(r"^ *graph\s*\[")),
     Format(
         "jsonl",
@@ -94,6 +115,7 @@ BUILT_IN = [
     Format(
         "obj", obj.read_obj, (".obj",), hint=has_text(r"^v( +-?[0-9]*\.[0-9]\S*){3}")
     ),
+    Format("brackets", brackets.read_brackets, hint=has_text(_BRACKETS)),
     *(Format(name, _json) for name in ("xgi", "node-link", "hypergraphx")),
     *(Format(name, _table) for name in ("table", "edgelist", "adjacency", "incidence")),
 ]
