@@ -10,11 +10,13 @@ from tnx_crosswalk.readwrite.archives import zip_names
 from tnx_crosswalk.readwrite.formats import (
     atoms,
     benson,
+    binary,
     brackets,
     counted,
     delimited,
     gml,
     json_documents,
+    matrix_market,
     native,
     neighbours,
     obj,
@@ -79,6 +81,38 @@ BUILT_IN = [
     ),
     Format("hif", _json, (".hif",), has_text(r'\A\{"network-type": "\w+",\n')),
     Format("benson", benson.read_benson, signature=benson.is_benson),
+    Format(
+        "parquet", binary.read_parquet, (".parquet", ".pq"), starts_with(rb"PAR1.*\0")
+    ),
+    Format(
+        "arrow", binary.read_arrow, (".arrow", ".feather"), starts_with(rb"ARROW1\0")
+    ),
+    Format(
+        "npz",
+        binary.read_numpy,
+        (".npz", ".npy"),
+        either(
+            starts_with(rb"\x93NUMPY"),
+            lambda s: (
+                (names := zip_names(s)) and all(n.endswith(".npy") for n in names)
+            ),
+        ),
+    ),
+    Format(
+        "spreadsheet",
+        binary.read_spreadsheet,
+        (".xlsx", ".xlsm", ".xlsb", ".ods"),
+        either(
+            starts_with(rb"\xd0\xcf\x11\xe0"),
+            has_member(r"xl/workbook\.\w+|content\.xml"),
+        ),
+    ),
+    Format(
+        "mtx",
+        matrix_market.read_matrix_market,
+        (".mtx", ".mm"),
+        has_text(r'(?i)\A(?:.*\n){0,3}?[ "]*%+ *MatrixMarket'),
+    ),
     Format(
         "graphml",
         xml_graphs.read_graphml,
