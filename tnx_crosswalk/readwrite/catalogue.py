@@ -17,10 +17,12 @@ from tnx_crosswalk.readwrite.formats import (
     gml,
     json_documents,
     matrix_market,
+    meshes,
     native,
     neighbours,
     obj,
     pajek,
+    ply,
     xml_graphs,
 )
 from tnx_crosswalk.readwrite.refusals import OTHER_SUFFIXES, refuse_if_known
@@ -61,9 +63,10 @@ _BRACKETS = (
     rf"(?:[(\[{{]\s*[(\[{{]|{_ROW}[,;]?[ \t]*$|\(np\.)"
 )
 _JSON = r'\A\s*(\{\s*["}]|\[\s*(\{\s*"|\]\s*\Z|\[[^\[\]\']*\]\s*(,\s*\[|\]\s*\Z)))'
-_json, _table = (
+_json, _table, _meshio = (
     json_documents.read_json,
     delimited.read_delimited,
+    meshes.read_with_meshio,
 )
 
 _is_failed_download = has_text(r"(?i)\A(version https://git-lfs|\s*<(!doctype )?html)")
@@ -127,6 +130,25 @@ BUILT_IN = [
         has_text(r'(?i)^[ \t"]*\* ?vertices[\s,;]+\d'),
         claims=(".net",),
     ),
+    Format("ply", ply.read_ply, (".ply",), has_text(r"\A\s*ply\s+(format|comment)")),
+    Format(
+        "off",
+        meshes.read_off,
+        (".off",),
+        has_text(_COMMENTS + r"(ST)?C?N?OFF([\s,;]*\d+){3}\s*\n[\s,;]*\S+\."),
+    ),
+    Format(
+        "stl",
+        _meshio,
+        (".stl",),
+        either(
+            has_text(r"\A\s*solid.*\s+facet"),
+            lambda s: b"\0" in s.data[:84] and meshes.is_binary_stl(s),
+        ),
+    ),
+    Format("gmsh", _meshio, (".msh",), has_text(r"^\$MeshFormat")),
+    Format("vtk", _meshio, (".vtk",), has_text(r"\A\s*# vtk DataFile")),
+    Format("vtu", _meshio, (".vtu",), has_root("VTKFile")),
     Format("hgr", counted.read_hmetis, (".hgr",)),
     Format("ele", counted.read_elements, (".ele",)),
     Format("sif", neighbours.read_sif, (".sif",)),

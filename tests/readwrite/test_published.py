@@ -1,0 +1,29 @@
+"""Files as they are published, in the folder ``wild`` of CROSSWALK_DATA."""
+
+import json
+import warnings
+import zipfile
+
+import pytest
+
+import tnx_crosswalk as cw
+from tests.adapters.forms import told
+
+
+def test_each_gives_its_shape_and_is_right_or_told_without_options(data, tmp_path):
+    for module in ("meshio", "python_calamine"):
+        pytest.importorskip(module)
+    for truth in json.loads((data / "wild/truth.json").read_text()):
+        path, needs = data / "wild" / truth["file"], truth["needs"] or {}
+        with zipfile.ZipFile(tmp_path / "a.zip", "w") as archive:
+            archive.write(path, f"set/{path.name}")
+            archive.writestr("set/README.txt", "1 2")
+        for file in (path, tmp_path / "a.zip"):
+            with warnings.catch_warnings(record=True, action="always") as caught:
+                shape = cw.read_complex(file, max_dim=2, **needs).shape
+            assert (shape, [str(w.message) for w in caught]) == (
+                tuple(truth["shape"]),
+                [],
+            ), path
+        if needs:
+            assert f"{next(iter(needs))}=" in told(cw.read_complex, path)

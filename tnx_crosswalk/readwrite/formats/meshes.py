@@ -1,0 +1,152 @@
+"""Meshes: OFF, and what meshio parses. A node is the position of its point, from 0."""
+
+import re
+import tempfile
+from collections.abc import Iterable
+from pathlib import Path
+
+import numpy as np
+
+from tnx_crosswalk._utils.arrays import ranges
+from tnx_crosswalk._utils.types import Array
+from tnx_crosswalk.classes.rows import Rows
+from tnx_crosswalk.readwrite.records import Options, check_count, check_weight_name
+from tnx_crosswalk.readwrite.source import Source
+from tnx_crosswalk.readwrite.text.cells import Cells, split_cells
+from tnx_crosswalk.readwrite.text.columns import integers_of, to_numbers
+from tnx_crosswalk.readwrite.text.counted import counts_of
+
+#: The corners of a cell of meshio's, which come before any nodes of higher order.
+_CORNERS = {
+    "vertex": 1,
+    "line": 2,
+    "triangle": 3,
+    "tetra": 4,
+    "quad": 4,
+    "polygon": None,
+}
+
+
+def read_off(source: Source, options: Options) -> Rows:
+    """Read OFF, of which meshio knows only plain triangles."""
+    cells = split_cells(source, options)
+    top = cells.rows(5)
+    keyword = next(
+        (at for at, row in enumerate(top) if re.match(r"\w*OFF", row[0])), None
+    )
+    if keyword is not None:
+        words = re.sub(r"^\w*?OFF", "", " ".join(top[keyword])).split()
+        cells = cells.after(keyword + 1)
+    if keyword is not None and words:  # the counts share the keyword's line
+        counts, _ = counts_of(source, Cells.of_rows([words], [1]), options, 2, 3)
+    else:
+        counts, cells = counts_of(source, cells, options, 2, 3)
+    points, count = counts[:2]
+    check_count(source, len(cells), points + count, 0)
+    cells = cells.only(np.arange(points, points + count))
+    sizes = to_numbers(cells.values.take(cells.starts[:-1]))
+    if not (whole := (sizes >= 1) & (sizes < cells.sizes) & (sizes % 1 == 0)).all():
+        line = int(cells.lines[whole.argmin()])
+        raise source.error("this face is cut short or malformed. Correct it.", line)
+    sizes = sizes.astype(np.int64)
+    corners = Cells(
+        cells.values.take(ranges(cells.starts[:-1] + 1, sizes)), sizes, cells.lines
+    )
+    ids = integers_of(source, corners, "the number of a vertex")
+    return mesh_rows(source, options, points, ids, sizes)
+
+
+def read_with_meshio(source: Source, options: Options) -> Rows:
+    """Read the format that the report names. A tetrahedron is a 3-simplex."""
+    meshio, kind = source.needs("meshio"), source.report.format
+    source.require_room(40 * len(source.data))
+    data = _checked_content(source, kind)
+    with tempfile.TemporaryDirectory() as folder, source.parsing("mesh"):
+        (path := Path(folder, f"mesh.{'msh' if kind == 'gmsh' else kind}")).write_bytes(
+            data
+        )
+        with np.errstate(all="ignore"):
+            mesh = getattr(meshio, kind).read(str(path))
+    blocks, solid, spare = [], [], [np.empty(0, int)]
+    for block in mesh.cells:
+        shape = re.sub(r"\d+$", "", block.type)
+        if shape not in _CORNERS:
+            raise source.error(
+                f"it has cells of the type {block.type!r}, which are no simplices. Export "
+                "the mesh with tetrahedra or triangles."
+            )
+        table = np.asarray(block.data, np.int64).reshape(
+            len(block.data), -1 if len(block.data) else 0
+        )
+        blocks.append(table[:, : _CORNERS[shape]])
+        spare.append(table[:, blocks[-1].shape[1] :].ravel())
+        solid.append(np.full(len(table), shape == "tetra"))
+    ids = _joined(block.ravel() for block in blocks)
+    sizes = _joined(np.full(len(block), block.shape[1]) for block in blocks)
+    rows = mesh_rows(source, options, len(mesh.points), ids, sizes, _joined(solid) > 0)
+    kept = np.setdiff1d(rows.labels, np.setdiff1d(np.concatenate(spare), ids))
+    return Rows(kept, kept.searchsorted(rows.codes).astype(np.int32), rows.sizes)
+
+
+def _checked_content(source: Source, kind: str) -> bytes:
+    """Refuse a cut that meshio would overlook, and hand text over as plain UTF-8."""
+    data = source.data
+    if kind == "stl" and is_binary_stl(source):
+        return data
+    textual = kind == "stl" or re.search(
+        r"(?m)^(ASCII|[\d.]+ 0 8)\s*$", source.head[:500]
+    )
+    if textual and "\0" not in source.head:
+        data = (
+            b"\n".join(line.strip() for line in source.utf8().strip().split(b"\n"))
+            + b"\n"
+        )
+    ending = {"stl": rb"endsolid[^\n]*", "gmsh": rb"\$End\w+"}.get(kind, b"")
+    cellless = kind == "gmsh" and b"$EndElements" not in data
+    if cellless or not re.search(ending + rb"\s*\Z", data[-500:], re.I):
+        raise source.error("the mesh is cut short. Fetch it, or export it, again.")
+    return data
+
+
+def is_binary_stl(source: Source) -> bool:
+    """Tell whether the size fits the count of triangles, as STL has no other mark."""
+    return len(source.data) == 84 + 50 * int.from_bytes(source.data[80:84], "little")
+
+
+def mesh_rows(
+    source: Source,
+    options: Options,
+    points: int,
+    corners: Array,
+    sizes: Array,
+    solid: Array | bool = False,
+) -> Rows:
+    """Return the cells as rows. One of four or more corners is a polygon, unless `solid`."""
+    check_weight_name(source, options, False)
+    options.limits.check(points)
+    if len(corners) != sizes.sum() or ((corners < 0) | (corners >= points)).any():
+        raise source.error(
+            f"a cell names a vertex that is not among the {points:,}, so the mesh is cut "
+            "short or damaged. Export it again."
+        )
+    source.report.ignored.append("the coordinates")
+    polygon, starts = (sizes > 3) & np.logical_not(solid), np.cumsum(sizes) - sizes
+    if polygon.any():
+        source.warn("polygons are cut into triangles around their first corner.")
+        fans = sizes[polygon] - 2
+        second = ranges(starts[polygon] + 1, fans)
+        triangles = np.column_stack(
+            [np.repeat(starts[polygon], fans), second, second + 1]
+        )
+        places = np.concatenate(
+            [ranges(starts[~polygon], sizes[~polygon]), triangles.ravel()]
+        )
+        corners, sizes = (
+            corners[places],
+            np.append(sizes[~polygon], np.full(len(second), 3)),
+        )
+    return Rows(np.arange(points), corners.astype(np.int32), sizes)
+
+
+def _joined(parts: Iterable[Array]) -> Array:
+    return np.concatenate([np.empty(0, np.int64), *parts])
