@@ -191,6 +191,8 @@ def test_pictures(run, tmp_path, line):
         ("run pagerank small nope=1", "--param"),
         ("run pagerank small --nope 1", "--param"),
         ("run pagrank small", "pagerank"),
+        ("info small --max_dim 1", "mean --max-dim?"),
+        ("info small --colums=1,2", "mean --columns?"),
         ("", "--help"),
     ],
 )
@@ -199,6 +201,63 @@ def test_a_mistake_gives_one_line_that_names_the_flag(run, line, named):
     assert status != 0
     assert (out, err.count("\n")) == ("", 1)
     assert named in err
+
+
+def test_info_says_how_the_file_was_read(run, result, tmp_path):
+    (tmp_path / "calls").write_text("Calls\n# of May\nfrom,to,weight,day\na,b,2,x\n")
+    found = result("info calls --weight weight")
+    keys = ("format", "node_columns", "weight", "ignored")
+    assert [found[key] for key in keys] == ["table", ["from", "to"], "weight", ["day"]]
+    assert found["skipped"] == [
+        "comments, from line 2",
+        "the title or header, to line 3",
+    ]
+    assert "--weight weight" in run("rank calls")[2]
+    assert "dropped. --weight weight" in run("convert calls out.txt")[2]
+    assert "--weight" not in run("convert calls out.txt --weight weight")[2]
+
+
+@pytest.mark.parametrize(
+    ("content", "flags", "shape"),
+    [
+        ("900 1 2\n920 2 3\n940 3 4\n", "--columns 1,2", [4, 3]),
+        ("team,member\n1,a\n1,b\n1,c\n", "--group team --columns member", [3, 3, 1]),
+        ("% bip unweighted\n1 1\n2 1\n3 1\n", "--group 1", [3, 3, 1]),
+        ("a;b;c\n1;2;0.5\n", "--columns a,b --weight c", [2, 1]),
+    ],
+)
+def test_the_flags_that_a_refusal_names(run, result, tmp_path, content, flags, shape):
+    (tmp_path / "table").write_text(content)
+    assert flags in run("info table")[2]
+    assert result(f"info table {flags}")["shape"] == shape
+
+
+def test_convert_keeps_its_input_and_misnames_nothing(run, tmp_path):
+    (tmp_path / "link").symlink_to("small")
+    for name in ("small", "./small", "link", "a.mtx", "a.net.gz", "a.parquet", "a.mat"):
+        assert run(f"convert small {name}")[0] == 1
+    assert (tmp_path / "small").read_text() == "0 1 2\n2 3\n"
+    assert not list(tmp_path.glob("a.*"))
+    assert "named as a mtx file" in run("convert small a.mtx --to rows")[2]
+    assert cw.read_complex("a.mtx") == cw.read_complex("small")
+
+
+def test_standard_input_and_output(run, result, monkeypatch):
+    text = run("convert small - --to hif")[1]
+    monkeypatch.setattr("sys.stdin", io.TextIOWrapper(io.BytesIO(text.encode())))
+    assert result("explore -")["explorability"] == pytest.approx(22)
+
+
+def test_a_label_with_a_comma(run, result, tmp_path):
+    (tmp_path / "commas").write_text('a;b\nb;"a,b"\n')
+    ranked = list(csv.DictReader(run("rank commas --output csv")[1].splitlines()))
+    named = [
+        result(f"passage commas --source {row['simplex']}")[0]["source"]
+        for row in ranked
+    ]
+    assert named == [each["simplex"] for each in result("rank commas")]
+    assert ["a,b"] in named
+    assert ["a", "b"] in named
 
 
 def test_help_loads_no_numerical_library():

@@ -33,7 +33,7 @@ def largest_component(X: ComplexLike) -> IndexedComplex:
     K = as_complex(X)
     if skeleton_of(K).n_components <= 1:
         return K
-    label = _labels(K)
+    label = component_labels(K)
     return K._restrict(label == np.bincount(label).argmax())
 
 
@@ -58,7 +58,7 @@ def connected_components(X: ComplexLike) -> list[IndexedComplex]:
     K = as_complex(X)
     if (count := skeleton_of(K).n_components) <= 1:
         return [K] * count
-    label = _labels(K)
+    label = component_labels(K)
     tables, place = [], np.empty(0, np.int32)
     for table, own in zip(K._facets, np.split(label, K._offsets[1:-1]), strict=True):
         order = np.argsort(own, kind="stable")
@@ -78,7 +78,8 @@ def connected_components(X: ComplexLike) -> list[IndexedComplex]:
     return [part(c) for c in np.argsort(-sizes, kind="stable")]
 
 
-def _labels(K: IndexedComplex) -> Array:
+def component_labels(K: IndexedComplex) -> Array:
+    """Return the number of each simplex's component."""
     return K._spread(skeleton_of(K).component)
 
 

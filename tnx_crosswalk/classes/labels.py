@@ -80,7 +80,12 @@ def encode_integers(values: Array) -> tuple[Array, Array]:
     if most - least > 4 * values.size or most >= 2**63:
         labels, codes = np.unique(values, return_inverse=True)
         return labels, codes.astype(np.int32).reshape(values.shape)
-    places = np.subtract(values, least, dtype=np.int64, casting="unsafe")
+    least = 0 if 0 <= least <= values.size else least  # which spares a copy
+    places = (
+        np.subtract(values, least, dtype=np.int64, casting="unsafe")
+        if least
+        else values
+    )
     used = np.zeros(most - least + 1, bool)
     used[places] = True
     return np.flatnonzero(used) + least, (np.cumsum(used, dtype=np.int32) - 1)[places]

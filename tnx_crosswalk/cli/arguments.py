@@ -2,6 +2,7 @@
 
 import ast
 import inspect
+import shlex
 from argparse import Namespace
 from collections.abc import Callable
 from typing import Any
@@ -9,30 +10,50 @@ from typing import Any
 import tnx_crosswalk as cw
 from tnx_crosswalk._utils.checks import brief
 from tnx_crosswalk._utils.types import Simplex
-from tnx_crosswalk.cli.main import say
+from tnx_crosswalk.cli.messages import say, split, unquoted
+from tnx_crosswalk.readwrite.read import open_source
+from tnx_crosswalk.readwrite.source import Report
 
 _READING = (
     "format max_dim cliques weight max_simplices "
-    "node_names text_ids header comments encoding"
+    "node_names text_ids header comments columns group member"
 )
 _ONE_SIMPLEX = {"source", "target", "start", "u", "v"}
 _SIMPLICES = {"sources", "targets"}
 
 
 def load(options: Namespace) -> cw.IndexedComplex:
-    """Read the complex that the flags describe."""
+    """Read the complex that the flags describe, and leave how as ``options.report``."""
     reading = {name: getattr(options, name) for name in _READING.split()}
     delimiter = "\t" if options.delimiter in ("tab", r"\t") else options.delimiter
-    K = cw.read_complex(options.file, delimiter=delimiter, **reading)
+    source = open_source(options.file, options.encoding)
+    K, options.report = (
+        cw.read_complex(source, delimiter=delimiter, **reading),
+        source.report,
+    )
+    options.pairs_only = K.dim == 1 and not options.cliques and options.max_dim != 1
     return cw.largest_component(K) if options.largest_component else K
 
 
-def mention_cliques(K: cw.IndexedComplex, options: Namespace) -> None:
-    """Point out that an edge list fills no triangle of itself."""
-    if K.dim == 1 and not options.cliques and options.max_dim != 1:
+def mention_what_is_unused(options: Namespace) -> None:
+    """Point out the weights that were left, and that an edge list fills no triangle."""
+    report: Report | None = getattr(options, "report", None)
+    if report is None:
+        return
+    if report.unused_weight is not None:
+        fate = "dropped" if options.command == "convert" else "not used"
+        flag = f"--weight {shlex.quote(str(report.unused_weight))}"
+        say(f"note: the file's weights were {fate}. {flag} takes them.")
+    if options.pairs_only:
         say(
             "note: the file holds only pairs. --cliques fills its triangles and larger cliques."
         )
+
+
+def _named_parameters(function: Callable[..., Any]) -> list[inspect.Parameter]:
+    """List the parameters after the complex, without * and **."""
+    parameters = list(inspect.signature(function).parameters.values())[1:]
+    return [p for p in parameters if p.kind not in (p.VAR_KEYWORD, p.VAR_POSITIONAL)]
 
 
 def shared(
@@ -58,18 +79,12 @@ def own(
     K: cw.IndexedComplex, pairs: list[str], function: Callable[..., Any], name: str
 ) -> dict[str, Any]:
     """Parse an algorithm's KEY=VALUE arguments."""
-    parameters = list(inspect.signature(function).parameters.values())[1:]
-    named = [
-        each
-        for each in parameters
-        if each.kind not in (each.VAR_KEYWORD, each.VAR_POSITIONAL)
-    ]
+    named = _named_parameters(function)
+    closed = len(named) == len(inspect.signature(function).parameters) - 1
     found: dict[str, Any] = {}
     for pair in pairs:
         key, sign, text = pair.partition("=")
-        if not sign or (
-            len(named) == len(parameters) and key not in [p.name for p in named]
-        ):
+        if not sign or (closed and key not in [p.name for p in named]):
             keys = ", ".join(each.name for each in named) or "none"
             raise cw.InvalidInputError(
                 f"--param {brief(pair)} must be KEY=VALUE, with a key of {name}: {keys}."
@@ -78,7 +93,7 @@ def own(
         if key in _ONE_SIMPLEX and not isinstance(value, dict):
             value = simplex(K, text, f"--param {key}")
         elif key in _SIMPLICES and not isinstance(value, list):
-            value = [simplex(K, part, f"--param {key}") for part in text.split(";")]
+            value = [simplex(K, part, f"--param {key}") for part in split(text, ";")]
         found[key] = value
     return found
 
@@ -87,10 +102,8 @@ def missing(function: Callable[..., Any], given: dict[str, Any]) -> list[str]:
     """List the arguments, after the complex, that `function` needs and lacks."""
     return [
         each.name
-        for each in list(inspect.signature(function).parameters.values())[1:]
-        if each.default is each.empty
-        and each.kind not in (each.VAR_KEYWORD, each.VAR_POSITIONAL)
-        and each.name not in given
+        for each in _named_parameters(function)
+        if each.default is each.empty and each.name not in given
     ]
 
 
@@ -107,15 +120,17 @@ def simplex(K: cw.IndexedComplex, text: str, flag: str) -> Simplex:
     """Find the node that `text` spells, or the simplex whose nodes it lists."""
     labels = K._cached("by text", lambda: {str(label): label for label in K.nodes})
     inner = text.strip("()[]{}")
-    for parts in ([text], text.split(","), inner.split(","), inner.split()):
-        names = [
-            part if part in labels else part.strip(" '\"") for part in parts if part
-        ]
-        nodes = [labels.get(name) for name in names]
+    for parts in (split(text), [text], split(inner), inner.split()):
+        names = [unquoted(part) if unquoted(part) in labels else part for part in parts]
+        nodes = [labels.get(name, labels.get(name.strip(" '\""))) for name in names]
         if nodes in K:
+            if len(nodes) > 1 and text in labels:
+                say(
+                    f"warning: {flag} {text} is taken for a simplex. The node is '\"{text}\"'."
+                )
             return K._at(K._indices([nodes]))[0]
     example = f", such as {K.nodes[0]}" if len(K) else ""
     raise cw.SimplexNotFound(
         f"{flag}: {brief(text)} is not in the complex. Name a node{example}, or a "
-        "simplex as its nodes joined by commas."
+        "simplex as its nodes joined by commas. Put double quotes around a label with a comma."
     )

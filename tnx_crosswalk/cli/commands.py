@@ -1,24 +1,31 @@
 """One function per command. Each returns what is to be printed."""
 
+import contextlib
 import inspect
+import os
+import sys
+import tempfile
 from argparse import Namespace
 from collections.abc import Iterator
 from itertools import islice, product
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 import tnx_crosswalk as cw
 from tnx_crosswalk._utils.checks import as_generator
+from tnx_crosswalk.algorithms.components import component_labels
 from tnx_crosswalk.cli import arguments
 from tnx_crosswalk.cli.output import Table
 from tnx_crosswalk.cli.results import (
-    check_picture,
     ranking_table,
     save_picture,
     tabulate,
 )
 from tnx_crosswalk.operators.walks import links_of, skeleton_of
+from tnx_crosswalk.readwrite.read import as_path
+from tnx_crosswalk.readwrite.write import misleading_name
 from tnx_crosswalk.registry import WALKS
 
 Record = dict[str, Any]
@@ -28,13 +35,13 @@ _STEPS = 100
 
 def info(options: Namespace) -> Record:
     """Describe a complex."""
-    check_picture(options.plot)
     K = arguments.load(options)
     record = _summary(K) | {"components": skeleton_of(K).n_components}
-    largest = cw.largest_component(K)
+    label = component_labels(K)
+    largest = label == np.bincount(label, minlength=1).argmax()
     record |= {
-        "largest_component_nodes": len(largest.nodes),
-        "largest_component_simplices": len(largest),
+        "largest_component_nodes": int(largest[: record["nodes"]].sum()),
+        "largest_component_simplices": int(largest.sum()),
     }
     if options.walk is not None:
         links = links_of(K, options.walk)
@@ -42,13 +49,12 @@ def info(options: Namespace) -> Record:
     save_picture(
         options.plot, lambda ax: cw.draw_complex(K, seed=options.seed or 0, ax=ax)
     )
-    arguments.mention_cliques(K, options)
-    return record
+    return record | options.report.facts()
 
 
 def _summary(K: cw.IndexedComplex) -> Record:
     return {
-        "nodes": len(K.nodes),
+        "nodes": len(K._labels),
         "simplices": len(K),
         "dim": K.dim,
         "shape": list(K.shape),
@@ -58,7 +64,6 @@ def _summary(K: cw.IndexedComplex) -> Record:
 
 def rank(options: Namespace) -> Table:
     """Rank the simplices."""
-    check_picture(options.plot)
     try:
         score = cw.get_algorithm(options.by)
     except cw.InvalidInputError as error:
@@ -74,13 +79,11 @@ def rank(options: Namespace) -> Table:
     K = arguments.load(options)
     ranked = cw.ranking(K, by=options.by, top=top, dim=options.dim, **params)
     save_picture(options.plot, lambda ax: cw.plot_ranking(ranked, ax=ax))
-    arguments.mention_cliques(K, options)
     return ranking_table(ranked)
 
 
 def explore(options: Namespace) -> Record:
     """Give the explorability, and on request the optimal search."""
-    check_picture(options.plot)
     if options.rtol is not None and not options.estimate:
         raise cw.InvalidInputError(
             "--rtol is the accuracy of --estimate. Pass both, or neither."
@@ -136,7 +139,6 @@ def explore(options: Namespace) -> Record:
         )
 
     save_picture(options.plot, draw)
-    arguments.mention_cliques(K, options)
     return record
 
 
@@ -151,18 +153,18 @@ def passage(options: Namespace) -> Table:
     )
     params = arguments.shared(options, cw.mean_first_passage_times, "passage")
     times = cw.mean_first_passage_times(K, sources=sources, targets=targets, **params)
-    arguments.mention_cliques(K, options)
     pairs = zip(product(sources, targets), map(float, times.flat), strict=True)
     return Table(["source", "target", "time"], ((*pair, time) for pair, time in pairs))
 
 
-def generate(options: Namespace) -> Table | Record:
+def generate(options: Namespace) -> Table | Record | None:
     """Grow a complex, and write or list it."""
-    check_picture(options.plot)
     if options.to and not options.destination:
         raise cw.InvalidInputError(
             "--to needs the name of a file to write. Put it after N."
         )
+    if options.destination:
+        _check_name(options)
     K = cw.preferential_attachment_complex(
         options.n,
         options.p,
@@ -173,16 +175,42 @@ def generate(options: Namespace) -> Table | Record:
     save_picture(options.plot, lambda ax: cw.draw_complex(K, seed=0, ax=ax))
     if not options.destination:
         return Table(["simplex"], zip(K._at(K._stated())))
-    cw.write_complex(K, options.destination, format=options.to)
-    return _summary(K)
+    return _write(K, options)
 
 
-def convert(options: Namespace) -> Record:
+def convert(options: Namespace) -> Record | None:
     """Read a complex and write it again."""
-    K = arguments.load(options)
-    cw.write_complex(K, options.destination, format=options.to)
-    arguments.mention_cliques(K, options)
-    return _summary(K)
+    _check_name(options)
+    K, target = arguments.load(options), as_path(options.destination)
+    inputs = [Path(file) for file in options.report.files if Path(file).is_file()]
+    if target.is_file() and options.destination != "-":
+        status = [file.stat() for file in inputs]
+        with contextlib.suppress(OSError, ValueError):  # it may have been redirected
+            status += [os.fstat(sys.stdin.fileno())] * (options.file == "-")
+        if any(os.path.samestat(target.stat(), each) for each in status):
+            raise cw.InvalidInputError(
+                f"{target} is the input, which would be lost. Name another file to write."
+            )
+    return _write(K, options)
+
+
+def _check_name(options: Namespace) -> None:
+    """Refuse to write rows, unasked, under the name of another format."""
+    if not options.to and (other := misleading_name(as_path(options.destination))):
+        raise cw.InvalidInputError(
+            f"{options.destination}: {other} files cannot be written. End the name in .txt, "
+            ".csv, .json or .atomlist, or choose the format with --to."
+        )
+
+
+def _write(K: cw.IndexedComplex, options: Namespace) -> Record | None:
+    if options.destination != "-":
+        cw.write_complex(K, options.destination, format=options.to)
+        return _summary(K)
+    with tempfile.TemporaryDirectory() as folder:
+        cw.write_complex(K, file := Path(folder, "complex"), format=options.to)
+        sys.stdout.buffer.write(file.read_bytes())
+    return None
 
 
 def algorithms(options: Namespace) -> Table:
@@ -200,7 +228,6 @@ def algorithms(options: Namespace) -> Table:
 
 def run(options: Namespace) -> Table | Record:
     """Run an algorithm by name."""
-    check_picture(options.plot)
     function = cw.get_algorithm(options.name)
     params = arguments.shared(options, function, options.name)
     K = arguments.load(options)
@@ -223,5 +250,4 @@ def run(options: Namespace) -> Table | Record:
         raise cw.InvalidInputError(
             f"The result of {options.name} has no picture. Leave out --plot."
         )
-    arguments.mention_cliques(K, options)
     return table

@@ -9,24 +9,8 @@ import warnings
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from tnx_crosswalk.cli.parser import PROGRAM, build_parser
-
-_ARGUMENTS = "format|weight|header|delimiter|encoding|comments|method|walk|density|by"
-#: From the library's words to the flags, in the order in which they are replaced.
-_FLAGS = {
-    r"\btext_ids=True": "--text-ids",
-    r"(?<=Use )format='hif'": "--to hif",
-    r"\bformat=(?='rows', 'hif')": "--to ",
-    rf"\b({_ARGUMENTS})=(?:'(\w+)'|(?=['\d]))": r"--\1 \2",
-    rf"\b({_ARGUMENTS})=(?=[.,])": r"--\1",
-    r"\bmax_simplices=": "--max-simplices ",
-    r"\b(max|largest|node)_(dim|simplices|component|names)\b": r"--\1-\2",
-    r"\balpha < 1": "--alpha below 1",
-    r"\bestimate_explorability\b": "'explore --estimate'",
-    r"^Unknown (walk|format) ": r"Unknown --\1 ",
-    r"^(p|rtol|delimiter) must": r"--\1 must",
-    r" as initial\b": " with --initial",
-}
+from tnx_crosswalk.cli.messages import in_flags, say
+from tnx_crosswalk.cli.parser import build_parser, near_flags
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -38,7 +22,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         options.command == "generate"
         and not options.destination
         and len(extra) == 1
-        and not extra[0].startswith("-")
+        and (extra[0] == "-" or not extra[0].startswith("-"))
     ):
         options.destination = extra.pop()
     if options.command == "run" and all(re.match(r"\w+=", each) for each in extra):
@@ -49,6 +33,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
             if options.command == "run"
             else ""
         )
+        hint += near_flags(parser, options.command, extra)
         parser.error(f"unrecognized arguments: {' '.join(extra)}{hint}")
     try:
         return _run(options)
@@ -71,12 +56,16 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 def _run(options: Any) -> int:
     from tnx_crosswalk._utils.progress import showing
-    from tnx_crosswalk.cli import commands, output
+    from tnx_crosswalk.cli import arguments, commands, output
+    from tnx_crosswalk.cli.results import check_picture
     from tnx_crosswalk.exceptions import CrosswalkError
 
     try:
         with _messages_to_stderr(options.verbose), showing(options.progress):
-            output.show(getattr(commands, options.command)(options), options.output)
+            check_picture(getattr(options, "plot", None))
+            if (result := getattr(commands, options.command)(options)) is not None:
+                output.show(result, options.output)
+            arguments.mention_what_is_unused(options)
     except CrosswalkError as error:
         say(f"error: {in_flags(str(error))}")
         return 1
@@ -99,22 +88,3 @@ def _messages_to_stderr(verbose: bool) -> Iterator[None]:
     finally:
         logger.removeHandler(handler)
         logger.setLevel(level)
-
-
-def in_flags(message: str) -> str:
-    """Reword a message of the library so that it names flags, not arguments."""
-    for words, flag in _FLAGS.items():
-        message = re.sub(words, flag, message)
-    return message
-
-
-def say(message: str) -> None:
-    """Write one line to standard error."""
-    print(f"{PROGRAM}: {printable(message)}", file=sys.stderr)
-
-
-def printable(text: str) -> str:
-    """Spell out the characters that would break a line or steer a terminal."""
-    if text.isprintable():
-        return text
-    return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)

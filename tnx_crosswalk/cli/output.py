@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from tnx_crosswalk._utils.spreadsheets import as_text_cell
-from tnx_crosswalk.cli.main import printable
+from tnx_crosswalk.cli.messages import joined, printable
 
 
 @dataclasses.dataclass(frozen=True)
@@ -68,8 +68,12 @@ def _text(value: Any) -> str:
     if isinstance(value, float):
         return f"{value:.2f}" if 1e3 <= abs(value) < 1e15 else f"{value:.6g}"
     if isinstance(value, tuple):
-        return ",".join(map(str, value))
-    return " ".join(map(_text, value)) if isinstance(value, list) else str(value)
+        return joined(list(map(str, value)))
+    if not isinstance(value, list):
+        return str(value)
+    return ("; " if any(isinstance(v, str) for v in value) else " ").join(
+        map(_text, value)
+    )
 
 
 def _csv_line(row: Iterable[Any]) -> str:

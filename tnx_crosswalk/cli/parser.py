@@ -1,24 +1,26 @@
 """The commands and their flags. This file imports no numerical library."""
 
 import argparse
+import difflib
+import re
 from fractions import Fraction
 from typing import NoReturn
 
 from tnx_crosswalk import __version__
+from tnx_crosswalk.cli.messages import PROGRAM, split, unquoted
 
-PROGRAM = "tnx-crosswalk"
 _SIMPLEX = "a node, or nodes joined by commas"
 
 
 class Parser(argparse.ArgumentParser):
     """Reports a mistake in one line."""
 
+    commands: dict[str, argparse.ArgumentParser]
+
     def error(self, message: str) -> NoReturn:
         """Exit with status 2."""
-        self.exit(
-            2,
-            f"{PROGRAM}: error: {' '.join(message.split())}. See '{self.prog} --help'.\n",
-        )
+        text = " ".join(message.split()) + "." * (not message.endswith("?"))
+        self.exit(2, f"{PROGRAM}: error: {text} See '{self.prog} --help'.\n")
 
 
 def count(text: str) -> int:
@@ -43,6 +45,21 @@ def fractions(text: str) -> list[float]:
     return list(map(fraction, text.split(",")))
 
 
+def names(text: str) -> list[str]:
+    """Parse names or positions, joined by commas."""
+    return [unquoted(name).strip() for name in split(text)]
+
+
+def near_flags(parser: Parser, command: str, unknown: list[str]) -> str:
+    """Ask whether a mistyped flag means one that the command has."""
+    flags = re.findall(r"--[\w-]+", parser.commands[command].format_help())
+    for word in (each.partition("=")[0] for each in unknown if each.startswith("-")):
+        begun = [flag for flag in flags if flag.startswith(word) and len(word) > 3]
+        if near := begun or difflib.get_close_matches(word, flags, 1):
+            return f". Did you mean {near[0]}?"
+    return ""
+
+
 def build_parser() -> Parser:
     """Return the parser of all commands."""
     parser = Parser(
@@ -54,6 +71,7 @@ def build_parser() -> Parser:
         "--version", action="version", version=f"%(prog)s {__version__}"
     )
     commands = parser.add_subparsers(dest="command", metavar="COMMAND", required=True)
+    parser.commands = commands.choices  # type: ignore[assignment]
 
     def command(name: str, summary: str) -> argparse.ArgumentParser:
         sub = commands.add_parser(
@@ -160,7 +178,7 @@ def build_parser() -> Parser:
 
     sub = command("convert", "write a complex in another format")
     _add_input(sub)
-    _add_destination(sub, help="the file to write")
+    _add_destination(sub, help="the file to write, or - for standard output")
 
     command("algorithms", "list the algorithms and walks, those of plug-ins included")
 
@@ -187,7 +205,10 @@ def build_parser() -> Parser:
 
 
 def _add_input(sub: argparse.ArgumentParser) -> None:
-    sub.add_argument("file", help="a file in any known format, or a folder of Benson's")
+    sub.add_argument(
+        "file",
+        help="a file in any known format, a folder of Benson's, or - for standard input",
+    )
     add = sub.add_argument_group("reading").add_argument
     add(
         "--max-dim",
@@ -208,7 +229,23 @@ def _add_input(sub: argparse.ArgumentParser) -> None:
     )
     add(
         "--format",
-        help="rows, edgelist, benson, hif, xgi, ahorn, atomlist, obj, gml or graphml",
+        help="such as rows, edgelist, adjacency or incidence (default: recognise it)",
+    )
+    add(
+        "--columns",
+        type=names,
+        metavar="A,B",
+        help="the columns of nodes, by name or position from 0",
+    )
+    add(
+        "--group",
+        metavar="COLUMN",
+        help="the column whose equal lines form one simplex",
+    )
+    add(
+        "--member",
+        metavar="NAME",
+        help="the file in an archive, or the sheet of a workbook",
     )
     add(
         "--max-simplices",
