@@ -16,6 +16,7 @@ import tnx_crosswalk as cw
 from tests.benchmarks import peers
 from tests.benchmarks.inputs import REAL, fresh, grown, real, warm_up
 from tests.benchmarks.measure import Outcome, peak_memory, timed
+from tests.benchmarks.reading import edges_from_csv
 
 
 def against_scipy(name, K, least):
@@ -245,6 +246,8 @@ BENCHMARKS = {
     "cliques gudhi": cliques_against_gudhi,
     "adapter": from_toponetx,
     "pagerank": pagerank,
+    "read integers": partial(edges_from_csv, False),
+    "read text": partial(edges_from_csv, True),
     "cold": cold_start,
     "walkers": walkers,
     "curve": curve,
