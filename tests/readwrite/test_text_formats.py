@@ -187,7 +187,7 @@ PAJEK = "*Vertices 6 4\n*Edges\n1 5\n5 2\n3 5\n3 6\n4 6\n"
             (4, 4, 1),
         ),
         (
-            ",a,b,c\nunit,m,m,m\na,0,1,2\nb,1,0,0\nc,2,0,0\n",
+            "who,a,b,c\nunit,m,m,m\nx,y,z,w\na,0,1,2\nb,1,0,0\n",
             "as in a matrix",
             None,
             None,

@@ -6,7 +6,10 @@ import sys
 
 PROGRAM = "tnx-crosswalk"
 
-_ARGUMENTS = "format|weight|header|delimiter|encoding|comments|method|walk|density|by|group|member|columns"
+_ARGUMENTS = (
+    "format|weight|header|delimiter|encoding|comments|method|walk|density|by|"
+    "group|member|columns"
+)
 #: From the library's words to the flags, in the order in which they are replaced.
 _FLAGS = {
     r"\btext_ids=True": "--text-ids",
