@@ -1,14 +1,16 @@
 """numba, with a disk cache whose faults cost only time. Importing this imports numba."""
 
 import contextlib
+import ctypes
 import os
 from collections.abc import Callable
 from typing import Any
 
 import numba
+from llvmlite.binding import add_symbol
 from numba.core.caching import FunctionCache
 from numba.core.compiler_lock import global_compiler_lock
-from numba.extending import register_jitable
+from numba.extending import get_cython_function_address, register_jitable
 
 _OPTIONS = {"nogil": True, "error_model": "numpy", "fastmath": {"contract", "reassoc"}}
 
@@ -53,3 +55,17 @@ def compiled(function: Callable[..., Any]) -> Callable[..., Any]:
     with contextlib.suppress(RuntimeError, OSError):  # no folder is writable
         dispatcher._cache = _ForgivingCache(function)
     return dispatcher  # type: ignore[no-any-return]
+
+
+def blas_function(name: str, count: int) -> Any:
+    """Return a routine of SciPy's BLAS, which takes the addresses of its `count` arguments.
+
+    Compiled code finds it by a symbol, so that it can still be cached.
+    """
+    address = get_cython_function_address("scipy.linalg.cython_blas", name)
+    if is_disabled():
+        call = ctypes.CFUNCTYPE(None, *[ctypes.c_void_p] * count)(address)
+        return lambda *addresses: call(*map(int, addresses))
+    add_symbol(f"tnx_crosswalk_{name}", address)
+    signature = numba.types.void(*[numba.types.intp] * count)
+    return numba.types.ExternalFunction(f"tnx_crosswalk_{name}", signature)

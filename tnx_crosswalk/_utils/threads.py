@@ -12,6 +12,7 @@ from typing import Any, TypeVar
 T = TypeVar("T")
 
 _SMALL_MATRIX = 1024
+_local = threading.local()
 _blas_lock = threading.Lock()
 _blas_users: list[int] = []  # the threads inside `blas_for`
 _blas_before: list[int] = []
@@ -45,13 +46,22 @@ def in_threads(
         for item in items:
             task(item, stop)
         return
-    with ThreadPoolExecutor(thread_count()) as pool:
-        try:
-            for future in [pool.submit(task, item, stop) for item in items]:
-                future.result()
-        finally:
-            stop.set()
-            pool.shutdown(cancel_futures=True)
+    pool = _pool(thread_count())
+    futures = [pool.submit(task, item, stop) for item in items]
+    try:
+        for future in futures:
+            future.result()
+    finally:
+        stop.set()
+        wait([future for future in futures if not future.cancel()])
+
+
+def _pool(count: int) -> ThreadPoolExecutor:
+    """Return this thread's own helpers, which end with it. Starting them anew is slow."""
+    key = count, os.getpid()
+    if getattr(_local, "key", None) != key:
+        _local.key, _local.pool = key, ThreadPoolExecutor(count)
+    return _local.pool  # type: ignore[no-any-return]
 
 
 def interruptible(task: Callable[[threading.Event], T]) -> T:
