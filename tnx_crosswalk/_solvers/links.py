@@ -48,6 +48,11 @@ class Links:
         return len(self.tail)
 
     @property
+    def graph(self) -> "Links":
+        """The `skeleton`, or else these links themselves."""
+        return self if self.skeleton is None else self.skeleton
+
+    @property
     def values(self) -> Array:
         """The weight of each link, also where all are 1."""
         return self.weights if len(self.weights) else np.ones(len(self))

@@ -53,6 +53,8 @@ class Engine(ABC):
 
     #: How far a subtraction may magnify this engine's error before 1e-8 is in doubt.
     amplification = 1e7
+    #: Whether it is kept for later questions, and so must never be used up.
+    reusable = False
     n: int
 
     @abstractmethod

@@ -13,7 +13,6 @@ from tnx_crosswalk._solvers.engines.iterative import WIDEST_SPREAD, Iterative
 from tnx_crosswalk._solvers.engines.panels import Panels
 from tnx_crosswalk._solvers.engines.plan import (
     THREADED_LINKS,
-    Plan,
     chordal_plan,
     general_plan,
 )
@@ -79,7 +78,7 @@ def matrix_engine(chain: Chain, fixed: Array, method: str) -> Engine:
 def sparse_order(links: Links) -> Array | None:
     """Return each state's place in an order whose LU fits in memory, if there is one."""
     plan = chordal_plan(links) or general_plan(links, Work(1), _LONGEST / 100)
-    return plan.rank if plan is not None and fits(8 * plan.size()) else None
+    return plan.rank if plan is not None and fits(8 * plan.cost.size()) else None
 
 
 def _choose(system: System, work: Work, method: str) -> Engine:
@@ -101,23 +100,17 @@ def _choose(system: System, work: Work, method: str) -> Engine:
         require_memory(iterative.size(), f"{what} with method='cg'", _REMEDY)
     else:
         plan, longest = chordal_plan(links), _LONGEST if method == "auto" else math.inf
-        if plan is None or not fits(plan.size()):
+        if plan is None or not fits(plan.cost.size()):
             usable = method == "auto" and even and fits(iterative.size())
             rival = iterative.seconds() if usable else math.inf
-            plan = _plan_within(links, work, min(rival, longest))
+            plan = general_plan(links, work, min(rival, longest))
             if plan is None and (rival > longest or not usable):
                 raise _too_large(what, rival)
         if plan is not None:
-            _log("sparse", system, plan.seconds(work), plan.size(), plan.core)
+            _log("sparse", system, plan.cost.seconds(work), plan.cost.size())
             return Sparse(system, plan)
     _log("cg", system, iterative.seconds(), iterative.size())
     return iterative
-
-
-def _plan_within(links: Links, work: Work, seconds: float) -> Plan | None:
-    plan = general_plan(links, work, seconds)
-    usable = plan is not None and plan.seconds(work) <= seconds and fits(plan.size())
-    return plan if usable else None
 
 
 def _too_large(what: str, iterating: float) -> TooLargeError:
@@ -130,13 +123,12 @@ def _too_large(what: str, iterating: float) -> TooLargeError:
     )
 
 
-def _log(name: str, system: System, seconds: float, size: float, core: int = 0) -> None:
+def _log(name: str, system: System, seconds: float, size: float) -> None:
     logger.info(
-        "Engine %r for %d states and %d links%s: about %.2g s and %.2g GB.",
+        "Engine %r for %d states and %d links: about %.2g s and %.2g GB.",
         name,
         system.links.n,
         len(system.links),
-        f", with a dense core of {core}" if core else "",
         seconds,
         size / 1e9,
     )

@@ -13,13 +13,18 @@ from tnx_crosswalk._utils.types import Array
 
 def chordal_rank(links: Links) -> Array:
     """Return each state's place in the order."""
-    graph = links if links.skeleton is None else links.skeleton
+    graph = links.graph
     rank = np.empty(links.n, np.int32)
     stacks = np.empty((len(graph), 2), np.int32)
     _search(*graph.neighbours(), np.zeros(graph.n, np.int32), stacks, rank)
-    if graph is not links:
-        rank[graph.n :] = graph.n
-        _lift(links.tail, links.head, np.zeros(graph.n + 2, np.int32), rank)
+    return rank if graph is links else lift(links, rank)
+
+
+def lift(links: Links, rank: Array) -> Array:
+    """Extend, in place, the ranks of the nodes to all states."""
+    nodes = links.graph.n
+    rank[nodes:] = nodes
+    _lift(links.tail, links.head, np.zeros(nodes + 2, np.int32), rank)
     return rank
 
 

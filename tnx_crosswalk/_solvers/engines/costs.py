@@ -4,11 +4,14 @@ Only their ratios matter. They are constants, so that the same input gets the sa
 engine, and the same digits, on every run.
 """
 
+from typing import NamedTuple
+
 from tnx_crosswalk._solvers.engines.base import Work
 
-_FLOP = 1.4e-11  # in a product of dense matrices
+_FLOP = 2e-11  # in a product of dense matrices
 _UPDATE = 0.8e-9  # of a sparse column's outer product, per squared length
 _ENTRY = 25e-9  # to order, store and visit an entry of the sparse factor
+_DISSECTED = 2e-6  # a state or a link, for METIS
 _STREAMED = 1.5e-9  # an entry of a matrix, applied to one vector
 _BLOCKED = 0.1e-9  # the same per vector, for a block of them
 
@@ -20,13 +23,40 @@ def dense(n: int, work: Work) -> float:
     return flops * _FLOP + n**2 * (work.solves + 8) * _STREAMED / 2
 
 
-def sparse(entries: int, updates: float, core: int, work: Work) -> float:
-    """Eliminate sparse columns into a dense core, and do `work` with the factor."""
-    passes = 2 if len(work.states) else 1
-    solves = 2 * entries * (work.solves * _STREAMED + work.columns * _BLOCKED)
-    inverted = (passes - 1) * 2 * core**3 / 3 * _FLOP
-    of_core = dense(core, Work(work.solves, columns=work.columns)) + inverted
-    return entries * _ENTRY + passes * updates * _UPDATE + solves + of_core
+class Factor(NamedTuple):
+    """The size of a sparse factor.
+
+    Its thin columns have `entries`, whose squared counts sum to `updates`. Its supernodes
+    have `stored` entries in `rows`, and take `flops`, with `scattered` results.
+    """
+
+    n: int
+    entries: float
+    updates: float
+    stored: float = 0
+    flops: float = 0
+    scattered: float = 0
+    rows: float = 0
+
+    def seconds(self, work: Work) -> float:
+        """Factorise, and do `work` with the factor."""
+        inverts = bool(len(work.states)) and not work.diagonal_is_in_block
+        read = 2 * (self.entries + self.stored / 3)
+        return (
+            (self.entries + self.rows) * _ENTRY
+            + (1 + inverts) * (self.updates + self.scattered) * _UPDATE
+            + (1 + 2 * inverts) * (self.flops * _FLOP + self.stored * _STREAMED)
+            + read * (work.solves * _STREAMED + work.columns * _BLOCKED)
+        )
+
+    def size(self) -> float:
+        """Return the bytes that the pattern and the numbers will take."""
+        return 60.0 * self.n + 12 * self.entries + 8 * self.stored + 60 * self.rows
+
+
+def dissection(states: int, links: int) -> float:
+    """Order by nested dissection."""
+    return (states + links) * _DISSECTED
 
 
 def iterations(states: int, links: int, count: float, blocked: bool = False) -> float:

@@ -1,8 +1,8 @@
-"""The kernels of the sparse engine: LDLᵀ, its solves and its selected inverse.
+"""The kernels of the thin columns: LDLᵀ, its solves and its selected inverse.
 
-Columns are as in a `Plan`. They rely on one fact: if a column holds the rows a < b,
-then column a holds b. Entry (b, a) of the dense core, counted from its first state, is
-``core[base[a] + b * width]``. Long kernels return after a stride, so Ctrl-C is heard.
+Columns are as in a `Plan`. They rely on one fact: if a column holds the rows a < b, then
+column a holds b, be it thin or in a supernode. Long kernels return after a stride, so
+Ctrl-C is heard.
 """
 
 import numpy as np
@@ -27,22 +27,44 @@ def _seek(rows: Array, place: int, end: int, row: int) -> int:
     return place
 
 
+@helper
+def _column(layout: tuple[Array, ...], j: int) -> tuple[int, int, int, int]:
+    """Return base, step, place and end: row ``rows[p]`` of `j` is at ``base + p * step``."""
+    firsts, starts, _, offsets, owner = layout
+    s = owner[j - firsts[0]]
+    step, within = firsts[s + 1] - firsts[s], j - firsts[s]
+    return (
+        offsets[s] + within - starts[s] * step,
+        step,
+        starts[s] + within,
+        starts[s + 1],
+    )
+
+
+@helper
+def _skip(rows: Array, place: int, end: int, row: int) -> int:
+    """Do as `_seek`, at once if no row up to `row` is left out."""
+    bound = min(place + row - rows[place], end - 1)
+    return bound if rows[bound] == row else _seek(rows, place, bound, row)
+
+
 @kernel
 def eliminate(
     first: int,
     factor: tuple[Array, Array, Array, Array],
     links: tuple[Array, Array, Array],
     scale: float,
-    dense: tuple[Array, Array, int],
+    layout: tuple[Array, ...],
+    blocks: Array,
 ) -> tuple[int, int]:
     """Eliminate the columns from `first` on; return the next one, and the work done.
 
     `values` comes as zeros and ends as the multipliers. `leak` ends as one over the
-    pivots, and as the leak of the core. Nothing is ever subtracted.
+    pivots, and as the leak of the supernodes, whose rates `blocks` gathers.
+    Nothing is ever subtracted.
     """
     starts, rows, values, leak = factor
     link_starts, link_rows, weights = links
-    core, base, width = dense
     m, work = len(starts) - 1, 0
     for j in range(first, len(leak)):
         if work > _STRIDE:
@@ -52,7 +74,10 @@ def eliminate(
             if j < m:
                 values[_seek(rows, starts[j], starts[j + 1], link_rows[link])] += value
             else:
-                core[base[j - m] + (link_rows[link] - m) * width] += value
+                base, step, place, last = _column(layout, j)
+                blocks[
+                    base + step * _skip(layout[2], place, last, link_rows[link])
+                ] += value
         if j >= m:
             continue
         start, end = starts[j], starts[j + 1]
@@ -61,20 +86,22 @@ def eliminate(
             pivot += values[a]
         inverse = 1 / pivot
         share = 1.0 if pivot == np.inf else leak[j] * inverse
-        leak[j], split = inverse, start
+        leak[j] = inverse
         for a in range(start, end):
             i, value = rows[a], values[a]
             leak[i] += value * share
             values[a] = multiplier = value * inverse
             if i < m:
-                place, split = starts[i], a + 1
+                place = starts[i]
                 for b in range(a + 1, end):
                     place = _seek(rows, place, starts[i + 1], rows[b])
                     values[place] += multiplier * values[b]
                     place += 1
             else:
-                for b in range(split, a):
-                    core[base[rows[b] - m] + (i - m) * width] += values[b] * value
+                base, step, place, last = _column(layout, i)
+                for b in range(a + 1, end):
+                    place = _skip(layout[2], place, last, rows[b])
+                    blocks[base + step * place] += multiplier * values[b]
         work += (end - start) ** 2
     return len(leak), work
 
@@ -84,59 +111,70 @@ def invert(
     last: int,
     factor: tuple[Array, Array, Array, Array],
     needed: Array,
-    dense: tuple[Array, Array, int],
+    layout: tuple[Array, ...],
+    inverse: tuple[Array, Array, Array],
     sums: Array,
 ) -> tuple[int, int]:
-    """Replace the `needed` columns before `last` by those of G (Takahashi's recurrence).
+    """Write G's `needed` columns before `last`, by Takahashi's recurrence.
 
-    The core holds its part of G already, and so does its stretch of `diagonal`.
-    Returns the column at which it stopped, and the work done.
+    `inverse` is G's diagonal, thin columns and blocks, of which the supernodes' part is
+    there already. It may be the factor's own arrays. Returns the column at which it
+    stopped, and the work done.
     """
-    starts, rows, values, diagonal = factor
-    core, base, width = dense
+    starts, rows, values, _ = factor
+    diagonal, found, blocks = inverse
     m, work = len(starts) - 1, 0
     for j in range(last - 1, -1, -1):
         start, end = starts[j], starts[j + 1]
         work += (end - start) ** 2
         if needed[j]:
-            split = start
             for a in range(start, end):
                 sums[a - start] = diagonal[rows[a]] * values[a]
             for a in range(start, end):
                 i, value, total = rows[a], values[a], 0.0
                 if i < m:
-                    place, split = starts[i], a + 1
+                    place = starts[i]
                     for b in range(a + 1, end):
                         place = _seek(rows, place, starts[i + 1], rows[b])
-                        total += values[place] * values[b]
-                        sums[b - start] += values[place] * value
+                        total += found[place] * values[b]
+                        sums[b - start] += found[place] * value
                         place += 1
                 else:
-                    for b in range(split, a):
-                        entry = core[base[rows[b] - m] + (i - m) * width]
+                    base, step, place, bound = _column(layout, i)
+                    for b in range(a + 1, end):
+                        place = _skip(layout[2], place, bound, rows[b])
+                        entry = blocks[base + step * place]
                         total += entry * values[b]
                         sums[b - start] += entry * value
                 sums[a - start] += total
             for a in range(start, end):
                 diagonal[j] += values[a] * sums[a - start]
-                values[a] = sums[a - start]
+                found[a] = sums[a - start]
         if work > _STRIDE:
             return j, work
     return 0, work
 
 
 @kernel
-def mark_ancestors(starts: Array, rows: Array, needed: Array) -> None:
-    """Extend `needed` to every row of a needed column."""
+def mark_ancestors(
+    starts: Array, rows: Array, layout: tuple[Array, ...], needed: Array
+) -> None:
+    """Extend `needed` up the tree, to whole supernodes."""
     for j in range(len(starts) - 1):
         if needed[j] and starts[j + 1] > starts[j]:
-            for a in range(starts[j], starts[j + 1]):
-                needed[rows[a]] = True
+            needed[rows[starts[j]]] = True
+    firsts, starts, rows, _, _ = layout
+    for s in range(len(firsts) - 1):
+        wanted, width = False, firsts[s + 1] - firsts[s]
+        for j in range(firsts[s], firsts[s + 1]):
+            wanted |= needed[j]
+        for place in range(starts[s], min(starts[s] + width + 1, starts[s + 1])):
+            needed[rows[place]] |= wanted
 
 
 @kernel
 def forward(factor: tuple[Array, Array, Array, Array], x: Array) -> None:
-    """Apply D⁻¹L⁻¹ to the columns of `x`, as far as the core."""
+    """Apply D⁻¹L⁻¹ to the columns of `x`, as far as the supernodes."""
     starts, rows, values, inverse = factor
     for j in range(len(starts) - 1):
         if x.shape[1] == 1:
@@ -156,7 +194,7 @@ def forward(factor: tuple[Array, Array, Array, Array], x: Array) -> None:
 
 @kernel
 def backward(factor: tuple[Array, Array, Array, Array], x: Array) -> None:
-    """Apply L⁻ᵀ to the columns of `x`, from the core back."""
+    """Apply L⁻ᵀ to the columns of `x`, from the supernodes back."""
     starts, rows, values, _ = factor
     for j in range(len(starts) - 2, -1, -1):
         if x.shape[1] == 1:

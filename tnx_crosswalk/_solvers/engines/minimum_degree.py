@@ -9,12 +9,14 @@ the rest is better treated as dense.
 
 import numpy as np
 
+from tnx_crosswalk._solvers.engines import costs
+from tnx_crosswalk._solvers.engines.base import Work
 from tnx_crosswalk._solvers.links import Links
 from tnx_crosswalk._utils.jit import helper, kernel
+from tnx_crosswalk._utils.memory import fits
+from tnx_crosswalk._utils.progress import bar
 from tnx_crosswalk._utils.types import Array
 
-# A state this densely linked costs as much to eliminate here as in the dense core.
-DENSE_SHARE = 0.08
 _STRIDE = 2**21  # steps between two returns to Python
 
 # The columns of the table of states.
@@ -22,6 +24,40 @@ _LENGTH, _DEGREE, _BEFORE, _AFTER, _MARK, _CREDIT, _RANK, _OWNER = range(8)
 _OUTSIDE = (
     _DEGREE  # an element has no degree: this counts its states outside the pivot's
 )
+
+
+def minimum_degree_rank(links: Links, work: Work, budget: float) -> Array | None:
+    """Return each state's place; None once the factor shows not to fit, or to pass `budget`."""
+    n, order, updates = links.n, MinimumDegree(links), 0.0
+    with bar("Ordering", n) as advance:
+        while not order.finished:
+            done = order.count
+            order.advance()
+            advance(order.count - done)
+            lengths = np.diff(order.starts[done : order.count + 1]).astype(float)
+            updates += np.square(lengths).sum()
+            # The rest costs least if its columns grow no longer than the latest.
+            height = (
+                float(np.median(lengths[-len(lengths) // 4 :])) if len(lengths) else 0
+            )
+            rest = n - order.count
+            core = (
+                rest if order.finished else min(int(height / _dense_share(rest)), rest)
+            )
+            entries = order.starts[order.count] + (rest - core) * height
+            squares = updates + (rest - core) * height**2
+            least = costs.Factor(
+                n,
+                0,
+                0,
+                entries + core**2 / 2,
+                squares + core**3 / 3,
+                squares / 4,
+                entries,
+            )
+            if least.seconds(work) > budget or not fits(least.size()):
+                return None
+    return order.rank()
 
 
 class MinimumDegree:
@@ -55,8 +91,16 @@ class MinimumDegree:
     def rank(self) -> Array:
         """Return each state's place in the order, with those that remain last."""
         rank = self._table[:, _RANK].copy()
-        rank[rank < 0] = np.arange(self.count, len(rank))
+        rest = np.flatnonzero(rank < 0)
+        rest = rest[np.argsort(self._table[rest, _DEGREE], kind="stable")]
+        rank[rest] = np.arange(self.count, len(rank))
         return rank
+
+
+@helper
+def _dense_share(rest: int) -> float:
+    """Return the share of the `rest` at which a state costs as much here as among dense ones."""
+    return min(max(rest / 6000, 0.08), 0.3)
 
 
 @helper
@@ -185,7 +229,7 @@ def _eliminate(
         entries = lists[offsets[pivot] : offsets[pivot] + table[pivot, _LENGTH]]
         starts[k + 1] = _gather(pivot, k, entries, table, starts, rows)
         column = rows[starts[k] : starts[k + 1]]
-        if len(column) > DENSE_SHARE * (n - k):
+        if len(column) > _dense_share(n - k) * (n - k):
             return k, True
         _dequeue(table, first, pivot)
         table[pivot, _RANK], table[pivot, _BEFORE] = k, -1

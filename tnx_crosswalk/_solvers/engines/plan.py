@@ -12,12 +12,19 @@ import numpy as np
 from tnx_crosswalk._solvers.engines import costs
 from tnx_crosswalk._solvers.engines.base import Work
 from tnx_crosswalk._solvers.engines.chordal import chordal_rank
-from tnx_crosswalk._solvers.engines.minimum_degree import DENSE_SHARE, MinimumDegree
-from tnx_crosswalk._solvers.engines.panels import Panels
+from tnx_crosswalk._solvers.engines.dissection import dissection_rank, is_mesh_like
+from tnx_crosswalk._solvers.engines.minimum_degree import minimum_degree_rank
+from tnx_crosswalk._solvers.engines.supernodes import (
+    Layout,
+    Schedule,
+    layout_of,
+    schedule_of,
+)
+from tnx_crosswalk._solvers.engines.symbolic import WIDEST, Shape, shape_of
 from tnx_crosswalk._solvers.links import Links
+from tnx_crosswalk._utils.caching import cached_property
 from tnx_crosswalk._utils.jit import helper, kernel
 from tnx_crosswalk._utils.memory import fits
-from tnx_crosswalk._utils.progress import bar
 from tnx_crosswalk._utils.threads import in_threads, thread_count
 from tnx_crosswalk._utils.types import Array
 
@@ -31,34 +38,29 @@ THREADED_LINKS = (
 
 @dataclass(frozen=True, eq=False)
 class Plan:
-    """States are numbered by `rank`. Those past the sparse columns form the dense core.
+    """States are numbered by `rank`. Those past the thin columns are in supernodes.
 
-    Column j of the factor has ``rows[starts[j]:starts[j + 1]]``, ascending. `links`
-    holds starts, rows and weights of the original links, each under its earlier end.
+    Thin column j has ``rows[starts[j]:starts[j + 1]]``, ascending. `links` holds starts,
+    rows and weights of the original links, each under its earlier end.
     """
 
     rank: Array
     starts: Array
     rows: Array
     links: tuple[Array, Array, Array]
-    updates: float  # the sum of the squared column lengths
+    layout: Layout
+    cost: costs.Factor
+
+    @cached_property
+    def schedule(self) -> Schedule:
+        """The order of work among the supernodes."""
+        return schedule_of(self.layout)
 
     @property
-    def core(self) -> int:
-        """The order of the dense core."""
-        return len(self.rank) - (len(self.starts) - 1)
-
-    def seconds(self, work: Work) -> float:
-        """Estimate the time that the numbers will take."""
-        return costs.sparse(len(self.rows), self.updates, self.core, work)
-
-    def size(self) -> float:
-        """Return the bytes that the numbers will take."""
-        return _size(len(self.rank), len(self.rows), self.core)
-
-
-def _size(n: int, entries: int, core: int) -> float:
-    return 40.0 * n + 8.0 * entries + Panels.size(core)
+    def work(self) -> float:
+        """What a progress bar counts up to."""
+        wide = self.schedule.pushed.sum() if len(self.layout.owner) else 0
+        return float(self.cost.updates + wide)
 
 
 def chordal_plan(links: Links) -> Plan | None:
@@ -75,48 +77,71 @@ def chordal_plan(links: Links) -> Plan | None:
         updates = _fill_pattern(
             *own[:2], np.zeros((links.n, 2), np.int32), starts, rows
         )
-        plan = Plan(rank, starts, rows[: starts[-1]], own, updates)
+        cost = costs.Factor(links.n, int(starts[-1]), updates)
+        plan = Plan(rank, starts, rows[: starts[-1]], own, Layout.empty(links.n), cost)
         links.cache["chordal"] = plan if updates >= 0 else None
     return links.cache["chordal"]
 
 
 def general_plan(links: Links, work: Work, budget: float = math.inf) -> Plan | None:
-    """Return a minimum degree plan; None once it shows not to fit, or to pass `budget`."""
+    """Return the best plan that is worth finding; None if it passes `budget` or the memory."""
     if "general" in links.cache:
-        return links.cache["general"]
-    n, key = links.n, ("passed", work.solves, len(work.states), work.columns)
-    if budget <= links.cache.get(key, 0) or not fits(80 * n + 32 * len(links)):
+        plan: Plan = links.cache["general"]
+        return (
+            plan
+            if plan.cost.seconds(work) <= budget and fits(plan.cost.size())
+            else None
+        )
+    key = "passed", work.solves, len(work.states), work.columns
+    if budget <= links.cache.get(key, 0) or not fits(120 * links.n + 48 * len(links)):
         return None
-    order, updates = MinimumDegree(links), 0.0
-    with bar("Ordering", n) as advance:
-        while not order.finished:
-            done = order.count
-            order.advance()
-            advance(order.count - done)
-            lengths = np.diff(order.starts[done : order.count + 1]).astype(float)
-            updates += np.square(lengths).sum()
-            # The rest costs least if its columns grow no longer than the latest.
-            height = (
-                float(np.median(lengths[-len(lengths) // 4 :])) if len(lengths) else 0
-            )
-            rest = n - order.count
-            core = rest if order.finished else min(int(height / DENSE_SHARE), rest)
-            entries = int(order.starts[order.count] + (rest - core) * height)
-            if (
-                costs.sparse(entries, updates + (rest - core) * height**2, core, work)
-                > budget
-            ):
-                links.cache[key] = budget
-                return None
-            if not fits(_size(n, 2 * entries, core)):
-                return None
-    rank, starts = order.rank(), order.starts[: order.count + 1]
-    rows = rank[order.rows[: starts[-1]]]
-    _sort_columns(starts, rows)
-    links.cache["general"] = Plan(
-        rank, starts, rows, _ranked_links(links, rank), updates
+    shape = _best_shape(links, work, budget)
+    if shape is None:
+        links.cache[key] = budget if budget < math.inf else 0
+        return None
+    own, thin = _ranked_links(links, shape.rank), int(shape.firsts[0])
+    starts, family = np.zeros(thin + 1, np.int64), np.zeros((links.n, 2), np.int32)
+    rows = np.empty(int(shape.lengths[:thin].sum()) + _CHORDAL_HEIGHT, np.int32)
+    _fill_pattern(*own[:2], family, starts, rows)
+    layout = layout_of(shape, own[:2], (starts, rows, family))
+    plan = Plan(shape.rank, starts, rows[: starts[-1]], own, layout, _cost(shape))
+    links.cache["general"] = plan
+    return plan
+
+
+def _best_shape(links: Links, work: Work, budget: float) -> Shape | None:
+    """Try the orders from the quickest on, while what they might save is worth their time."""
+    best = None
+
+    def consider(rank: Array | None) -> None:
+        nonlocal best, budget
+        if rank is not None:
+            cost = _cost(shape := shape_of(links, rank))
+            if cost.seconds(work) <= budget and fits(cost.size()):
+                best, budget = shape, cost.seconds(work)
+
+    if is_mesh_like(links):
+        for graph in dict.fromkeys([links.graph, links]):
+            if budget > 2 * costs.dissection(graph.n, len(graph)):
+                consider(dissection_rank(links, by_nodes=graph is not links))
+    if best is None or budget > 10 * costs.dissection(links.n, len(links)):
+        consider(minimum_degree_rank(links, work, budget))
+    return best
+
+
+def _cost(shape: Shape) -> costs.Factor:
+    thin = shape.lengths[: shape.firsts[0]].astype(float)
+    widths, heights = shape.widths.astype(float), shape.heights.astype(float)
+    squares = (heights - widths / 2) ** 2
+    return costs.Factor(
+        len(shape.rank),
+        thin.sum(),
+        np.square(thin).sum(),
+        (widths * heights).sum(),
+        (squares * widths).sum(),
+        (squares * (1 - widths / WIDEST)).sum(),
+        heights.sum(),
     )
-    return links.cache["general"]
 
 
 def _ranked_links(links: Links, rank: Array) -> tuple[Array, Array, Array]:
@@ -211,13 +236,3 @@ def _fill_pattern(
         if end > start:
             family[j, 1], family[rows[start], 0] = family[rows[start], 0], j + 1
     return updates
-
-
-@kernel
-def _sort_columns(starts: Array, rows: Array) -> None:
-    for j in range(len(starts) - 1):
-        if starts[j + 1] - starts[j] > 32:
-            rows[starts[j] : starts[j + 1]].sort()
-        else:
-            for end in range(starts[j], starts[j + 1]):
-                _insert(rows, starts[j], end, rows[end])

@@ -1,95 +1,205 @@
-"""The sparse engine: LDLᵀ down to a dense core, and a selected inverse."""
+"""The sparse engine: thin columns one by one, supernodes by BLAS, and a selected inverse."""
 
 import functools
+import threading
+from collections.abc import Callable
 
 import numpy as np
 
 from tnx_crosswalk._solvers.engines import elimination
 from tnx_crosswalk._solvers.engines.base import Engine, System, unit_solves
-from tnx_crosswalk._solvers.engines.panels import Panels
 from tnx_crosswalk._solvers.engines.plan import Plan
+from tnx_crosswalk._solvers.engines.supernodes import Layout
+from tnx_crosswalk._solvers.engines.symbolic import WIDEST
 from tnx_crosswalk._utils.arrays import offsets_of, ranges
 from tnx_crosswalk._utils.progress import bar
-from tnx_crosswalk._utils.threads import blas_for
+from tnx_crosswalk._utils.threads import blas_for, in_threads
 from tnx_crosswalk._utils.types import Array
+
+_PIECE = 3e7  # multiplications that are worth a thread
+_MOST_PIECES = 8
+_WHOLE = 0, 1
 
 
 class Sparse(Engine):
-    """G's diagonal costs about as much as the factorisation, with no solve per state."""
+    """G's diagonal costs about twice the factorisation, with no solve per state.
+
+    Work is cut into the same pieces on any number of threads, so the digits are the same.
+    """
 
     def __init__(self, system: System, plan: Plan) -> None:
-        self.n, self._plan = system.links.n, plan
-        self._m = self.n - plan.core
-        self._core = Panels(plan.core)
-        self._dense = self._core.flat, self._core.columns(), self._core.width
+        self.n, self._plan, layout = system.links.n, plan, plan.layout
+        self._blocks = np.zeros(layout.offsets[-1])
+        self._tallest = int(np.diff(layout.starts).max(initial=0))
         leak = np.zeros(self.n)
         _scatter(system.leak, plan.rank, leak)
-        self._factor = plan.starts, plan.rows, np.zeros(len(plan.rows)), leak
+        self._thin = plan.starts, plan.rows, np.zeros(len(plan.rows)), leak
         column = 0
-        with bar("Factorising", plan.updates) as advance:
+        with bar("Factorising", plan.work) as advance:
             while column < self.n:
                 column, work = elimination.eliminate(
-                    column, self._factor, plan.links, system.scale, self._dense
+                    column,
+                    self._thin,
+                    plan.links,
+                    system.scale,
+                    tuple(layout),
+                    self._blocks,
                 )
                 advance(work)
-        with blas_for(plan.core):
-            self._core.eliminate(leak[self._m :])
+            if self._tallest:
+                with blas_for(0):
+                    self._factorise_supernodes(leak, advance)
+
+    def _spare(self, columns: int = WIDEST) -> tuple[Array, Array]:
+        return np.empty((self._tallest + 3) * columns), np.empty(10, np.int64)
+
+    def _factorise_supernodes(
+        self, leak: Array, advance: Callable[[float], object]
+    ) -> None:
+        from tnx_crosswalk._solvers.engines import supernodal
+
+        layout, schedule = self._plan.layout, self._plan.schedule
+        given = tuple(layout), schedule.updates, self._blocks, leak
+        supernodal.drain(tuple(layout), self._blocks, leak)
+
+        def run(
+            span: tuple[int, int], stages: int, piece: tuple[int, int] = _WHOLE
+        ) -> None:
+            where = np.empty(len(layout.owner), np.int32)
+            supernodal.factorise(span, stages, piece, *given, where, *self._spare())
+            if stages & supernodal.AFTER:
+                advance(schedule.pulled[slice(*span)].sum())
+
+        in_threads(lambda span, _: run(span, supernodal.ALL), schedule.subtrees)
+        for s in schedule.top:
+            pieces = _pieces(
+                schedule.pulled[s], layout.starts[s + 1] - layout.starts[s]
+            )
+            in_threads(
+                lambda piece, _, s=s: run((s, s + 1), supernodal.SHARED, piece), pieces
+            )  # type: ignore[misc]
+            run((s, s + 1), supernodal.AFTER)
 
     def solve(self, b: Array) -> Array:
         """Return Gb."""
-        x = np.zeros((self.n, b.size // self.n))
+        x, layout = np.zeros((self.n, b.size // self.n)), self._plan.layout
         _scatter(b.reshape(x.shape), self._plan.rank, x)
-        return (
-            self._substitute(self._factor, x)
-            .take(self._plan.rank, axis=0)
-            .reshape(b.shape)
-        )
+        self._substitute(self._thin, layout, np.arange(len(layout.firsts) - 1), x)
+        return x.take(self._plan.rank, axis=0).reshape(b.shape)
 
-    def _substitute(self, factor: tuple[Array, ...], x: Array) -> Array:
-        m = len(factor[0]) - 1
-        elimination.forward(factor, x)
-        with blas_for(self._core.n):
-            x[m:] = self._core.solve(x[m:])
-        elimination.backward(factor, x)
+    def _substitute(
+        self, thin: tuple[Array, ...], layout: Layout, chosen: Array, x: Array
+    ) -> Array:
+        elimination.forward(thin, x)
+        if len(chosen):
+            from tnx_crosswalk._solvers.engines import supernodal
+
+            with blas_for(0 if x.shape[1] < 16 else self._tallest):
+                spare = self._spare(x.shape[1])
+                supernodal.substitute(chosen, tuple(layout), self._blocks, x, *spare)
+        elimination.backward(thin, x)
         return x
 
-    def _needed(self, states: Array) -> Array:
-        """Mark the columns on which the entries of G among `states` depend."""
-        needed = np.zeros(self.n, bool)
-        needed[self._plan.rank[states]] = True
-        elimination.mark_ancestors(self._plan.starts, self._plan.rows, needed)
-        return needed
+    def _needed(self, states: Array) -> tuple[Array, Array]:
+        """Mark the columns, and the supernodes, on which G among `states` depends."""
+        plan, needed = self._plan, np.zeros(self.n, bool)
+        needed[plan.rank[states]] = True
+        elimination.mark_ancestors(plan.starts, plan.rows, tuple(plan.layout), needed)
+        return needed, needed[plan.layout.firsts[:-1]]
 
-    def diagonal(self, states: Array) -> Array:
-        """Return G's diagonal at `states`, overwriting the factor."""
-        diagonal, column = self._factor[3], self._m
-        if self._core.n:
-            with blas_for(self._core.n):
-                diagonal[column:] = self._core.diagonal(0)
-        needed, sums = self._needed(states), np.empty(self.n)
-        with bar("Inverting", self._plan.updates) as advance:
+    def _selected_inverse(self, states: Array) -> tuple[Array, Array, Array]:
+        """Return G's diagonal, thin columns and blocks, as far as `states` need them."""
+        _, _, values, diagonal = self._thin
+        blocks, (needed, wide) = self._blocks, self._needed(states)
+        if self.reusable:
+            values, blocks = np.empty(len(values)), np.empty(len(blocks))
+            diagonal = diagonal.copy()
+        column, sums = len(self._plan.starts) - 1, np.empty(self.n)
+        with bar("Inverting", self._plan.work) as advance:
+            if self._tallest:
+                with blas_for(0):
+                    self._invert_supernodes(wide, blocks, diagonal, advance)
+            layout = tuple(self._plan.layout)
             while column > 0:
                 column, work = elimination.invert(
-                    column, self._factor, needed, self._dense, sums
+                    column, self._thin, needed, layout, (diagonal, values, blocks), sums
                 )
                 advance(work)
-        return diagonal[self._plan.rank[states]]
+        return diagonal, values, blocks
+
+    def _invert_supernodes(
+        self,
+        needed: Array,
+        found: Array,
+        diagonal: Array,
+        advance: Callable[[float], object],
+    ) -> None:
+        from tnx_crosswalk._solvers.engines import supernodal
+
+        layout, schedule = self._plan.layout, self._plan.schedule
+        given = tuple(layout), needed, self._blocks, found, diagonal
+
+        def run(
+            span: tuple[int, int],
+            stages: int,
+            piece: tuple[int, int],
+            X: Array,
+            Y: Array,
+        ) -> None:
+            supernodal.invert(span, stages, piece, *given, X, Y, *self._spare())
+            if stages & supernodal.AFTER:
+                advance(schedule.pushed[slice(*span)].sum())
+
+        X, *Ys = np.empty((1 + _MOST_PIECES, self._tallest * WIDEST))
+        for s in schedule.top[::-1]:
+            span, pieces = (s, s + 1), _pieces(2 * schedule.pushed[s], _MOST_PIECES)
+            run(span, supernodal.BEFORE, _WHOLE, X, Ys[0])
+            in_threads(
+                lambda piece, _, span=span: run(
+                    span, supernodal.SHARED, piece, X, Ys[piece[0]]
+                ),
+                pieces,
+            )  # type: ignore[misc]
+            size = (
+                layout.offsets[s + 1]
+                - layout.offsets[s]
+                - np.diff(layout.firsts[s : s + 2])[0] ** 2
+            )
+            for Y in Ys[1 : len(pieces)] if needed[s] else ():
+                Ys[0][:size] += Y[:size]
+            run(span, supernodal.AFTER, _WHOLE, X, Ys[0])
+
+        def subtree(span: tuple[int, int], stop: threading.Event) -> None:
+            run(span, supernodal.ALL, _WHOLE, np.empty(len(X)), np.empty(len(X)))
+
+        in_threads(subtree, schedule.subtrees)
+
+    def diagonal(self, states: Array) -> Array:
+        """Return G's diagonal at `states`."""
+        return self._selected_inverse(states)[0][self._plan.rank[states]]
 
     def entries(self, rows: Array, columns: Array) -> tuple[Array, Array]:
         """Return a block of G and a diagonal, from just the columns that bear on them."""
-        starts, pattern, values, inverse = self._factor
-        needed = self._needed(np.concatenate([rows, columns]))
-        needed[self._m :] = True
+        (starts, pattern, values, inverse), layout = self._thin, self._plan.layout
+        needed, wide = self._needed(np.concatenate([rows, columns]))
         place = np.cumsum(needed, dtype=np.int32) - 1
-        kept = np.flatnonzero(needed[: self._m])
+        kept = np.flatnonzero(needed[: len(starts) - 1])
         sizes = starts[kept + 1] - starts[kept]
         where = ranges(starts[kept], sizes)
-        factor = offsets_of(sizes), place[pattern[where]], values[where], inverse[kept]
-        solve, n = functools.partial(self._substitute, factor), int(place[-1]) + 1
+        thin = offsets_of(sizes), place[pattern[where]], values[where], inverse[kept]
+        layout = layout._replace(rows=place[layout.rows])
+        solve = functools.partial(self._substitute, thin, layout, np.flatnonzero(wide))
         i, j = place[self._plan.rank[rows]], place[self._plan.rank[columns]]
         if len(j) <= len(i):
-            return unit_solves(solve, n, i, j)
-        return unit_solves(solve, n, j, i)[0].T, self.diagonal(columns)
+            return unit_solves(solve, int(place[-1]) + 1, i, j)
+        return unit_solves(solve, int(place[-1]) + 1, j, i)[0].T, self.diagonal(columns)
+
+
+def _pieces(work: float, most: int) -> list[tuple[int, int]]:
+    count = min(
+        2 ** int(np.log2(max(work / _PIECE, 1)) // 1.5), _MOST_PIECES, int(most)
+    )
+    return [(piece, count) for piece in range(count)]
 
 
 def _scatter(values: Array, rank: Array, zeros: Array) -> None:
