@@ -1,0 +1,124 @@
+"""The kernels of conjugate gradients on `WIDTH` vectors at once, in either precision.
+
+Products sum the currents between states, so that a constant loses nothing to rounding.
+Sums over all states are taken in double precision. Importing this module imports numba.
+"""
+
+import numpy as np
+
+from tnx_crosswalk._solvers.engines.vectors import prefetch, put, row, wide
+from tnx_crosswalk._utils.jit import kernel
+from tnx_crosswalk._utils.types import Array
+
+Tuple = tuple[Array, ...]
+_CACHED_ROWS = 10_000  # past this, fetching rows ahead halves the time of a product
+_AHEAD = 24
+
+
+@kernel
+def multiply(network: Tuple, p: Array, q: Array, sums: Array) -> None:
+    """Add Sp to `q`, which holds the leak's part, and set ``sums[0]`` to pᵀSp.
+
+    Each hub joins its spokes, and takes the potential that balances their currents.
+    """
+    starts, spokes, weights, leaks, inverses, _ = network
+    far, last = len(p) > _CACHED_ROWS, np.uint64(len(spokes) - 1)
+    for hub in range(len(starts) - 1):
+        first, end = starts[hub], starts[hub + 1]
+        origin = row(p, spokes[first])
+        if end - first == 3:  # the commonest hub, a triangle, stays in the registers
+            b, c = first + np.uint64(1), first + np.uint64(2)
+            i, j, k = spokes[first], spokes[b], spokes[c]
+            if far:
+                ahead = spokes[min(np.uint64(c + np.uint64(_AHEAD)), last)]
+                prefetch(p, ahead)
+                prefetch(q, ahead)
+            u, v = row(p, j) - origin, row(p, k) - origin
+            flow = (u * weights[b] + v * weights[c] - origin * leaks[hub]) * inverses[
+                hub
+            ]
+            put(q, i, row(q, i) - flow * weights[first])
+            put(q, j, row(q, j) + (u - flow) * weights[b])
+            put(q, k, row(q, k) + (v - flow) * weights[c])
+            continue
+        flow = origin * -leaks[hub]
+        for a in range(first + np.uint64(1), end):
+            flow = flow + (row(p, spokes[a]) - origin) * weights[a]
+        flow = flow * inverses[hub]
+        for a in range(first, end):
+            if far:
+                ahead = spokes[min(np.uint64(a + np.uint64(_AHEAD)), last)]
+                prefetch(p, ahead)
+                prefetch(q, ahead)
+            i = spokes[a]
+            put(q, i, row(q, i) + (row(p, i) - origin - flow) * weights[a])
+    total = row(sums, 1)
+    for i in range(len(p)):
+        total = total + wide(row(p, i) * row(q, i))
+    put(sums, 0, total)
+
+
+@kernel
+def energy(network: Tuple, y: Array, sums: Array) -> None:
+    """Set ``sums[0]`` to yᵀSy, in double precision throughout."""
+    starts, spokes, weights, leaks, inverses, own = network
+    total, last = row(sums, 1), np.uint64(len(spokes) - 1)
+    for hub in range(len(starts) - 1):
+        first, end = starts[hub], starts[hub + 1]
+        centre = row(sums, 1)
+        for a in range(first, end):
+            prefetch(y, spokes[min(np.uint64(a + np.uint64(_AHEAD)), last)])
+            centre = centre + wide(row(y, spokes[a])) * weights[a]
+        centre = centre * inverses[hub]
+        total = total + centre * centre * leaks[hub]
+        for a in range(first, end):
+            drop = wide(row(y, spokes[a])) - centre
+            total = total + drop * drop * weights[a]
+    for i in range(len(y)):
+        total = total + wide(row(y, i)) * wide(row(y, i)) * own[i]
+    put(sums, 0, total)
+
+
+@kernel
+def descend(
+    scaling: Array,
+    spread: Tuple,
+    length: Array,
+    q: Array,
+    r: Array,
+    coarse: Array,
+    sums: Array,
+) -> None:
+    """Take `length` times `q` off `r`; add Zᵀr to `coarse`, and set ``sums[0]`` to rᵀD⁻¹r."""
+    starts, groups, shares = spread
+    total, step = row(sums, 1), row(length, 0)
+    for i in range(len(r)):
+        rest = row(r, i) - step * row(q, i)
+        put(r, i, rest)
+        total = total + wide(rest * scaling[i] * rest)
+        for a in range(starts[i], starts[i + 1]):
+            put(coarse, groups[a], row(coarse, groups[a]) + rest * shares[a])
+    put(sums, 0, total)
+
+
+@kernel
+def turn(
+    scaling: Array,
+    spread: Tuple,
+    own: Array,
+    factors: Array,
+    coarse: Array,
+    blocks: Array,
+) -> None:
+    """Move y along p, make p the next direction, and start q with the leak's part of Sp."""
+    starts, groups, shares = spread
+    y, r, p, q = blocks[0], blocks[1], blocks[2], blocks[3]
+    length, memory = row(factors, 0), row(factors, 1)
+    for i in range(len(r)):
+        old = row(p, i)
+        put(y, i, row(y, i) + old * length)
+        new = row(r, i) * scaling[i] + old * memory
+        for a in range(starts[i], starts[i + 1]):
+            new = new + row(coarse, groups[a]) * shares[a]
+        put(p, i, new)
+        put(q, i, new * own[i])
