@@ -5,10 +5,19 @@ cluster of one thread. So the cluster's client is used directly.
 """
 
 import sys
+import threading
 import time
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from concurrent.futures import CancelledError
 from itertools import islice
-from typing import Any
+from typing import Any, TypeVar
+
+from tnx_crosswalk._utils.progress import bar
+from tnx_crosswalk._utils.threads import blas_for, in_threads
+from tnx_crosswalk.exceptions import CrosswalkError
+
+T = TypeVar("T")
+_MOST_LOSSES = 5
 
 _PATIENCE = 60.0  # seconds for which a cluster may be without the workers that it had
 
@@ -62,3 +71,69 @@ def run_on(
     finally:
         if running and client.status == "running":
             client.cancel(list(running))
+
+
+def share_out(
+    task: Callable[[Any, Any, threading.Event], T],
+    shared: Any,
+    parts: Sequence[Any],
+    sent: dict[str, Any] | None = None,
+    title: str = "",
+) -> list[T]:
+    """Return ``task(shared, part, stop)`` for each part: on the cluster, or else on threads.
+
+    Each worker gets `shared` once. `sent` remembers that from one call to the next.
+    """
+    results: dict[int, T] = {}
+    client, sent = active_client(), {} if sent is None else sent
+
+    def here(number: int, stop: threading.Event) -> None:
+        results[number] = task(shared, parts[number], stop)
+        advance(1)
+
+    with bar(title, len(parts), bool(title)) as advance, blas_for(0):
+        if client is None:
+            in_threads(here, range(len(parts)))
+        losses = 0
+        while waiting := [
+            number for number in range(len(parts)) if number not in results
+        ]:
+            try:
+                if "future" not in sent:
+                    sent["future"] = client.scatter(
+                        _Parcel(shared), broadcast=True, hash=False
+                    )
+                calls = (
+                    (task, sent["future"], number, _Parcel(parts[number]))
+                    for number in waiting
+                )
+                for number, result in run_on(client, _there, calls):
+                    results[number] = result
+                    advance(1)
+            except (
+                WorkerLost,
+                CancelledError,
+            ) as error:  # no worker has a copy any more
+                sent.clear()
+                if (losses := losses + 1) > _MOST_LOSSES or isinstance(
+                    error, WorkerLost
+                ):
+                    raise CrosswalkError(
+                        "The cluster keeps losing the workers that solve this. Give them more "
+                        "memory, or fewer threads."
+                    ) from error
+    return [results[number] for number in range(len(parts))]
+
+
+class _Parcel:
+    """Keeps Dask from taking a tuple apart, or for a task."""
+
+    def __init__(self, content: Any) -> None:
+        self.content = content
+
+
+def _there(
+    task: Callable[..., T], shared: _Parcel, number: int, part: _Parcel
+) -> tuple[int, T]:
+    with blas_for(0):
+        return number, task(shared.content, part.content, threading.Event())

@@ -2,6 +2,7 @@
 
 import contextlib
 import ctypes
+import functools
 import os
 from collections.abc import Callable
 from typing import Any
@@ -11,6 +12,8 @@ from llvmlite.binding import add_symbol
 from numba.core.caching import FunctionCache
 from numba.core.compiler_lock import global_compiler_lock
 from numba.extending import get_cython_function_address, register_jitable
+
+from tnx_crosswalk._utils.progress import notice
 
 _OPTIONS = {"nogil": True, "error_model": "numpy", "fastmath": {"contract", "reassoc"}}
 
@@ -28,15 +31,31 @@ if hasattr(os, "register_at_fork"):
 class _ForgivingCache(FunctionCache):  # type: ignore[misc]
     def load_overload(self, *arguments: Any) -> Any:
         try:
-            return super().load_overload(*arguments)
+            found = super().load_overload(*arguments)
         except Exception:  # unpickling a damaged file can raise anything
+            found = None
             with contextlib.suppress(OSError):
                 self.flush()
-            return None
+        if found is None:
+            _announce()
+        return found
 
     def save_overload(self, *arguments: Any) -> None:
         with contextlib.suppress(Exception):
             super().save_overload(*arguments)
+
+
+@functools.cache
+def _announce() -> None:
+    notice("Compiling the kernels for large input. This takes some seconds, once.")
+
+
+def is_cached(dispatcher: Any) -> bool:
+    """Tell whether the disk holds some version of a function that `compiled` returned."""
+    try:
+        return bool(dispatcher._cache._cache_file._load_index())
+    except Exception:  # there is no cache, or it is damaged
+        return False
 
 
 def is_disabled() -> bool:

@@ -1,5 +1,6 @@
 """Progress bars, switched by the public function and drawn by the code below it."""
 
+import logging
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -21,21 +22,35 @@ def showing(progress: bool | None) -> Iterator[None]:
         _wanted.reset(token)
 
 
+def _is_shown() -> bool:
+    wanted = _wanted.get()
+    return sys.stderr is not None and (
+        sys.stderr.isatty() if wanted is None else wanted
+    )
+
+
+def notice(text: str) -> None:
+    """Tell the log, and the terminal unless progress is turned off."""
+    logging.getLogger("tnx_crosswalk").debug(text)
+    if _is_shown():
+        from tqdm import tqdm
+
+        tqdm.write(f"tnx-crosswalk: {text}", sys.stderr)
+
+
 @contextmanager
 def bar(
     title: str, total: float | None, worth_it: bool = True, unit: str | None = None
 ) -> Iterator[Callable[[float], object]]:
     """Yield a function that advances a bar on standard error by some amount."""
-    wanted = _wanted.get()
-    on_terminal = sys.stderr is not None and sys.stderr.isatty()
-    if not worth_it or not (on_terminal if wanted is None else wanted):
+    if not worth_it or not _is_shown():
         yield lambda amount: None
         return
 
     from tqdm import tqdm
 
     style = {"unit": f" {unit}"} if unit else {"bar_format": _SHARE_FORMAT}
-    delay = 0 if wanted else _DELAY
+    delay = 0 if _wanted.get() else _DELAY
     with tqdm(desc=title, total=total, delay=delay, leave=False, **style) as drawn:
         yield lambda amount: drawn.update(
             amount if total is None else min(amount, total - drawn.n)

@@ -47,7 +47,9 @@ def in_threads(
             task(item, stop)
         return
     pool = _pool(thread_count())
-    futures = [pool.submit(task, item, stop) for item in items]
+    futures = [
+        pool.submit(contextvars.copy_context().run, task, item, stop) for item in items
+    ]
     try:
         for future in futures:
             future.result()

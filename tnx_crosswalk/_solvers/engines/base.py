@@ -3,10 +3,12 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 
 from tnx_crosswalk._solvers.links import Links
+from tnx_crosswalk._utils.caching import cached_property
 from tnx_crosswalk._utils.progress import bar
 from tnx_crosswalk._utils.types import Array
 
@@ -42,6 +44,8 @@ class Work:
     diagonal_is_in_block: bool = False
     #: The relative residual that will do for `solve`; 0 asks for every digit.
     tolerance: float = 0
+    #: The vectors that `solve_roughly` will be given.
+    samples: int = 0
 
     def plus(self, solves: int) -> "Work":
         """Return this work with more right-hand sides."""
@@ -49,13 +53,18 @@ class Work:
 
 
 class Engine(ABC):
-    """Gives parts of G. `diagonal` and `entries` may use it up, so they come last."""
+    """Gives parts of G. Unless it is `reusable`, `diagonal` and `entries` use it up."""
 
     #: How far a subtraction may magnify this engine's error before 1e-8 is in doubt.
     amplification = 1e7
     #: Whether it is kept for later questions, and so must never be used up.
     reusable = False
     n: int
+
+    @cached_property
+    def known(self) -> dict[str, Any]:
+        """Results that its users keep with it, for later questions."""
+        return {}
 
     @abstractmethod
     def solve(self, b: Array) -> Array:
@@ -64,6 +73,10 @@ class Engine(ABC):
     @abstractmethod
     def diagonal(self, states: Array) -> Array:
         """Return G's diagonal at `states`."""
+
+    def sharpen(self) -> bool:
+        """Raise `amplification` at some cost; return False if that cannot be done."""
+        return False
 
     def solve_left(self, b: Array) -> Array:
         """Return Gᵀb."""

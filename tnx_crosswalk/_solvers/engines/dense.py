@@ -63,4 +63,5 @@ class Dense(Engine):
     def diagonal(self, states: Array) -> Array:
         """Return G's diagonal at `states`."""
         with blas_for(self.n):
-            return self._factor.diagonal(self.n - 1 - int(states.max()))[::-1][states]
+            factor = self._factor.copy() if self.reusable else self._factor
+            return factor.diagonal(self.n - 1 - int(states.max()))[::-1][states]

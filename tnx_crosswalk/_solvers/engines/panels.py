@@ -65,6 +65,10 @@ class LU:
         inverse, _ = lapack.dgetri(lu, self._order[: len(lu)], lwork=64 * len(lu))
         return self._tilt[first:, None] * inverse.T
 
+    def copy(self) -> "LU":
+        """Return this factorisation, which nothing uses up."""
+        return self
+
     def diagonal(self, first: int) -> Array:
         """Return G's diagonal from `first` on."""
         return self.inverse(first).diagonal()
@@ -84,9 +88,8 @@ class Panels:
         self._padded = count * self.width  # the extra states are held at 0
         heights = self._padded - self.width * np.arange(count)
         self._offsets = offsets_of(heights * self.width)
-        self.flat = np.zeros(self._offsets[-1])
-        self.lower = self._cut(self.flat)
-        self.upper = self.lower if symmetric else self._cut(np.zeros(len(self.flat)))
+        self.lower = self._cut()
+        self.upper = self.lower if symmetric else self._cut()
         self._halves = [(self.lower, self.upper), (self.upper, self.lower)][
             : 2 - symmetric
         ]
@@ -96,14 +99,18 @@ class Panels:
         """Return the bytes needed for order `n`."""
         return (4.0 if symmetric else 8.0) * n * (n + 8 * min(n, _WIDTH))
 
-    def _cut(self, flat: Array) -> list[Array]:
-        parts = np.split(flat, self._offsets[1:])[:-1]
+    def _cut(self) -> list[Array]:
+        parts = np.split(np.zeros(self._offsets[-1]), self._offsets[1:])[:-1]
         return [part.reshape(-1, self.width) for part in parts]
 
-    def columns(self) -> Array:
-        """Return c such that entry (i, j), i ≥ j, is ``flat[c[j] + i * width]``."""
-        panel, within = np.divmod(np.arange(self.n), max(self.width, 1))
-        return self._offsets[panel] - panel * self.width**2 + within
+    def copy(self) -> "Panels":
+        """Return a copy, to be used up in place of this factorisation."""
+        other = Panels(self.n, self.lower is self.upper, self.width)
+        for mine, theirs in zip(
+            self.lower + self.upper, other.lower + other.upper, strict=True
+        ):
+            theirs[:] = mine
+        return other
 
     def fill(self, rates: Any) -> None:
         """Copy the rates from a dense or sparse matrix."""
