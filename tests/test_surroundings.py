@@ -14,7 +14,7 @@ from tnx_crosswalk._utils import memory
 
 posix = pytest.mark.skipif(os.name != "posix", reason="forks, or sends a signal")
 WALKERS = (
-    "import tnx_crosswalk as cw; print(cw.simulate_occupation([[0, 1]], 10**5)[0, 1])"
+    "import tnx_crosswalk as cw; print(cw.simulate_occupation([[0, 1]], 10**6)[0, 1])"
 )
 
 
@@ -35,6 +35,8 @@ def test_without_the_compiler():
     code = """
 import networkx as nx, tnx_crosswalk as cw
 G = nx.karate_club_graph()
+H = cw.as_complex(nx.complete_graph(14), max_dim=2)
+assert abs(cw.explorability(H, method="sparse") / cw.explorability(H) - 1) < 1e-9
 print(*(cw.explorability(G, method=m) for m in ("sparse", "cg")))
 assert cw.estimate_explorability(G, rtol=0.2, method="cg", seed=1).value > 400
 assert cw.simulate_occupation([[0, 1]], 30_000)[0, 1] == 0.5
@@ -110,3 +112,23 @@ cw.spectral_communities(nx.path_graph(300), 200)
             assert "KeyboardInterrupt" in child.communicate(timeout=60)[1]
         finally:
             child.kill()
+
+
+def test_middle_sized_input_compiles_nothing_and_large_input_says_so(tmp_path):
+    code = """
+import io, os, sys, pathlib, networkx as nx, numpy as np, tnx_crosswalk as cw
+from scipy.spatial import Delaunay
+class Terminal(io.StringIO):
+    def isatty(self):
+        return True
+sys.stderr = Terminal()
+mesh = Delaunay(np.random.default_rng(0).random((2000, 2)))
+for X in mesh, nx.powerlaw_cluster_graph(1000, 3, 0.5, seed=1):
+    cw.explorability(X), cw.pagerank(X)
+print(len(list(pathlib.Path(os.environ["NUMBA_CACHE_DIR"]).rglob("*.nbc"))))
+print(sys.stderr.getvalue().count("Compiling"))
+cw.simulate_occupation([[0, 1]], 10**6)
+print(sys.stderr.getvalue().count("Compiling"))
+"""
+    printed = cases.python(code, env=os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)})
+    assert printed.split() == ["0", "0", "1"]

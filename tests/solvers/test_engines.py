@@ -14,12 +14,12 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from scipy.spatial import Delaunay
 
 import tnx_crosswalk as cw
 from tests import cases, recipe
 from tests.cases import close
-from tnx_crosswalk._solvers.engines import panels
-from tnx_crosswalk._solvers.engines.iterative import Iterative
+from tnx_crosswalk._solvers.engines import choice, costs, panels, symbolic
 
 METHODS = ("dense", "sparse", "cg")
 SHAPES = {
@@ -33,6 +33,15 @@ SHAPES = {
     ),
     "no links": nx.empty_graph(4),
 }
+
+
+def pretend_nothing_is_compiled(patch):
+    """Send even the smallest system through several rounds of peeling."""
+    patch.setattr(choice, "_SMALL", 0)
+    patch.setattr(choice, "_uncompiled_seconds", -1e9)
+    patch.setattr(choice, "is_compiled", lambda links: False)
+    patch.setattr(choice, "Sparse", None)
+    patch.setattr(costs, "peeling", lambda entries, pairs: 0)
 
 
 @functools.cache
@@ -63,13 +72,13 @@ def test_shared_cases(shape, walk, alpha, method):
 @settings(max_examples=100)
 @given(
     cases.cases(teleports=("uniform", "mapping")),
-    st.sampled_from(["sparse", "cg", "kron"]),
+    st.sampled_from(["sparse", "cg", "peeling"]),
 )
 def test_random_cases(case, method):
     with pytest.MonkeyPatch.context() as patch:
-        if method == "kron":
-            patch.setattr(Iterative, "_kron_seconds", 0)
-        chain = {**case.chain, "method": method.replace("kron", "cg")}
+        if method == "peeling":
+            pretend_nothing_is_compiled(patch)
+        chain = {**case.chain, "method": method.replace("peeling", "auto")}
         T, n = recipe.passage_times(case.P), case.K.shape[0]
         close(
             cw.mean_first_passage_times(case.K, sources=case.states[-2:], **chain),
@@ -217,17 +226,67 @@ def test_a_time_past_the_largest_float_is_an_error():
         cw.hitting_times(nx.path_graph(200), [199], alpha=0.01, teleport={0: 1})
 
 
-def test_the_dense_core_is_addressed_past_32_bits(monkeypatch):
-    monkeypatch.setattr(
-        np,
-        "zeros",
-        lambda n, dtype=float: (
-            np.broadcast_to(0.0, n) if dtype is float else np.full(n, 0, dtype)
-        ),
-    )
-    core = panels.Panels(100_000)
-    last = core.columns()[-1] + (core.n - 1) * core.width
-    assert 2**32 < last < len(core.flat)
+@settings(max_examples=60)
+@given(
+    cases.cases(teleports=("uniform", "mapping")), st.integers(0, 3), st.integers(1, 5)
+)
+def test_supernodes_of_every_shape_in_pieces(case, thin, widest):
+    def narrow(first, parent, lengths, opens):
+        gather(first, parent, lengths, opens)
+        opens[first::widest] = True
+
+    gather, T = symbolic._gather_supernodes, recipe.passage_times(case.P)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(symbolic, "THIN", thin)
+        patch.setattr(symbolic, "_gather_supernodes", narrow)
+        patch.setattr(choice, "chordal_plan", lambda links: None)
+        patch.setattr("tnx_crosswalk._solvers.engines.sparse._PIECE", 10)
+        patch.setattr("tnx_crosswalk._solvers.engines.supernodes._LEAST_WORK", 0)
+        chain = {**case.chain, "method": "sparse"}
+        close(cw.hitting_times(case.K, case.states[:1], **chain), T[:, 0], 1e-8)
+        ends = {"sources": case.states[-2:], "targets": case.states}
+        close(cw.mean_first_passage_times(case.K, **ends, **chain), T[-2:], 1e-8)
+
+
+@pytest.mark.parametrize("alpha", [1 - 1e-12, 1])
+@pytest.mark.parametrize("shape", [(700, 2), (90, 3)])
+def test_meshes_with_weights_of_many_magnitudes(shape, alpha, monkeypatch):
+    rng = np.random.default_rng(0)
+    K = cw.as_complex(Delaunay(rng.random(shape)))
+    K = cw.as_complex(K, weight=10 ** rng.uniform(0, 20, len(K)))
+    monkeypatch.setattr("tnx_crosswalk._solvers.engines.dissection._AT_ONCE", 300)
+    expected = cw.passage_centrality(K, alpha=alpha, method="dense")
+    close(cw.passage_centrality(K, alpha=alpha, method="sparse"), expected, 1e-9, 0)
+    pretend_nothing_is_compiled(monkeypatch)
+    monkeypatch.setattr(costs, "peeling", lambda entries, pairs: 1e-3)
+    close(cw.passage_centrality(K, alpha=alpha), expected, 1e-9, 0)
+
+
+def test_the_digits_do_not_depend_on_the_threads(monkeypatch):
+    mesh, found = Delaunay(np.random.default_rng(0).random((700, 3))), set()
+    for threads in "13":
+        monkeypatch.setenv("NUMBA_NUM_THREADS", threads)
+        found.add(cw.explorability(mesh, method="sparse"))
+    assert len(found) == 1
+
+
+@pytest.mark.parametrize("alpha", [0.6, 1])
+@pytest.mark.parametrize("walk", recipe.WALKS)
+def test_the_two_levels_on_knit_cliques_with_bottlenecks(walk, alpha, monkeypatch):
+    G = nx.disjoint_union(nx.barbell_graph(13, 3), nx.gnp_random_graph(40, 0.4, seed=1))
+    K = cw.as_complex(nx.contracted_nodes(G, 0, 50, self_loops=False), max_dim=2)
+    K = cw.as_complex(K, weight=np.random.default_rng(0).uniform(1, 30, len(K)))
+    chain = {"walk": walk, "alpha": alpha}
+    for groups in (5000, 7):
+        monkeypatch.setattr(
+            "tnx_crosswalk._solvers.engines.coarse._MOST_GROUPS", groups
+        )
+        for function in (cw.explorability, cw.passage_centrality):
+            close(
+                function(K, method="cg", **chain),
+                function(K, method="dense", **chain),
+                1e-8,
+            )
 
 
 def test_the_choice_is_logged(caplog):

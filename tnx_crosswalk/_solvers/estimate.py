@@ -13,7 +13,6 @@ import numpy as np
 
 from tnx_crosswalk._solvers.chain import Chain
 from tnx_crosswalk._solvers.engines.base import Work
-from tnx_crosswalk._solvers.engines.reduction import WIDTH
 from tnx_crosswalk._solvers.identities import Identity, with_identity
 from tnx_crosswalk._solvers.passage import mean_over_pairs
 from tnx_crosswalk._utils.arrays import dot
@@ -21,7 +20,8 @@ from tnx_crosswalk._utils.memory import require_memory
 from tnx_crosswalk._utils.progress import bar
 from tnx_crosswalk._utils.types import Array
 
-_BATCH = 2 * WIDTH  # samples at a time, and the fewest whose spread is trusted
+_BATCH = 32  # samples at a time, and the fewest whose spread is trusted
+_AMPLIFICATION = 1e3  # of a solve's error, past which the exact route is taken
 _AFFORDABLE = 4096  # samples that are drawn even where solving exactly takes fewer
 
 
@@ -54,13 +54,13 @@ def estimate_mean_over_pairs(
 
         with bar("Sampling", None, unit="solves") as advance:
             samples = _sample_trace(apply, count, known, rtol, rng)
-        if samples is None or not size.sum() <= engine.amplification * samples.mean():
+        if samples is None or not size.sum() <= _AMPLIFICATION * samples.mean():
             return None
         return samples / (count * (count - 1))
 
     # A personalised walker's times hang on the smallest entries of a solution.
     even = chain.alpha == 1 or chain.jump is None
-    work = Work(2 + _BATCH // 8, tolerance=tolerance / 100 if even else 0)
+    work = Work(2, tolerance=tolerance / 100 if even else 0, samples=2 * _BATCH)
     samples = with_identity(chain, work, method, task)
     if samples is None:
         return mean_over_pairs(chain, count, method), 0.0, 0

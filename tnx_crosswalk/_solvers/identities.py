@@ -12,6 +12,7 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 
 from tnx_crosswalk._solvers.chain import Chain
+from tnx_crosswalk._solvers.engines import keeping
 from tnx_crosswalk._solvers.engines.base import Engine, Work
 from tnx_crosswalk._solvers.engines.choice import look_ahead, matrix_engine, with_engine
 from tnx_crosswalk._utils.arrays import dot, opens_run
@@ -70,7 +71,8 @@ def with_identity(
             grounds = _best_of_each(chain.recurrent, inflow)
             return task(_General(chain, matrix_engine(chain, grounds, method), grounds))
         look_ahead(chain.walked, method)
-        grounds = _central_states(chain, work.states)
+        held = keeping.grounds(chain.walked, chain.alpha, method)
+        grounds = _central_states(chain, work.states) if held is None else held
         kind = _Reversible if chain.alpha == 1 else _Restarting
         work = work.plus(solves=0 if chain.alpha == 1 else 3)
         return with_engine(
@@ -133,8 +135,13 @@ class _Reversible(Identity):
 
     def times(self, sources: Array, targets: Array) -> tuple[Array, Array]:
         links = self.chain.links
-        s, component = self.engine.solve(links.degree), links.component
-        volume = np.bincount(component, links.degree)[component[targets]]
+        component, known = links.component, self.engine.known
+        if "degree" not in known:
+            known["degree"] = (
+                self.engine.solve(links.degree),
+                np.bincount(component, links.degree),
+            )
+        s, volume = known["degree"][0], known["degree"][1][component[targets]]
         block, diagonal = self.engine.entries(sources, targets)
         times, size = _assemble(block, diagonal, volume, s[sources], s[targets])
         if links.n_components > 1:

@@ -9,6 +9,7 @@ from dataclasses import replace
 import numpy as np
 
 from tnx_crosswalk._solvers.chain import Chain
+from tnx_crosswalk._solvers.engines import keeping
 from tnx_crosswalk._solvers.engines.base import Work
 from tnx_crosswalk._solvers.hitting import mean_times, require_finite
 from tnx_crosswalk._solvers.identities import Identity, with_identity
@@ -30,7 +31,7 @@ def time_matrix(chain: Chain, sources: Array, targets: Array, method: str) -> Ar
     )
     if len(sources) == 0 or len(targets) == 0:
         return np.zeros((len(sources), len(targets)))
-    if len(targets) == 1:
+    if len(targets) == 1 and not _is_factorised(chain, method):
         return mean_times(chain, targets, method)[sources, None]
 
     def task(identity: Identity) -> tuple[Array, Array]:
@@ -40,11 +41,31 @@ def time_matrix(chain: Chain, sources: Array, targets: Array, method: str) -> Ar
         return times, np.logical_or.reduce(_doubtful(times, size, identity))
 
     shorter = min(len(sources), len(targets))
-    work = Work(1, np.union1d(sources, targets), shorter, len(targets) == shorter)
+    work = Work(1, _union(chain.n, sources, targets), shorter, len(targets) == shorter)
     times, doubtful = with_identity(chain, work, method, task)
     for column, hitting in _redo(chain, targets, doubtful, method):
         times[:, column] = hitting[sources]
     return times
+
+
+def times_to(chain: Chain, targets: Array, method: str) -> Array:
+    """Return the mean time from each state to the first of `targets`."""
+    if len(targets) == 1 and _is_factorised(chain, method):
+        return time_matrix(chain, np.arange(chain.n), targets, method)[:, 0]
+    return mean_times(chain, targets, method)
+
+
+def _union(n: int, sources: Array, targets: Array) -> Array:
+    return (
+        sources
+        if len(sources) == n and (np.diff(sources) == 1).all()
+        else np.union1d(sources, targets)
+    )
+
+
+def _is_factorised(chain: Chain, method: str) -> bool:
+    uniform = chain.jump_matrix is None
+    return uniform and keeping.grounds(chain.walked, chain.alpha, method) is not None
 
 
 def mean_over_pairs(chain: Chain, count: int, method: str) -> float:
@@ -104,6 +125,14 @@ def _sums(
 
     def task(identity: Identity) -> tuple[Array, Array, Array]:
         x = identity.equilibrium if given is None else given
+        found = attempt(identity, x)
+        return (
+            attempt(identity, x)
+            if found[2].any() and identity.engine.sharpen()
+            else found
+        )
+
+    def attempt(identity: Identity, x: Array) -> tuple[Array, Array, Array]:
         slope, sums, size = identity.sums(x, picked, paired)
         slope *= identity.engine.diagonal(targets)
         sums += slope

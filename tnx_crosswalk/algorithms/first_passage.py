@@ -112,7 +112,7 @@ def hitting_times(
     chain = build_chain(X, walk, alpha, teleport)
     with solving(method, progress):
         return Scores(
-            X, hitting.mean_times(chain, target_set(X, chain.n, targets), method)
+            X, passage.times_to(chain, target_set(X, chain.n, targets), method)
         )
 
 

@@ -3,7 +3,10 @@
 `base` says what an engine offers, and `choice` picks one from the `costs`.
 
 - `dense` factorises with LAPACK, or in `panels`.
-- `sparse` follows a `plan`, ordered by `chordal` or `minimum_degree`, with the kernels
-  in `elimination`.
-- `iterative` runs conjugate gradients on a `reduction`, with the kernels in `blocks`.
+- `sparse` follows a `plan`: an order from `chordal`, `dissection` or `minimum_degree`,
+  analysed in `symbolic` and `supernodes`. Its kernels are `elimination` for thin columns
+  and `supernodal` for the rest. `peeling` stands in for it while nothing is compiled.
+- `iterative` runs conjugate gradients on a `reduction`, in `blocks` with a `coarse` level.
+
+`keeping` holds factorisations for later questions.
 """

@@ -1,134 +1,251 @@
-"""The kernels of conjugate gradients on `WIDTH` vectors at once.
+"""Conjugate gradients on blocks of `WIDTH` vectors, with a bound on each one's error.
 
-Importing this module imports numba, so it is imported on first need.
+The error is bounded from the least eigenvalue of the preconditioned matrix, as Meurant and
+Tichý do. That eigenvalue comes from a first block of random vectors.
 """
 
-from typing import Any
+import threading
+from collections.abc import Iterator
+from itertools import islice
+from typing import NamedTuple
 
 import numpy as np
-from llvmlite import ir
-from numba import types
-from numba.core import cgutils
-from numba.extending import intrinsic
+import scipy.sparse as sp
+from scipy.linalg import eigvalsh_tridiagonal
 
-from tnx_crosswalk._solvers.engines.reduction import WIDTH
-from tnx_crosswalk._utils import compiler
-from tnx_crosswalk._utils.jit import kernel
+from tnx_crosswalk._solvers.engines import coarse
+from tnx_crosswalk._solvers.engines.reduction import (
+    MOST_ITERATIONS,
+    WIDTH,
+    Reduced,
+    stalled,
+)
+from tnx_crosswalk._utils.memory import require_memory
 from tnx_crosswalk._utils.types import Array
 
-_CACHED_ROWS = 100_000  # past this, fetching rows ahead halves the time of a product
-_AHEAD = 24
-_ROW = ir.VectorType(ir.DoubleType(), WIDTH)
+SINGLE, DOUBLE = np.float32, np.float64
+_MOST_SINGLE_STEPS = 300
+_FINEST_SINGLE = 1e-11  # of a squared error
 
 
-def aligned_zeros(count: int, rows: int) -> Array:
-    """Return `count` blocks whose rows each start on a cache line."""
-    spare = np.zeros(count * rows * WIDTH + 8)
-    start = -spare.ctypes.data % 64 // 8
-    return spare[start : start + len(spare) - 8].reshape(count, rows, WIDTH)
+class Step(NamedTuple):
+    """For each vector: the step's length, and rᵀM⁻¹r before and after it."""
+
+    length: Array
+    before: Array
+    after: Array
 
 
-@intrinsic
-def _add_row(typing: Any, out: Any, i: Any, factor: Any, given: Any, j: Any) -> Any:
-    """Do ``out[i] += factor * given[j]``, for C-ordered arrays of `WIDTH` columns.
+class BlockSolver:
+    """A reduced system in the states' own scale, with its preconditioner, in plain arrays.
 
-    This uses vector instructions. numba would unroll the loop into scalar ones, with
-    which `multiply` takes more than twice as long.
+    An eliminated state is a hub that joins its neighbours. So is, with half the resistance
+    on either side, a link between two others.
     """
 
-    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        def row(at: int) -> Any:
-            array = context.make_array(signature.args[at])(context, builder, values[at])
-            start = builder.mul(values[at + 1], ir.IntType(64)(WIDTH))
-            return builder.bitcast(builder.gep(array.data, [start]), _ROW.as_pointer())
+    def __init__(self, reduced: Reduced, two_level: bool = True) -> None:
+        self.n = len(reduced.kept)
+        hubs, leaks, own = reduced.network()
+        inverses = 1 / (hubs.sum(axis=1) + leaks)
+        pattern = hubs.indptr.astype(np.uint64), hubs.indices.astype(np.uint32)
+        self._network = *pattern, hubs.data, leaks, inverses, own
+        self._diagonal = reduced.total[reduced.kept]
+        Z = sp.csr_array((self.n, 0))
+        if two_level:
+            squares = sp.csr_array(
+                (hubs.data**2, hubs.indices, hubs.indptr), hubs.shape
+            )
+            through = squares.T @ inverses
+            gross = own + hubs.sum(axis=0)
+            self._diagonal = np.maximum(gross - through, 1e-3 * self._diagonal)
+            Z = coarse.interpolation(reduced.links)[reduced.kept]
+            reached = hubs @ Z
+            E = (Z.T @ (Z * gross[:, None])).toarray()
+            scale = E.diagonal().copy()
+            E -= (reached.T @ (reached * inverses[:, None])).toarray()
+            self._inverse = coarse.inverse_of(E, scale)
+        else:
+            self._inverse = np.empty((0, 0), SINGLE)
+        self.Z = Z
+        self._typed: dict[
+            type, tuple[tuple[Array, ...], tuple[Array, ...], Array, Array]
+        ] = {}
+        self.least = 1.0
 
-        lanes = ir.VectorType(ir.IntType(32), WIDTH)
-        first = builder.insert_element(_ROW(None), values[2], ir.IntType(32)(0))
-        factors = builder.shuffle_vector(first, first, lanes(None))
-        term = builder.fmul(factors, builder.load(row(3), align=8), flags=["contract"])
-        total = builder.fadd(builder.load(row(0), align=8), term, flags=["contract"])
-        builder.store(total, row(0), align=8)
-        return context.get_dummy_value()
-
-    return types.none(out, types.int64, types.float64, given, types.int64), emit
-
-
-@intrinsic
-def _prefetch_row(typing: Any, block: Any, i: Any) -> Any:
-    """Ask for ``block[i]`` to be brought into the cache."""
-
-    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        array = context.make_array(signature.args[0])(context, builder, values[0])
-        byte, flag = ir.IntType(8).as_pointer(), ir.IntType(32)
-        kind = ir.FunctionType(ir.VoidType(), [byte, flag, flag, flag])
-        prefetch = cgutils.get_or_insert_function(
-            builder.module, kind, "llvm.prefetch.p0"
+    def precondition(self, r: Array) -> Array:
+        """Apply the preconditioner to one vector."""
+        return r / self._diagonal + self.Z @ (
+            self._inverse @ (self.Z.T @ r).astype(SINGLE)
         )
-        for line in range(0, WIDTH, 8):
-            start = builder.mul(values[1], ir.IntType(64)(WIDTH))
-            address = builder.gep(
-                array.data, [builder.add(start, ir.IntType(64)(line))]
+
+    def find_least_eigenvalue(self, precision: type) -> None:
+        """Set `least`, a little below the least Ritz value of some random vectors."""
+        noise = np.random.default_rng(0).random((self.n, WIDTH), SINGLE) - SINGLE(0.5)
+        blocks, steps = (
+            self._start(
+                noise * np.sqrt(self._diagonal, dtype=SINGLE)[:, None], precision
+            ),
+            [],
+        )
+        for step in self.iterate(blocks):
+            steps.append(step)
+            if (step.after <= 1e-8 * steps[0].before).all():
+                break
+        for length, before, after in np.array(steps).T[:4]:
+            count = np.count_nonzero(length)
+            length, memory = length[:count], after[:count] / before[:count]
+            diagonal = 1 / length + np.append(0, memory / length)[:count]
+            if count:
+                beside = (np.sqrt(memory) / length)[:-1]
+                least = eigvalsh_tridiagonal(diagonal, beside, "i", (0, 0))[0]
+                self.least = min(self.least, max(0.8 * least, 1e-14))
+
+    def forms(self, b: sp.csr_array, rtol: float, stop: threading.Event) -> Array:
+        """Return bᵀS⁻¹b for each row of `b`, whose error is the square of the solution's."""
+        from tnx_crosswalk._solvers.engines import block_kernels
+
+        entries, sums = b.tocoo(), np.zeros((2, WIDTH))
+        for precision in (SINGLE, DOUBLE) if rtol > _FINEST_SINGLE else (DOUBLE,):
+            y = (blocks := self._start(b, precision))[0]
+            if self._converge(blocks, rtol, 0, stop) is None:
+                continue
+            block_kernels.energy(self._arrays(DOUBLE)[0], y, sums)
+            inner = np.bincount(
+                entries.row, entries.data * y[entries.col, entries.row], WIDTH
             )
-            builder.call(
-                prefetch, [builder.bitcast(address, byte), flag(0), flag(3), flag(1)]
+            found = 2 * inner - sums[0]
+            # What is missing is the same form of the true residual, and mostly negligible.
+            if precision is SINGLE and not self._is_solved(b, blocks, rtol * found):
+                if (rest := self._converge(blocks, rtol, found, stop)) is None:
+                    continue
+                found += rest
+            return found[: b.shape[0]]
+        raise stalled()
+
+    def solve(
+        self, b: Array | sp.csr_array, rtol: float, stop: threading.Event
+    ) -> Array:
+        """Solve Sy = b to `rtol` in the norm of S; in single precision if that proves to do."""
+        for precision in (SINGLE, DOUBLE) if rtol**2 > _FINEST_SINGLE else (DOUBLE,):
+            blocks = self._start(b, precision)
+            found = self._converge(blocks, rtol**2, 0, stop)
+            if found is not None and (
+                precision is DOUBLE or self._is_solved(b, blocks, 10 * rtol**2 * found)
+            ):
+                return blocks[0]
+        raise stalled()
+
+    def _converge(
+        self, blocks: Array, rtol: float, known: Array | float, stop: threading.Event
+    ) -> Array | None:
+        """Return rᵀS⁻¹r, to `rtol` of its sum with what is `known`; None after a stall."""
+        gained, share = np.zeros(WIDTH), np.ones(WIDTH)
+        most = _MOST_SINGLE_STEPS if blocks.dtype == SINGLE else None
+        for step in islice(self.iterate(blocks), most):
+            gained += step.length * step.before
+            share = _ratio(share * step.before, share * step.before + step.after)
+            if (
+                stop.is_set()
+                or (share * step.after <= rtol * self.least * (known + gained)).all()
+            ):
+                return gained
+        return None
+
+    def steps(self, b: sp.csr_array) -> Iterator[Step]:
+        """Yield the steps of conjugate gradients on the rows of `b`, in double precision."""
+        return self.iterate(self._start(b, DOUBLE))
+
+    def iterate(self, blocks: Array) -> Iterator[Step]:
+        """Take steps, each of which updates y, the first of the `blocks`."""
+        from tnx_crosswalk._solvers.engines import block_kernels
+
+        network, spread, scaling, _ = self._arrays(blocks.dtype.type)
+        factors, sums = np.zeros((2, WIDTH), blocks.dtype), np.zeros((2, WIDTH))
+        before, correction = self._descend(factors, blocks)
+        block_kernels.turn(scaling, spread, network[-1], factors, correction, blocks)
+        floor = 1e-40 * before if blocks.dtype == DOUBLE else 1e-20 * before
+        for _ in range(MOST_ITERATIONS):
+            block_kernels.multiply(network, blocks[2], blocks[3], sums)
+            factors[0] = length = _ratio(before * (before > floor), sums[0])
+            after, correction = self._descend(factors, blocks)
+            factors[1] = _ratio(after * (length > 0), before)
+            block_kernels.turn(
+                scaling, spread, network[-1], factors, correction, blocks
             )
-        return context.get_dummy_value()
+            yield Step(length, before, after * (length > 0))
+            before = after
 
-    return types.none(block, types.int64), emit
+    def _descend(self, factors: Array, blocks: Array) -> tuple[Array, Array]:
+        """Update the residual; return rᵀM⁻¹r and the coarse correction."""
+        from tnx_crosswalk._solvers.engines import block_kernels
+
+        _, spread, scaling, inverse = self._arrays(blocks.dtype.type)
+        gathered, sums = (
+            np.zeros((len(inverse), WIDTH), blocks.dtype),
+            np.zeros((2, WIDTH)),
+        )
+        block_kernels.descend(
+            scaling, spread, factors, blocks[3], blocks[1], gathered, sums
+        )
+        correction = inverse @ gathered
+        return sums[0] + np.einsum(
+            "ij,ij->j", gathered, correction, dtype=DOUBLE
+        ), correction
+
+    def _is_solved(
+        self, b: Array | sp.csr_array, blocks: Array, allowed: Array
+    ) -> bool:
+        """Make r the true residual, and tell whether it proves the errors to be `allowed`."""
+        from tnx_crosswalk._solvers.engines import block_kernels
+
+        network, (y, r, _, q) = self._arrays(blocks.dtype.type)[0], blocks
+        np.multiply(y, network[-1][:, None], out=q)
+        block_kernels.multiply(network, y, q, np.zeros((2, WIDTH)))
+        r.fill(0)
+        _fill(r, b)
+        misfit = self._descend(np.ones((2, WIDTH), blocks.dtype), blocks)[0]
+        return bool((misfit <= self.least * allowed).all())
+
+    def _start(self, b: Array | sp.csr_array, precision: type) -> Array:
+        """Return y, r, p and q, whose rows each start on a cache line."""
+        size, count = np.dtype(precision).itemsize, 4 * self.n * WIDTH
+        require_memory(size * count, "A block of solves", "Lower max_dim.")
+        spare: Array = np.zeros(count + 16, precision)
+        start = -spare.ctypes.data % 64 // size
+        blocks = spare[start : start + count].reshape(4, self.n, WIDTH)
+        _fill(blocks[1], b)
+        return blocks
+
+    def _arrays(
+        self, precision: type
+    ) -> tuple[tuple[Array, ...], tuple[Array, ...], Array, Array]:
+        """Return the network, Z, D⁻¹ and the coarse inverse in one precision."""
+        if precision not in self._typed:
+            Z, numbers = self.Z, (*self._network[2:], 1 / self._diagonal, self._inverse)
+            *network, scaling, inverse = (
+                np.require(each, precision, ["C", "W"]) for each in numbers
+            )
+            pattern = (np.require(each, None, ["W"]) for each in self._network[:2])
+            spread = (
+                Z.indptr.astype(np.uint64),
+                Z.indices.astype(np.uint32),
+                Z.data.astype(precision),
+            )
+            self._typed[precision] = (*pattern, *network), spread, scaling, inverse
+        return self._typed[precision]
+
+    def __getstate__(self) -> dict[str, object]:
+        return self.__dict__ | {"_typed": {}}
 
 
-if compiler.is_disabled():
-
-    def _add_row(out: Array, i: int, factor: float, given: Array, j: int) -> None:  # type: ignore[no-redef]
-        out[i] += factor * given[j]
-
-    def _prefetch_row(block: Array, i: int) -> None:  # type: ignore[no-redef]
-        pass
-
-
-@kernel
-def multiply(
-    inner: tuple[Array, ...], outer: tuple[Array, ...], p: Array, q: Array
-) -> None:
-    """Set q = Sp, without storing the values of the eliminated states."""
-    starts, columns, values = inner
-    for i in range(len(p)):
-        for c in range(WIDTH):
-            q[i, c] = p[i, c]
-        for a in range(starts[i], starts[i + 1]):
-            _add_row(q, i, -values[a], p, columns[a])
-    starts, columns, values = outer
-    total = np.empty((1, WIDTH))
-    for i in range(len(starts) - 1):
-        for c in range(WIDTH):
-            total[0, c] = 0
-        for a in range(starts[i], starts[i + 1]):
-            if len(p) > _CACHED_ROWS:
-                ahead = columns[np.minimum(np.int64(a) + _AHEAD, len(columns) - 1)]
-                _prefetch_row(p, ahead)
-                _prefetch_row(q, ahead)
-            _add_row(total, 0, values[a], p, columns[a])
-        for a in range(starts[i], starts[i + 1]):
-            _add_row(q, columns[a], -values[a], total, 0)
+def _fill(block: Array, b: Array | sp.csr_array) -> None:
+    """Copy dense columns, or sparse rows, into the columns of a block of zeros."""
+    if isinstance(b, np.ndarray):
+        block[:, : b.shape[1]] = b
+    else:
+        entries = b.tocoo()
+        block[entries.col, entries.row] = entries.data
 
 
-@kernel
-def step(y: Array, r: Array, p: Array, q: Array, squares: Array, goal: Array) -> None:
-    """Take a conjugate gradient step in each column that has not met its `goal`."""
-    length, new, turn = np.zeros(WIDTH), np.zeros(WIDTH), np.zeros(WIDTH)
-    for i in range(len(p)):
-        for c in range(WIDTH):
-            length[c] += p[i, c] * q[i, c]
-    for c in range(WIDTH):
-        length[c] = squares[c] / length[c] if squares[c] > goal[c] else 0
-    for i in range(len(p)):
-        for c in range(WIDTH):
-            r[i, c] -= length[c] * q[i, c]
-            new[c] += r[i, c] * r[i, c]
-    for c in range(WIDTH):
-        turn[c] = new[c] / squares[c] if squares[c] > goal[c] else 0
-        squares[c] = new[c]
-    for i in range(len(p)):
-        for c in range(WIDTH):
-            y[i, c] += length[c] * p[i, c]
-            p[i, c] = r[i, c] + turn[c] * p[i, c]
+def _ratio(a: Array, b: Array) -> Array:
+    return np.divide(a, b, out=np.zeros(len(a)), where=b != 0)

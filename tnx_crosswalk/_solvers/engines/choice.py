@@ -6,18 +6,21 @@ from collections.abc import Callable
 from typing import TypeVar
 
 from tnx_crosswalk._solvers.chain import Chain
-from tnx_crosswalk._solvers.engines import costs
+from tnx_crosswalk._solvers.engines import costs, keeping
 from tnx_crosswalk._solvers.engines.base import Engine, System, Work
 from tnx_crosswalk._solvers.engines.dense import Dense
 from tnx_crosswalk._solvers.engines.iterative import WIDEST_SPREAD, Iterative
 from tnx_crosswalk._solvers.engines.panels import Panels
+from tnx_crosswalk._solvers.engines.peeling import Peeling
 from tnx_crosswalk._solvers.engines.plan import (
     THREADED_LINKS,
     chordal_plan,
     general_plan,
+    is_compiled,
 )
 from tnx_crosswalk._solvers.engines.sparse import Sparse
 from tnx_crosswalk._solvers.links import Links
+from tnx_crosswalk._utils.jit import compiler_is_loaded
 from tnx_crosswalk._utils.memory import fits, free_memory, require_memory
 from tnx_crosswalk._utils.threads import in_threads
 from tnx_crosswalk._utils.types import Array
@@ -27,6 +30,9 @@ T = TypeVar("T")
 
 METHODS = ("auto", "dense", "sparse", "cg")
 _SMALL = 800  # states that LAPACK handles faster than numba loads
+_MOST_UNCOMPILED = 150_000  # states
+_UNCOMPILED_BYTES = 5e8
+_uncompiled_seconds = 0.0
 _LONGEST = 6 * 3600  # estimated seconds past which only a named method is run
 _REMEDY = (
     "Lower max_dim, or use estimate_explorability, which needs little memory and "
@@ -40,7 +46,7 @@ def with_engine(
     system: System, work: Work, method: str, task: Callable[[Engine], T]
 ) -> T:
     """Run `task` with an engine for `system`, and again if "auto" chose one that stalls."""
-    engine = _choose(system, work, method)
+    engine = keeping.find(system, method) or _choose(system, work, method)
     try:
         return task(engine)
     except ConvergenceError:
@@ -49,6 +55,23 @@ def with_engine(
     del engine
     logger.info("Conjugate gradients stalled.")
     return task(_choose(system, work, "sparse"))
+
+
+def foresee(system: System, work: Work, method: str) -> float:
+    """Estimate the seconds that `work` takes with "auto" or "cg"."""
+    seconds, links = Iterative(system, work).seconds(), system.links
+    if method == "auto" and links.n <= _SMALL:
+        return costs.dense(links.n, work)
+    if method == "auto" and (
+        plan := chordal_plan(links) or general_plan(links, work, seconds)
+    ):
+        return plan.cost.seconds(work)
+    return seconds
+
+
+def is_tree_like(links: Links) -> bool:
+    """Tell whether a factorisation is known to take linear time, and no compiling."""
+    return is_compiled(links) and chordal_plan(links) is not None
 
 
 def look_ahead(links: Links, method: str) -> None:
@@ -87,7 +110,9 @@ def _choose(system: System, work: Work, method: str) -> Engine:
     if method == "dense" or (method == "auto" and links.n <= _SMALL):
         require_memory(Panels.size(links.n), f"{what} with method='dense'", _REMEDY)
         _log("dense", system, costs.dense(links.n, work), Panels.size(links.n))
-        return Dense.of_system(system)
+        return _kept(system, method, Dense.of_system(system), 2 * Panels.size(links.n))
+    if method == "auto" and (uncompiled := _without_compiling(system, work)):
+        return uncompiled
 
     iterative = Iterative(system, work)
     even = links.spread <= WIDEST_SPREAD
@@ -108,9 +133,37 @@ def _choose(system: System, work: Work, method: str) -> Engine:
                 raise _too_large(what, rival)
         if plan is not None:
             _log("sparse", system, plan.cost.seconds(work), plan.cost.size())
-            return Sparse(system, plan)
+            return _kept(system, method, Sparse(system, plan), plan.cost.size())
     _log("cg", system, iterative.seconds(), iterative.size())
     return iterative
+
+
+def _kept(system: System, method: str, engine: Engine, size: float) -> Engine:
+    keeping.keep(system, method, engine, size)
+    return engine
+
+
+def _without_compiling(system: System, work: Work) -> Engine | None:
+    """Return an engine that needs no kernels, if it is quicker than waiting for them.
+
+    The time that such engines have taken counts against the wait, so that a process which
+    goes on asking does compile in the end.
+    """
+    global _uncompiled_seconds
+    links = system.links
+    if links.n > _MOST_UNCOMPILED or not fits(400.0 * len(links) + _UNCOMPILED_BYTES):
+        return None
+    found, first = None, not _uncompiled_seconds and not compiler_is_loaded()
+    if first:  # even to look at numba's cache takes a while
+        found = Peeling.within(system, work, costs.LOADING)
+    if found is None and not is_compiled(links):
+        wait = costs.COMPILING - _uncompiled_seconds
+        found = Peeling.within(system, work, min(wait, costs.COMPILING / 2))
+    if found is None:
+        return None
+    _uncompiled_seconds += found[1]
+    _log("sparse", system, found[1], _UNCOMPILED_BYTES, ", without compiling")
+    return _kept(system, "auto", found[0], found[0].size())
 
 
 def _too_large(what: str, iterating: float) -> TooLargeError:
@@ -123,12 +176,13 @@ def _too_large(what: str, iterating: float) -> TooLargeError:
     )
 
 
-def _log(name: str, system: System, seconds: float, size: float) -> None:
+def _log(name: str, system: System, seconds: float, size: float, how: str = "") -> None:
     logger.info(
-        "Engine %r for %d states and %d links: about %.2g s and %.2g GB.",
+        "Engine %r for %d states and %d links%s: about %.2g s and %.2g GB.",
         name,
         system.links.n,
         len(system.links),
+        how,
         seconds,
         size / 1e9,
     )

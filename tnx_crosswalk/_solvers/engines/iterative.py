@@ -2,13 +2,14 @@
 
 import math
 import threading
+from typing import Any
 
 import numpy as np
 import scipy.sparse as sp
 
-from tnx_crosswalk._solvers.engines import costs
-from tnx_crosswalk._solvers.engines.base import Engine, System, Work, unit_solves
-from tnx_crosswalk._solvers.engines.panels import Panels
+from tnx_crosswalk._solvers.engines import coarse, costs
+from tnx_crosswalk._solvers.engines.base import Engine, System, Work
+from tnx_crosswalk._solvers.engines.blocks import DOUBLE, SINGLE, BlockSolver
 from tnx_crosswalk._solvers.engines.reduction import (
     MOST_ITERATIONS,
     WIDTH,
@@ -16,79 +17,70 @@ from tnx_crosswalk._solvers.engines.reduction import (
     stalled,
 )
 from tnx_crosswalk._utils.caching import cached_property
-from tnx_crosswalk._utils.memory import fits
+from tnx_crosswalk._utils.cluster import share_out
 from tnx_crosswalk._utils.progress import bar
-from tnx_crosswalk._utils.threads import blas_for, in_threads, thread_count
+from tnx_crosswalk._utils.threads import thread_count
 from tnx_crosswalk._utils.types import Array
 
 WIDEST_SPREAD = 1e6  # of the weights; past it a small residual proves too little
 _TOLERANCE = 1e-11
-_TYPICAL_ITERATIONS = 500  # to refine one solve at α = 1
-_PROBED_ITERATIONS = 400
+_QUICK, _SHARP = (
+    (2.5e-9, 4.0),
+    (1e-13, 1e4),
+)  # the diagonal's error, and its amplification
+_PLAIN_STEPS, _TWO_LEVEL_STEPS = 150, 20  # that a block usually takes at α = 1
 _MOST_ROUNDS = 60
 
 
 class Iterative(Engine):
-    """Solves one vector at a time, and gets many entries of G by Kron reduction.
-
-    That holds the wanted states fixed and solves for the others, which are then well
-    conditioned. What remains is a dense network on the wanted states alone.
-    """
-
-    amplification = 1e3
+    """Solves for single vectors to every digit, and for columns of G in blocks."""
 
     def __init__(self, system: System, work: Work) -> None:
         self.n, self._system, self._work = system.links.n, system, work
+        self._blocked = max(len(work.states), work.columns, work.samples) > 2
+        self._error, self.amplification = _SHARP if work.columns else _QUICK
 
     @cached_property
     def _whole(self) -> Reduced:
         return Reduced(self._system)
 
     @cached_property
-    def _interior(self) -> Reduced:
-        return Reduced(self._system, self._work.states)
+    def _solver(self) -> BlockSolver:
+        solver = BlockSolver(self._whole)
+        solver.find_least_eigenvalue(
+            SINGLE if self._system.links.spread < 1e3 else DOUBLE
+        )
+        return solver
 
     def size(self) -> float:
-        """Return the bytes needed, without the dense network."""
-        return (
-            100.0 * len(self._system.links)
-            + (120 + 8 * WIDTH * thread_count()) * self.n
-        )
+        """Return the bytes needed."""
+        links = self._system.links
+        per_state = 120 + self._blocked * (60 + 8 * WIDTH * thread_count())
+        dense = self._blocked * 28.0 * coarse.group_count(links) ** 2
+        return (100.0 + 40 * self._blocked) * len(links) + per_state * self.n + dense
 
     def seconds(self) -> float:
         """Estimate the time of the work."""
-        return self._solving(self._work.solves) + min(
-            self._kron_seconds, self._by_columns()
+        work, links = self._work, self._system.links
+        gap, groups = 1 - self._system.scale, coarse.group_count(links) * self._blocked
+        steps: float = _TWO_LEVEL_STEPS if groups else _PLAIN_STEPS
+        steps = min(steps, 8 / math.sqrt(gap) if gap else math.inf)
+        diagonal = 0 if work.diagonal_is_in_block else len(work.states)
+        columns = diagonal + 4 * work.columns + work.samples
+        blocks = costs.iterations(
+            self.n, len(links), (columns + 2 * WIDTH) * steps, groups
         )
-
-    def _solving(self, count: int) -> float:
-        gap = 1 - self._system.scale
-        steps = min(_TYPICAL_ITERATIONS, 25 / math.sqrt(gap) if gap else math.inf)
-        return costs.iterations(self.n, len(self._system.links), count * steps)
-
-    def _by_columns(self) -> float:
-        work = self._work
-        return self._solving(
-            work.columns if work.diagonal_is_in_block else len(work.states)
-        )
-
-    @cached_property
-    def _kron_seconds(self) -> float:
-        """Estimate the time of a Kron reduction, from the iterations of one trial."""
-        count, links = len(self._work.states), len(self._system.links)
-        if count == 0 or not fits(Panels.size(count) + self.size()):
-            return math.inf
-        rest = costs.dense(count, self._work)
-        if rest + costs.iterations(self.n, links, count, True) > self._by_columns():
-            return math.inf
-        trial = np.random.default_rng(0).random(len(self._interior.kept))
-        _, steps = self._interior.solve(trial, self._tolerance, most=_PROBED_ITERATIONS)
-        steps *= 4 if steps >= _PROBED_ITERATIONS else 1
-        return rest + costs.iterations(self.n, links, (count + WIDTH) * steps, True)
+        single = costs.iterations(self.n, len(links), 3 * work.solves * steps)
+        return single + (blocks + costs.coarse(len(links), groups) if columns else 0)
 
     @property
     def _tolerance(self) -> float:
         return _TOLERANCE / math.sqrt(self._system.links.spread)
+
+    def sharpen(self) -> bool:
+        """Give the diagonal to more digits from now on, unless it has them already."""
+        was, (self._error, self.amplification) = self._error, _SHARP
+        return was != self._error
 
     def solve(self, b: Array) -> Array:
         """Return Gb, refined until even its smallest entries are right."""
@@ -103,10 +95,13 @@ class Iterative(Engine):
     def _refine(self, b: Array) -> Array:
         """Correct x until it stands still, and then wherever its residual is not noise."""
         whole, x, settled = self._whole, np.zeros(self.n), False
+        inverse = self._solver.precondition if self._blocked else None
         rough = self._work.tolerance / math.sqrt(self._system.links.spread)
         residual, tolerance = b, rough or self._tolerance
         for _ in range(_MOST_ROUNDS):
-            y, steps = whole.solve(whole.reduce(residual), tolerance)
+            y, steps = whole.solve(
+                whole.reduce(residual), tolerance, MOST_ITERATIONS, inverse
+            )
             if steps >= MOST_ITERATIONS:
                 break
             change = whole.expand(y, residual)
@@ -141,72 +136,61 @@ class Iterative(Engine):
 
     def solve_roughly(self, b: Array, tolerance: float) -> Array:
         """Multiply by G's leading block, `WIDTH` columns at a time and without refining."""
-        sources, own = self._whole.leading(len(b))
-        tolerance /= math.sqrt(self._system.links.spread)
-        x = own[:, None] * b
+        sources, own = self._whole.selection(np.arange(len(b)))
+        parts = [b[:, start : start + WIDTH] for start in range(0, b.shape[1], WIDTH)]
+        found = share_out(_apply, (self._solver, sources, tolerance), parts, self._sent)
+        return own[:, None] * b + np.hstack(found)
 
-        def task(start: int, stop: threading.Event) -> None:
-            part = slice(start, start + WIDTH)
-            x[:, part] += sources @ self._whole.solve_block(
-                sources.T @ b[:, part], tolerance, stop
-            )
-
-        in_threads(task, range(0, b.shape[1], WIDTH))
-        return x
+    @cached_property
+    def _sent(self) -> dict[str, Any]:
+        """What a cluster holds for this engine already."""
+        return {}
 
     def diagonal(self, states: Array) -> Array:
         """Return G's diagonal at `states`."""
-        if self._kron_seconds >= self._by_columns():
-            return unit_solves(self.solve, self.n, states[:0], states)[1]
-        network = self._kron()
-        with blas_for(network.n):
-            return network.diagonal(0)[np.searchsorted(self._work.states, states)]
+        if not self._blocked:
+            return super().entries(states, states)[1]
+        sources, own = self._whole.selection(states)
+        shared = self._solver, self._error
+        return own + np.concatenate(
+            share_out(_forms, shared, in_blocks(sources), title="Solving")
+        )
 
     def entries(self, rows: Array, columns: Array) -> tuple[Array, Array]:
         """Return a block of G, and its diagonal at `columns`."""
-        if self._kron_seconds >= self._by_columns():
+        if min(len(rows), len(columns)) <= 2:
             return super().entries(rows, columns)
-        network = self._kron()
-        i, j = (np.searchsorted(self._work.states, part) for part in (rows, columns))
-        with blas_for(network.n):
-            if len(j) <= len(i):
-                return unit_solves(network.solve, network.n, i, j)
-            return unit_solves(network.solve, network.n, j, i)[0].T, network.diagonal(
-                0
-            )[j]
+        if len(rows) < len(columns):
+            return self.entries(columns, rows)[0].T, self.diagonal(columns)
+        sources, own = self._whole.selection(columns)
+        shared = self._solver, self._whole.selection(rows)[0], self._tolerance / 30
+        found = np.hstack(
+            share_out(_columns, shared, in_blocks(sources), title="Solving")
+        )
+        return found[:-1] + own * (rows[:, None] == columns), found[-1] + own
 
-    def _kron(self) -> Panels:
-        """Return the factorised network that the others leave among the wanted states."""
-        system, states, interior = self._system, self._work.states, self._interior
-        W = system.scale * system.links.matrix()
-        lost = np.isinf(system.leak)
-        lost[states] = False
-        leak = system.leak + W @ lost
-        # The last column stands for the ground, to which every leak leads.
-        ground = sp.csr_array(np.where(np.isinf(leak), 0, leak)[:, None])
-        border = sp.hstack([W[:, states], ground], format="csr")
-        direct, border = border[states], sp.diags_array(interior.scaling) @ border
-        near = border[interior.gone]
-        direct = sp.csr_array(direct + (near.T @ near)[:-1])
-        sources = sp.csr_array((border[interior.kept] + interior.outer.T @ near).T)
-        del W, border, near
 
-        network = Panels(len(states))
-        base, leak = network.columns(), np.where(np.isinf(leak[states]), np.inf, 0)
+def in_blocks(sources: sp.csr_array) -> list[sp.csr_array]:
+    """Cut the rows into right-hand sides of `WIDTH` each."""
+    return [
+        sources[start : start + WIDTH] for start in range(0, sources.shape[0], WIDTH)
+    ]
 
-        def task(start: int, stop: threading.Event) -> None:
-            part = slice(start, min(start + WIDTH, len(states)))
-            y = interior.solve_block(sources[part].toarray().T, self._tolerance, stop)
-            found = np.maximum(sources @ y, 0).T + direct[part].toarray()
-            leak[part] += found[:, -1]
-            for j, column in enumerate(found, start):
-                network.flat[base[j] + network.width * np.arange(j, len(states))] = (
-                    column[j:-1]
-                )
-            advance(len(found))
 
-        with bar("Reducing to the targets", len(states)) as advance:
-            in_threads(task, range(0, len(states), WIDTH))
-        with blas_for(network.n):
-            network.eliminate(leak)
-        return network
+def _forms(shared: Any, b: sp.csr_array, stop: threading.Event) -> Array:
+    solver, error = shared
+    return solver.forms(b, error, stop)  # type: ignore[no-any-return]
+
+
+def _columns(shared: Any, b: sp.csr_array, stop: threading.Event) -> Array:
+    """Return the wanted rows of some columns of G, and below them their diagonal entries."""
+    solver, wanted, tolerance = shared
+    y = solver.solve(b, tolerance, stop)
+    return np.vstack([wanted @ y, (b @ y).diagonal() @ np.eye(b.shape[0], WIDTH)])[
+        :, : b.shape[0]
+    ]
+
+
+def _apply(shared: Any, b: Array, stop: threading.Event) -> Array:
+    solver, sources, tolerance = shared
+    return (sources @ solver.solve(sources.T @ b, tolerance, stop))[:, : b.shape[1]]  # type: ignore[no-any-return]

@@ -60,6 +60,11 @@ def minimum_degree_rank(links: Links, work: Work, budget: float) -> Array | None
     return order.rank()
 
 
+def is_compiled() -> bool:
+    """Tell whether this order has been used before."""
+    return _eliminate.is_ready()
+
+
 class MinimumDegree:
     """An ordering in progress. Column k of the factor is ``rows[starts[k]:starts[k+1]]``."""
 

@@ -9,7 +9,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from tnx_crosswalk._solvers.engines import costs
+from tnx_crosswalk._solvers.engines import costs, minimum_degree, supernodes
 from tnx_crosswalk._solvers.engines.base import Work
 from tnx_crosswalk._solvers.engines.chordal import chordal_rank
 from tnx_crosswalk._solvers.engines.dissection import dissection_rank, is_mesh_like
@@ -83,6 +83,19 @@ def chordal_plan(links: Links) -> Plan | None:
     return links.cache["chordal"]
 
 
+def is_compiled(links: Links) -> bool:
+    """Tell whether the kernels that a factorisation of `links` needs are at hand."""
+    if "general" in links.cache:
+        return True
+    if not _fill_pattern.is_ready():
+        return False
+    if chordal_plan(links) is not None:
+        return True
+    return supernodes.is_compiled() and (
+        is_mesh_like(links) or minimum_degree.is_compiled()
+    )
+
+
 def general_plan(links: Links, work: Work, budget: float = math.inf) -> Plan | None:
     """Return the best plan that is worth finding; None if it passes `budget` or the memory."""
     if "general" in links.cache:
@@ -92,7 +105,7 @@ def general_plan(links: Links, work: Work, budget: float = math.inf) -> Plan | N
             if plan.cost.seconds(work) <= budget and fits(plan.cost.size())
             else None
         )
-    key = "passed", work.solves, len(work.states), work.columns
+    key = "passed", bool(len(work.states))
     if budget <= links.cache.get(key, 0) or not fits(120 * links.n + 48 * len(links)):
         return None
     shape = _best_shape(links, work, budget)

@@ -5,7 +5,7 @@ eliminated exactly. For the adjacent walk these are the simplices of one parity,
 halves both the vectors and the iterations.
 """
 
-import threading
+from collections.abc import Callable
 
 import numpy as np
 import scipy.sparse as sp
@@ -13,8 +13,8 @@ from scipy.sparse.linalg import LinearOperator, cg
 
 from tnx_crosswalk._solvers.engines.base import System
 from tnx_crosswalk._solvers.links import Links
+from tnx_crosswalk._utils.arrays import offsets_of
 from tnx_crosswalk._utils.jit import kernel
-from tnx_crosswalk._utils.memory import require_memory
 from tnx_crosswalk._utils.threads import blas_for
 from tnx_crosswalk._utils.types import Array
 from tnx_crosswalk.exceptions import ConvergenceError
@@ -24,21 +24,19 @@ MOST_ITERATIONS = 20_000
 
 
 class Reduced:
-    """S = I − `inner` − `outer`ᵀ `outer` on the states `kept`, once those `gone` are.
+    """S = I − `inner` − `outer`ᵀ `outer` on the states `kept`, once those `gone` are."""
 
-    States that are `held` count as fixed at 0, like those with an infinite leak.
-    """
-
-    def __init__(self, system: System, held: Array | None = None) -> None:
-        links = system.links
+    def __init__(self, system: System, only_by_parity: bool = False) -> None:
+        """With `only_by_parity`, eliminate nothing unless that leaves no links at all."""
+        self.links, self._system = (links := system.links), system
         free = np.isfinite(system.leak)
-        if held is not None:
-            free[held] = False
         own = links.degree if links.loops is None else _without_loops(links)
         self.total = system.scale * own + system.leak
         self.scaling = np.zeros(links.n)
         self.scaling[free] = self.total[free] ** -0.5
         gone = _independent_set(links, free)
+        if only_by_parity and (gone[links.tail] == gone[links.head]).any():
+            gone[:] = False
         self.gone, self.kept = np.flatnonzero(gone), np.flatnonzero(free & ~gone)
 
         place = np.zeros(links.n, np.int32)
@@ -75,29 +73,63 @@ class Reduced:
         x[self.kept] = y
         return x * self.scaling
 
-    def leading(self, count: int) -> tuple[sp.csr_array, Array]:
-        """Return R and d such that G is RS⁻¹Rᵀ + diag(d) on the first `count` states."""
-        gone, kept = self.gone[self.gone < count], self.kept[self.kept < count]
-        rows = sp.vstack(
-            [self.outer[: len(gone)], sp.eye_array(len(kept), len(self.kept))]
+    def selection(self, states: Array) -> tuple[sp.csr_array, Array]:
+        """Return R and d such that G is RS⁻¹Rᵀ + diag(d) on `states`, in their own scale."""
+        place, count = np.full(len(self.total), -1), len(self.gone)
+        place[self.gone], place[self.kept] = (
+            np.arange(count),
+            count + np.arange(len(self.kept)),
         )
-        states = np.concatenate([gone, kept])
-        entries = self.scaling[states], (states, np.arange(len(states)))
-        own = np.zeros(count)
-        own[gone] = self.scaling[gone] ** 2
-        return sp.csr_array(
-            sp.csr_array(entries, shape=(count, len(states))) @ rows
-        ), own
+        size, free = len(self.kept), np.flatnonzero(place[states] >= 0)
+        every = sp.vstack([self.outer, sp.eye_array(size)], "csr")
+        entries = self.scaling[states[free]], (free, place[states[free]])
+        R = sp.csr_array(entries, shape=(len(states), count + size)) @ every
+        R.data /= self.scaling[self.kept][R.indices]
+        return R, self.scaling[states] ** 2 * (place[states] < count)
+
+    def network(self) -> tuple[sp.csr_array, Array, Array]:
+        """Return, unscaled, the weights from hubs to `kept`, the hubs' leaks and the others'."""
+        system, links, root = self._system, self.links, np.sqrt(self.total)
+        leak, held = system.leak.copy(), np.isinf(system.leak)
+        for near, far in ((links.tail, links.head), (links.head, links.tail)):
+            found = np.flatnonzero(held[far])
+            np.add.at(leak, near[found], system.scale * links.values[found])
+        outer, inner = self.outer, sp.triu(self.inner, 1, "coo")
+        sizes = np.diff(outer.indptr)
+        spokes = (
+            outer.data
+            * np.repeat(root[self.gone], sizes)
+            * root[self.kept][outer.indices]
+        )
+        halves = (
+            2 * inner.data * root[self.kept][inner.row] * root[self.kept][inner.col]
+        )
+        hubs = (
+            np.concatenate([spokes, halves.repeat(2)]),
+            np.concatenate(
+                [outer.indices, np.column_stack([inner.row, inner.col]).ravel()]
+            ),
+            offsets_of(np.concatenate([sizes[sizes > 0], np.full(inner.nnz, 2)])),
+        )
+        leaks = np.concatenate([leak[self.gone[sizes > 0]], np.zeros(inner.nnz)])
+        return sp.csr_array(hubs, (len(leaks), len(self.kept))), leaks, leak[self.kept]
 
     def product(self, y: Array) -> Array:
         """Return Sy."""
-        q = y - self._transposed @ (self.outer @ y)
+        q = y - self._transposed @ (self.outer @ y) if len(self.gone) else y
         return q - self.inner @ y if self.inner.nnz else q
 
     def solve(
-        self, b: Array, rtol: float, most: int = MOST_ITERATIONS
+        self,
+        b: Array,
+        rtol: float,
+        most: int = MOST_ITERATIONS,
+        inverse: Callable[[Array], Array] | None = None,
     ) -> tuple[Array, int]:
-        """Iterate on Sy = b; return y and the iterations, which stop at `most`."""
+        """Iterate on Sy = b; return y and the iterations, which stop at `most`.
+
+        `inverse` is a preconditioner, in the states' own scale.
+        """
         count = 0
 
         def product(p: Array) -> Array:
@@ -109,29 +141,12 @@ class Reduced:
         if size == 0:
             return np.zeros(len(b)), 0
         S = LinearOperator((len(b), len(b)), product, dtype=float)
+        root, M = np.sqrt(self.total[self.kept]), None
+        if inverse is not None:
+            M = LinearOperator(S.shape, lambda r: root * inverse(root * r), dtype=float)
         with blas_for(0):
-            y, _ = cg(S, b / size, rtol=rtol, maxiter=most)
+            y, _ = cg(S, b / size, rtol=rtol, maxiter=most, M=M)
         return y * size, count
-
-    def solve_block(self, b: Array, rtol: float, stop: threading.Event) -> Array:
-        """Solve Sy = b for up to `WIDTH` columns at once, in a compiled kernel."""
-        from tnx_crosswalk._solvers.engines import blocks
-
-        require_memory(40.0 * WIDTH * len(b), "A block of solves", "Lower max_dim.")
-        y, r, p, q = blocks.aligned_zeros(4, len(b))
-        r[:, : b.shape[1]] = p[:, : b.shape[1]] = b
-        squares = np.einsum("ij,ij->j", r, r)
-        goal = rtol**2 * squares
-        matrices = [
-            (M.indptr.astype(np.uint64), M.indices, M.data)
-            for M in (self.inner, self.outer)
-        ]
-        for _ in range(MOST_ITERATIONS):
-            if stop.is_set() or (squares <= goal).all():
-                return y[:, : b.shape[1]]
-            blocks.multiply(*matrices, p, q)
-            blocks.step(y, r, p, q, squares, goal)
-        raise stalled()
 
 
 def stalled() -> ConvergenceError:

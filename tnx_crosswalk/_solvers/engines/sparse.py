@@ -1,7 +1,6 @@
 """The sparse engine: thin columns one by one, supernodes by BLAS, and a selected inverse."""
 
 import functools
-import threading
 from collections.abc import Callable
 
 import numpy as np
@@ -70,14 +69,12 @@ class Sparse(Engine):
             if stages & supernodal.AFTER:
                 advance(schedule.pulled[slice(*span)].sum())
 
-        in_threads(lambda span, _: run(span, supernodal.ALL), schedule.subtrees)
+        _on_each(lambda span: run(span, supernodal.ALL), schedule.subtrees)
         for s in schedule.top:
             pieces = _pieces(
                 schedule.pulled[s], layout.starts[s + 1] - layout.starts[s]
             )
-            in_threads(
-                lambda piece, _, s=s: run((s, s + 1), supernodal.SHARED, piece), pieces
-            )  # type: ignore[misc]
+            _on_each(functools.partial(run, (s, s + 1), supernodal.SHARED), pieces)
             run((s, s + 1), supernodal.AFTER)
 
     def solve(self, b: Array) -> Array:
@@ -107,8 +104,8 @@ class Sparse(Engine):
         elimination.mark_ancestors(plan.starts, plan.rows, tuple(plan.layout), needed)
         return needed, needed[plan.layout.firsts[:-1]]
 
-    def _selected_inverse(self, states: Array) -> tuple[Array, Array, Array]:
-        """Return G's diagonal, thin columns and blocks, as far as `states` need them."""
+    def _selected_inverse(self, states: Array) -> tuple[Array, Array]:
+        """Return a mask of the columns that `states` need, and G's diagonal on these."""
         _, _, values, diagonal = self._thin
         blocks, (needed, wide) = self._blocks, self._needed(states)
         if self.reusable:
@@ -125,7 +122,7 @@ class Sparse(Engine):
                     column, self._thin, needed, layout, (diagonal, values, blocks), sums
                 )
                 advance(work)
-        return diagonal, values, blocks
+        return needed, diagonal
 
     def _invert_supernodes(
         self,
@@ -142,24 +139,22 @@ class Sparse(Engine):
         def run(
             span: tuple[int, int],
             stages: int,
-            piece: tuple[int, int],
             X: Array,
-            Y: Array,
+            Ys: Array,
+            piece: tuple[int, int] = _WHOLE,
         ) -> None:
-            supernodal.invert(span, stages, piece, *given, X, Y, *self._spare())
+            supernodal.invert(
+                span, stages, piece, *given, X, Ys[piece[0]], *self._spare()
+            )
             if stages & supernodal.AFTER:
                 advance(schedule.pushed[slice(*span)].sum())
 
-        X, *Ys = np.empty((1 + _MOST_PIECES, self._tallest * WIDEST))
+        X = np.empty(self._tallest * WIDEST)
+        Ys = np.empty((_MOST_PIECES, len(X)))
         for s in schedule.top[::-1]:
             span, pieces = (s, s + 1), _pieces(2 * schedule.pushed[s], _MOST_PIECES)
-            run(span, supernodal.BEFORE, _WHOLE, X, Ys[0])
-            in_threads(
-                lambda piece, _, span=span: run(
-                    span, supernodal.SHARED, piece, X, Ys[piece[0]]
-                ),
-                pieces,
-            )  # type: ignore[misc]
+            run(span, supernodal.BEFORE, X, Ys)
+            _on_each(functools.partial(run, span, supernodal.SHARED, X, Ys), pieces)
             size = (
                 layout.offsets[s + 1]
                 - layout.offsets[s]
@@ -167,16 +162,21 @@ class Sparse(Engine):
             )
             for Y in Ys[1 : len(pieces)] if needed[s] else ():
                 Ys[0][:size] += Y[:size]
-            run(span, supernodal.AFTER, _WHOLE, X, Ys[0])
+            run(span, supernodal.AFTER, X, Ys)
 
-        def subtree(span: tuple[int, int], stop: threading.Event) -> None:
-            run(span, supernodal.ALL, _WHOLE, np.empty(len(X)), np.empty(len(X)))
-
-        in_threads(subtree, schedule.subtrees)
+        _on_each(
+            lambda span: run(
+                span, supernodal.ALL, np.empty(len(X)), np.empty((1, len(X)))
+            ),
+            schedule.subtrees,
+        )
 
     def diagonal(self, states: Array) -> Array:
         """Return G's diagonal at `states`."""
-        return self._selected_inverse(states)[0][self._plan.rank[states]]
+        places, last = self._plan.rank[states], self.known.get("diagonal")
+        if last is None or not last[0][places].all():
+            last = self.known["diagonal"] = self._selected_inverse(states)
+        return last[1][places]
 
     def entries(self, rows: Array, columns: Array) -> tuple[Array, Array]:
         """Return a block of G and a diagonal, from just the columns that bear on them."""
@@ -193,6 +193,12 @@ class Sparse(Engine):
         if len(j) <= len(i):
             return unit_solves(solve, int(place[-1]) + 1, i, j)
         return unit_solves(solve, int(place[-1]) + 1, j, i)[0].T, self.diagonal(columns)
+
+
+def _on_each(
+    task: Callable[[tuple[int, int]], None], items: list[tuple[int, int]]
+) -> None:
+    in_threads(lambda item, stop: task(item), items)
 
 
 def _pieces(work: float, most: int) -> list[tuple[int, int]]:

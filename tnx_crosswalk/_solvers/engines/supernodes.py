@@ -67,6 +67,11 @@ def layout_of(
     return layout
 
 
+def is_compiled() -> bool:
+    """Tell whether a factor with supernodes has been made before."""
+    return _find_lowest.is_ready()
+
+
 def schedule_of(layout: Layout) -> Schedule:
     """Group the updates, and cut the tree into tasks."""
     firsts, starts, rows, _, owner = layout
