@@ -9,9 +9,8 @@ from itertools import takewhile
 
 import numpy as np
 
-from tnx_crosswalk._solvers.chain import Chain
+from tnx_crosswalk._solvers.curve import Curve
 from tnx_crosswalk._solvers.hitting import Overflow
-from tnx_crosswalk._solvers.pencil import Pencil
 from tnx_crosswalk._utils.checks import as_generator, brief, check_fraction
 from tnx_crosswalk._utils.progress import bar
 from tnx_crosswalk._utils.threads import blas_for, in_threads, thread_count
@@ -23,8 +22,7 @@ from tnx_crosswalk.operators.teleportation import build_chain, teleportation_mat
 from tnx_crosswalk.registry import register_algorithm
 
 _GRID = np.linspace(0, 1, 101)
-_COARSE = _GRID[[*range(0, 100, 10), 95, 99, 100]]
-_SMALL = 2000  # states up to which the whole grid is tried in any case
+_FIRST_REACH = 0.7  # most optima lie below it, and the bounds above it are still narrow
 _ALPHA_TOLERANCE = 1e-6
 _THREADED = 150  # states from which a small LU is worth a thread
 
@@ -89,7 +87,8 @@ def explorability_curve(
 ) -> Array:
     """Return the explorability for several values of α.
 
-    They share the links, the teleportation, the ordering and the factor's pattern.
+    On densely knit complexes all α up to 0.99 come from one computation. Elsewhere they
+    share the ordering and the factor's pattern.
 
     Parameters
     ----------
@@ -118,12 +117,12 @@ def explorability_curve(
         )
     alphas = [check_fraction(alpha, "alpha") for alpha in alphas]
     chain, nodes = build_chain(X, walk, teleport=teleport), count_nodes(X)
-    curve, short_cut = np.full(len(alphas), np.nan), _short_cut(chain, nodes, method)
+    curve, cheap = np.full(len(alphas), np.nan), Curve(chain, nodes, method)
     lanes = thread_count() if chain.n > _THREADED else 1
 
     def attempt(places: range, stop: threading.Event) -> None:
         for place in takewhile(lambda _: not stop.is_set(), places):
-            curve[place] = short_cut(alphas[place]) or np.nan
+            curve[place] = cheap.value(alphas[place]) or np.nan
             advance(not np.isnan(curve[place]))
 
     with (
@@ -131,6 +130,7 @@ def explorability_curve(
         blas_for(chain.n),
         bar("Curve", len(alphas)) as advance,
     ):
+        cheap.prepare(alphas, lambda reach: sum(alpha <= reach for alpha in alphas))
         in_threads(attempt, [range(lane, len(alphas), lanes) for lane in range(lanes)])
         for place in np.flatnonzero(np.isnan(curve)):
             curve[place] = of_chain(replace(chain, alpha=alphas[place]), nodes, method)
@@ -149,9 +149,8 @@ def optimal_search(
 ) -> OptimalSearch:
     """Find the α from 0 to 1, both included, with the least explorability.
 
-    The search tries 101 evenly spaced values, and refines each dip by Brent's method.
-    Past 2000 states it first tries 13 of them, and spares the others if these lie on
-    a convex curve.
+    The search checks 101 evenly spaced values, and refines each dip by Brent's method.
+    A value whose lower bound rules it out is not solved for.
 
     Parameters
     ----------
@@ -185,13 +184,13 @@ def optimal_search(
             "any alpha < 1 is infinite. Use largest_component."
         )
     tried: dict[float, float] = {}
-    short_cut = _short_cut(chain, nodes, method)
+    cheap = Curve(chain, nodes, method)
 
     def value(alpha: float) -> float:
         if (alpha := float(alpha)) not in tried:
             tried[alpha] = math.inf
             with contextlib.suppress(DisconnectedError, Overflow):
-                tried[alpha] = short_cut(alpha) or of_chain(
+                tried[alpha] = cheap.value(alpha) or of_chain(
                     replace(chain, alpha=alpha), nodes, method
                 )
             advance(1)
@@ -203,33 +202,33 @@ def optimal_search(
         bar("Searching", None, unit="values") as advance,
     ):
         tried[1.0] = of_chain(chain, nodes, method)
-        quick = chain.n > _SMALL and _is_convex(value, _COARSE)
-        _refine_dips(value, _COARSE if quick else _GRID)
+        cheap.prepare([_FIRST_REACH], lambda _: len(_GRID) / 2)
+        open_ = [
+            a
+            for a in _contenders(cheap, tried[1.0])
+            if cheap.bounds(a)[0] and not cheap.value(a)
+        ]
+        cheap.prepare(
+            [a + 0.01 for a in open_], lambda reach: 5 + sum(a < reach for a in open_)
+        )
+        _refine_dips(value, _contenders(cheap, tried[1.0]))
     alpha = min(tried, key=tried.__getitem__)
     return OptimalSearch(alpha, tried[alpha], tried[1.0] / tried[alpha])
 
 
-def _short_cut(
-    chain: Chain, nodes: int, method: str
-) -> Callable[[float], float | None]:
-    """Return a quick way from α to ⟨T⟩, which gives None where it does not apply."""
-    if Pencil.suits(chain, method):
-        return Pencil(chain, nodes).mean_over_pairs
-    return lambda alpha: None
+def _contenders(cheap: Curve, known: float) -> list[float]:
+    """List the α of the grid that the bounds do not show to be worse than another."""
+    low, high = np.array([cheap.bounds(alpha) for alpha in _GRID]).T
+    return _GRID[low <= min(known, high.min()) * (1 + 1e-8)].tolist()
 
 
-def _is_convex(value: Callable[[float], float], grid: Array) -> bool:
-    values = np.array([value(alpha) for alpha in grid])
-    if not np.isfinite(values).all():
-        return False
-    return bool((np.diff(np.diff(values) / np.diff(grid)) >= 0).all())
-
-
-def _refine_dips(value: Callable[[float], float], grid: Array) -> None:
-    """Call `value` on the grid, and then ever closer to each of its local minima."""
+def _refine_dips(value: Callable[[float], float], contenders: list[float]) -> None:
+    """Call `value` on the `contenders`, and then ever closer to each local minimum."""
     from scipy.optimize import minimize_scalar
 
-    values = [math.inf, *map(value, grid), math.inf]
+    grid = _GRID.tolist()
+    found = (value(alpha) if alpha in contenders else math.inf for alpha in grid)
+    values = [math.inf, *found, math.inf]
     for i, alpha in enumerate(grid):
         if not values[i] * (1 - 1e-12) > values[i + 1] <= values[i + 2]:
             continue

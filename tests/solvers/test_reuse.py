@@ -1,0 +1,136 @@
+"""Work that is shared: between questions, between values of α, and on a cluster."""
+
+import gc
+import logging
+import os
+import pickle
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+import joblib
+import networkx as nx
+import numpy as np
+import pytest
+from hypothesis import assume, given
+
+import tnx_crosswalk as cw
+from tests import cases, recipe
+from tests.cases import close
+from tnx_crosswalk._solvers.engines import iterative, keeping
+from tnx_crosswalk._solvers.resolvent import Resolvent
+from tnx_crosswalk.operators.teleportation import build_chain
+
+LATTICE = nx.convert_node_labels_to_integers(nx.triangular_lattice_graph(14, 24))
+
+
+def knit():
+    return cw.as_complex(nx.gnp_random_graph(70, 0.5, seed=1), max_dim=2)
+
+
+def engines_made(caplog):
+    return sum(record.msg.startswith("Engine") for record in caplog.records)
+
+
+@pytest.mark.parametrize("alpha", [0.9, 1])
+@pytest.mark.parametrize("method", ["auto", "dense", "sparse"])
+def test_questions_on_any_thread_share_one_factorisation(caplog, method, alpha):
+    K, chain = cw.as_complex(LATTICE), {"alpha": alpha, "method": method}
+    P, size = cw.transition_matrix(K, alpha=alpha).toarray(), len(pickle.dumps(K))
+    Z = np.linalg.inv(np.eye(len(P)) - P + 1 / len(P))
+    T, n = (Z.diagonal() - Z) / Z.mean(axis=0), len(LATTICE)
+
+    def ask(v):
+        close(cw.commute_time(K, v, 99, **chain), T[v, 99] + T[99, v])
+        close(cw.explorability(K, **chain), T[:n, :n].sum() / (n * (n - 1)))
+        close(cw.hitting_times(K, v, **chain), T[:, v], atol=1e-7)
+        close(cw.kemeny_constant(K, **chain), Z.trace() - 1)
+
+    with caplog.at_level(logging.INFO, "tnx_crosswalk"), ThreadPoolExecutor(4) as pool:
+        ask(0)
+        list(pool.map(ask, range(1, 9)))
+    assert engines_made(caplog) == 1
+    assert len(pickle.dumps(K)) == size
+
+
+def test_what_is_kept_is_bounded_and_goes_with_its_complex(monkeypatch, caplog):
+    monkeypatch.setattr(keeping, "MOST_BYTES", 1e6)
+    K, alphas = cw.as_complex(LATTICE), np.linspace(0.1, 0.9, 20)
+    with caplog.at_level(logging.INFO, "tnx_crosswalk"):
+        for alpha in [*alphas, alphas[-1], alphas[0]]:
+            cw.explorability(K, alpha=alpha, method="sparse")
+    assert engines_made(caplog) == 21
+    assert 0 < keeping.kept_bytes() <= 1e6
+    del K
+    gc.collect()
+    assert keeping.kept_bytes() == 0
+
+
+@given(cases.cases(alphas=(0, 0.3, 0.7, 0.9, 0.99), teleports=("uniform", "mapping")))
+def test_the_bounds_for_every_alpha_hold_and_meet(case):
+    n, alpha = case.K.shape[0], case.chain["alpha"]
+    assume(n > 1 and len(cw.connected_components(case.K)) == 1)
+    expected = recipe.explorability(case.P, n)
+    assume(np.isfinite(expected))
+    chain = build_chain(case.K, case.chain["walk"], teleport=case.chain["teleport"])
+    low, high = Resolvent(chain, n, 0.1).bounds(alpha)
+    assert low * (1 - 1e-11) <= expected <= high * (1 + 1e-11)
+    close(Resolvent(chain, n, alpha).bounds(alpha), [expected] * 2, 1e-8)
+
+
+@pytest.mark.parametrize("walk", ["adjacent", "long_range"])
+@pytest.mark.parametrize("teleport", [None, {(0,): 1, (5,): 3}])
+def test_a_curve_and_its_optimum_from_few_solves(caplog, walk, teleport):
+    K, grid = knit(), np.linspace(0, 1, 101)[1:]
+    chain = {"walk": walk, "teleport": teleport}
+    with caplog.at_level(logging.INFO, "tnx_crosswalk"):
+        curve = cw.explorability_curve(K, grid, method="cg", **chain)
+        best = cw.optimal_search(K, method="cg", **chain)
+    assert engines_made(caplog) < len(grid) / 2
+    close(
+        curve[9::15],
+        cw.explorability_curve(K, grid[9::15], method="sparse", **chain),
+        1e-8,
+    )
+    close(best.explorability, cw.explorability(K, alpha=best.alpha, **chain), 1e-8)
+    assert best.explorability <= curve.min() * (1 + 1e-8)
+
+
+def recording_forms(shared, b, stop):
+    """Note who solves with which copy of the matrix, and die once on the way."""
+    folder = Path(os.environ["WITNESS"])
+    with (folder / "calls").open("a") as file:
+        print(
+            os.getpid(),
+            shared[0].__dict__.setdefault("mark", os.urandom(4).hex()),
+            file=file,
+        )
+    if (
+        len((folder / "calls").read_text().splitlines()) >= 3
+        and not (folder / "died").exists()
+    ):
+        (folder / "died").touch()
+        os._exit(1)
+    return shared[0].forms(b, shared[1], stop)
+
+
+@pytest.mark.parametrize("workers", [1, 2])
+def test_one_complex_on_a_cluster_that_loses_a_worker(tmp_path, monkeypatch, workers):
+    distributed = pytest.importorskip("distributed")
+    K, options = knit(), {"method": "cg", "seed": 1, "rtol": 0.05}
+    exact, estimate = (
+        cw.explorability(K, method="cg"),
+        cw.estimate_explorability(K, **options),
+    )
+    monkeypatch.setenv("WITNESS", str(tmp_path))
+    monkeypatch.setattr(iterative, "_forms", recording_forms)
+    local = {"threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None}
+    with distributed.Client(n_workers=workers, **local), joblib.parallel_config("dask"):
+        close(cw.explorability(K, method="cg"), exact, 1e-12)
+        with distributed.get_task_stream() as stream:
+            close(cw.estimate_explorability(K, **options).value, estimate.value, 1e-12)
+    copies = set((tmp_path / "calls").read_text().splitlines())
+    processes = {line.split()[0] for line in copies}
+    assert (tmp_path / "died").exists()
+    assert stream.data
+    assert len(copies) == len(processes) > 1
+    assert str(os.getpid()) not in processes

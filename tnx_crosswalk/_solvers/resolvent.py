@@ -1,0 +1,136 @@
+"""The mean passage time between the first states, at every α at once, with bounds.
+
+With R = (I − αM)⁻¹ and jumps to v, T_ij = (R_jj − R_ij) / π_j and π = (1 − α)vR. The
+Krylov space of a vector is the same for every α. So one Lanczos run per state gives R_jj,
+from below by Gauss quadrature, and two Chebyshev series give the rest.
+"""
+
+import math
+import threading
+from dataclasses import replace
+from itertools import islice, takewhile
+from typing import Any
+
+import numpy as np
+import scipy.sparse as sp
+
+from tnx_crosswalk._solvers.chain import Chain, JumpMatrix
+from tnx_crosswalk._solvers.engines import costs
+from tnx_crosswalk._solvers.engines.blocks import BlockSolver
+from tnx_crosswalk._solvers.engines.iterative import WIDEST_SPREAD, in_blocks
+from tnx_crosswalk._solvers.engines.reduction import WIDTH, Reduced
+from tnx_crosswalk._utils.cluster import share_out
+from tnx_crosswalk._utils.memory import fits
+from tnx_crosswalk._utils.threads import thread_count
+from tnx_crosswalk._utils.types import Array
+
+HIGHEST = 0.99  # α, past which the series are too long
+_ERROR = 1e-10  # of R_jj, where it is to be exact
+
+
+class Resolvent:
+    """Exact up to α = `reach`. Past it, the bounds part."""
+
+    def __init__(self, chain: Chain, count: int, reach: float) -> None:
+        self.reach, links = reach, chain.links
+        system = replace(chain, alpha=HIGHEST).system(np.empty(0, int))
+        # Where eliminating leaves no links, the rest depends on α² alone.
+        reduced = Reduced(system, only_by_parity=True)
+        self._power = 2 if len(reduced.gone) else 1
+        sources, self._own = reduced.selection(np.arange(count))
+        shared = BlockSolver(reduced, two_level=False), _steps(reach, self._power)
+        found = share_out(
+            _recurrence, shared, in_blocks(sources), title="All α at once"
+        )
+        self._length, self._before, self._after = np.concatenate(found, axis=2)
+
+        self._degree, terms = links.degree[:count], _terms(reach)
+        start = np.column_stack([np.arange(links.n) < count, chain.landing])
+        self._norms = np.linalg.norm(start / np.sqrt(links.degree)[:, None], axis=0)
+        self._series = np.empty((terms, count, 2))
+        older, newer = start, links.transposed @ start
+        for term in self._series:
+            term[:] = older[:count]
+            older, newer = newer, 2 * (links.transposed @ newer) - older
+
+    @staticmethod
+    def seconds(chain: Chain, count: int, reach: float) -> float:
+        """Estimate the time to make one; inf where it does not apply."""
+        links = chain.links
+        simple = not isinstance(chain.jump, JumpMatrix) and links.loops is None
+        even = links.spread <= WIDEST_SPREAD and links.n_components == 1
+        size = 150.0 * len(links) + 40 * WIDTH * thread_count() * links.n
+        if not (simple and even and fits(size + 16 * _terms(reach) * count)):
+            return math.inf
+        columns = (
+            2 * (count + WIDTH) * _steps(reach, 2 if links.skeleton is not None else 1)
+        )
+        blocks = costs.iterations(links.n, len(links), columns, 0) + costs.coarse(
+            len(links), 0
+        )
+        return blocks + costs.iterations(links.n, len(links), 2 * _terms(reach))
+
+    def bounds(self, alpha: float) -> tuple[float, float]:
+        """Return a least and a greatest possible mean of T over the pairs."""
+        if alpha > HIGHEST:
+            return 0.0, math.inf
+        low, high = self._diagonal(alpha)
+        s, r, (terms, count, _) = (
+            math.sqrt(1 - alpha**2),
+            _ratio(alpha),
+            self._series.shape,
+        )
+        weights = np.append(1, 2 * r ** np.arange(1, terms)) / s
+        sums, visits = np.tensordot(weights, self._series, 1).T
+        tail = (2 * r**terms + 1e-15) / (s * (1 - r))
+        loose, unsure = tail * np.multiply.outer(self._norms, np.sqrt(self._degree))
+        scale = (1 - alpha) * count * (count - 1)
+        least = np.maximum(count * low - sums - loose, 0) / (visits + unsure)
+        if (visits <= unsure).any():
+            return float(least.sum() / scale), math.inf
+        most = (count * high - sums + loose) / (visits - unsure)
+        return float(least.sum() / scale), float(most.sum() / scale)
+
+    def _diagonal(self, alpha: float) -> tuple[Array, Array]:
+        """Bound R_jj, by eliminating in the Lanczos matrix as it would be for this α."""
+        a = (alpha / HIGHEST) ** self._power
+        rest, total = self._before[0], np.zeros(len(self._own))
+        carried, coupled, share = 0.0, 0.0, 1.0
+        for length, before, after in zip(
+            self._length, self._before, self._after, strict=True
+        ):
+            live = length > 0
+            length, memory = (
+                np.where(live, length, 1),
+                after / np.where(live, before, 1),
+            )
+            pivot = a * (1 / length + carried) + 1 - a - coupled
+            total += rest / pivot
+            carried, coupled = memory / length, a**2 * memory / length**2 / pivot
+            rest, share = rest * coupled / pivot, share / (share + coupled / pivot)
+        scale = self._degree * np.where(self._own > 0, a, 1)
+        low = self._degree * self._own + scale * total
+        return low, low + scale * share * rest / (1 - alpha**self._power)
+
+
+def _recurrence(shared: Any, b: sp.csr_array, stop: threading.Event) -> Array:
+    solver, count = shared
+    steps = takewhile(lambda _: not stop.is_set(), islice(solver.steps(b), count))
+    return np.reshape(list(steps), (-1, 3, WIDTH)).swapaxes(0, 1)[:, :, : b.shape[0]]
+
+
+def _ratio(alpha: float) -> float:
+    """Return the factor by which the terms of the Chebyshev series fall."""
+    return alpha / (1 + math.sqrt(1 - alpha**2))
+
+
+def _steps(reach: float, power: int) -> int:
+    reach = max(reach, 0.1)
+    return math.ceil(
+        math.log(_ERROR * (1 - reach)) / (2 * power * math.log(_ratio(reach)))
+    )
+
+
+def _terms(reach: float) -> int:
+    """Count the terms that are exact up to `reach`, and give fair bounds beyond."""
+    return max(math.ceil(math.log(1e-16) / math.log(_ratio(max(reach, 0.1)))), 100)
