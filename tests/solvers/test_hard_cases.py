@@ -7,6 +7,7 @@ import pytest
 import tnx_crosswalk as cw
 from tests import recipe
 from tests.cases import close
+from tnx_crosswalk._solvers.plain_modes import plain_modes
 from tnx_crosswalk._solvers.spectrum import slow_modes
 from tnx_crosswalk.operators.walks import links_of
 
@@ -47,11 +48,25 @@ def test_every_copy_of_an_eigenvalue_is_found(family, n):
     L = np.eye(len(W)) - W / np.sqrt(np.outer(W.sum(0), W.sum(0)))
     expected = np.linalg.eigvalsh(L)
     close(cw.spectral_gap(K, walk="graph"), expected[1], 1e-8)
-    for count in (3, 12):
-        rates, vectors = slow_modes(links_of(K, "graph"), count, "auto")
+    for count, method in ((3, "auto"), (12, "sparse"), (12, "auto")):
+        rates, vectors = slow_modes(links_of(K, "graph"), count, method)
         close(rates, expected[1 : count + 1], 1e-8)
         close(vectors.T @ vectors, np.eye(count), atol=1e-8)
         close(L @ vectors, vectors * rates, atol=1e-7)
+
+
+@pytest.mark.parametrize("walk", recipe.WALKS)
+@pytest.mark.parametrize(
+    "G", [nx.powerlaw_cluster_graph(410, 2, 0.5, seed=1), nx.hypercube_graph(8)]
+)
+def test_modes_by_plain_iteration(G, walk):
+    links = links_of(K := cw.as_complex(G), walk)
+    W = cw.adjacency_matrix(K, walk=walk).toarray()
+    L = np.eye(len(W)) - W / np.sqrt(np.outer(W.sum(0), W.sum(0)))
+    rates, vectors = plain_modes(links, 8, "cg", lambda: None)
+    close(rates, np.linalg.eigvalsh(L)[1:9], 1e-8)
+    close(vectors.T @ vectors, np.eye(8), atol=1e-7)
+    close(L @ vectors, vectors * rates, atol=1e-7)
 
 
 @pytest.mark.parametrize("n", [550, 700, 1100])

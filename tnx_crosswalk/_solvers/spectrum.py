@@ -2,7 +2,7 @@
 
 They are the leading eigenvectors of the inverse Laplacian, where they are far apart even
 if their eigenvalues in M crowd against 1. Where rates crowd elsewhere, as on a wheel,
-the inverse is shifted towards them.
+the inverse is shifted towards them. `plain_modes` does without it where that is quicker.
 """
 
 import threading
@@ -15,10 +15,11 @@ from scipy.sparse.linalg import splu
 from tnx_crosswalk._solvers import lanczos
 from tnx_crosswalk._solvers.chain import Chain
 from tnx_crosswalk._solvers.engines.base import Work
-from tnx_crosswalk._solvers.engines.choice import sparse_order
+from tnx_crosswalk._solvers.engines.choice import is_tree_like, sparse_order
 from tnx_crosswalk._solvers.identities import Identity, with_identity
 from tnx_crosswalk._solvers.lanczos import Operator, Ritz
 from tnx_crosswalk._solvers.links import Links
+from tnx_crosswalk._solvers.plain_modes import plain_modes
 from tnx_crosswalk._utils.memory import require_memory
 from tnx_crosswalk._utils.progress import bar
 from tnx_crosswalk._utils.threads import blas_for, interruptible
@@ -58,6 +59,13 @@ def slow_modes(links: Links, count: int, method: str) -> tuple[Array, Array]:
                 if stop.is_set():
                     raise KeyboardInterrupt
 
+            plain = method == "cg" or (method == "auto" and not is_tree_like(links))
+            if (
+                plain
+                and not whole
+                and (found := plain_modes(links, count, method, step))
+            ):
+                return found
             return with_identity(
                 Chain(links),
                 Work(30 * count),
