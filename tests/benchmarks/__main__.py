@@ -3,16 +3,16 @@
     CROSSWALK_DATA=folder python -m tests.benchmarks [WORD ...]
 
 With words, only the benchmarks whose names hold one of them run. Each runs with its
-peer in a process of its own, under a cap on memory and time.
+peer in a process of its own, under a cap on memory and time. CROSSWALK_EARLIER may name
+the checkout of an earlier release, which is then a peer too.
 """
 
 import multiprocessing
-import statistics
 import sys
 from concurrent.futures import ProcessPoolExecutor
 
 from tests.benchmarks.inputs import NoData
-from tests.benchmarks.suite import BENCHMARKS, WITH_BASELINE, run_capped
+from tests.benchmarks.suite import BENCHMARKS, run_capped
 
 
 def row(*cells):
@@ -30,7 +30,7 @@ def figure(value, unit):
 def main(words):
     row("Work", "Ours", "Peak", "Peer", "Peer's time", "Ratio", "Target")
     row("---", "--:", "--:", "---", "--:", "--:", "---")
-    ratios, failed = [], False
+    failed = False
     for name in BENCHMARKS:
         if words and not any(word in name for word in words):
             continue
@@ -59,19 +59,6 @@ def main(words):
                 figure(each.ratio, "×"),
                 goal and f"{goal}: {'met' if each.met else 'MISSED'}",
             )
-        ratios += [outcomes[0].ratio] if name.startswith("real") else []
-    if len(ratios) == len(WITH_BASELINE):
-        mean = statistics.geometric_mean(ratios)
-        verdict = f"5×: {'met' if mean >= 5 else 'MISSED'}"
-        row(
-            "geometric mean of the six",
-            "",
-            "",
-            "SciPy by hand",
-            "",
-            figure(mean, "×"),
-            verdict,
-        )
     return int(failed)
 
 

@@ -3,6 +3,10 @@
 import os
 from pathlib import Path
 
+import networkx as nx
+import numpy as np
+from scipy.spatial import Delaunay
+
 import tnx_crosswalk as cw
 
 THIRDS = (1 / 3, 1 / 3, 1 / 3)
@@ -18,6 +22,8 @@ REAL = {
     "threads-ask-ubuntu": ("benson-simplices/threads-ask-ubuntu", {}),
     "email-Enron": ("benson-simplices/email-Enron", {}),
     "Facebook ≤ 2": ("graphs/facebook_combined.txt", {"max_dim": 2, "cliques": True}),
+    "bunny": ("meshes/bunny.obj", {}),
+    "tags-math-sx": ("benson-simplices/tags-math-sx", {}),
     "walmart-trips ≤ 2": ("benson-hyperedges/walmart-trips", {"max_dim": 2}),
 }
 
@@ -39,6 +45,22 @@ def grown(nodes, p=THIRDS):
     return cw.preferential_attachment_complex(nodes, p, seed=1)
 
 
+def triangulated(*shape):
+    return cw.as_complex(Delaunay(np.random.default_rng(0).random(shape)))
+
+
+MADE = {
+    "grown, 10⁵ nodes": lambda: grown(100_000),
+    "2-D Delaunay, 10⁵ points": lambda: triangulated(100_000, 2),
+    "2-D Delaunay, 10⁶ points": lambda: triangulated(1_000_000, 2),
+    "3-D Delaunay, 3,000 points": lambda: triangulated(3_000, 3),
+}
+
+
+def connected(name):
+    return MADE[name]() if name in MADE else cw.largest_component(real(name))
+
+
 def fresh(K):
     """Return what makes a copy of `K` with nothing cached."""
     return lambda: cw.IndexedComplex(K._labels, K._facets)
@@ -54,3 +76,5 @@ def warm_up():
     )
     for method in ("sparse", "cg"):
         cw.explorability(K, method=method)
+        cw.explorability(triangulated(500, 2), method=method)
+    cw.explorability(cw.as_complex(nx.barabasi_albert_graph(900, 4)), method="sparse")

@@ -4,28 +4,69 @@ import time
 
 import numpy as np
 import scipy.sparse as sp
-from scipy.sparse.linalg import splu
+from scipy.sparse.linalg import cg, eigsh, splu
+
+from tests.benchmarks.measure import timed
 
 
-def scipy_by_hand(W, nodes):
-    """⟨T⟩ from SuperLU on the grounded Laplacian, with one solve per node, 32 at a time."""
-    degree = W.sum(axis=1)
-    diagonal = degree.copy()
+def grounded_laplacian(W):
+    """The Laplacian, with a link of weight 1 from the first state to the ground."""
+    diagonal = W.sum(axis=1)
     diagonal[0] += 1
-    lu = splu(
-        sp.csc_array(sp.diags_array(diagonal) - W),
-        permc_spec="MMD_AT_PLUS_A",
-        diag_pivot_thresh=0,
-        options={"SymmetricMode": True},
+    return sp.csc_array(sp.diags_array(diagonal) - W)
+
+
+def factorised(W):
+    options = {"SymmetricMode": True}
+    return splu(grounded_laplacian(W), "MMD_AT_PLUS_A", 0, options=options)
+
+
+def with_selinv(W, nodes):
+    """Return the time of SelInv's diagonal, in the better of its two orders, and ⟨T⟩.
+
+    The one solve that ⟨T⟩ also needs is not counted.
+    """
+    import pymetis
+    import selinv
+
+    A = grounded_laplacian(W)
+    lower = sp.csc_array(sp.tril(A))
+
+    def dissected():
+        order = pymetis.nested_dissection(pymetis.CSRAdjacency(W.indptr, W.indices))[0]
+        return selinv.selinv(lower, np.array(order, np.int32))
+
+    runs = [
+        timed(work, seconds=3) for work in (lambda: selinv.selinv(lower), dissected)
+    ]
+    seconds, diagonal = min(runs, key=lambda run: run[0])
+    # The pairs' sum does not depend on a constant, which would only slow the solve.
+    x = 1.0 * (np.arange(len(diagonal)) < nodes)
+    x[0] -= nodes
+    potential, _ = cg(
+        A, x, rtol=1e-12, maxiter=10**5, M=sp.diags_array(1 / A.diagonal())
     )
-    trace = total = 0.0
-    for start in range(0, nodes, 32):
-        block = np.arange(start, min(start + 32, nodes))
-        b = np.zeros((len(degree), len(block)), order="F")
-        b[block, block - start] = 1
+    total = nodes * (diagonal[:nodes] - 1).sum() - x @ potential
+    return seconds, W.sum() * total / (nodes * (nodes - 1))
+
+
+def commute_times(W, pairs):
+    lu, volume, found = factorised(W), W.sum(), []
+    for u, v in pairs:
+        b = np.zeros(W.shape[0])
+        b[u] += 1
+        b[v] -= 1
         x = lu.solve(b)
-        trace, total = trace + x[block, block - start].sum(), total + x[:nodes].sum()
-    return degree.sum() * (nodes * trace - total) / (nodes * (nodes - 1))
+        found.append(volume * (x[u] - x[v]))
+    return found
+
+
+def plain_gap(W):
+    scale = sp.diags_array(W.sum(axis=1) ** -0.5)
+    values = eigsh(
+        scale @ W @ scale, 2, which="LA", tol=1e-8, return_eigenvectors=False
+    )
+    return 1 - values.min()
 
 
 def power_loop(W, alpha, tol):

@@ -14,26 +14,17 @@ from numpy.testing import assert_allclose
 
 import tnx_crosswalk as cw
 from tests.benchmarks import peers
-from tests.benchmarks.inputs import REAL, fresh, grown, real, warm_up
+from tests.benchmarks.inputs import fresh, grown, real, warm_up
 from tests.benchmarks.measure import Outcome, peak_memory, timed
 from tests.benchmarks.reading import edges_from_csv
-
-
-def against_scipy(name, K, least):
-    ours, value = timed(cw.explorability, fresh(K))
-    peak, W = peak_memory(), cw.adjacency_matrix(K)
-    theirs, expected = timed(lambda: peers.scipy_by_hand(W, K.shape[0]), seconds=5)
-    assert_allclose(value, expected, rtol=1e-8)
-    return Outcome(f"⟨T⟩, {name}", ours, "SciPy by hand", theirs, least, peak)
+from tests.benchmarks.solving import SOLVING
 
 
 def ten_thousand_nodes():
     K = grown(10_000)
     plain, _ = timed(cw.explorability, fresh(K), runs=30)
     jumping, _ = timed(partial(cw.explorability, alpha=0.85), fresh(K), runs=30)
-    teleporting = Outcome("the same at α = 0.85", jumping, "α = 1", plain, 0.5)
-    yield against_scipy("grown, 10⁴ nodes", K, 300)
-    yield teleporting
+    yield Outcome("⟨T⟩, grown, 10⁴ nodes, α = 0.85", jumping, "α = 1", plain, 0.5)
 
 
 def ten_million_simplices():
@@ -58,32 +49,6 @@ def ten_million_simplices():
     )
     yield Outcome("the same", ours, "15 times a tenth of the size", 15 * tenth, 1, peak)
     yield Outcome("growing that complex", growing, "its ⟨T⟩", ours, 1, peak)
-
-
-def real_with_baseline(name):
-    least = 5 if name == "ca-GrQc ≤ 2" else 1
-    yield against_scipy(name, cw.largest_component(real(name)), least)
-
-
-def real_beyond_scipy(name):
-    K = cw.largest_component(real(name))
-    ours, value = timed(cw.explorability, fresh(K), runs=1)
-    outcome = Outcome(
-        f"⟨T⟩, {name}",
-        ours,
-        most_memory=12e9,
-        note=f"{len(K):,} simplices, ⟨T⟩ = {value:.10g}",
-    )
-    found = cw.estimate_explorability(K, seed=1)
-    assert abs(found.value - value) < 4 * found.stderr
-    yield outcome
-
-
-def estimate():
-    K = cw.largest_component(real("walmart-trips ≤ 2"))
-    ours, found = timed(partial(cw.estimate_explorability, seed=1), fresh(K), runs=1)
-    note = f"{len(K):,} simplices, ⟨T⟩ = {found.value:.0f} ± {found.stderr:.0f}"
-    yield Outcome("estimate to 1%, walmart-trips ≤ 2", ours, note=note)
 
 
 def graph_of(name):
@@ -235,13 +200,10 @@ def all_states():
     )
 
 
-WITH_BASELINE, BEYOND_SCIPY = list(REAL)[:6], list(REAL)[6:10]
 BENCHMARKS = {
     "grown": ten_thousand_nodes,
     "huge": ten_million_simplices,
-    **{f"real {name}": partial(real_with_baseline, name) for name in WITH_BASELINE},
-    **{f"large {name}": partial(real_beyond_scipy, name) for name in BEYOND_SCIPY},
-    "estimate": estimate,
+    **SOLVING,
     "cliques toponetx": cliques_against_toponetx,
     "cliques gudhi": cliques_against_gudhi,
     "adapter": from_toponetx,

@@ -1,0 +1,204 @@
+"""⟨T⟩ and its relatives against SelInv, SciPy, and an earlier release."""
+
+import os
+import pickle
+import shutil
+import subprocess
+import sys
+import tempfile
+from functools import partial
+from pathlib import Path
+
+import joblib
+import networkx as nx
+import numpy as np
+from numpy.testing import assert_allclose
+
+import tnx_crosswalk as cw
+from tests.benchmarks import peers
+from tests.benchmarks.inputs import REAL, connected, fresh, real
+from tests.benchmarks.measure import Outcome, peak_memory, timed
+
+EARLIER = """
+import pickle, sys, time, tnx_crosswalk as cw
+cw.explorability(cw.preferential_attachment_complex(20_000, (0.5, 0.5), seed=1))
+for method in "sparse", "cg":
+    cw.explorability([[i, (i * i + 7) % 90, (i + 1) % 90] for i in range(90)], method=method)
+times, stored = [], sys.stdin.buffer.read()
+while len(times) < 7 and sum(times) < 15:
+    K = pickle.loads(stored)
+    start = time.perf_counter()
+    value = cw.explorability(K)
+    times.append(time.perf_counter() - start)
+print(min(times), value)
+"""
+
+
+def against_earlier(work, K, ours, value, least):
+    """Compare with the checkout that CROSSWALK_EARLIER names, if it names one."""
+    if folder := os.environ.get("CROSSWALK_EARLIER"):
+        printed = subprocess.check_output(
+            [sys.executable, "-c", EARLIER], input=pickle.dumps(K), cwd=folder
+        )
+        theirs, expected = map(float, printed.split())
+        assert_allclose(value, expected, rtol=1e-8)
+        yield Outcome(work, ours, "the earlier release", theirs, least)
+
+
+def against_selinv(name, least):
+    K, work = connected(name), f"⟨T⟩, {name}"
+    (ours, value), peak = timed(cw.explorability, fresh(K)), peak_memory()
+    try:
+        theirs, expected = peers.with_selinv(cw.adjacency_matrix(K), K.shape[0])
+    except ImportError:
+        yield Outcome(work, ours, peak=peak, note="SelInv is not installed")
+    else:
+        assert_allclose(value, expected, rtol=1e-8)
+        yield Outcome(work, ours, "SelInv", theirs, least, peak)
+    if least == 1:
+        yield from against_earlier("the same", K, ours, value, 1)
+
+
+def beyond_selinv(name, least=None):
+    K = connected(name)
+    ours, value = timed(cw.explorability, fresh(K), runs=3)
+    note = f"{len(K):,} simplices, ⟨T⟩ = {value:.10g}"
+    yield Outcome(f"⟨T⟩, {name}", ours, most_memory=12e9, note=note)
+    found = cw.estimate_explorability(K, seed=1)
+    assert abs(found.value - value) < 4 * found.stderr
+    if least:
+        yield from against_earlier("the same", K, ours, value, least)
+
+
+def estimate():
+    K = connected("walmart-trips ≤ 2")
+    ours, found = timed(partial(cw.estimate_explorability, seed=1), fresh(K), runs=1)
+    note = f"{len(K):,} simplices, ⟨T⟩ = {found.value:.0f} ± {found.stderr:.0f}"
+    yield Outcome("estimate to 1%, walmart-trips ≤ 2", ours, note=note)
+
+
+def search():
+    K = connected("email-Eu ≤ 2")
+    once, _ = timed(cw.explorability, fresh(K), runs=3)
+    ours, best = timed(cw.optimal_search, fresh(K), runs=3)
+    assert_allclose(
+        best.explorability, cw.explorability(K, alpha=best.alpha), rtol=1e-8
+    )
+    yield Outcome("the best α, email-Eu ≤ 2", ours, "4 times its ⟨T⟩", 4 * once, 1)
+
+
+def commute_times():
+    K = connected("spot")
+    pairs = np.random.default_rng(0).integers(K.shape[0], size=(200, 2))
+    named, W = np.array(K.nodes)[pairs].tolist(), cw.adjacency_matrix(K)
+    ours, found = timed(
+        lambda K: [cw.commute_time(K, *pair) for pair in named], fresh(K)
+    )
+    theirs, expected = timed(lambda: peers.commute_times(W, pairs))
+    assert_allclose(found, expected, rtol=1e-8)
+    yield Outcome("200 commute times, spot", ours, "SciPy with one LU", theirs, 0.5)
+
+
+def gaps():
+    K = cw.as_complex(nx.barabasi_albert_graph(20_000, 3, seed=1))
+    for walk in ("adjacent", "graph"):
+        ours, found = timed(partial(cw.spectral_gap, walk=walk), fresh(K))
+        theirs, expected = timed(
+            partial(peers.plain_gap, cw.adjacency_matrix(K, walk=walk))
+        )
+        assert_allclose(found, expected, rtol=1e-8)
+        yield Outcome(
+            f"gap, Barabási–Albert, 20,000 nodes, {walk}", ours, "eigsh", theirs, 0.5
+        )
+
+
+def choice_of_gap(name):
+    K, times = connected(name), {}
+    for method in ("auto", "cg", "sparse")[: 2 if name == "email-Eu ≤ 2" else 3]:
+        times[method], gap = timed(
+            partial(cw.spectral_gap, method=method), fresh(K), seconds=3
+        )
+        assert_allclose(gap, cw.spectral_gap(K), rtol=1e-8)
+    best = min(list(times)[1:], key=times.get)
+    yield Outcome(
+        f"gap, {name}", times["auto"], f"method={best!r}", times[best], 1 / 1.5
+    )
+
+
+def first_run():
+    real("contact-high-school")
+    data = Path(os.environ["CROSSWALK_DATA"], REAL["contact-high-school"][0]).resolve()
+
+    def explore(cache, folder=None):
+        command = [sys.executable, "-m", "tnx_crosswalk", "explore", data]
+        environment = os.environ | {"NUMBA_CACHE_DIR": cache}
+        assert b"2760.61" in subprocess.check_output(
+            command, cwd=folder, env=environment
+        )
+
+    with tempfile.TemporaryDirectory() as cache:
+        ours, _ = timed(
+            lambda _: explore(cache), lambda: shutil.rmtree(cache, True) or 1
+        )
+        work = "explore contact-high-school, nothing compiled"
+        if folder := os.environ.get("CROSSWALK_EARLIER"):
+            explore(cache, folder)
+            theirs, _ = timed(lambda: explore(cache, folder))
+            yield Outcome(work, ours, "the earlier release, compiled", theirs, 1 / 1.5)
+        else:
+            yield Outcome(work, ours)
+
+
+def cluster():
+    from distributed import Client, get_task_stream
+    from threadpoolctl import threadpool_limits
+
+    K = connected("tags-ask-ubuntu")
+    os.environ["NUMBA_NUM_THREADS"] = "1"
+    with threadpool_limits(1):
+        theirs, expected = timed(cw.explorability, fresh(K), runs=1)
+        local = {
+            "threads_per_worker": 1,
+            "host": "127.0.0.1",
+            "dashboard_address": None,
+        }
+        with Client(n_workers=2, **local), joblib.parallel_config("dask"):
+            cw.explorability(connected("contact-high-school"), method="cg")
+            with get_task_stream() as stream:
+                ours, found = timed(cw.explorability, fresh(K), runs=1)
+    assert_allclose(found, expected, rtol=1e-10)
+    spans = [
+        s
+        for task in stream.data
+        for s in task["startstops"]
+        if s["action"] == "compute"
+    ]
+    shared = sum(span["stop"] - span["start"] for span in spans) / 2
+    work = (
+        f"⟨T⟩, tags-ask-ubuntu, two Dask workers, {shared:.0f} s in {len(spans)} blocks"
+    )
+    yield Outcome(work, ours, "one thread", theirs, 1.6)
+
+
+WITH_SELINV = dict.fromkeys(["grown, 10⁵ nodes", *list(REAL)[:5], "bunny"], 1)
+WITH_SELINV |= {"2-D Delaunay, 10⁵ points": 3, "3-D Delaunay, 3,000 points": 3}
+KNIT = ("email-Eu ≤ 2", "tags-ask-ubuntu", "Facebook ≤ 2", "email-Enron")
+LARGE = ("2-D Delaunay, 10⁶ points", "threads-ask-ubuntu", "tags-math-sx")
+SOLVING = {
+    **{
+        f"selinv {name}": partial(against_selinv, name, x)
+        for name, x in WITH_SELINV.items()
+    },
+    **{f"knit {name}": partial(beyond_selinv, name, 3) for name in KNIT},
+    **{f"large {name}": partial(beyond_selinv, name) for name in LARGE},
+    "estimate": estimate,
+    "search": search,
+    "commute": commute_times,
+    "gap": gaps,
+    **{
+        f"gap {name}": partial(choice_of_gap, name)
+        for name in [*list(WITH_SELINV)[:6], KNIT[0]]
+    },
+    "first run": first_run,
+    "cluster": cluster,
+}
