@@ -12,6 +12,7 @@ from tnx_crosswalk._solvers import lanczos
 from tnx_crosswalk._solvers.chain import Chain
 from tnx_crosswalk._solvers.engines import costs
 from tnx_crosswalk._solvers.engines.base import Work
+from tnx_crosswalk._solvers.engines.dissection import is_mesh_like
 from tnx_crosswalk._solvers.engines.plan import general_plan, is_compiled
 from tnx_crosswalk._solvers.engines.reduction import Reduced
 from tnx_crosswalk._solvers.links import Links
@@ -19,7 +20,8 @@ from tnx_crosswalk._utils.types import Array
 
 _TOLERANCE = 1e-8  # of a residual, relative to its rate
 _SLOWEST = 1e-6  # rate that rounding leaves its digits
-_TRIAL = 12  # steps, after which the rest can be foreseen
+_SPATIAL = 0.02  # rate, which random graphs stay above
+_TRIAL = 12  # steps, after which the rest is first foreseen
 _MOST_STEPS = 6000
 
 
@@ -39,12 +41,13 @@ def plain_modes(
         return -reduced.product(x[0])[None] if count == 1 else -reduced.product(x.T).T
 
     known, most = root[None] / np.linalg.norm(root), _MOST_STEPS
+    review = _TRIAL
     for ritz in lanczos.iterate(apply, known, count, np.random.default_rng(0)):
         rates = -ritz.values
         if (ritz.residuals <= _TOLERANCE * rates).all():
             break
-        if ritz.steps == _TRIAL and method == "auto":
-            most = _patience(links, count, rates[-1])
+        if ritz.steps == review and method == "auto":
+            most, review = _patience(links, count, rates[-1]), 2 * review
         if ritz.steps >= most or rates[0] < _SLOWEST:
             return None
     vectors = np.empty((links.n, count))
@@ -61,11 +64,13 @@ def plain_modes(
 
 def _patience(links: Links, count: int, rate: float) -> int:
     """Return the steps that are worth taking, given an upper bound on the last rate."""
-    steps = int(40 / math.sqrt(rate))
+    steps = 8 / math.sqrt(max(rate, _SLOWEST))
     each = count * costs.iterations(3 * links.n, len(links), 1)
     if not is_compiled(links):
         return min(int(costs.COMPILING / 4 / each), _MOST_STEPS)
-    if steps * each < costs.ordering(len(links)):
+    if rate < _SPATIAL and is_mesh_like(links):
+        steps = max(steps, 10 * math.sqrt(links.graph.n))  # the rate is still falling
+    if steps * each < 3 * costs.ordering(len(links)):
         return _MOST_STEPS
     work = Work(30 * count)
     plan = general_plan(links, work, steps * each)

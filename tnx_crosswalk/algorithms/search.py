@@ -211,7 +211,12 @@ def optimal_search(
         cheap.prepare(
             [a + 0.01 for a in open_], lambda reach: 5 + sum(a < reach for a in open_)
         )
-        _refine_dips(value, _contenders(cheap, tried[1.0]))
+        contenders = _contenders(cheap, tried[1.0])
+        _refine_dips(
+            value,
+            [value(a) if a in contenders else cheap.bounds(a)[0] for a in _GRID],
+            contenders,
+        )
     alpha = min(tried, key=tried.__getitem__)
     return OptimalSearch(alpha, tried[alpha], tried[1.0] / tried[alpha])
 
@@ -222,15 +227,16 @@ def _contenders(cheap: Curve, known: float) -> list[float]:
     return _GRID[low <= min(known, high.min()) * (1 + 1e-8)].tolist()
 
 
-def _refine_dips(value: Callable[[float], float], contenders: list[float]) -> None:
-    """Call `value` on the `contenders`, and then ever closer to each local minimum."""
+def _refine_dips(
+    value: Callable[[float], float], on_grid: list[float], contenders: list[float]
+) -> None:
+    """Call `value` ever closer to each of the `contenders` that is a local minimum."""
     from scipy.optimize import minimize_scalar
 
-    grid = _GRID.tolist()
-    found = (value(alpha) if alpha in contenders else math.inf for alpha in grid)
-    values = [math.inf, *found, math.inf]
+    grid, values = _GRID.tolist(), [math.inf, *on_grid, math.inf]
     for i, alpha in enumerate(grid):
-        if not values[i] * (1 - 1e-12) > values[i + 1] <= values[i + 2]:
+        dips = values[i] * (1 - 1e-12) > values[i + 1] <= values[i + 2]
+        if not dips or alpha not in contenders:
             continue
         inward = min(max(alpha, _ALPHA_TOLERANCE), 1 - _ALPHA_TOLERANCE)
         if inward != alpha and value(inward) >= value(alpha):

@@ -71,7 +71,8 @@ def foresee(system: System, work: Work, method: str) -> float:
 
 def is_tree_like(links: Links) -> bool:
     """Tell whether a factorisation is known to take linear time, and no compiling."""
-    return is_compiled(links) and chordal_plan(links) is not None
+    sparse = len(links.graph) <= 2.9 * links.graph.n or "chordal" in links.cache
+    return sparse and is_compiled(links) and chordal_plan(links) is not None
 
 
 def look_ahead(links: Links, method: str) -> None:

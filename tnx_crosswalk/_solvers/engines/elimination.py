@@ -5,12 +5,21 @@ column a holds b, be it thin or in a supernode. Long kernels return after a stri
 Ctrl-C is heard.
 """
 
+from typing import Any
+
 import numpy as np
 
 from tnx_crosswalk._utils.jit import helper, kernel
 from tnx_crosswalk._utils.types import Array
 
 _STRIDE = 2**27
+_ONE = np.uint64(1)
+
+
+@helper
+def _span(start: Any, end: Any) -> Any:
+    """Count in unsigned integers, which spares each index a test of its sign."""
+    return range(np.uint64(start), np.uint64(end))
 
 
 @helper
@@ -22,7 +31,7 @@ def _seek(rows: Array, place: int, end: int, row: int) -> int:
             place = middle
         else:
             place, end = place + 8, middle
-    while rows[place] != row:
+    while rows[np.uint64(place)] != row:
         place += 1
     return place
 
@@ -69,7 +78,7 @@ def eliminate(
     for j in range(first, len(leak)):
         if work > _STRIDE:
             return j, work
-        for link in range(link_starts[j], link_starts[j + 1]):
+        for link in _span(link_starts[j], link_starts[j + 1]):
             value = scale * weights[link] if len(weights) else scale
             if j < m:
                 values[_seek(rows, starts[j], starts[j + 1], link_rows[link])] += value
@@ -82,24 +91,24 @@ def eliminate(
             continue
         start, end = starts[j], starts[j + 1]
         pivot = leak[j]
-        for a in range(start, end):
+        for a in _span(start, end):
             pivot += values[a]
         inverse = 1 / pivot
         share = 1.0 if pivot == np.inf else leak[j] * inverse
         leak[j] = inverse
-        for a in range(start, end):
+        for a in _span(start, end):
             i, value = rows[a], values[a]
             leak[i] += value * share
             values[a] = multiplier = value * inverse
             if i < m:
                 place = starts[i]
-                for b in range(a + 1, end):
+                for b in _span(a + _ONE, end):
                     place = _seek(rows, place, starts[i + 1], rows[b])
-                    values[place] += multiplier * values[b]
+                    values[np.uint64(place)] += multiplier * values[b]
                     place += 1
             else:
                 base, step, place, last = _column(layout, i)
-                for b in range(a + 1, end):
+                for b in _span(a + _ONE, end):
                     place = _skip(layout[2], place, last, rows[b])
                     blocks[base + step * place] += multiplier * values[b]
         work += (end - start) ** 2
@@ -128,28 +137,29 @@ def invert(
         start, end = starts[j], starts[j + 1]
         work += (end - start) ** 2
         if needed[j]:
-            for a in range(start, end):
-                sums[a - start] = diagonal[rows[a]] * values[a]
-            for a in range(start, end):
+            first = np.uint64(start)
+            for a in _span(start, end):
+                sums[a - first] = diagonal[rows[a]] * values[a]
+            for a in _span(start, end):
                 i, value, total = rows[a], values[a], 0.0
                 if i < m:
                     place = starts[i]
-                    for b in range(a + 1, end):
+                    for b in _span(a + _ONE, end):
                         place = _seek(rows, place, starts[i + 1], rows[b])
-                        total += found[place] * values[b]
-                        sums[b - start] += found[place] * value
+                        total += found[np.uint64(place)] * values[b]
+                        sums[b - first] += found[np.uint64(place)] * value
                         place += 1
                 else:
                     base, step, place, bound = _column(layout, i)
-                    for b in range(a + 1, end):
+                    for b in _span(a + _ONE, end):
                         place = _skip(layout[2], place, bound, rows[b])
                         entry = blocks[base + step * place]
                         total += entry * values[b]
-                        sums[b - start] += entry * value
-                sums[a - start] += total
-            for a in range(start, end):
-                diagonal[j] += values[a] * sums[a - start]
-                found[a] = sums[a - start]
+                        sums[b - first] += entry * value
+                sums[a - first] += total
+            for a in _span(start, end):
+                diagonal[j] += values[a] * sums[a - first]
+                found[a] = sums[a - first]
         if work > _STRIDE:
             return j, work
     return 0, work
@@ -180,11 +190,11 @@ def forward(factor: tuple[Array, Array, Array, Array], x: Array) -> None:
         if x.shape[1] == 1:
             own = x[j, 0]
             if own != 0:
-                for a in range(starts[j], starts[j + 1]):
+                for a in _span(starts[j], starts[j + 1]):
                     x[rows[a], 0] += values[a] * own
                 x[j, 0] = own * inverse[j]
             continue
-        for a in range(starts[j], starts[j + 1]):
+        for a in _span(starts[j], starts[j + 1]):
             i, value = rows[a], values[a]
             for c in range(x.shape[1]):
                 x[i, c] += value * x[j, c]
@@ -199,11 +209,11 @@ def backward(factor: tuple[Array, Array, Array, Array], x: Array) -> None:
     for j in range(len(starts) - 2, -1, -1):
         if x.shape[1] == 1:
             own = x[j, 0]
-            for a in range(starts[j], starts[j + 1]):
+            for a in _span(starts[j], starts[j + 1]):
                 own += values[a] * x[rows[a], 0]
             x[j, 0] = own
             continue
-        for a in range(starts[j], starts[j + 1]):
+        for a in _span(starts[j], starts[j + 1]):
             i, value = rows[a], values[a]
             for c in range(x.shape[1]):
                 x[j, c] += value * x[i, c]

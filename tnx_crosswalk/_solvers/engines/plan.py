@@ -89,11 +89,8 @@ def is_compiled(links: Links) -> bool:
         return True
     if not _fill_pattern.is_ready():
         return False
-    if chordal_plan(links) is not None:
-        return True
-    return supernodes.is_compiled() and (
-        is_mesh_like(links) or minimum_degree.is_compiled()
-    )
+    ordered = minimum_degree.is_compiled() or is_mesh_like(links)
+    return (ordered and supernodes.is_compiled()) or chordal_plan(links) is not None
 
 
 def general_plan(links: Links, work: Work, budget: float = math.inf) -> Plan | None:

@@ -32,7 +32,12 @@ class Sparse(Engine):
         self._tallest = int(np.diff(layout.starts).max(initial=0))
         leak = np.zeros(self.n)
         _scatter(system.leak, plan.rank, leak)
-        self._thin = plan.starts, plan.rows, np.zeros(len(plan.rows)), leak
+        self._thin = (
+            plan.starts,
+            plan.rows.view(np.uint32),
+            np.zeros(len(plan.rows)),
+            leak,
+        )
         column = 0
         with bar("Factorising", plan.work) as advance:
             while column < self.n:
@@ -186,7 +191,12 @@ class Sparse(Engine):
         kept = np.flatnonzero(needed[: len(starts) - 1])
         sizes = starts[kept + 1] - starts[kept]
         where = ranges(starts[kept], sizes)
-        thin = offsets_of(sizes), place[pattern[where]], values[where], inverse[kept]
+        thin = (
+            offsets_of(sizes),
+            place[pattern[where]].view(np.uint32),
+            values[where],
+            inverse[kept],
+        )
         layout = layout._replace(rows=place[layout.rows])
         solve = functools.partial(self._substitute, thin, layout, np.flatnonzero(wide))
         i, j = place[self._plan.rank[rows]], place[self._plan.rank[columns]]
