@@ -32,6 +32,7 @@ from .algorithms.simulation import (
     simulate_occupation,
 )
 from .classes.complex import IndexedComplex
+from .classes.relation import Relation
 from .classes.scores import Scores
 from .drawing.charts import (
     plot_band,
@@ -82,6 +83,7 @@ __all__ = [
     "IndexedComplex",
     "InvalidInputError",
     "OptimalSearch",
+    "Relation",
     "Scores",
     "SimplexNotFound",
     "StructuralGain",

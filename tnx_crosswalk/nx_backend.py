@@ -52,11 +52,7 @@ def _complex(G: ComplexLike, weight: Any) -> IndexedComplex:
         K = cw.as_complex(G, weight=weight)
     except MissingAttribute:
         K, weight = cw.as_complex(G), None
-    return (
-        IndexedComplex(K._labels, K._facets)
-        if weight is None and K._weights is not None
-        else K
-    )
+    return K.with_weights(None) if weight is None and K.weights is not None else K
 
 
 def pagerank(
@@ -101,7 +97,9 @@ def _known(K: IndexedComplex, n: int, weights: Any) -> Any:
     """Drop the keys that are no states, as networkx does."""
     if not is_labelled(weights):
         return weights
-    pairs = zip(weights.items(), K._find(list(weights.keys())), strict=True)
+    pairs = zip(
+        weights.items(), K.positions(list(weights.keys()), strict=False), strict=True
+    )
     known = dict(pair for pair, state in pairs if 0 <= state < n)
     if not any(known.values()):
         raise _NoWeight("No state has a positive weight. Give one to at least one.")
@@ -141,8 +139,8 @@ def resistance_distance(
 ) -> Any:
     """Return the resistance between two simplices, from one to all, or between all."""
     K = _complex(G, weight)
-    if invert_weight and K._weights is not None:
-        K = IndexedComplex(K._labels, K._facets, 1 / K._weights)
+    if invert_weight and K.weights is not None:
+        K = K.with_weights(1 / K.weights)
     chain = build_chain(K, walk)
     if chain.n == 0:
         raise cw.InvalidInputError(
@@ -158,7 +156,7 @@ def resistance_distance(
         require_memory(
             120.0 * chain.n**2, "A dict of all resistances", "Name nodeA or nodeB."
         )
-    states = K._at(np.arange(chain.n))
+    states = K.cells_at(np.arange(chain.n))
     there = cw.mean_first_passage_times(
         K, sources=named or states, targets=states, walk=walk
     )

@@ -213,7 +213,8 @@ def register_walk(name: str) -> Callable[[F], F]:
     -------
     callable
         A decorator for a function from an `IndexedComplex` to a symmetric,
-        non-negative matrix W, with one row per simplex or else one per node.
+        non-negative matrix W, with one row per simplex or else one per node; or to a
+        `Relation`, such as the complex's own with other weights.
 
     Raises
     ------

@@ -1,5 +1,6 @@
 """The complexes of the benchmark."""
 
+import copy
 import os
 from pathlib import Path
 
@@ -63,7 +64,7 @@ def connected(name):
 
 def fresh(K):
     """Return what makes a copy of `K` with nothing cached."""
-    return lambda: cw.IndexedComplex(K._labels, K._facets)
+    return lambda: copy.copy(K)
 
 
 def warm_up():

@@ -1,11 +1,11 @@
 """Checks of scalar arguments."""
 
 import difflib
+import inspect
 import math
 import numbers
 import random
 import reprlib
-import sys
 import warnings
 from collections.abc import Collection
 from decimal import Decimal
@@ -28,7 +28,7 @@ def brief(value: object) -> str:
 
 def warn(message: str) -> None:
     """Give a warning that points at the caller's own line, however deep we are."""
-    frame: Any = sys._getframe()
+    frame: Any = inspect.currentframe()
     level = 1
     while frame and frame.f_globals.get("__name__", "").startswith("tnx_crosswalk."):
         frame, level = frame.f_back, level + 1

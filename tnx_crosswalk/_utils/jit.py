@@ -36,7 +36,7 @@ def helper(function: F) -> F:
 class Kernel:
     """A function that is compiled on first call, and cached on disk if possible."""
 
-    _any_called = False  # then this process deals with large input anyway
+    any_called = False  # then this process deals with large input anyway
 
     def __init__(self, function: Callable[..., Any]) -> None:
         self._function = function
@@ -46,7 +46,7 @@ class Kernel:
 
     def __call__(self, *arguments: Any) -> Any:
         """Run the compiled function."""
-        self._called = Kernel._any_called = True
+        self._called = Kernel.any_called = True
         return (self._compiled or self._compile())(*arguments)
 
     def sized(self, steps: float) -> Callable[..., Any]:
@@ -58,7 +58,7 @@ class Kernel:
         if self._called or self._interpreted_steps > _COMPILER_BUDGET:
             return self
         worth_loading = self._interpreted_steps > _INTERPRETER_BUDGET
-        compiles = worth_loading and (Kernel._any_called or self.is_ready())
+        compiles = worth_loading and (Kernel.any_called or self.is_ready())
         return self if compiles else self._interpret
 
     def is_ready(self) -> bool:

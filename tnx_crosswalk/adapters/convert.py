@@ -76,11 +76,11 @@ def as_complex(
         K = as_complex(X, max_dim=max_dim, max_simplices=max_simplices)
         return weigh_by_values(K, weight, limits)
     if isinstance(X, IndexedComplex):
-        if weight is not None and (weight != "weight" or X._weights is None):
-            raise missing_attribute(weight, [] if X._weights is None else ["weight"])
+        if weight is not None and (weight != "weight" or X.weights is None):
+            raise missing_attribute(weight, [] if X.weights is None else ["weight"])
         if limits.allows(X.dim):
             return X
-        return X._restrict(np.arange(len(X)) < X._span(limits.max_dim).stop)
+        return X.split(np.where(X.ranks <= limits.max_dim, 0, -1))[0]
 
     if (adapter := find_adapter(type(X))) is None:
         return from_container(X, limits, weight)

@@ -47,19 +47,21 @@ def weigh_by_attribute(
             values.append(_checked(simplex, attributes.get(name, 1.0)))
     if name not in known and len(K):
         raise missing_attribute(name, known)
-    return with_weights(K, K._indices(simplices), values)
+    return with_weights(K, K.positions(simplices), values)
 
 
 def weigh_by_values(K: IndexedComplex, given: Any, limits: Limits) -> IndexedComplex:
     """Weigh `K` by label, passing over the simplices that `max_dim` cut off."""
     simplices, values = [], []
     keys = list(given.keys())
-    for (key, value), index in zip(given.items(), K._find(keys), strict=True):
+    for (key, value), index in zip(
+        given.items(), K.positions(keys, strict=False), strict=True
+    ):
         is_row = isinstance(key, Collection) and not isinstance(key, str | bytes)
         if index >= 0 or not is_row or limits.allows(len(key) - 1):
             simplices.append(key)
             values.append(_checked(key, value))
-    return with_weights(K, K._indices(simplices), values)
+    return with_weights(K, K.positions(simplices), values)
 
 
 def check_weight(weight: Any, X: Any = None) -> Any:

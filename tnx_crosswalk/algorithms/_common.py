@@ -45,7 +45,7 @@ def require_connected(chain: Chain, count: int, what: str) -> None:
 
 def count_nodes(K: IndexedComplex) -> int:
     """Return the number of nodes, which must make at least one pair."""
-    if (count := len(K._labels)) < 2:
+    if (count := len(K.labels)) < 2:
         raise InvalidInputError(
             "The explorability is a mean over pairs of nodes, so the complex needs at "
             f"least two nodes, and this one has {count}."

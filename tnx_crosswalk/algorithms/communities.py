@@ -63,7 +63,7 @@ def spectral_communities(
     [4, 5, 6]
     """
     k, rng = check_integer(k, "k", 1), as_generator(seed)
-    links, nodes = links_of(X, walk), len(X._labels)
+    links, nodes = links_of(X, walk), len(X.labels)
     if k > nodes:
         raise InvalidInputError(
             f"k={k} is more than the {nodes} nodes, and each community needs one. Lower k."
@@ -73,7 +73,7 @@ def spectral_communities(
     sizes = np.bincount(label)
     members = np.split(np.argsort(label, kind="stable"), np.cumsum(sizes)[:-1])
     members.sort(key=lambda states: (-len(states), states[0]))
-    return [set(X._at(states)) for states in members]
+    return [set(X.cells_at(states)) for states in members]
 
 
 def _label_states(

@@ -3,11 +3,9 @@
 import networkx as nx
 import numpy as np
 
-from tnx_crosswalk._utils.arrays import offsets_of
 from tnx_crosswalk._utils.memory import require_memory
 from tnx_crosswalk._utils.types import Array, ComplexLike
 from tnx_crosswalk.adapters.convert import as_complex
-from tnx_crosswalk.classes import faces
 from tnx_crosswalk.classes.complex import IndexedComplex
 from tnx_crosswalk.operators.walks import links_of, skeleton_of
 
@@ -34,7 +32,7 @@ def largest_component(X: ComplexLike) -> IndexedComplex:
     if skeleton_of(K).n_components <= 1:
         return K
     label = component_labels(K)
-    return K._restrict(label == np.bincount(label).argmax())
+    return K.split((label == np.bincount(label).argmax()).astype(np.int32) - 1)[0]
 
 
 def connected_components(X: ComplexLike) -> list[IndexedComplex]:
@@ -59,28 +57,13 @@ def connected_components(X: ComplexLike) -> list[IndexedComplex]:
     if (count := skeleton_of(K).n_components) <= 1:
         return [K] * count
     label = component_labels(K)
-    tables, place = [], np.empty(0, np.int32)
-    for table, own in zip(K._facets, np.split(label, K._offsets[1:-1]), strict=True):
-        order = np.argsort(own, kind="stable")
-        starts = offsets_of(np.bincount(own, minlength=count))
-        tables.append(np.split(place[table[order]], starts[1:-1]))
-        place = np.empty(len(own), np.int32)
-        place[order] = np.arange(len(own)) - starts[own[order]]
-    sizes = np.bincount(label)
-    members = np.split(np.argsort(label, kind="stable"), np.cumsum(sizes)[:-1])
-
-    def part(c: int) -> IndexedComplex:
-        nodes = members[c][: len(tables[0][c])]
-        facets = [faces.node_table(len(nodes)), *(level[c] for level in tables[1:])]
-        weights = None if K._weights is None else K._weights[members[c]]
-        return IndexedComplex(K._labels[nodes], facets, weights)
-
-    return [part(c) for c in np.argsort(-sizes, kind="stable")]
+    parts = K.split(label)
+    return [parts[c] for c in np.argsort(-np.bincount(label), kind="stable")]
 
 
 def component_labels(K: IndexedComplex) -> Array:
     """Return the number of each simplex's component."""
-    return K._spread(skeleton_of(K).component)
+    return skeleton_of(K).component[K.first_nodes()]
 
 
 def hasse_graph(X: ComplexLike, *, walk: str = "adjacent") -> nx.Graph:
@@ -111,9 +94,12 @@ def hasse_graph(X: ComplexLike, *, walk: str = "adjacent") -> nx.Graph:
         f"A networkx graph of {len(links):,} edges",
         "Use adjacency_matrix, which holds the same in far less.",
     )
-    states = np.fromiter(K._iterate(range(links.n)), object, links.n)
+    states = np.fromiter(K, object, links.n)
     G = nx.Graph()
-    G.add_nodes_from((simplex, {"dim": len(simplex) - 1}) for simplex in states)
+    G.add_nodes_from(
+        (cell, {"dim": rank})
+        for cell, rank in zip(states, K.ranks.tolist(), strict=False)
+    )
     ends = states[links.tail], states[links.head]
     if len(links.weights):
         G.add_weighted_edges_from(

@@ -65,7 +65,7 @@ def mean_first_passage_times(
     """
     chain = build_chain(X, walk, alpha, teleport)
     rows, columns = (
-        np.arange(len(X._labels))
+        np.arange(len(X.labels))
         if given is None
         else ordered_states(X, chain.n, given, name)
         for given, name in ((sources, "sources"), (targets, "targets"))

@@ -48,7 +48,7 @@ def degree(X: ComplexLike, *, walk: str = "adjacent", kind: str = "total") -> Sc
     if kind == "total":
         values = links.degree
     else:
-        down = links.values * (links.tail < X._offsets[X._dims(links.head)])
+        down = links.values * (X.ranks[links.tail] < X.ranks[links.head])
         values = np.bincount(
             links.head, down if kind == "lower" else links.values - down, links.n
         )
@@ -214,13 +214,16 @@ def ranking(
             "Rank by a score, such as 'pagerank' or 'passage_centrality'."
         )
     if isinstance(scores, Scores):
-        scored, values = scores._start + np.arange(len(scores)), np.asarray(scores)
+        scored, values = (
+            np.arange(scores.span.start, scores.span.stop),
+            np.asarray(scores),
+        )
         X = scores.complex
     else:
-        scored, values = located_values(X, scores, by, (len(X), len(X._labels)))
+        scored, values = located_values(X, scores, by, (len(X), len(X.labels)))
     if np.isnan(values).any():
         raise InvalidInputError(f"by={by!r} gave a NaN, which cannot be ranked.")
-    kept = slice(None) if dim is None else X._dims(scored) == dim
+    kept = slice(None) if dim is None else X.ranks[scored] == dim
     return best_first(X, scored[kept], values[kept], top)
 
 

@@ -66,9 +66,9 @@ def random_walk(
     stretches = simulate.path(chain, state, rng)
 
     def visits() -> Iterator[Simplex]:
-        yield from X._at(np.array([state]))
+        yield from X.cells_at(np.array([state]))
         for states in stretches:
-            yield from X._at(states)
+            yield from X.cells_at(states)
 
     return visits()
 

@@ -1,25 +1,26 @@
 """The indexed complex, on which every algorithm works."""
 
-import functools
 from collections.abc import (
     Callable,
-    Collection,
     Hashable,
     Iterable,
     Iterator,
-    Mapping,
     Sequence,
 )
 from typing import Any, TypeVar
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from tnx_crosswalk._utils.arrays import frozen, offsets_of
 from tnx_crosswalk._utils.checks import brief, check_integer
-from tnx_crosswalk._utils.foreign import is_array, plain_list, to_numpy
 from tnx_crosswalk._utils.types import Array, Simplex, SimplexLike
-from tnx_crosswalk.classes import faces
+from tnx_crosswalk.classes.export import to_toponetx
 from tnx_crosswalk.classes.labels import LabelIndex
+from tnx_crosswalk.classes.lookup import find
+from tnx_crosswalk.classes.relation import Relation
+from tnx_crosswalk.classes.simplices import Simplices
+from tnx_crosswalk.classes.structure import Structure
 from tnx_crosswalk.exceptions import InvalidInputError, SimplexNotFound
 
 T = TypeVar("T")
@@ -50,15 +51,17 @@ class IndexedComplex:
     """
 
     __networkx_backend__ = "crosswalk"
-    __slots__ = ("__weakref__", "_cache", "_facets", "_labels", "_offsets", "_weights")
+    __slots__ = ("__weakref__", "_cache", "_labels", "_structure", "_weights")
 
     def __init__(
-        self, labels: Array, facets: Sequence[Array], weights: Array | None = None
+        self,
+        labels: Array,
+        cells: Structure | Sequence[Array],
+        weights: Array | None = None,
     ) -> None:
         self._labels = frozen(labels)
-        self._facets = tuple(frozen(table) for table in facets if len(table))
+        self._structure = cells if isinstance(cells, Structure) else Simplices(cells)
         self._weights = None if weights is None else frozen(weights)
-        self._offsets = offsets_of([len(table) for table in self._facets])
         self._cache: dict[Hashable, Any] = {}
 
     @property
@@ -70,7 +73,7 @@ class IndexedComplex:
         >>> cw.as_complex([[0, 1, 2]]).shape
         (3, 3, 1)
         """
-        return tuple(map(len, self._facets))
+        return self._structure.shape
 
     @property
     def dim(self) -> int:
@@ -81,7 +84,7 @@ class IndexedComplex:
         >>> cw.as_complex([[0, 1, 2]]).dim
         2
         """
-        return len(self._facets) - 1
+        return len(self._structure.offsets) - 2
 
     @property
     def nodes(self) -> tuple[Hashable, ...]:
@@ -92,7 +95,7 @@ class IndexedComplex:
         >>> cw.as_complex([[5, 9], [1, 5]]).nodes
         (1, 5, 9)
         """
-        return self._cached("nodes", lambda: tuple(self._labels.tolist()))
+        return self.cached("nodes", lambda: tuple(self._labels.tolist()))
 
     @property
     def weights(self) -> Array | None:
@@ -104,6 +107,53 @@ class IndexedComplex:
         array([2., 3., 1., 2., 1.])
         """
         return None if self._weights is None else self._weights.view()
+
+    @property
+    def kind(self) -> str:
+        """One of "simplicial", "cell", "combinatorial", "hypergraph" and "path".
+
+        Examples
+        --------
+        >>> cw.as_complex([[0, 1]]).kind
+        'simplicial'
+        """
+        return self._structure.kind
+
+    @property
+    def arrangement(self) -> str:
+        """What the order of a cell's nodes means: nothing ("set"), a "cycle" or a "path".
+
+        Examples
+        --------
+        >>> cw.as_complex([[0, 1]]).arrangement
+        'set'
+        """
+        return self._structure.arrangement
+
+    @property
+    def labels(self) -> Array:
+        """The node labels, as a read-only array. A node's position is its index here.
+
+        Examples
+        --------
+        >>> K = cw.as_complex([[5, 6, 7], [7, 8]])
+        >>> K.labels
+        array([5, 6, 7, 8])
+        """
+        return self._labels.view()
+
+    @property
+    def ranks(self) -> Array:
+        """Each cell's rank, which for a simplex is its dimension, as a read-only array.
+
+        Examples
+        --------
+        >>> K = cw.as_complex([[5, 6, 7], [7, 8]])
+        >>> K.ranks.tolist()
+        [0, 0, 0, 0, 1, 1, 1, 1, 2]
+        """
+        ranks = np.arange(self.dim + 1, dtype=np.int32)
+        return self.cached("ranks", lambda: frozen(ranks.repeat(self.shape)))
 
     def simplices(self, dim: int | None = None) -> list[Simplex]:
         """List the simplices in order.
@@ -123,7 +173,7 @@ class IndexedComplex:
         >>> cw.as_complex([[0, 1, 2]]).simplices(1)
         [(0, 1), (0, 2), (1, 2)]
         """
-        return list(self._iterate(range(len(self)) if dim is None else self._span(dim)))
+        return list(self._iterate(range(len(self)) if dim is None else self.span(dim)))
 
     def index(self, simplex: SimplexLike) -> int:
         """Return the position of a simplex among all, which is its row in W.
@@ -150,7 +200,304 @@ class IndexedComplex:
         >>> K.index(2), K.index([2, 0])
         (2, 4)
         """
-        return int(self._indices([simplex])[0])
+        return int(self.positions([simplex])[0])
+
+    def span(self, dim: int) -> range:
+        """Return the positions of the cells of one rank.
+
+        Parameters
+        ----------
+        dim : int
+            The rank.
+
+        Returns
+        -------
+        range
+            Empty if there is none.
+
+        Examples
+        --------
+        >>> K = cw.as_complex([[5, 6, 7], [7, 8]])
+        >>> K.span(1)
+        range(4, 8)
+        """
+        if check_integer(dim, "dim") > self.dim:
+            return range(len(self), len(self))
+        return range(*self._structure.offsets[dim : dim + 2].tolist())
+
+    def positions(self, cells: Iterable[SimplexLike], *, strict: bool = True) -> Array:
+        """Look up many cells at once.
+
+        Parameters
+        ----------
+        cells : iterable
+            Each as `index` takes it.
+        strict : bool, default True
+            Raise `SimplexNotFound` for one that is missing. Otherwise it gets -1.
+
+        Returns
+        -------
+        numpy.ndarray
+            Their positions.
+
+        Examples
+        --------
+        >>> K = cw.as_complex([[5, 6, 7], [7, 8]])
+        >>> K.positions([(7, 5), 8, 9], strict=False)
+        array([ 5,  3, -1])
+        """
+        cells = list(cells)
+        found = find(
+            self._structure, self.cached("codes", lambda: LabelIndex(self.nodes)), cells
+        )
+        if strict and (found < 0).any():
+            example = (
+                f" Its nodes are labelled like {brief(self.nodes[0])}." if self else ""
+            )
+            if self.arrangement != "set":
+                example += " Where cells share their nodes, give these in order."
+            raise SimplexNotFound(
+                f"{brief(cells[int(found.argmin())])} is not in the complex.{example}"
+            )
+        return found
+
+    def cells_at(self, positions: ArrayLike) -> list[Simplex]:
+        """Return the cells at some positions.
+
+        Parameters
+        ----------
+        positions : array_like of int
+            From 0 to ``len(K) - 1``.
+
+        Returns
+        -------
+        list of tuple
+            The labels of each one's nodes.
+
+        Examples
+        --------
+        >>> K = cw.as_complex([[5, 6, 7], [7, 8]])
+        >>> K.cells_at([5, 3])
+        [(5, 7), (8,)]
+        """
+        codes, sizes = self.members(positions)
+        result, starts = np.empty(len(sizes), object), offsets_of(sizes)
+        for size in np.flatnonzero(np.bincount(sizes)).tolist():
+            here = np.flatnonzero(sizes == size)
+            columns = self._labels[
+                codes[np.arange(size)[:, None] + starts[here]]
+            ].tolist()
+            result[here] = np.fromiter(zip(*columns, strict=True), object, len(here))
+        return result.tolist()
+
+    def members(self, positions: ArrayLike | None = None) -> tuple[Array, Array]:
+        """Return the nodes of cells, as positions.
+
+        Parameters
+        ----------
+        positions : array_like of int, optional
+            The cells; by default all.
+
+        Returns
+        -------
+        nodes, sizes : numpy.ndarray
+            The cells' nodes end to end, and how many each has.
+
+        Examples
+        --------
+        >>> K = cw.as_complex([[5, 6, 7], [7, 8]])
+        >>> [part.tolist() for part in K.members([5, 3])]
+        [[0, 2, 3], [2, 1]]
+        """
+        at = np.arange(len(self)) if positions is None else np.asarray(positions)
+        if at.ndim != 1 or (
+            at.size
+            and (at.dtype.kind not in "iu" or at.min() < 0 or at.max() >= len(self))
+        ):
+            raise InvalidInputError(
+                f"Positions must be a list of integers from 0 to {len(self) - 1}, not "
+                f"{brief(positions)}."
+            )
+        return self._structure.members(at.astype(np.int64, copy=False))
+
+    def first_nodes(self) -> Array:
+        """Return one node of each cell, by which values on the nodes extend to all cells.
+
+        Returns
+        -------
+        numpy.ndarray
+            Positions.
+
+        Examples
+        --------
+        >>> K = cw.as_complex([[5, 6, 7], [7, 8]])
+        >>> K.first_nodes().tolist()
+        [0, 1, 2, 3, 0, 0, 1, 2, 0]
+        """
+        return self._structure.first_nodes()
+
+    def node_pairs(self) -> Array:
+        """Return pairs of nodes that share a cell, enough to join the nodes of every cell.
+
+        Returns
+        -------
+        numpy.ndarray
+            Two ascending positions per row. For a simplicial complex, its edges.
+
+        Examples
+        --------
+        >>> K = cw.as_complex([[5, 6, 7], [7, 8]])
+        >>> K.node_pairs().tolist()
+        [[0, 1], [0, 2], [1, 2], [2, 3]]
+        """
+        return self.cached("pairs", lambda: frozen(self._structure.node_pairs()))
+
+    def cover_relation(self) -> Relation:
+        """Link each cell to the faces that it covers: those with no cell in between.
+
+        Returns
+        -------
+        Relation
+            Sorted by cell. A link weighs as much as its cell.
+
+        Examples
+        --------
+        >>> K = cw.as_complex([[5, 6, 7], [7, 8]])
+        >>> K.cover_relation().faces[-3:].tolist()
+        [4, 5, 6]
+        """
+        return self._relation(self._structure.covers)
+
+    def face_relation(self) -> Relation:
+        """Link each cell to all its faces.
+
+        Returns
+        -------
+        Relation
+            Sorted by cell. A link weighs as much as its cell.
+
+        Examples
+        --------
+        >>> K = cw.as_complex([[5, 6, 7], [7, 8]])
+        >>> K.face_relation().faces[-6:].tolist()
+        [0, 1, 2, 4, 5, 6]
+        """
+        return self._relation(self._structure.contains)
+
+    def faces_between(self, low: int, high: int) -> tuple[Array, Array]:
+        """Return the faces of one rank that the cells of a higher rank have.
+
+        Parameters
+        ----------
+        low, high : int
+            The two ranks.
+
+        Returns
+        -------
+        faces, starts : numpy.ndarray
+            Cell j has ``faces[starts[j]:starts[j + 1]]``. Both count within their rank.
+
+        Examples
+        --------
+        >>> K = cw.as_complex([[5, 6, 7], [7, 8]])
+        >>> [part.tolist() for part in K.faces_between(0, 2)]
+        [[0, 1, 2], [0, 3]]
+        """
+        if not (self.span(low) and self.span(high) and low < high):
+            return np.empty(0, np.int32), np.zeros(len(self.span(high)) + 1, np.int32)
+        return self._structure.faces_between(low, high)
+
+    def split(self, parts: ArrayLike) -> list["IndexedComplex"]:
+        """Divide the cells among subcomplexes, which keep their labels and weights.
+
+        Parameters
+        ----------
+        parts : array_like of int
+            Each cell's part, from 0, or -1 to leave it out. Its faces must be in its part.
+
+        Returns
+        -------
+        list of IndexedComplex
+            One per part, and at least one.
+
+        Examples
+        --------
+        >>> K = cw.as_complex([[5, 6, 7], [7, 8]])
+        >>> K.split(np.where(K.ranks < 2, 0, -1))
+        [<IndexedComplex of shape (4, 4)>]
+        """
+        part = np.asarray(parts, np.int32)
+        if part.shape != (len(self),) or not self._is_closed(part):
+            raise InvalidInputError(
+                "Give each cell a part, and its faces the same one."
+            )
+        count, kept = int(part.max(initial=0)) + 1, np.flatnonzero(part >= 0)
+        order = kept if count == 1 else kept[np.argsort(part[kept], kind="stable")]
+        members = np.split(
+            order, np.cumsum(np.bincount(part[kept], minlength=count))[:-1]
+        )
+        return [
+            IndexedComplex(
+                self._labels[own[own < len(self._labels)]],
+                structure,
+                None if self._weights is None else self._weights[own],
+            )
+            for own, structure in zip(
+                members, self._structure.split(part, count), strict=True
+            )
+        ]
+
+    def with_weights(self, weights: ArrayLike | None) -> "IndexedComplex":
+        """Return the same cells with other weights.
+
+        Parameters
+        ----------
+        weights : array_like or None
+            One positive number per cell; None for an unweighted complex.
+
+        Returns
+        -------
+        IndexedComplex
+            It shares the cells, and nothing that was computed from them.
+
+        Examples
+        --------
+        >>> cw.as_complex([[0, 1]]).with_weights([1, 1, 4]).weights
+        array([1., 1., 4.])
+        """
+        values = None if weights is None else np.array(weights, float)
+        if values is not None and (
+            values.shape != (len(self),) or not ((values > 0) & (values < np.inf)).all()
+        ):
+            raise InvalidInputError(
+                f"Give each of the {len(self):,} cells a positive, finite weight."
+            )
+        return IndexedComplex(self._labels, self._structure, values)
+
+    def cached(self, key: Hashable, compute: Callable[[], T]) -> T:
+        """Return what `compute` returns, and keep it with the complex, though not in a pickle.
+
+        Parameters
+        ----------
+        key : hashable
+            Its name. Include that of your package.
+        compute : callable
+            Called on the first request for `key`.
+
+        Returns
+        -------
+        object
+            The result, which must not be changed.
+
+        Examples
+        --------
+        >>> K = cw.as_complex([[5, 6, 7], [7, 8]])
+        >>> K.cached("mine.size", lambda: len(K)), K.cached("mine.size", lambda: 0)
+        (9, 9)
+        """
+        if key not in self._cache:
+            self._cache[key] = compute()
+        return self._cache[key]
 
     def to_toponetx(self) -> Any:
         """Convert to TopoNetX.
@@ -170,22 +517,7 @@ class IndexedComplex:
         >>> cw.as_complex(nx.complete_graph(3)).to_toponetx().shape
         (3, 3, 1)
         """
-        import toponetx
-
-        result = toponetx.SimplicialComplex()
-        stated = self._stated()
-        for index, simplex in zip(stated, self._at(stated), strict=True):
-            weight = (
-                {} if self._weights is None else {"weight": float(self._weights[index])}
-            )
-            try:
-                result.add_simplex(simplex, **weight)
-            except TypeError:
-                raise InvalidInputError(
-                    f"TopoNetX cannot hold {brief(simplex)}, whose labels cannot be "
-                    "sorted. Give the nodes labels of one type."
-                ) from None
-        return result
+        return to_toponetx(self._structure, self.cells_at, self._weights)
 
     def is_directed(self) -> bool:
         """Return False. networkx asks this before it hands a complex to the backend.
@@ -208,27 +540,35 @@ class IndexedComplex:
         return False
 
     def __len__(self) -> int:
-        return int(self._offsets[-1])
+        return int(self._structure.offsets[-1])
 
     def __iter__(self) -> Iterator[Simplex]:
         return self._iterate(range(len(self)))
 
     def __contains__(self, simplex: SimplexLike) -> bool:
-        return bool(self._find([simplex])[0] >= 0)
+        return bool(self.positions([simplex], strict=False)[0] >= 0)
 
     def __eq__(self, other: object) -> bool:
         """Compare the simplices and their weights, whatever their order."""
         if not isinstance(other, IndexedComplex):
             return NotImplemented
-        if self.shape != other.shape:
+        if (self.kind, self.shape) != (other.kind, other.shape):
             return False
         match: Array | slice = slice(None)
-        if self.nodes == other.nodes:
-            same = all(map(np.array_equal, self._facets, other._facets))
-        else:
-            match = other._find(self.simplices())
-            same = bool((match >= 0).all()) and set(self.nodes) == set(other.nodes)
-        return same and np.array_equal(self._all_weights(), other._all_weights()[match])
+        if self.nodes != other.nodes or not all(
+            map(np.array_equal, self.members(), other.members())
+        ):
+            match = other.positions(self, strict=False)
+            if (
+                (match < 0).any()
+                or set(self.nodes) != set(other.nodes)
+                or (other.ranks[match] != self.ranks).any()
+            ):
+                return False
+        mine, theirs = (
+            np.ones(len(K)) if K.weights is None else K.weights for K in (self, other)
+        )
+        return np.array_equal(mine, theirs[match])
 
     def __hash__(self) -> int:
         return hash(self.shape)
@@ -238,131 +578,37 @@ class IndexedComplex:
         return f"<IndexedComplex of shape {self.shape}{weighted}>"
 
     def __getstate__(self) -> tuple[Any, ...]:
-        return _PICKLE_VERSION, self._labels, self._facets, self._weights
+        return _PICKLE_VERSION, self._labels, self._structure.state(), self._weights
 
     def __setstate__(self, state: tuple[Any, ...]) -> None:
         check_pickle_version(state[0], _PICKLE_VERSION)
         IndexedComplex.__init__(self, *state[1:])
 
-    # The rest serves this package, and may change.
-
-    def _cached(self, key: Hashable, compute: Callable[[], T]) -> T:
-        if key not in self._cache:
-            self._cache[key] = compute()
-        return self._cache[key]
-
-    def _all_weights(self) -> Array:
-        return np.ones(len(self)) if self._weights is None else self._weights
-
-    def _edges(self) -> Array:
-        return self._facets[1] if self.dim >= 1 else np.empty((0, 2), np.int32)
-
-    def _span(self, dim: int) -> range:
-        """Return the positions of the simplices of one dimension."""
-        if check_integer(dim, "dim") > self.dim:
-            return range(len(self), len(self))
-        return range(self._offsets[dim], self._offsets[dim + 1])
-
-    def _dims(self, indices: Array) -> Array:
-        return np.searchsorted(self._offsets, indices, side="right") - 1
-
-    def _at(self, indices: Array) -> list[Simplex]:
-        """Return the simplices at these positions."""
-        result = np.empty(len(indices), object)
-        dims = self._dims(indices)
-        for dim in np.unique(dims).tolist():
-            here = dims == dim
-            codes = faces.vertices(
-                self._facets, dim, indices[here] - self._offsets[dim]
-            )
-            rows = zip(*self._labels[codes.T].tolist(), strict=True)
-            result[here] = np.fromiter(rows, object, len(codes))
-        return result.tolist()
-
     def _iterate(self, span: range) -> Iterator[Simplex]:
         for start in span[::_BATCH]:
-            yield from self._at(np.arange(start, min(start + _BATCH, span.stop)))
+            yield from self.cells_at(np.arange(start, min(start + _BATCH, span.stop)))
 
-    def _find(self, simplices: Iterable[SimplexLike]) -> Array:
-        """Return the position of each simplex or label, or -1."""
-        code = self._cached("codes", lambda: LabelIndex(self.nodes)).code
-        found: list[int] = []
-        groups: dict[int, tuple[list[int], list[list[int]]]] = {}
-        for place, item in enumerate(simplices):
-            found.append(code(item))
-            if members := _members(item):
-                row = sorted(map(code, members))
-                if row[0] >= 0 and len(row) <= len(self._facets):
-                    places, rows = groups.setdefault(len(row), ([], []))
-                    places.append(place)
-                    rows.append(row)
-        result = np.array(found, np.int64)
-        for places, rows in groups.values():
-            located = self._locate(np.array(rows))
-            result[places] = np.where(located >= 0, located, result[places])
-        return result
+    def _relation(self, pairs: Callable[[], tuple[Array, Array]]) -> Relation:
+        faces, cells = self.cached(
+            ("relation", pairs.__name__), lambda: tuple(map(frozen, pairs()))
+        )
+        return Relation(
+            faces, cells, None if self._weights is None else self._weights[cells]
+        )
 
-    def _locate(self, rows: Array) -> Array:
-        """Return the position of each sorted row of node codes, or -1."""
-        index, present = rows[:, 0], np.ones(len(rows), bool)
-        for dim in range(1, rows.shape[1]):
-            compute = functools.partial(faces.level_keys, self._facets, dim)
-            keys = self._cached(("keys", dim), compute)
-            wanted = faces.key(index, rows[:, dim])
-            index = np.minimum(keys.searchsorted(wanted), len(keys) - 1)
-            present &= keys[index] == wanted
-        return np.where(present, index + self._offsets[rows.shape[1] - 1], -1)
-
-    def _indices(self, simplices: Sequence[SimplexLike]) -> Array:
-        """Return the position of each simplex, all of which must exist."""
-        found = self._find(simplices)
-        if (found < 0).any():
-            example = (
-                f" Its nodes are labelled like {brief(self.nodes[0])}." if self else ""
-            )
-            raise SimplexNotFound(
-                f"{brief(simplices[int(found.argmin())])} is not in the complex.{example}"
-            )
-        return found
-
-    def _stated(self) -> Array:
-        """Return the positions of the maximal simplices, or of all if weighted."""
-        maximal = np.ones(len(self), bool)
-        if self._weights is None:
-            for dim in range(1, self.dim + 1):
-                maximal[self._facets[dim] + self._offsets[dim - 1]] = False
-        return np.flatnonzero(maximal)
-
-    def _spread(self, values: Array) -> Array:
-        """Extend values on the nodes to all simplices, by their first vertex."""
-        parts = [values]
-        for table in self._facets[1:]:
-            parts.append(parts[-1][table[:, 0]])
-        return np.concatenate(parts)
-
-    def _restrict(self, keep: Array) -> "IndexedComplex":
-        """Return the subcomplex marked by `keep`, which must be closed."""
-        masks = np.split(keep, self._offsets[1:-1])
-        facets = [faces.node_table(int(masks[0].sum()))]
-        for dim in range(1, self.dim + 1):
-            renumbered = np.cumsum(masks[dim - 1], dtype=np.int32) - 1
-            facets.append(renumbered[self._facets[dim][masks[dim]]])
-        weights = None if self._weights is None else self._weights[keep]
-        return IndexedComplex(self._labels[masks[0]], facets, weights)
+    def _is_closed(self, part: Array) -> bool:
+        """Tell whether each cell that has a part shares it with its faces."""
+        faces, cells = self._structure.covers()
+        return bool(((own := part[cells]) == part[faces])[own >= 0].all())
 
 
-def _members(item: Any) -> Collection[Any]:
-    """Return the labels that `item` lists; none if it is a label, or holds values."""
-    if type(item) is tuple:
-        return item
-    if isinstance(item, str | bytes | Mapping):
-        return ()
-    if isinstance(item, list) and all(isinstance(each, bool) for each in item):
-        return ()
-    if is_array(item):
-        array = to_numpy(item)
-        return plain_list(array) if array.ndim and array.dtype != bool else ()
-    return list(item) if isinstance(item, Collection) else ()
+def is_own(links: Relation, K: IndexedComplex) -> bool:
+    """Tell whether `links` has the very arrays of one of the relations of `K`."""
+    pairs = (
+        K._cache.get(("relation", name), (None, None))
+        for name in ("covers", "contains")
+    )
+    return any(links.faces is faces and links.cells is cells for faces, cells in pairs)
 
 
 def check_pickle_version(found: int, newest: int) -> None:

@@ -96,7 +96,7 @@ class Rows:
         for size in np.flatnonzero(np.bincount(rows.sizes)[: K.dim + 2]).tolist():
             if size:
                 here = np.flatnonzero(rows.sizes == size)
-                places[here] = K._locate(
+                places[here] = K._structure.locate(
                     rows.codes[starts[here, None] + np.arange(size)]
                 )
         return with_weights(K, places[places >= 0], weights[places >= 0])
@@ -107,23 +107,23 @@ def with_weights(K: IndexedComplex, places: Array, values: Any) -> IndexedComple
     weights = np.bincount(places, values, len(K)).astype(float)
     weights[weights == 0] = 1
     if np.isinf(weights).any():
-        simplex = K._at(np.flatnonzero(np.isinf(weights))[:1])[0]
+        simplex = K.cells_at(np.flatnonzero(np.isinf(weights))[:1])[0]
         raise InvalidInputError(
             f"The weights of {brief(simplex)} add up to more than a float holds. "
             "Divide all weights by the same factor."
         )
-    return IndexedComplex(K._labels, K._facets, weights)
+    return K.with_weights(weights)
 
 
 def with_cliques(K: IndexedComplex, limits: Limits) -> IndexedComplex:
     """Fill the cliques of the edges. A new simplex weighs 1."""
-    edges = K._edges()
-    facets = clique_facets(len(K._labels), edges[:, 0], edges[:, 1], limits)
-    filled = IndexedComplex(K._labels, facets)
-    if K._weights is None:
+    edges = K.node_pairs()
+    facets = clique_facets(len(K.labels), edges[:, 0], edges[:, 1], limits)
+    filled = IndexedComplex(K.labels, facets)
+    if K.weights is None:
         return filled
     places = [
-        filled._locate(faces.vertices(K._facets, dim, np.arange(count)))
-        for dim, count in enumerate(K.shape)
+        filled._structure.locate(K.members(K.span(dim))[0].reshape(-1, dim + 1))
+        for dim in range(K.dim + 1)
     ]
-    return with_weights(filled, np.concatenate(places), K._weights)
+    return with_weights(filled, np.concatenate(places), K.weights)

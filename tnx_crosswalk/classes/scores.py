@@ -49,19 +49,17 @@ class Scores(Mapping[Simplex, float]):
                 "call as_complex first."
             )
         if is_labelled(values):
-            places, given = located_values(
-                K, values, "values", (len(K), len(K._labels))
-            )
+            places, given = located_values(K, values, "values", (len(K), len(K.labels)))
             if not np.array_equal(np.sort(places), np.arange(len(places))):
                 raise InvalidInputError(
                     "Scores need exactly one value for each simplex, or for each node."
                 )
             values = given[np.argsort(places)]
         array = np.array(values, float)
-        if array.shape not in ((len(K),), (len(K._labels),)):
+        if array.shape not in ((len(K),), (len(K.labels),)):
             raise InvalidInputError(
                 f"Scores need one value per simplex ({len(K)}) or per node "
-                f"({len(K._labels)}), not an array of shape {array.shape}."
+                f"({len(K.labels)}), not an array of shape {array.shape}."
             )
         self._complex, self._start, self._values = K, 0, frozen(array)
 
@@ -75,6 +73,17 @@ class Scores(Mapping[Simplex, float]):
         <IndexedComplex of shape (3, 3, 1)>
         """
         return self._complex
+
+    @property
+    def span(self) -> range:
+        """The positions, in the complex, of the simplices that are scored.
+
+        Examples
+        --------
+        >>> cw.degree([[0, 1, 2]]).of_dim(1).span
+        range(3, 6)
+        """
+        return range(self._start, self._start + len(self))
 
     def top(self, n: int | None = None) -> list[tuple[Simplex, float]]:
         """List the highest scores.
@@ -116,7 +125,7 @@ class Scores(Mapping[Simplex, float]):
         >>> cw.degree([[0, 1, 2]]).of_dim(2)
         Scores({(0, 1, 2): 3})
         """
-        span = self._complex._span(k)
+        span = self._complex.span(k)
         start, stop = (max(end - self._start, 0) for end in (span.start, span.stop))
         part = Scores.__new__(Scores)
         part._complex, part._start = self._complex, self._start + start
@@ -195,7 +204,7 @@ class Scores(Mapping[Simplex, float]):
         return np.array(self._values.view(), dtype=dtype, copy=copy)
 
     def __repr__(self) -> str:
-        first = self._complex._at(self._start + np.arange(min(len(self), 4)))
+        first = self._complex.cells_at(self._start + np.arange(min(len(self), 4)))
         shown = [
             f"{brief(s)}: {v:.6g}" for s, v in zip(first, self._values, strict=False)
         ]
@@ -210,10 +219,6 @@ class Scores(Mapping[Simplex, float]):
         check_pickle_version(state[0], _PICKLE_VERSION)
         self._complex, self._start, self._values = state[1], state[2], frozen(state[3])
 
-    def _covers(self, count: int) -> bool:
-        """Tell whether these are the scores of the first `count` simplices."""
-        return self._start == 0 and len(self) == count
-
 
 def best_first(
     K: IndexedComplex, indices: Array, values: Array, top: int | None
@@ -224,7 +229,7 @@ def best_first(
     drops = ~np.isclose(ranked[1:], ranked[:-1], rtol=_TIE, atol=0)
     tier = np.concatenate([[0], np.cumsum(drops)])[: len(order)]
     order = order[np.argsort(tier * len(K) + indices[order], kind="stable")[:top]]
-    return list(zip(K._at(indices[order]), values[order].tolist(), strict=True))
+    return list(zip(K.cells_at(indices[order]), values[order].tolist(), strict=True))
 
 
 class _Items(ItemsView[Simplex, float]):

@@ -34,7 +34,7 @@ def located_values(
         places = index_places(K, series.index, name, lengths)
         return places, real_array(series, name)
     if isinstance(given, Mapping):
-        return K._indices(list(given)), real_array(list(given.values()), name)
+        return K.positions(list(given)), real_array(list(given.values()), name)
     values = real_array(given, name)
     if values.ndim != 1 or len(values) not in lengths:
         counts = " or ".join(f"{count:,}" for count in dict.fromkeys(lengths))
@@ -51,8 +51,8 @@ def index_places(
     """Return the positions that a pandas index names, or counts if it names none."""
     keys = index.tolist()
     if not has_default_index(index) or len(keys) not in lengths:
-        return K._indices(keys)
-    found, counted = K._find(keys), np.arange(len(keys))
+        return K.positions(keys)
+    found, counted = K.positions(keys, strict=False), np.arange(len(keys))
     if (found >= 0).all():
         return found
     if ((found >= 0) & (found != counted)).any():

@@ -118,7 +118,7 @@ def _literal(text: str) -> Any:
 
 def simplex(K: cw.IndexedComplex, text: str, flag: str) -> Simplex:
     """Find the node that `text` spells, or the simplex whose nodes it lists."""
-    labels = K._cached("by text", lambda: {str(label): label for label in K.nodes})
+    labels = K.cached("by text", lambda: {str(label): label for label in K.nodes})
     inner = text.strip("()[]{}")
     for parts in (split(text), [text], split(inner), inner.split()):
         names = [unquoted(part) if unquoted(part) in labels else part for part in parts]
@@ -128,7 +128,7 @@ def simplex(K: cw.IndexedComplex, text: str, flag: str) -> Simplex:
                 say(
                     f"warning: {flag} {text} is taken for a simplex. The node is '\"{text}\"'."
                 )
-            return K._at(K._indices([nodes]))[0]
+            return K.cells_at(K.positions([nodes]))[0]
     example = f", such as {K.nodes[0]}" if len(K) else ""
     raise cw.SimplexNotFound(
         f"{flag}: {brief(text)} is not in the complex. Name a node{example}, or a "

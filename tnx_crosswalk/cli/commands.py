@@ -25,7 +25,7 @@ from tnx_crosswalk.cli.results import (
 )
 from tnx_crosswalk.operators.walks import links_of, skeleton_of
 from tnx_crosswalk.readwrite.read import as_path
-from tnx_crosswalk.readwrite.write import misleading_name
+from tnx_crosswalk.readwrite.write import misleading_name, stated_cells
 from tnx_crosswalk.registry import WALKS
 
 Record = dict[str, Any]
@@ -54,7 +54,7 @@ def info(options: Namespace) -> Record:
 
 def _summary(K: cw.IndexedComplex) -> Record:
     return {
-        "nodes": len(K._labels),
+        "nodes": len(K.labels),
         "simplices": len(K),
         "dim": K.dim,
         "shape": list(K.shape),
@@ -174,7 +174,7 @@ def generate(options: Namespace) -> Table | Record | None:
     )
     save_picture(options.plot, lambda ax: cw.draw_complex(K, seed=0, ax=ax))
     if not options.destination:
-        return Table(["simplex"], zip(K._at(K._stated())))
+        return Table(["simplex"], zip(K.cells_at(stated_cells(K))))
     return _write(K, options)
 
 

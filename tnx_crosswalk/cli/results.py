@@ -41,17 +41,17 @@ def tabulate(
     if sp.issparse(result) or isinstance(result, np.ndarray):
         return _array_table(result), None
     if _is_list_of(result, Set) and all(
-        K._find(part).min(initial=0) >= 0 for part in result
+        K.positions(part, strict=False).min(initial=0) >= 0 for part in result
     ):
         members = [
             (c, s)
             for c, part in enumerate(result)
-            for s in K._at(np.sort(K._find(part)))
+            for s in K.cells_at(np.sort(K.positions(part, strict=False)))
         ]
         return Table(["community", "simplex"], members), lambda ax: cw.draw_communities(
             K, result, ax=ax
         )
-    if _is_list_of(result, tuple) and K._find(result).min() >= 0:
+    if _is_list_of(result, tuple) and K.positions(result, strict=False).min() >= 0:
         return Table(["step", "simplex"], enumerate(result)), lambda ax: cw.draw_walk(
             K, result, ax=ax
         )

@@ -11,7 +11,6 @@ from tnx_crosswalk._utils.checks import as_generator, brief
 from tnx_crosswalk._utils.foreign import has_default_index, is_array, is_pandas
 from tnx_crosswalk._utils.types import Array, ComplexLike, Seed, SimplexLike
 from tnx_crosswalk.adapters.convert import as_complex
-from tnx_crosswalk.classes import faces
 from tnx_crosswalk.classes.complex import IndexedComplex
 from tnx_crosswalk.classes.values import is_labelled, located_values, real_array
 from tnx_crosswalk.exceptions import InvalidInputError, TooLargeError
@@ -71,13 +70,13 @@ def draw_complex(
     K = as_complex(X)
     xy, ax = _positions(K, pos, seed), canvas.axes(ax)
     if scores is None:
-        colours = _rgba(canvas.palette(K.dim + 1))[K._dims(np.arange(len(K)))]
+        colours = _rgba(canvas.palette(K.dim + 1))[K.ranks]
         return _paint(K, xy, colours, labels, ax)
 
     from matplotlib.cm import ScalarMappable
 
     values = np.full(len(K), np.nan)
-    places, given = located_values(K, scores, "scores", (len(K), len(K._labels)))
+    places, given = located_values(K, scores, "scores", (len(K), len(K.labels)))
     values[places] = given
     known, scale = np.isfinite(values), ScalarMappable(cmap=cmap)
     colours = _rgba([_GREY]).repeat(len(K), axis=0)
@@ -125,14 +124,14 @@ def draw_walk(
         raise TooLargeError(
             f"The path has more than {_MOST_STEPS:,} steps. Cut it with itertools.islice."
         )
-    states = K._indices(steps)
+    states = K.positions(steps)
     xy, ax = _positions(K, pos, seed), canvas.axes(ax)
     colours = _rgba([_GREY]).repeat(len(K), axis=0)
     colours[states[:-1]], colours[states[-1:]] = _rgba(
         [canvas.COLOURS[4], canvas.COLOURS[1]]
     )
     _paint(K, xy, colours, labels, ax, states[-1:])
-    centres = [xy[K._find(zip(simplex))].mean(axis=0) for simplex in K._at(states)]
+    centres = [xy[K.members([state])[0]].mean(axis=0) for state in states]
     style: dict[str, Any] = {
         "arrowstyle": "-|>",
         "mutation_scale": 13,
@@ -219,7 +218,7 @@ def _rgba(colours: list[Any]) -> Array:
 
 
 def _positions(K: IndexedComplex, pos: Any, seed: Seed) -> Array:
-    nodes = len(K._labels)
+    nodes = len(K.labels)
     if len(K) > _MOST_SIMPLICES or (pos is None and nodes > _MOST_LAID_OUT):
         raise TooLargeError(
             f"A picture shows at most {_MOST_SIMPLICES:,} simplices, and lays out at most "
@@ -228,14 +227,14 @@ def _positions(K: IndexedComplex, pos: Any, seed: Seed) -> Array:
         )
     if pos is None:
         G = nx.empty_graph(nodes)
-        G.add_edges_from(K._edges().tolist())
+        G.add_edges_from(K.node_pairs().tolist())
         start = int(as_generator(seed).integers(2**32))
         found = nx.spring_layout(G, iterations=300 if nodes < 500 else 50, seed=start)
         return np.array([found[node] for node in G]).reshape(nodes, 2)
     if is_pandas(pos, "DataFrame") and not has_default_index(pos.index):
         pos = dict(zip(pos.index, pos.to_numpy(), strict=True))
     if is_labelled(pos):
-        keys = K._find(list(pos.keys())).tolist()
+        keys = K.positions(list(pos.keys()), strict=False).tolist()
         place = dict(zip(keys, (xy for _, xy in pos.items()), strict=True))
     else:
         rows = np.atleast_1d(real_array(pos, "pos"))
@@ -268,10 +267,10 @@ def _paint(
     from tnx_crosswalk.drawing.canvas import caption
 
     nodes, is_bold = len(xy), np.isin(np.arange(len(K)), bold)
-    crowding = np.clip(np.sqrt(60 / max(len(K._edges()), 1)), 0.12, 1)
+    crowding = np.clip(np.sqrt(60 / max(len(K.node_pairs()), 1)), 0.12, 1)
     for dim in range(K.dim, 0, -1):
-        span = K._span(dim)
-        corners = xy[faces.vertices(K._facets, dim, np.arange(len(span)))]
+        span = K.span(dim)
+        corners = xy[K.members(span)[0].reshape(len(span), -1)]
         own, strong = colours[span].copy(), is_bold[span]
         if dim == 1:
             own[:, 3] = np.where(strong, 1, max(crowding, 0.3))

@@ -87,7 +87,8 @@ def preferential_attachment_complex(
     bases = offsets_of(sizes)
     flat = np.empty(bases[-1], np.int32)
     for k in range(1, start.dim + 1):
-        flat[bases[k] : bases[k] + start._facets[k].size] = start._facets[k].ravel()
+        given = start.faces_between(k - 1, k)[0]
+        flat[bases[k] : bases[k] + len(given)] = given
     _grow.sized(4 * len(flat))(dims, rng.random(len(dims)), total, flat, bases, counts)
 
     facets, rank = [faces.node_table(n)], np.arange(n, dtype=np.int32)
@@ -120,7 +121,7 @@ def _start(initial: Any, n: int) -> IndexedComplex:
         nodes, start = check_integer(initial, "initial") + 1, None
     else:
         start = as_complex(initial)
-        nodes = len(start._labels)
+        nodes = len(start.labels)
     if not 0 < nodes <= n:
         raise InvalidInputError(
             f"The start has {nodes} nodes, and must have from 1 to n={n}. Raise n, or "

@@ -22,7 +22,7 @@ from tnx_crosswalk.exceptions import InvalidInputError, SimplexNotFound
 
 def states_of(K: IndexedComplex, n: int, simplices: Sequence[SimplexLike]) -> Array:
     """Return the positions of `simplices`, which must be among the first `n`."""
-    return _visited(K, n, K._indices(simplices))
+    return _visited(K, n, K.positions(simplices))
 
 
 def state_of(K: IndexedComplex, n: int, simplex: SimplexLike) -> int:
@@ -79,13 +79,13 @@ def target_set(K: IndexedComplex, n: int, given: Any) -> Array:
 
 def distribution(K: IndexedComplex, n: int, given: Any, name: str) -> Array:
     """Normalise weights that are given by simplex, or one per state."""
-    if isinstance(given, Scores) and given.complex is K and given._covers(n):
+    if isinstance(given, Scores) and given.complex is K and given.span == range(n):
         given = np.asarray(given)
     states, values = located_values(K, given, name, (n,))
     if not (valid := np.isfinite(values) & (values >= 0)).all():
         at = np.flatnonzero(~valid)[:1]
         raise InvalidInputError(
-            f"{name} gives {brief(K._at(states[at])[0])} the weight {brief(values[at][0])}. "
+            f"{name} gives {brief(K.cells_at(states[at])[0])} the weight {brief(values[at][0])}. "
             "Weights must be finite numbers, and not negative."
         )
     if n == 0:
@@ -108,7 +108,11 @@ def start_of(K: IndexedComplex, n: int, start: Any) -> int | Array:
         is_array(start) and np.ndim(start) == 1
     )
     floats = is_array(start) and listed and to_numpy(start).dtype.kind == "f"
-    if floats or (listed and len(start) == n and not 0 <= K._find([start])[0] < n):
+    if floats or (
+        listed
+        and len(start) == n
+        and not 0 <= K.positions([start], strict=False)[0] < n
+    ):
         return distribution(K, n, start, "start")
     return state_of(K, n, start)
 
@@ -116,7 +120,7 @@ def start_of(K: IndexedComplex, n: int, start: Any) -> int | Array:
 def _visited(K: IndexedComplex, n: int, states: Array) -> Array:
     if (states >= n).any():
         raise SimplexNotFound(
-            f"{brief(K._at(states.max(keepdims=True))[0])} is no state of this walk, which "
+            f"{brief(K.cells_at(states.max(keepdims=True))[0])} is no state of this walk, which "
             "visits only nodes. Name a node, or use walk='adjacent'."
         )
     return states
@@ -144,7 +148,9 @@ def _from_where(K: IndexedComplex, n: int, arrays: tuple[Any, ...]) -> Array:
     """Take the positions that ``numpy.where`` returns, if the labels agree with them."""
     if len(arrays) > 1 or (found := to_numpy(arrays[0])).dtype.kind not in "iu":
         return states_of(K, n, arrays)
-    if found.ndim > 1 or not np.array_equal(K._find(found.tolist()), found):
+    if found.ndim > 1 or not np.array_equal(
+        K.positions(found.tolist(), strict=False), found
+    ):
         raise InvalidInputError(
             "These look like the positions that numpy.where returns, and differ from the "
             "labels of the nodes there. Pass the mask itself, or a list of labels."

@@ -70,7 +70,7 @@ def _jump_matrix(K: IndexedComplex, n: int, S: Teleport) -> JumpMatrix | None:
     sizes = np.diff(J.indptr)
     if not sizes.all():
         raise InvalidInputError(
-            f"The row of teleport for {K._at(sizes.argmin(keepdims=True))[0]} is empty. "
+            f"The row of teleport for {K.cells_at(sizes.argmin(keepdims=True))[0]} is empty. "
             "Give every state somewhere to jump to."
         )
     for scale in (np.maximum, np.add):  # the largest first, so that no sum overflows

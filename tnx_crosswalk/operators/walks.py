@@ -1,6 +1,5 @@
 """The built-in walks, and the checked links of any registered one."""
 
-from collections.abc import Callable, Iterable
 from typing import Any
 
 import numpy as np
@@ -9,9 +8,8 @@ import scipy.sparse as sp
 from tnx_crosswalk._solvers.links import Links
 from tnx_crosswalk._utils.checks import brief
 from tnx_crosswalk._utils.memory import require_memory
-from tnx_crosswalk._utils.types import Array
-from tnx_crosswalk.classes import faces
-from tnx_crosswalk.classes.complex import IndexedComplex
+from tnx_crosswalk.classes.complex import IndexedComplex, is_own
+from tnx_crosswalk.classes.relation import Relation
 from tnx_crosswalk.exceptions import InvalidInputError
 from tnx_crosswalk.registry import WALKS, register_walk
 
@@ -19,83 +17,77 @@ from tnx_crosswalk.registry import WALKS, register_walk
 def links_of(K: IndexedComplex, walk: str) -> Links:
     """Return the links of a registered walk on `K`, which keeps them."""
     build = WALKS.get(walk)
-    return K._cached(("links", build), lambda: _checked(build(K), K, walk))
+    return K.cached(("links", build), lambda: _checked(build(K), K, walk))
 
 
 def skeleton_of(K: IndexedComplex) -> Links:
-    """Return the edges of `K`, unweighted and in their own order."""
-    edges = K._edges()
-    return K._cached(
-        "skeleton", lambda: Links(len(K._labels), edges[:, 0], edges[:, 1])
-    )
+    """Return a graph on the nodes that has the components of `K`, and much of its shape."""
+    return K.cached("skeleton", lambda: Links(len(K.labels), *K.node_pairs().T))
 
 
 @register_walk("adjacent")
-def adjacent(K: IndexedComplex) -> Links:
-    """Link each simplex to its faces of one dimension less: the paper's M."""
-    return _to_faces(K, lambda dim: dim + 1, lambda dim: [(dim - 1, K._facets[dim])])
+def adjacent(K: IndexedComplex) -> Relation:
+    """Link each cell to the faces that it covers: the paper's M."""
+    return K.cover_relation()
 
 
 @register_walk("long_range")
-def long_range(K: IndexedComplex) -> Links:
-    """Link each simplex to all its faces: the paper's 𝕄."""
-    return _to_faces(
-        K, lambda dim: 2 ** (dim + 1) - 2, lambda dim: faces.face_tables(K._facets, dim)
-    )
+def long_range(K: IndexedComplex) -> Relation:
+    """Link each cell to all its faces: the paper's 𝕄."""
+    return K.face_relation()
 
 
 @register_walk("graph")
-def graph(K: IndexedComplex) -> Links:
-    """Link the nodes that share an edge."""
-    edges, span = K._edges(), K._span(1)
-    order = np.argsort(edges[:, 1], kind="stable")
-    weights = None if K._weights is None else K._weights[span.start : span.stop][order]
-    return Links(len(K._labels), edges[order, 0], edges[order, 1], weights)
-
-
-def _to_faces(
-    K: IndexedComplex,
-    width: Callable[[int], int],
-    tables: Callable[[int], Iterable[tuple[int, Array]]],
-) -> Links:
-    """Link each simplex to `width` faces, which `tables` lists from the largest down."""
-    total = sum(width(dim) * K.shape[dim] for dim in range(1, K.dim + 1))
+def graph(K: IndexedComplex) -> sp.csr_array:
+    """Link the nodes that share an edge, or another cell of rank 1."""
+    (nodes, starts), span = K.faces_between(0, 1), K.span(1)
+    sizes, shape = np.diff(starts), (len(span), len(K.labels))
+    pairs = np.square(sizes, dtype=float).sum()
     require_memory(
-        (16.0 if K._weights is None else 40.0) * total,
-        f"A walk with {total:,} links",
-        "Lower max_dim, or use a walk with fewer links.",
+        40 * pairs, f"A graph of up to {pairs / 2:,.0f} edges", "Use another walk."
     )
-    tail, head, start = np.empty(total, np.int32), np.empty(total, np.int32), 0
-    for dim in range(1, K.dim + 1):
-        shape, end = (K.shape[dim], width(dim)), width(dim)
-        part = slice(start, start + shape[0] * shape[1])
-        own = np.arange(K._offsets[dim], K._offsets[dim + 1], dtype=np.int32)
-        head[part], start = own.repeat(shape[1]), part.stop
-        for lower, table in tables(dim):
-            columns = tail[part].reshape(shape)[:, end - table.shape[1] : end]
-            np.add(table, np.int32(K._offsets[lower]), out=columns)
-            end -= table.shape[1]
-    weights = None if K._weights is None else K._weights[head]
-    return Links(len(K), tail, head, weights, skeleton=skeleton_of(K))
+    weights = (
+        np.ones(len(span)) if K.weights is None else K.weights[span.start : span.stop]
+    )
+    B = sp.csr_array((np.ones(len(nodes)), nodes, starts), shape)
+    W = sp.csr_array(B.T @ (B * weights[:, None]))
+    W.data[W.indices == np.repeat(np.arange(shape[1]), np.diff(W.indptr))] = 0
+    return W
+
+
+def _needs_no_check(links: Relation, K: IndexedComplex) -> bool:
+    """Tell whether these are the complex's own pairs, with weights that need no mending."""
+    weights = links.weights
+    sound = weights is None or (
+        isinstance(weights, np.ndarray)
+        and weights.dtype == np.float64
+        and weights.shape == links.cells.shape
+        and bool(((weights > 0) & (weights < np.inf)).all())
+    )
+    return sound and is_own(links, K)
 
 
 def _checked(W: Any, K: IndexedComplex, walk: str) -> Links:
-    """Turn the matrix of a plug-in walk into links."""
-    if isinstance(W, Links):
-        return W
+    """Turn what a walk returns into links."""
+    if isinstance(W, Relation) and _needs_no_check(W, K):
+        return Links(len(K), W.faces, W.cells, W.weights, skeleton=skeleton_of(K))
 
     def refusal(fault: str) -> InvalidInputError:
         return InvalidInputError(
             f"The walk {walk!r} returned {fault}. It must return a symmetric, "
             f"non-negative matrix with a row for each of the {len(K)} simplices, or "
-            f"for each of the {len(K._labels)} nodes."
+            f"for each of the {len(K.labels)} nodes."
         )
 
     try:
+        if isinstance(W, Relation):
+            values = np.ones(len(W.cells)) if W.weights is None else W.weights
+            W = sp.coo_array((values, (W.faces, W.cells)), (len(K), len(K)))
+            W = W + W.T
         W = sp.csr_array(W if sp.issparse(W) else np.asarray(W), copy=True)
     except (TypeError, ValueError):
         raise refusal(brief(W)) from None
-    if W.shape not in ((len(K),) * 2, (len(K._labels),) * 2):
+    if W.shape not in ((len(K),) * 2, (len(K.labels),) * 2):
         raise refusal(f"a matrix of shape {W.shape}")
     if W.dtype.kind == "c" or not (np.isfinite(W.data) & (W.data >= 0)).all():
         raise refusal("an entry that is negative, complex or not finite")
@@ -106,6 +98,11 @@ def _checked(W: Any, K: IndexedComplex, walk: str) -> Links:
     below.sum_duplicates()
     below.eliminate_zeros()
     below, loops = below.tocoo(), W.diagonal()
+    weights = (
+        None
+        if K.weights is None and (below.data == 1).all() and not loops.any()
+        else below.data
+    )
     return Links(
-        W.shape[0], below.col, below.row, below.data, loops if loops.any() else None
+        W.shape[0], below.col, below.row, weights, loops if loops.any() else None
     )

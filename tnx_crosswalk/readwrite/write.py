@@ -11,8 +11,10 @@ from typing import Any
 
 from tnx_crosswalk._utils.checks import brief, check_choice, warn
 from tnx_crosswalk._utils.memory import require_memory
-from tnx_crosswalk._utils.types import ComplexLike
+from tnx_crosswalk._utils.types import Array, ComplexLike
 from tnx_crosswalk.adapters.convert import as_complex
+from tnx_crosswalk.classes.complex import IndexedComplex
+from tnx_crosswalk.classes.export import generating
 from tnx_crosswalk.exceptions import InvalidInputError
 from tnx_crosswalk.readwrite.catalogue import format_named
 from tnx_crosswalk.readwrite.formats import atoms, hif, native
@@ -75,15 +77,15 @@ def write_complex(
     for label in K.nodes:
         _check_label(label, format, kind)
 
-    stated = K._stated()
+    stated = stated_cells(K)
     require_memory(
         400.0 * len(stated), f"Writing {len(stated):,} rows", "Lower max_dim."
     )
-    if K._weights is None:
+    if K.weights is None:
         attributes: list[dict[str, float]] = [{}] * len(stated)
     else:
-        attributes = [{"weight": weight} for weight in K._weights[stated].tolist()]
-    records = Records(K._at(stated), attributes, {node: {} for node in K.nodes})
+        attributes = [{"weight": weight} for weight in K.weights[stated].tolist()]
+    records = Records(K.cells_at(stated), attributes, {node: {} for node in K.nodes})
     if format == "hif":
         lines = hif.write_hif(records)
     elif format == "atomlist":
@@ -91,6 +93,11 @@ def write_complex(
     else:
         lines = native.write_rows(records, kind, _DELIMITERS.get(suffix, "space"))
     _replace(path, lines)
+
+
+def stated_cells(K: IndexedComplex) -> Array:
+    """Return the positions of the cells that a file lists: the maximal ones, or all if weighted."""
+    return generating(len(K), K.cover_relation().faces, K.weights is not None)
 
 
 def misleading_name(path: Path, format: str | None = None) -> str | None:
