@@ -4,8 +4,7 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 
-from tnx_crosswalk import registry
-
+pytest_plugins = ["tests.doctest_names"]
 os.environ.setdefault("MPLBACKEND", "Agg")
 settings.register_profile(
     "seeded",
@@ -16,12 +15,6 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
-
-
-@pytest.fixture(autouse=True)
-def _own_registries():
-    with registry.temporarily():
-        yield
 
 
 @pytest.fixture(scope="session")

@@ -1,21 +1,19 @@
-"""The registries of algorithms, walks, adapters and file formats, and their entry points."""
+"""The registries of algorithms, walks and file formats, and running an algorithm by name."""
 
 import functools
-import importlib
 import inspect
 import io
-import os
-import sys
-import threading
-import warnings
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
-from importlib.metadata import entry_points
 from typing import Any, TypeVar, overload
 
-from tnx_crosswalk._utils.checks import brief, check_choice
+from tnx_crosswalk._utils.checks import brief
+from tnx_crosswalk._utils.registries import Registry
 from tnx_crosswalk._utils.types import ComplexLike
+from tnx_crosswalk.adapters.convert import as_complex
+from tnx_crosswalk.adapters.registry import ADAPTERS
+from tnx_crosswalk.adapters.registry import register_adapter as register_adapter
 from tnx_crosswalk.exceptions import InvalidInputError
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -40,81 +38,22 @@ class Format:
         return self.read(source, options)
 
 
-class Registry:
-    """Functions by key: first the built-in ones, then on demand those of plug-ins."""
-
-    def __init__(self, kind: str, built_in: str) -> None:
-        self.kind = kind
-        self.entries: dict[Any, Any] = {}
-        self._built_in = built_in
-        self._plugins_loaded = False
-        self._new_lock()
-        if hasattr(os, "register_at_fork"):
-            os.register_at_fork(after_in_child=self._new_lock)
-
-    def _new_lock(self) -> None:
-        self._lock = threading.RLock()
-
-    def add(self, key: Any, function: Callable[..., Any]) -> None:
-        """Register `function`, unless `key` is taken."""
-        importlib.import_module(self._built_in)
-        if not callable(function):
-            raise InvalidInputError(
-                f"The {self.kind} {key!r} must be a function, not {brief(function)}."
-            )
-        if key in self.entries:
-            raise InvalidInputError(
-                f"The {self.kind} {key!r} is already registered, by "
-                f"{self.entries[key].__module__}. Choose another name."
-            )
-        self.entries[key] = function
-
-    def get(self, name: str) -> Any:
-        """Return the function called `name`."""
-        importlib.import_module(self._built_in)
-        if not isinstance(name, str) or name not in self.entries:
-            check_choice(name, self.kind, self.names())
-        return self.entries[name]
-
-    def names(self) -> list[str]:
-        """Return every name, sorted."""
-        self.load_plugins()
-        return sorted(self.entries)
-
-    def load_plugins(self) -> None:
-        """Load this registry's entry points once, warning of each that fails."""
-        importlib.import_module(self._built_in)
-        with self._lock:
-            if self._plugins_loaded:
-                return
-            self._plugins_loaded = True
-            for point in entry_points(group=f"tnx_crosswalk.{self.kind}s"):
-                try:
-                    self._adopt(point.name, point.load())
-                except (Exception, SystemExit) as error:
-                    warnings.warn(
-                        f"The {self.kind} plug-in {point.name!r} ({point.value}) was "
-                        f"skipped: {type(error).__name__}: {error}",
-                        stacklevel=2,
-                    )
-
-    def _adopt(self, name: str, loaded: Any) -> None:
-        """Register what an entry point names, unless its decorator already did."""
-        if inspect.ismodule(loaded) or loaded in self.entries.values():
-            return
-        if self is FORMATS:
-            if name not in self.entries:
-                register_format(name, suffixes=[f".{name}"])(loaded)
-            return
-        if self is ADAPTERS:
-            raise InvalidInputError("decorate it with @register_adapter(TheirType).")
-        self.add(name, _taking_any_complex(loaded) if self is ALGORITHMS else loaded)
+def _adopt_format(name: str, function: Any) -> None:
+    if name not in FORMATS.entries:
+        register_format(name, suffixes=[f".{name}"])(function)
 
 
-ALGORITHMS = Registry("algorithm", "tnx_crosswalk.algorithms")
-WALKS = Registry("walk", "tnx_crosswalk.operators.walks")
-ADAPTERS = Registry("adapter", "tnx_crosswalk.adapters")
-FORMATS = Registry("format", "tnx_crosswalk.readwrite.catalogue")
+ALGORITHMS: Registry = Registry(
+    "algorithm",
+    "tnx_crosswalk.algorithms",
+    lambda name, function: register_algorithm(function, name=name),
+)
+WALKS: Registry = Registry(
+    "walk",
+    "tnx_crosswalk.operators.walks",
+    lambda name, function: WALKS.add(name, function),
+)
+FORMATS = Registry("format", "tnx_crosswalk.readwrite.catalogue", _adopt_format)
 
 
 @contextmanager
@@ -141,8 +80,6 @@ def _taking_any_complex(function: Callable[..., Any]) -> Callable[..., Any]:
 
     @functools.wraps(function)
     def algorithm(*args: Any, **params: Any) -> Any:
-        from tnx_crosswalk.adapters.convert import as_complex
-
         if args:
             args = (as_complex(args[0]), *args[1:])
         elif first in params:
@@ -242,55 +179,6 @@ def register_walk(name: str) -> Callable[[F], F]:
     return register
 
 
-def register_adapter(kind: type | str) -> Callable[[F], F]:
-    """Teach `as_complex`, and so every function, to take another type.
-
-    Parameters
-    ----------
-    kind : type or str
-        The type, subclasses included. A dotted name such as ``"xgi.Hypergraph"``
-        spares the import of its library.
-
-    Returns
-    -------
-    callable
-        A decorator for a function from such an object to anything that `as_complex`
-        takes. It is passed those of the keywords `max_dim`, `max_simplices` and
-        `weight` that it names; the others are applied to its result.
-
-    Raises
-    ------
-    InvalidInputError
-        If the type has an adapter already.
-
-    Examples
-    --------
-    >>> class Minutes:
-    ...     meetings = [["ann", "bo", "cy"], ["cy", "di"]]
-    >>> @cw.register_adapter(Minutes)
-    ... def from_minutes(minutes):
-    ...     return minutes.meetings
-    >>> cw.as_complex(Minutes()).shape
-    (4, 4, 1)
-    """
-    if not isinstance(kind, type) and not (isinstance(kind, str) and "." in kind):
-        raise InvalidInputError(
-            f"register_adapter takes a type or its dotted name, not {brief(kind)}: "
-            "write @register_adapter(TheirType)."
-        )
-
-    def register(function: F) -> F:
-        if isinstance(kind, type) and kind in _adapters_by_type():
-            raise InvalidInputError(
-                f"An adapter for {kind.__name__} is already registered. "
-                "Register yours for a subclass."
-            )
-        ADAPTERS.add(kind, function)
-        return function
-
-    return register
-
-
 def register_format(
     name: str, *, suffixes: Iterable[str] = (), signature: bytes | None = None
 ) -> Callable[[F], F]:
@@ -355,25 +243,6 @@ def list_formats() -> list[str]:
     True
     """
     return FORMATS.names()
-
-
-def _adapters_by_type() -> dict[Any, Callable[..., Any]]:
-    """Resolve the dotted names whose library is imported; others have no instances."""
-    adapters = {}
-    for kind, adapter in list(ADAPTERS.entries.items()):
-        if isinstance(kind, str):
-            module, _, name = kind.rpartition(".")
-            kind = getattr(sys.modules.get(module), name, None)
-        adapters[kind] = adapter
-    return adapters
-
-
-def find_adapter(kind: type) -> Callable[..., Any] | None:
-    """Return the adapter of `kind`, or else that of its nearest base class."""
-    if kind not in (list, tuple) and kind not in _adapters_by_type():
-        ADAPTERS.load_plugins()
-    adapters = _adapters_by_type()
-    return next((adapters[base] for base in kind.__mro__ if base in adapters), None)
 
 
 def list_algorithms() -> list[str]:

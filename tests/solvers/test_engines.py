@@ -19,7 +19,7 @@ from scipy.spatial import Delaunay
 import tnx_crosswalk as cw
 from tests import cases, recipe
 from tests.cases import close
-from tnx_crosswalk._solvers.engines import choice, costs, panels, symbolic
+from tnx_crosswalk._solvers.engines import choice, costs, dense_factors, symbolic
 
 METHODS = ("dense", "sparse", "cg")
 SHAPES = {
@@ -132,7 +132,7 @@ def test_the_threads_and_prefetching_of_large_inputs(monkeypatch):
 @given(cases.cases())
 def test_panels_in_place_of_lapack(case):
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(panels, "LAPACK_ORDER", 3)
+        patch.setattr(dense_factors, "LAPACK_ORDER", 3)
         n = case.K.shape[0]
         close(
             cw.mean_first_passage_times(case.K, **case.chain),

@@ -6,11 +6,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from tnx_crosswalk._solvers.chain import Chain
+from tnx_crosswalk._chains.chain import Chain
 from tnx_crosswalk._solvers.engines.base import Work
 from tnx_crosswalk._solvers.engines.choice import foresee
-from tnx_crosswalk._solvers.pencil import Pencil
 from tnx_crosswalk._solvers.resolvent import HIGHEST, Resolvent
+from tnx_crosswalk._solvers.small_curve import SmallCurve
 
 _TIGHT = 4e-9  # the distance of two bounds whose middle is exact
 
@@ -20,7 +20,9 @@ class Curve:
 
     def __init__(self, chain: Chain, count: int, method: str) -> None:
         self._chain, self._count, self._method = chain, count, method
-        self._pencil = Pencil(chain, count) if Pencil.suits(chain, method) else None
+        self._small = (
+            SmallCurve(chain, count) if SmallCurve.suits(chain, method) else None
+        )
         self._resolvent: Resolvent | None = None
 
     def prepare(
@@ -29,7 +31,7 @@ class Curve:
         """Make all α up to one of `alphas` cheap, if the solves `spared` by that repay it."""
         reached = -1 if self._resolvent is None else self._resolvent.reach
         alphas = [alpha for alpha in alphas if reached < alpha <= HIGHEST]
-        if self._pencil or self._method not in ("auto", "cg") or not alphas:
+        if self._small or self._method not in ("auto", "cg") or not alphas:
             return
         chain, count = self._chain, self._count
         if Resolvent.seconds(chain, count, min(alphas)) == math.inf:
@@ -52,7 +54,7 @@ class Curve:
 
     def value(self, alpha: float) -> float | None:
         """Return the exact value, if it is cheap."""
-        if self._pencil:
-            return self._pencil.mean_over_pairs(alpha)
+        if self._small:
+            return self._small.mean_over_pairs(alpha)
         low, high = self.bounds(alpha)
         return (low + high) / 2 if high - low <= _TIGHT * low else None

@@ -11,7 +11,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from tnx_crosswalk._solvers.chain import Chain
+from tnx_crosswalk._chains.chain import Chain
 from tnx_crosswalk._solvers.engines.base import Work
 from tnx_crosswalk._solvers.identities import Identity, with_identity
 from tnx_crosswalk._solvers.passage import mean_over_pairs

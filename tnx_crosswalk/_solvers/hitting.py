@@ -4,9 +4,9 @@ from collections.abc import Callable
 
 import numpy as np
 import scipy.sparse as sp
-from scipy.sparse import csgraph
 
-from tnx_crosswalk._solvers.chain import Chain
+from tnx_crosswalk._chains.chain import Chain
+from tnx_crosswalk._chains.reach import may_never_arrive
 from tnx_crosswalk._solvers.engines.base import Engine, Work
 from tnx_crosswalk._solvers.engines.choice import matrix_engine, with_engine
 from tnx_crosswalk._utils.arrays import dot
@@ -78,7 +78,7 @@ def _solve(
     task: Callable[[Accumulate], Array],
 ) -> Array:
     """Run `task`, which accumulates `sums` rewards; put inf where arrival may fail."""
-    lost = _may_never_arrive(chain, targets)
+    lost = may_never_arrive(chain, targets)
     fixed = np.union1d(targets, np.flatnonzero(lost))
 
     def restarting(engine: Engine) -> Array:
@@ -122,37 +122,3 @@ def require_finite(values: Array) -> Array:
             "walker teleport to more states, or even out the weights."
         )
     return values
-
-
-def _may_never_arrive(chain: Chain, targets: Array) -> Array:
-    """Mark the states from which the walker has a chance to miss the targets for ever."""
-    if chain.alpha == 1:
-        component = chain.links.component
-        lost = np.bincount(component[targets], minlength=chain.n)[component] == 0
-    elif chain.jump_matrix is None:
-        lost = np.full(chain.n, not chain.jumps_reach()[targets].any())
-    elif chain.jump_matrix.irreducible:
-        lost = np.zeros(chain.n, bool)
-    else:
-        moving = np.ones(chain.n)
-        moving[targets] = 0
-        backwards = sp.csr_array((sp.diags_array(moving) @ chain.matrix()).T > 0)
-        lost = _reached(backwards, np.flatnonzero(~_reached(backwards, targets)))
-    lost[targets] = False
-    return lost
-
-
-def out_of_reach(chain: Chain, target: int) -> Array:
-    """Mark the states from which the walker has no chance to arrive at `target`."""
-    component = chain.walked.component
-    if chain.alpha == 1:
-        return component != component[target]
-    if chain.jump_matrix is None:
-        return (component != component[target]) & ~chain.jumps_reach()[target]
-    return ~_reached(sp.csr_array(chain.matrix().T > 0), np.array([target]))
-
-
-def _reached(graph: sp.csr_array, starts: Array) -> Array:
-    if len(starts) == 0:
-        return np.zeros(graph.shape[0], bool)
-    return np.isfinite(csgraph.dijkstra(graph, indices=starts, min_only=True))

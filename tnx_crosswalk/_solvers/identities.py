@@ -11,7 +11,7 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from tnx_crosswalk._solvers.chain import Chain
+from tnx_crosswalk._chains.chain import Chain
 from tnx_crosswalk._solvers.engines import keeping
 from tnx_crosswalk._solvers.engines.base import Engine, Work
 from tnx_crosswalk._solvers.engines.choice import look_ahead, matrix_engine, with_engine

@@ -8,7 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from tnx_crosswalk._solvers.chain import Chain
+from tnx_crosswalk._chains.chain import Chain
 from tnx_crosswalk._solvers.engines import keeping
 from tnx_crosswalk._solvers.engines.base import Work
 from tnx_crosswalk._solvers.hitting import mean_times, require_finite

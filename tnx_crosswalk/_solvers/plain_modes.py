@@ -8,14 +8,14 @@ from collections.abc import Callable
 
 import numpy as np
 
+from tnx_crosswalk._chains.chain import Chain
+from tnx_crosswalk._chains.links import Links
 from tnx_crosswalk._solvers import lanczos
-from tnx_crosswalk._solvers.chain import Chain
 from tnx_crosswalk._solvers.engines import costs
 from tnx_crosswalk._solvers.engines.base import Work
 from tnx_crosswalk._solvers.engines.dissection import is_mesh_like
 from tnx_crosswalk._solvers.engines.plan import general_plan, is_compiled
 from tnx_crosswalk._solvers.engines.reduction import Reduced
-from tnx_crosswalk._solvers.links import Links
 from tnx_crosswalk._utils.types import Array
 
 _TOLERANCE = 1e-8  # of a residual, relative to its rate
@@ -32,7 +32,7 @@ def plain_modes(
     if links.loops is not None:
         return None
     reduced = Reduced(Chain(links).system(np.empty(0, int)), only_by_parity=True)
-    root = np.sqrt(links.degree[reduced.kept])
+    root = np.sqrt(links.degree[reduced.remaining])
     if len(root) < 2 * lanczos.basis_size(count):
         return None
 
@@ -51,14 +51,14 @@ def plain_modes(
         if ritz.steps >= most or rates[0] < _SLOWEST:
             return None
     vectors = np.empty((links.n, count))
-    vectors[reduced.kept] = found = ritz.vectors().T
-    if not len(reduced.gone):
+    vectors[reduced.remaining] = found = ritz.vectors().T
+    if not len(reduced.eliminated):
         return rates, vectors
     if rates[0] < _SLOWEST or rates[-1] > 0.99:
         return None
     # These were two steps at a time, from one parity to the other and back.
     values = np.sqrt(1 - rates)
-    vectors[reduced.gone] = reduced.outer @ found / values
+    vectors[reduced.eliminated] = reduced.outer @ found / values
     return rates / (1 + values), vectors / math.sqrt(2)
 
 

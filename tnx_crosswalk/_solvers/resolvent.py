@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 import scipy.sparse as sp
 
-from tnx_crosswalk._solvers.chain import Chain, JumpMatrix
+from tnx_crosswalk._chains.chain import Chain, JumpMatrix
 from tnx_crosswalk._solvers.engines import costs
 from tnx_crosswalk._solvers.engines.blocks import BlockSolver
 from tnx_crosswalk._solvers.engines.iterative import WIDEST_SPREAD, in_blocks
@@ -36,7 +36,7 @@ class Resolvent:
         system = replace(chain, alpha=HIGHEST).system(np.empty(0, int))
         # Where eliminating leaves no links, the rest depends on α² alone.
         reduced = Reduced(system, only_by_parity=True)
-        self._power = 2 if len(reduced.gone) else 1
+        self._power = 2 if len(reduced.eliminated) else 1
         sources, self._own = reduced.selection(np.arange(count))
         shared = BlockSolver(reduced, two_level=False), _steps(reach, self._power)
         found = share_out(

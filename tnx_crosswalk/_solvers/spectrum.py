@@ -12,13 +12,13 @@ import numpy as np
 import scipy.sparse as sp
 from scipy.sparse.linalg import splu
 
+from tnx_crosswalk._chains.chain import Chain
+from tnx_crosswalk._chains.links import Links
 from tnx_crosswalk._solvers import lanczos
-from tnx_crosswalk._solvers.chain import Chain
 from tnx_crosswalk._solvers.engines.base import Work
 from tnx_crosswalk._solvers.engines.choice import is_tree_like, sparse_order
 from tnx_crosswalk._solvers.identities import Identity, with_identity
 from tnx_crosswalk._solvers.lanczos import Operator, Ritz
-from tnx_crosswalk._solvers.links import Links
 from tnx_crosswalk._solvers.plain_modes import plain_modes
 from tnx_crosswalk._utils.memory import require_memory
 from tnx_crosswalk._utils.progress import bar

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from tnx_crosswalk._solvers.chain import Chain
+from tnx_crosswalk._chains.chain import Chain
 from tnx_crosswalk._solvers.engines.base import Work
 from tnx_crosswalk._solvers.engines.reduction import Reduced
 from tnx_crosswalk._solvers.identities import with_identity
@@ -45,7 +45,7 @@ def pagerank(chain: Chain, tol: float, max_iter: int) -> Array:
     goal = tol / 2 * (1 - chain.alpha) * (v / chain.jump_chance).sum()
 
     system = Reduced(chain.system(np.empty(0, int)))
-    unscale = np.sqrt(system.total[system.kept])
+    unscale = np.sqrt(system.total[system.remaining])
     wanted = residual = system.reduce(b)
     y, left, error = np.zeros(len(wanted)), max_iter, math.inf
     while (found := np.abs(residual * unscale).sum()) > goal:

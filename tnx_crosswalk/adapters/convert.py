@@ -9,6 +9,7 @@ import numpy as np
 from tnx_crosswalk._utils.checks import brief
 from tnx_crosswalk._utils.types import ComplexLike
 from tnx_crosswalk.adapters.containers import from_container
+from tnx_crosswalk.adapters.registry import find_adapter
 from tnx_crosswalk.adapters.weights import (
     check_weight,
     missing_attribute,
@@ -17,7 +18,6 @@ from tnx_crosswalk.adapters.weights import (
 from tnx_crosswalk.classes.complex import IndexedComplex
 from tnx_crosswalk.classes.limits import MAX_SIMPLICES, Limits
 from tnx_crosswalk.exceptions import InvalidInputError
-from tnx_crosswalk.registry import find_adapter
 
 
 def as_complex(

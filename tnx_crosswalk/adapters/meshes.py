@@ -5,12 +5,12 @@ from typing import Any
 import numpy as np
 
 from tnx_crosswalk._utils.types import Array
+from tnx_crosswalk.adapters.registry import register_adapter
 from tnx_crosswalk.adapters.weights import is_counted
 from tnx_crosswalk.classes.complex import IndexedComplex
 from tnx_crosswalk.classes.labels import encode_integers
 from tnx_crosswalk.classes.limits import Limits
 from tnx_crosswalk.classes.rows import Rows
-from tnx_crosswalk.registry import register_adapter
 
 
 @register_adapter("trimesh.Trimesh")

@@ -8,13 +8,13 @@ from networkx.classes import reportviews as views
 from networkx.classes.coreviews import AtlasView
 
 from tnx_crosswalk._utils.checks import brief, warn
+from tnx_crosswalk.adapters.registry import register_adapter
 from tnx_crosswalk.adapters.weights import weigh_by_attribute
 from tnx_crosswalk.classes.cliques import clique_facets
 from tnx_crosswalk.classes.complex import IndexedComplex
 from tnx_crosswalk.classes.labels import encode_rows
 from tnx_crosswalk.classes.limits import Limits
 from tnx_crosswalk.exceptions import InvalidInputError
-from tnx_crosswalk.registry import register_adapter
 
 
 @register_adapter(nx.Graph)

@@ -5,7 +5,7 @@ from contextlib import contextmanager
 
 import numpy as np
 
-from tnx_crosswalk._solvers.chain import Chain
+from tnx_crosswalk._chains.chain import Chain
 from tnx_crosswalk._solvers.engines.choice import METHODS
 from tnx_crosswalk._utils.checks import check_choice
 from tnx_crosswalk._utils.progress import showing

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from tnx_crosswalk._solvers.chain import Chain
+from tnx_crosswalk._chains.chain import Chain
 from tnx_crosswalk._solvers.estimate import estimate_mean_over_pairs
 from tnx_crosswalk._solvers.passage import mean_over_pairs
 from tnx_crosswalk._utils.checks import as_generator, check_positive

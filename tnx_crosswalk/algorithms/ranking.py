@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
+from tnx_crosswalk._chains.chain import Chain
 from tnx_crosswalk._solvers import stationary
-from tnx_crosswalk._solvers.chain import Chain
 from tnx_crosswalk._utils.checks import check_choice, check_integer, check_positive
 from tnx_crosswalk._utils.progress import bar, showing
 from tnx_crosswalk._utils.types import ComplexLike, Simplex, SimplexLike, Teleport

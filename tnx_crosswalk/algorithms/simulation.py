@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from tnx_crosswalk._solvers import walkers as simulate
+from tnx_crosswalk._chains import walkers as simulate
 from tnx_crosswalk._utils.checks import as_generator, check_integer
 from tnx_crosswalk._utils.memory import require_memory
 from tnx_crosswalk._utils.progress import showing

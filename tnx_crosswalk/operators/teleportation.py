@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import scipy.sparse as sp
 
-from tnx_crosswalk._solvers.chain import Chain, JumpMatrix
+from tnx_crosswalk._chains.chain import Chain, JumpMatrix
 from tnx_crosswalk._utils.checks import as_generator, check_fraction
 from tnx_crosswalk._utils.foreign import is_pandas
 from tnx_crosswalk._utils.memory import require_memory

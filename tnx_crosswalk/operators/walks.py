@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import scipy.sparse as sp
 
-from tnx_crosswalk._solvers.links import Links
+from tnx_crosswalk._chains.links import Links
 from tnx_crosswalk._utils.checks import brief
 from tnx_crosswalk._utils.memory import require_memory
 from tnx_crosswalk.classes.complex import IndexedComplex, is_own

@@ -8,7 +8,7 @@ import re
 
 from tnx_crosswalk.readwrite.archives import zip_names
 from tnx_crosswalk.readwrite.formats import (
-    atoms,
+    attributed_rows,
     benson,
     binary,
     brackets,
@@ -76,7 +76,7 @@ BUILT_IN = [
     Format("rows", _table, signature=native.is_native),
     Format(
         "atomlist",
-        atoms.read_atomlist,
+        attributed_rows.read_atomlist,
         (".atomlist",),
         has_text(
             r"\A.*\{.*'tnx-crosswalk': \{|" + _COMMENTS + r"[^\n{\"]+[,;\t]\{('.*)?\}$"
@@ -166,7 +166,7 @@ BUILT_IN = [
         (".jsonl", ".ndjson"),
         has_text(r'\A(?:\{".*\}[ \t]*\n){2}(?:\{"|\s*\Z)'),
     ),
-    Format("ahorn", atoms.read_ahorn, (".ahorn",), hint=_is_ahorn),
+    Format("ahorn", attributed_rows.read_ahorn, (".ahorn",), hint=_is_ahorn),
     Format("json", _json, (".json", ".cyjs"), hint=has_text(_JSON)),
     Format(
         "obj", obj.read_obj, (".obj",), hint=has_text(r"^v( +-?[0-9]*\.[0-9]\S*){3}")

@@ -17,7 +17,7 @@ from tnx_crosswalk.classes.complex import IndexedComplex
 from tnx_crosswalk.classes.export import generating
 from tnx_crosswalk.exceptions import InvalidInputError
 from tnx_crosswalk.readwrite.catalogue import format_named
-from tnx_crosswalk.readwrite.formats import atoms, hif, native
+from tnx_crosswalk.readwrite.formats import attributed_rows, hif, native
 from tnx_crosswalk.readwrite.read import as_path
 from tnx_crosswalk.readwrite.records import Records, as_integer, label_kind
 from tnx_crosswalk.readwrite.source import COMPRESSIONS, plain_name
@@ -89,7 +89,7 @@ def write_complex(
     if format == "hif":
         lines = hif.write_hif(records)
     elif format == "atomlist":
-        lines = atoms.write_atomlist(records, kind)
+        lines = attributed_rows.write_atomlist(records, kind)
     else:
         lines = native.write_rows(records, kind, _DELIMITERS.get(suffix, "space"))
     _replace(path, lines)

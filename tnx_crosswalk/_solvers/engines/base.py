@@ -7,27 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from tnx_crosswalk._solvers.links import Links
 from tnx_crosswalk._utils.caching import cached_property
 from tnx_crosswalk._utils.progress import bar
 from tnx_crosswalk._utils.types import Array
 
 _BATCH_ENTRIES = 2**22  # of the unit vectors that are solved for at a time
-
-
-@dataclass(frozen=True, eq=False)
-class System:
-    """A = diag(leak) + the Laplacian of ``scale * links``: a leaking resistor network.
-
-    An infinite leak holds its state at 0, and makes its row and column of G = A⁻¹
-    zero. Every component must leak somewhere. The diagonal of A is never stored: the
-    direct engines rebuild each pivot as a sum of positive terms, as Grassmann, Taksar
-    and Heyman do, so each entry of G keeps its digits however near singular A is.
-    """
-
-    links: Links
-    scale: float
-    leak: Array
 
 
 @dataclass(frozen=True, eq=False)

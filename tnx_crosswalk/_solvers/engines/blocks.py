@@ -44,12 +44,12 @@ class BlockSolver:
     """
 
     def __init__(self, reduced: Reduced, two_level: bool = True) -> None:
-        self.n = len(reduced.kept)
+        self.n = len(reduced.remaining)
         hubs, leaks, own = reduced.network()
         inverses = 1 / (hubs.sum(axis=1) + leaks)
         pattern = hubs.indptr.astype(np.uint64), hubs.indices.astype(np.uint32)
         self._network = *pattern, hubs.data, leaks, inverses, own
-        self._diagonal = reduced.total[reduced.kept]
+        self._diagonal = reduced.total[reduced.remaining]
         Z = sp.csr_array((self.n, 0))
         if two_level:
             squares = sp.csr_array(
@@ -58,7 +58,7 @@ class BlockSolver:
             through = squares.T @ inverses
             gross = own + hubs.sum(axis=0)
             self._diagonal = np.maximum(gross - through, 1e-3 * self._diagonal)
-            Z = coarse.interpolation(reduced.links)[reduced.kept]
+            Z = coarse.interpolation(reduced.links)[reduced.remaining]
             reached = hubs @ Z
             E = (Z.T @ (Z * gross[:, None])).toarray()
             scale = E.diagonal().copy()

@@ -5,12 +5,14 @@ import math
 from collections.abc import Callable
 from typing import TypeVar
 
-from tnx_crosswalk._solvers.chain import Chain
+from tnx_crosswalk._chains.chain import Chain
+from tnx_crosswalk._chains.links import Links
+from tnx_crosswalk._chains.system import System
 from tnx_crosswalk._solvers.engines import costs, keeping
-from tnx_crosswalk._solvers.engines.base import Engine, System, Work
+from tnx_crosswalk._solvers.engines.base import Engine, Work
 from tnx_crosswalk._solvers.engines.dense import Dense
+from tnx_crosswalk._solvers.engines.dense_factors import Panels
 from tnx_crosswalk._solvers.engines.iterative import WIDEST_SPREAD, Iterative
-from tnx_crosswalk._solvers.engines.panels import Panels
 from tnx_crosswalk._solvers.engines.peeling import Peeling
 from tnx_crosswalk._solvers.engines.plan import (
     THREADED_LINKS,
@@ -19,7 +21,6 @@ from tnx_crosswalk._solvers.engines.plan import (
     is_compiled,
 )
 from tnx_crosswalk._solvers.engines.sparse import Sparse
-from tnx_crosswalk._solvers.links import Links
 from tnx_crosswalk._utils.jit import compiler_is_loaded
 from tnx_crosswalk._utils.memory import fits, free_memory, require_memory
 from tnx_crosswalk._utils.threads import in_threads

@@ -6,7 +6,7 @@ grown complex's is. Each simplex then goes with its earliest node, top dimension
 
 import numpy as np
 
-from tnx_crosswalk._solvers.links import Links
+from tnx_crosswalk._chains.links import Links
 from tnx_crosswalk._utils.jit import kernel
 from tnx_crosswalk._utils.types import Array
 

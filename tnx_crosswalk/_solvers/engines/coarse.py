@@ -10,7 +10,7 @@ import numpy as np
 import scipy.sparse as sp
 from scipy.linalg import lapack
 
-from tnx_crosswalk._solvers.links import Links
+from tnx_crosswalk._chains.links import Links
 from tnx_crosswalk._utils.threads import blas_for
 from tnx_crosswalk._utils.types import Array
 

@@ -4,9 +4,10 @@ from typing import Any
 
 import numpy as np
 
-from tnx_crosswalk._solvers.chain import Chain
-from tnx_crosswalk._solvers.engines.base import Engine, System
-from tnx_crosswalk._solvers.engines.panels import LAPACK_ORDER, factorize
+from tnx_crosswalk._chains.chain import Chain
+from tnx_crosswalk._chains.system import System
+from tnx_crosswalk._solvers.engines.base import Engine
+from tnx_crosswalk._solvers.engines.dense_factors import LAPACK_ORDER, factorize
 from tnx_crosswalk._utils.threads import blas_for
 from tnx_crosswalk._utils.types import Array
 

@@ -6,8 +6,8 @@ import threading
 import numpy as np
 import scipy.sparse as sp
 
+from tnx_crosswalk._chains.links import Links
 from tnx_crosswalk._solvers.engines.chordal import lift
-from tnx_crosswalk._solvers.links import Links
 from tnx_crosswalk._utils.types import Array
 
 _AT_ONCE = (

@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 import scipy.sparse as sp
 
+from tnx_crosswalk._chains.system import System
 from tnx_crosswalk._solvers.engines import coarse, costs
-from tnx_crosswalk._solvers.engines.base import Engine, System, Work
+from tnx_crosswalk._solvers.engines.base import Engine, Work
 from tnx_crosswalk._solvers.engines.blocks import DOUBLE, SINGLE, BlockSolver
 from tnx_crosswalk._solvers.engines.reduction import (
     MOST_ITERATIONS,

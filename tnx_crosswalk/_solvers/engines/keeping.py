@@ -10,8 +10,9 @@ from contextlib import suppress
 
 import numpy as np
 
-from tnx_crosswalk._solvers.engines.base import Engine, System
-from tnx_crosswalk._solvers.links import Links
+from tnx_crosswalk._chains.links import Links
+from tnx_crosswalk._chains.system import System
+from tnx_crosswalk._solvers.engines.base import Engine
 from tnx_crosswalk._utils.memory import fits
 from tnx_crosswalk._utils.types import Array
 

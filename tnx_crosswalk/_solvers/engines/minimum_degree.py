@@ -9,9 +9,9 @@ the rest is better treated as dense.
 
 import numpy as np
 
+from tnx_crosswalk._chains.links import Links
 from tnx_crosswalk._solvers.engines import costs
 from tnx_crosswalk._solvers.engines.base import Work
-from tnx_crosswalk._solvers.links import Links
 from tnx_crosswalk._utils.jit import helper, kernel
 from tnx_crosswalk._utils.memory import fits
 from tnx_crosswalk._utils.progress import bar

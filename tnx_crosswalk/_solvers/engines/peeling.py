@@ -9,9 +9,10 @@ from typing import NamedTuple
 import numpy as np
 import scipy.sparse as sp
 
+from tnx_crosswalk._chains.system import System
 from tnx_crosswalk._solvers.engines import costs
-from tnx_crosswalk._solvers.engines.base import Engine, System, Work
-from tnx_crosswalk._solvers.engines.panels import factorize
+from tnx_crosswalk._solvers.engines.base import Engine, Work
+from tnx_crosswalk._solvers.engines.dense_factors import factorize
 from tnx_crosswalk._utils.arrays import ranges
 from tnx_crosswalk._utils.threads import blas_for
 from tnx_crosswalk._utils.types import Array

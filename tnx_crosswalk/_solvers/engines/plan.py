@@ -9,6 +9,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from tnx_crosswalk._chains.links import Links
 from tnx_crosswalk._solvers.engines import costs, minimum_degree, supernodes
 from tnx_crosswalk._solvers.engines.base import Work
 from tnx_crosswalk._solvers.engines.chordal import chordal_rank
@@ -21,7 +22,6 @@ from tnx_crosswalk._solvers.engines.supernodes import (
     schedule_of,
 )
 from tnx_crosswalk._solvers.engines.symbolic import WIDEST, Shape, shape_of
-from tnx_crosswalk._solvers.links import Links
 from tnx_crosswalk._utils.caching import cached_property
 from tnx_crosswalk._utils.jit import helper, kernel
 from tnx_crosswalk._utils.memory import fits

@@ -11,8 +11,8 @@ import numpy as np
 import scipy.sparse as sp
 from scipy.sparse.linalg import LinearOperator, cg
 
-from tnx_crosswalk._solvers.engines.base import System
-from tnx_crosswalk._solvers.links import Links
+from tnx_crosswalk._chains.links import Links
+from tnx_crosswalk._chains.system import System
 from tnx_crosswalk._utils.arrays import offsets_of
 from tnx_crosswalk._utils.jit import kernel
 from tnx_crosswalk._utils.threads import blas_for
@@ -24,7 +24,7 @@ MOST_ITERATIONS = 20_000
 
 
 class Reduced:
-    """S = I − `inner` − `outer`ᵀ `outer` on the states `kept`, once those `gone` are."""
+    """S = I − `inner` − `outer`ᵀ `outer` on the states `remaining`, once those `eliminated` are."""
 
     def __init__(self, system: System, only_by_parity: bool = False) -> None:
         """With `only_by_parity`, eliminate nothing unless that leaves no links at all."""
@@ -34,61 +34,64 @@ class Reduced:
         self.total = system.scale * own + system.leak
         self.scaling = np.zeros(links.n)
         self.scaling[free] = self.total[free] ** -0.5
-        gone = _independent_set(links, free)
-        if only_by_parity and (gone[links.tail] == gone[links.head]).any():
-            gone[:] = False
-        self.gone, self.kept = np.flatnonzero(gone), np.flatnonzero(free & ~gone)
+        eliminated = _independent_set(links, free)
+        if only_by_parity and (eliminated[links.tail] == eliminated[links.head]).any():
+            eliminated[:] = False
+        self.eliminated, self.remaining = (
+            np.flatnonzero(eliminated),
+            np.flatnonzero(free & ~eliminated),
+        )
 
         place = np.zeros(links.n, np.int32)
-        place[self.gone], place[self.kept] = (
-            np.arange(len(self.gone)),
-            np.arange(len(self.kept)),
+        place[self.eliminated], place[self.remaining] = (
+            np.arange(len(self.eliminated)),
+            np.arange(len(self.remaining)),
         )
         values = self.scaling[links.tail] * self.scaling[links.head]
         values *= system.scale * links.weights if len(links.weights) else system.scale
-        tail_gone = gone[links.tail]
-        crossing = tail_gone | gone[links.head]
-        row = place[np.where(tail_gone, links.tail, links.head)]
-        column = place[np.where(tail_gone, links.head, links.tail)]
+        tail_eliminated = eliminated[links.tail]
+        crossing = tail_eliminated | eliminated[links.head]
+        row = place[np.where(tail_eliminated, links.tail, links.head)]
+        column = place[np.where(tail_eliminated, links.head, links.tail)]
 
         def part(mask: Array, height: int) -> sp.csr_array:
             mask = mask & (values > 0)
             entries = values[mask], (row[mask], column[mask])
-            return sp.csr_array(entries, shape=(height, len(self.kept)))
+            return sp.csr_array(entries, shape=(height, len(self.remaining)))
 
-        self.outer = part(crossing, len(self.gone))
+        self.outer = part(crossing, len(self.eliminated))
         self._transposed = self.outer.T
-        inner = part(~crossing, len(self.kept))
+        inner = part(~crossing, len(self.remaining))
         self.inner = sp.csr_array(inner + inner.T)
 
     def reduce(self, b: Array) -> Array:
         """Return the right-hand side of S that stands for `b`."""
         b = b * self.scaling
-        return b[self.kept] + self.outer.T @ b[self.gone]
+        return b[self.remaining] + self.outer.T @ b[self.eliminated]
 
     def expand(self, y: Array, b: Array) -> Array:
         """Return the solution for `b`, given that of S."""
         x = b * self.scaling
-        x[self.gone] += self.outer @ y
-        x[self.kept] = y
+        x[self.eliminated] += self.outer @ y
+        x[self.remaining] = y
         return x * self.scaling
 
     def selection(self, states: Array) -> tuple[sp.csr_array, Array]:
         """Return R and d such that G is RS⁻¹Rᵀ + diag(d) on `states`, in their own scale."""
-        place, count = np.full(len(self.total), -1), len(self.gone)
-        place[self.gone], place[self.kept] = (
+        place, count = np.full(len(self.total), -1), len(self.eliminated)
+        place[self.eliminated], place[self.remaining] = (
             np.arange(count),
-            count + np.arange(len(self.kept)),
+            count + np.arange(len(self.remaining)),
         )
-        size, free = len(self.kept), np.flatnonzero(place[states] >= 0)
+        size, free = len(self.remaining), np.flatnonzero(place[states] >= 0)
         every = sp.vstack([self.outer, sp.eye_array(size)], "csr")
         entries = self.scaling[states[free]], (free, place[states[free]])
         R = sp.csr_array(entries, shape=(len(states), count + size)) @ every
-        R.data /= self.scaling[self.kept][R.indices]
+        R.data /= self.scaling[self.remaining][R.indices]
         return R, self.scaling[states] ** 2 * (place[states] < count)
 
     def network(self) -> tuple[sp.csr_array, Array, Array]:
-        """Return, unscaled, the weights from hubs to `kept`, the hubs' leaks and the others'."""
+        """Return, unscaled, the weights from hubs to `remaining`, the hubs' leaks and the others'."""
         system, links, root = self._system, self.links, np.sqrt(self.total)
         leak, held = system.leak.copy(), np.isinf(system.leak)
         for near, far in ((links.tail, links.head), (links.head, links.tail)):
@@ -98,11 +101,14 @@ class Reduced:
         sizes = np.diff(outer.indptr)
         spokes = (
             outer.data
-            * np.repeat(root[self.gone], sizes)
-            * root[self.kept][outer.indices]
+            * np.repeat(root[self.eliminated], sizes)
+            * root[self.remaining][outer.indices]
         )
         halves = (
-            2 * inner.data * root[self.kept][inner.row] * root[self.kept][inner.col]
+            2
+            * inner.data
+            * root[self.remaining][inner.row]
+            * root[self.remaining][inner.col]
         )
         hubs = (
             np.concatenate([spokes, halves.repeat(2)]),
@@ -111,12 +117,16 @@ class Reduced:
             ),
             offsets_of(np.concatenate([sizes[sizes > 0], np.full(inner.nnz, 2)])),
         )
-        leaks = np.concatenate([leak[self.gone[sizes > 0]], np.zeros(inner.nnz)])
-        return sp.csr_array(hubs, (len(leaks), len(self.kept))), leaks, leak[self.kept]
+        leaks = np.concatenate([leak[self.eliminated[sizes > 0]], np.zeros(inner.nnz)])
+        return (
+            sp.csr_array(hubs, (len(leaks), len(self.remaining))),
+            leaks,
+            leak[self.remaining],
+        )
 
     def product(self, y: Array) -> Array:
         """Return Sy."""
-        q = y - self._transposed @ (self.outer @ y) if len(self.gone) else y
+        q = y - self._transposed @ (self.outer @ y) if len(self.eliminated) else y
         return q - self.inner @ y if self.inner.nnz else q
 
     def solve(
@@ -141,7 +151,7 @@ class Reduced:
         if size == 0:
             return np.zeros(len(b)), 0
         S = LinearOperator((len(b), len(b)), product, dtype=float)
-        root, M = np.sqrt(self.total[self.kept]), None
+        root, M = np.sqrt(self.total[self.remaining]), None
         if inverse is not None:
             M = LinearOperator(S.shape, lambda r: root * inverse(root * r), dtype=float)
         with blas_for(0):

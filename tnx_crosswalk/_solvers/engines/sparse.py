@@ -5,8 +5,9 @@ from collections.abc import Callable
 
 import numpy as np
 
+from tnx_crosswalk._chains.system import System
 from tnx_crosswalk._solvers.engines import elimination
-from tnx_crosswalk._solvers.engines.base import Engine, System, unit_solves
+from tnx_crosswalk._solvers.engines.base import Engine, unit_solves
 from tnx_crosswalk._solvers.engines.plan import Plan
 from tnx_crosswalk._solvers.engines.supernodes import Layout
 from tnx_crosswalk._solvers.engines.symbolic import WIDEST

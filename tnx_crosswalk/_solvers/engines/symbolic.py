@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tnx_crosswalk._solvers.links import Links
+from tnx_crosswalk._chains.links import Links
 from tnx_crosswalk._utils.jit import helper, kernel
 from tnx_crosswalk._utils.types import Array
 

@@ -12,8 +12,8 @@ from typing import Any
 import numpy as np
 import scipy.sparse as sp
 
-from tnx_crosswalk._solvers.chain import Chain
-from tnx_crosswalk._solvers.hitting import out_of_reach
+from tnx_crosswalk._chains.chain import Chain
+from tnx_crosswalk._chains.reach import out_of_reach
 from tnx_crosswalk._utils.jit import Kernel, helper, kernel
 from tnx_crosswalk._utils.progress import bar
 from tnx_crosswalk._utils.threads import in_threads, thread_count

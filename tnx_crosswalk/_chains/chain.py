@@ -6,8 +6,8 @@ import numpy as np
 import scipy.sparse as sp
 from scipy.sparse import csgraph
 
-from tnx_crosswalk._solvers.engines.base import System
-from tnx_crosswalk._solvers.links import Links
+from tnx_crosswalk._chains.links import Links
+from tnx_crosswalk._chains.system import System
 from tnx_crosswalk._utils.caching import cached_property
 from tnx_crosswalk._utils.types import Array
 

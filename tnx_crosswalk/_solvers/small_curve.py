@@ -8,14 +8,14 @@ wherever this one cannot vouch for its digits.
 import numpy as np
 from scipy.linalg import lapack
 
-from tnx_crosswalk._solvers.chain import Chain, JumpMatrix
+from tnx_crosswalk._chains.chain import Chain, JumpMatrix
 
 _MOST_STATES = 600
 _MOST_CONDITION = 1e5
 _MOST_AMPLIFICATION = 100
 
 
-class Pencil:
+class SmallCurve:
     """The grounded I − P of a chain, listed backwards so that the nodes come last."""
 
     def __init__(self, chain: Chain, nodes: int) -> None:
@@ -40,7 +40,7 @@ class Pencil:
 
     @staticmethod
     def suits(chain: Chain, method: str) -> bool:
-        """Tell whether a pencil is the way to go."""
+        """Tell whether this is the way to go."""
         small = method in ("auto", "dense") and chain.n <= _MOST_STATES
         return small and not chain.isolated.any()
 
