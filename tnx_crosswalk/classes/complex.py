@@ -15,6 +15,7 @@ from numpy.typing import ArrayLike
 from tnx_crosswalk._utils.arrays import frozen, offsets_of
 from tnx_crosswalk._utils.checks import brief, check_integer
 from tnx_crosswalk._utils.types import Array, Simplex, SimplexLike
+from tnx_crosswalk.classes.cells import Cells
 from tnx_crosswalk.classes.export import to_toponetx
 from tnx_crosswalk.classes.labels import LabelIndex
 from tnx_crosswalk.classes.lookup import find
@@ -25,12 +26,12 @@ from tnx_crosswalk.exceptions import InvalidInputError, SimplexNotFound
 
 T = TypeVar("T")
 
-_PICKLE_VERSION = 1
+_PICKLE_VERSION = 2  # a simplicial complex needs only version 1
 _BATCH = 2**16  # simplices that are labelled at a time
 
 
 class IndexedComplex:
-    """An immutable simplicial complex, held in integer arrays.
+    """An immutable complex of any `kind`, held in integer arrays.
 
     Make one with `as_complex`, `read_complex` or a generator; the constructor is
     internal. Passing the same one to several functions lets them share work.
@@ -38,6 +39,9 @@ class IndexedComplex:
     Simplices are ordered by dimension, then lexicographically, as in TopoNetX's
     matrices. Labels that cannot be sorted keep their order of first appearance; if they
     come in sets, which have no order, they go by type and then by value.
+
+    In the other kinds a cell takes the place of a simplex, and its rank that of the
+    dimension. It is a tuple of nodes too: a polygon's in cyclic order, a path's in order.
 
     Examples
     --------
@@ -182,7 +186,8 @@ class IndexedComplex:
         ----------
         simplex : collection or label
             Its nodes in any order, or one bare label. A string is always a label. A
-            tuple that could be either is the simplex, if the complex has it.
+            tuple that could be either is the simplex, if the complex has it. Polygons or
+            paths with the same nodes go by their order, in any rotation or reversal.
 
         Returns
         -------
@@ -504,8 +509,9 @@ class IndexedComplex:
 
         Returns
         -------
-        toponetx.SimplicialComplex
-            A new complex. Weights become the attribute ``"weight"``.
+        toponetx.Complex
+            A new one of the same kind; a ``ColoredHyperGraph`` for a hypergraph. Weights
+            become the attribute ``"weight"``.
 
         Raises
         ------
@@ -575,14 +581,19 @@ class IndexedComplex:
 
     def __repr__(self) -> str:
         weighted = "" if self._weights is None else ", weighted"
-        return f"<IndexedComplex of shape {self.shape}{weighted}>"
+        kind = "" if self.kind == "simplicial" else f", {self.kind}"
+        return f"<IndexedComplex of shape {self.shape}{kind}{weighted}>"
 
     def __getstate__(self) -> tuple[Any, ...]:
-        return _PICKLE_VERSION, self._labels, self._structure.state(), self._weights
+        version = 1 if self.kind == "simplicial" else _PICKLE_VERSION
+        return version, self._labels, self._structure.state(), self._weights
 
     def __setstate__(self, state: tuple[Any, ...]) -> None:
         check_pickle_version(state[0], _PICKLE_VERSION)
-        IndexedComplex.__init__(self, *state[1:])
+        version, labels, cells, weights = state
+        IndexedComplex.__init__(
+            self, labels, cells if version == 1 else Cells(**cells), weights
+        )
 
     def _iterate(self, span: range) -> Iterator[Simplex]:
         for start in span[::_BATCH]:
@@ -609,6 +620,15 @@ def is_own(links: Relation, K: IndexedComplex) -> bool:
         for name in ("covers", "contains")
     )
     return any(links.faces is faces and links.cells is cells for faces, cells in pairs)
+
+
+def require_simplicial(K: IndexedComplex, what: str) -> None:
+    """Refuse another kind of complex, for which `what` has no meaning."""
+    if K.kind != "simplicial":
+        raise InvalidInputError(
+            f"{what} needs a simplicial complex, and this one is of the kind {K.kind!r}. "
+            "as_complex(list(K)) takes its cells for simplices."
+        )
 
 
 def check_pickle_version(found: int, newest: int) -> None:

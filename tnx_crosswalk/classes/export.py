@@ -10,6 +10,12 @@ from tnx_crosswalk._utils.types import Array, Simplex
 from tnx_crosswalk.classes.structure import Structure
 from tnx_crosswalk.exceptions import InvalidInputError
 
+_CLASSES = {
+    "cell": "CellComplex",
+    "combinatorial": "CombinatorialComplex",
+    "path": "PathComplex",
+}
+
 
 def generating(count: int, faces: Array, weighted: bool) -> Array:
     """Return the cells that are none of `faces`, or all if they have weights to tell."""
@@ -24,18 +30,34 @@ def to_toponetx(
     """Build the TopoNetX complex of the same kind."""
     import toponetx
 
-    result = toponetx.SimplicialComplex()
-    stated = generating(
-        structure.offsets[-1], structure.covers()[0], weights is not None
-    )
-    for index, simplex in zip(stated, cells_at(stated), strict=True):
+    kind, count = structure.kind, structure.offsets[-1]
+    if kind == "simplicial":
+        result = toponetx.SimplicialComplex()
+        stated = generating(count, structure.covers()[0], weights is not None)
+    else:
+        colored = kind == "hypergraph" or getattr(structure, "colored", False)
+        result = getattr(toponetx, "ColoredHyperGraph" if colored else _CLASSES[kind])()
+        stated = np.arange(count)
+        if kind in ("combinatorial", "hypergraph") and weights is not None:
+            # A cell resets the weights of its nodes, so they are stated again.
+            stated = np.append(stated, stated[: structure.offsets[1]])
+    ranks = structure.ranks_at(stated).tolist()
+    for index, cell, rank in zip(stated, cells_at(stated), ranks, strict=True):
+        weight = {} if weights is None else {"weight": float(weights[index])}
         try:
-            result.add_simplex(
-                simplex, **{} if weights is None else {"weight": float(weights[index])}
-            )
+            if kind == "simplicial":
+                result.add_simplex(cell, **weight)
+            elif kind == "path":
+                result.add_path(
+                    cell if str(cell[0]) <= str(cell[-1]) else cell[::-1], **weight
+                )
+            elif kind == "cell" and rank == 0:
+                result.add_node(*cell, **weight)
+            else:
+                result.add_cell(cell, rank=rank, **weight)
         except TypeError:
             raise InvalidInputError(
-                f"TopoNetX cannot hold {brief(simplex)}, whose labels cannot be "
+                f"TopoNetX cannot hold {brief(cell)}, whose labels cannot be "
                 "sorted. Give the nodes labels of one type."
             ) from None
     return result

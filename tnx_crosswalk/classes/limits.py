@@ -1,7 +1,7 @@
 """Limits on the size of a complex under construction."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from typing import Any
 
 from tnx_crosswalk._utils.checks import check_integer
@@ -15,10 +15,11 @@ _REMEDY = "Keep only the low dimensions with max_dim (2 stops at triangles)"
 
 @dataclass(frozen=True)
 class Limits:
-    """The caller's `max_dim` and `max_simplices`, checked."""
+    """The caller's `max_dim` and `max_simplices`, checked, and whether to `close` rows."""
 
     max_dim: Any = None
     max_simplices: Any = MAX_SIMPLICES
+    close: bool = True
 
     def __post_init__(self) -> None:
         for name in ("max_dim", "max_simplices"):
@@ -30,6 +31,10 @@ class Limits:
         """The greatest number of simplices allowed."""
         stated = self.max_simplices
         return _INDEX_LIMIT if stated is None else min(stated, _INDEX_LIMIT)
+
+    def options(self) -> dict[str, Any]:
+        """Return the same as the keywords of `as_complex`."""
+        return asdict(self)
 
     def allows(self, dim: int) -> bool:
         """Tell whether simplices of dimension `dim` are wanted."""
@@ -52,10 +57,12 @@ class Limits:
             limit, remedy = f"max_simplices={self.most:,}", ", or raise max_simplices"
         raise TooLargeError(
             f"The complex would have at least {figure} simplices, more than {limit}. "
-            f"{_REMEDY}{remedy}."
+            f"{_REMEDY}{remedy}. close=False takes rows as they are, without their faces."
         )
 
 
 def require_room(size: float) -> None:
     """Refuse to go on building unless `size` more bytes are free."""
-    require_memory(size, "Building the complex", f"{_REMEDY}.")
+    require_memory(
+        size, "Building the complex", f"{_REMEDY}, or do without faces by close=False."
+    )

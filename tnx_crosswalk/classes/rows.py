@@ -13,7 +13,8 @@ from tnx_crosswalk._utils.types import Array
 from tnx_crosswalk.classes import faces
 from tnx_crosswalk.classes.cliques import clique_facets
 from tnx_crosswalk.classes.closure import close
-from tnx_crosswalk.classes.complex import IndexedComplex
+from tnx_crosswalk.classes.complex import IndexedComplex, require_simplicial
+from tnx_crosswalk.classes.kinds import hypergraph
 from tnx_crosswalk.classes.labels import PADDING, encode_rows
 from tnx_crosswalk.classes.limits import Limits
 from tnx_crosswalk.exceptions import InvalidInputError
@@ -69,6 +70,25 @@ class Rows:
         """The row of each code."""
         return np.repeat(np.arange(len(self.sizes), dtype=np.int32), self.sizes)
 
+    def as_sets(self) -> "Rows":
+        """Sort each row, and drop its repeats."""
+        rows = Rows.of_memberships(
+            self.labels, self.owners, self.codes, len(self.sizes)
+        )
+        return replace(rows, weights=self.weights)
+
+    def as_hypergraph(self, limits: Limits) -> tuple[IndexedComplex, Array]:
+        """Return the rows as they are, and the position of each; -1 if it is left out."""
+        rows = self.as_sets()
+        if not limits.allows(1):
+            single = rows.sizes == 1
+            rows = Rows(
+                rows.labels, rows.codes[single[rows.owners]], single.astype(int)
+            )
+        structure, places = hypergraph(len(rows.labels), rows.codes, rows.sizes)
+        limits.check(sum(structure.shape))
+        return IndexedComplex(rows.labels, structure), places
+
     def unpadded(self) -> "Rows":
         """Drop the codes that stand for missing values."""
         if self.codes.min(initial=0) != PADDING:
@@ -80,7 +100,14 @@ class Rows:
     def to_complex(
         self, limits: Limits, *, count: bool = False, cliques: bool = False
     ) -> IndexedComplex:
-        """Close the rows. With `count`, a simplex weighs as many rows as contain it."""
+        """Close the rows, if `limits` says so. With `count`, rows add up to weights."""
+        if not limits.close:
+            K, places = self.as_hypergraph(limits)
+            K = with_cliques(K, limits) if cliques else K
+            weights, kept = np.ones(len(places)) if count else self.weights, places >= 0
+            return (
+                K if weights is None else with_weights(K, places[kept], weights[kept])
+            )
         edges_suffice = cliques and not count and limits.allows(1)
         first = replace(limits, max_dim=1) if edges_suffice else limits
         K = IndexedComplex(
@@ -91,7 +118,7 @@ class Rows:
         return K if self.weights is None else self._weigh(K, self.weights)
 
     def _weigh(self, K: IndexedComplex, weights: Array) -> IndexedComplex:
-        rows = Rows.of_memberships(self.labels, self.owners, self.codes, len(weights))
+        rows = self.as_sets()
         starts, places = offsets_of(rows.sizes), np.full(len(weights), -1)
         for size in np.flatnonzero(np.bincount(rows.sizes)[: K.dim + 2]).tolist():
             if size:
@@ -117,6 +144,7 @@ def with_weights(K: IndexedComplex, places: Array, values: Any) -> IndexedComple
 
 def with_cliques(K: IndexedComplex, limits: Limits) -> IndexedComplex:
     """Fill the cliques of the edges. A new simplex weighs 1."""
+    require_simplicial(K, "Filling cliques")
     edges = K.node_pairs()
     facets = clique_facets(len(K.labels), edges[:, 0], edges[:, 1], limits)
     filled = IndexedComplex(K.labels, facets)

@@ -229,7 +229,23 @@ def best_first(
     drops = ~np.isclose(ranked[1:], ranked[:-1], rtol=_TIE, atol=0)
     tier = np.concatenate([[0], np.cumsum(drops)])[: len(order)]
     order = order[np.argsort(tier * len(K) + indices[order], kind="stable")[:top]]
-    return list(zip(K.cells_at(indices[order]), values[order].tolist(), strict=True))
+    pairs = list(zip(K.cells_at(indices[order]), values[order].tolist(), strict=True))
+    return pairs if K.kind == "simplicial" else _Ranking(pairs, K)
+
+
+class _Ranking(list[tuple[Simplex, float]]):
+    """Cells with their scores, and the complex that knows the cells' ranks."""
+
+    def __init__(self, pairs: list[tuple[Simplex, float]], K: IndexedComplex) -> None:
+        super().__init__(pairs)
+        self.complex = K
+
+
+def ranks_of(cells: list[Simplex], source: Any) -> Array:
+    """Return the ranks of cells that come from `source`, which may know its complex."""
+    if (K := getattr(source, "complex", None)) is None or K.kind == "simplicial":
+        return np.array([len(cell) - 1 for cell in cells], int)
+    return K.ranks[K.positions(cells)]  # type: ignore[no-any-return]
 
 
 class _Items(ItemsView[Simplex, float]):

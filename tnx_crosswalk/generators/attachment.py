@@ -14,7 +14,7 @@ from tnx_crosswalk._utils.memory import require_memory
 from tnx_crosswalk._utils.types import Array, ComplexLike, Seed
 from tnx_crosswalk.adapters.convert import as_complex
 from tnx_crosswalk.classes import faces
-from tnx_crosswalk.classes.complex import IndexedComplex
+from tnx_crosswalk.classes.complex import IndexedComplex, require_simplicial
 from tnx_crosswalk.classes.limits import Limits
 from tnx_crosswalk.exceptions import InvalidInputError, TooLargeError
 
@@ -122,6 +122,7 @@ def _start(initial: Any, n: int) -> IndexedComplex:
     else:
         start = as_complex(initial)
         nodes = len(start.labels)
+        require_simplicial(start, "Growth by attachment")
     if not 0 < nodes <= n:
         raise InvalidInputError(
             f"The start has {nodes} nodes, and must have from 1 to n={n}. Raise n, or "
