@@ -91,9 +91,9 @@ def test_later_changes_are_seen():
 
 
 @pytest.mark.parametrize("name", ["CellComplex", "CombinatorialComplex", "PathComplex"])
-def test_other_complexes_are_refused_by_name(name):
-    with pytest.raises(cw.InvalidInputError, match=name):
-        cw.as_complex(getattr(tnx, name)())
+def test_empty_complexes_of_the_other_kinds(name):
+    K = cw.as_complex(getattr(tnx, name)())
+    assert (K.shape, name.lower()) == ((), f"{K.kind}complex")
 
 
 def test_weights_there_and_back():

@@ -26,6 +26,7 @@ def as_complex(
     max_dim: int | None = None,
     max_simplices: int | None = MAX_SIMPLICES,
     weight: str | Mapping[Any, float] | None = None,
+    close: bool = True,
 ) -> IndexedComplex:
     """Take a snapshot of a complex, a graph or a list of simplices.
 
@@ -37,10 +38,10 @@ def as_complex(
     X : complex
         A networkx graph, for its clique complex. For their closure: rows of nodes, as
         an iterable, an array or tensor, or the values of a mapping; a table, as in
-        `from_table`; a complex, hypergraph or mesh of TopoNetX, XGI, HyperNetX,
-        hypergraphx, GUDHI, trimesh or ``scipy.spatial``. Also an `IndexedComplex`, or
-        a type added with `register_adapter`. Missing values in a row are padding. It
-        is never changed.
+        `from_table`; a hypergraph, complex or mesh of XGI, HyperNetX,
+        hypergraphx, GUDHI, trimesh or ``scipy.spatial``. Any complex of TopoNetX, which
+        keeps its kind. Also an `IndexedComplex`, or a type added with
+        `register_adapter`. Missing values in a row are padding. It is never changed.
     max_dim : int, optional
         Keep the simplices up to this dimension; 2 stops at triangles.
     max_simplices : int or None, default 20_000_000
@@ -50,6 +51,9 @@ def as_complex(
         A simplex without a weight has 1, and repeated simplices add theirs. Rows and
         hyperedges have the attribute ``"count"``: how many of them contain the simplex.
         In a multigraph it counts the parallel edges.
+    close : bool, default True
+        If false, rows, hyperedges and a graph's edges are taken as they are: a hypergraph,
+        whose cells have no faces but their nodes. What is a complex already stays as it is.
 
     Returns
     -------
@@ -69,12 +73,13 @@ def as_complex(
     (34, 78, 45, 11, 2)
     >>> cw.as_complex([range(30)], max_dim=2).shape
     (30, 435, 4060)
+    >>> cw.as_complex([range(30)], close=False).shape
+    (30, 1)
     """
-    limits = Limits(max_dim, max_simplices)
+    limits = Limits(max_dim, max_simplices, close)
     weight = check_weight(weight, X)
     if weight is not None and not isinstance(weight, str):
-        K = as_complex(X, max_dim=max_dim, max_simplices=max_simplices)
-        return weigh_by_values(K, weight, limits)
+        return weigh_by_values(as_complex(X, **limits.options()), weight, limits)
     if isinstance(X, IndexedComplex):
         if weight is not None and (weight != "weight" or X.weights is None):
             raise missing_attribute(weight, [] if X.weights is None else ["weight"])
@@ -84,11 +89,7 @@ def as_complex(
 
     if (adapter := find_adapter(type(X))) is None:
         return from_container(X, limits, weight)
-    options: dict[str, Any] = {
-        "max_dim": max_dim,
-        "max_simplices": max_simplices,
-        "weight": weight,
-    }
+    options: dict[str, Any] = limits.options() | {"weight": weight}
     named = inspect.signature(adapter).parameters
     result = adapter(X, **{key: options[key] for key in options if key in named})
     if result is None or type(result) is type(X):

@@ -11,18 +11,28 @@ from tnx_crosswalk.exceptions import InvalidInputError
 
 @register_adapter("hypernetx.Hypergraph")
 def from_hypernetx(
-    H: Any, *, max_dim: int | None, max_simplices: int | None, weight: str | None
+    H: Any,
+    *,
+    max_dim: int | None,
+    max_simplices: int | None,
+    weight: str | None,
+    close: bool,
 ) -> IndexedComplex:
     """Close the hyperedges. Their attributes are their properties."""
     members = H.incidence_dict
     attributes = [H.edges[edge].properties for edge in members] if weight else []
-    rows, limits = list(members.values()), Limits(max_dim, max_simplices)
+    rows, limits = list(members.values()), Limits(max_dim, max_simplices, close)
     return close_records(rows, attributes, {}, weight, limits, arbitrary=True)
 
 
 @register_adapter("hypergraphx.Hypergraph")
 def from_hypergraphx(
-    H: Any, *, max_dim: int | None, max_simplices: int | None, weight: str | None
+    H: Any,
+    *,
+    max_dim: int | None,
+    max_simplices: int | None,
+    weight: str | None,
+    close: bool,
 ) -> IndexedComplex:
     """Close the hyperedges, and keep the nodes that are in none."""
     edges = H.get_edges(metadata=True)
@@ -30,7 +40,7 @@ def from_hypergraphx(
         data | {"weight": H.get_weight(edge)} if H.is_weighted() else data
         for edge, data in (edges.items() if weight else ())
     ]
-    nodes, limits = H.get_nodes(metadata=True), Limits(max_dim, max_simplices)
+    nodes, limits = H.get_nodes(metadata=True), Limits(max_dim, max_simplices, close)
     return close_records(list(edges), attributes, nodes, weight, limits)
 
 

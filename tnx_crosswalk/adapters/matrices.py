@@ -85,6 +85,7 @@ def from_incidence_matrix(
     B: Any,
     *,
     labels: Iterable[Any] | None = None,
+    close: bool = True,
     max_dim: int | None = None,
     max_simplices: int | None = MAX_SIMPLICES,
 ) -> IndexedComplex:
@@ -97,6 +98,8 @@ def from_incidence_matrix(
         membership, whatever its sign.
     labels : iterable, optional
         The node of each row. By default a frame's own labels, or else 0, 1, 2, ...
+    close : bool, default True
+        If false, return the hypergraph of the groups, as in `as_complex`.
     max_dim, max_simplices
         As in `as_complex`.
 
@@ -110,7 +113,7 @@ def from_incidence_matrix(
     >>> cw.from_incidence_matrix([[1, 0], [1, 0], [1, 1], [0, 1]]).shape
     (4, 4, 1)
     """
-    limits = Limits(max_dim, max_simplices)
+    limits = Limits(max_dim, max_simplices, close)
     values, names, _ = _unlabelled(B)
     rows = group_rows(_sparse(values, limits), names if labels is None else labels)
     return rows.to_complex(limits)

@@ -17,11 +17,18 @@ from tnx_crosswalk.classes.rows import Rows
 @register_adapter("scipy.spatial.Delaunay")
 @register_adapter("scipy.spatial.ConvexHull")
 def from_triangulation(
-    mesh: Any, *, max_dim: int | None, max_simplices: int | None, weight: str | None
+    mesh: Any,
+    *,
+    max_dim: int | None,
+    max_simplices: int | None,
+    weight: str | None,
+    close: bool,
 ) -> IndexedComplex:
     """Close the simplices. A point that is in none is left out."""
     corners: Array = np.asarray(
         mesh.faces if hasattr(mesh, "faces") else mesh.simplices
     )
     rows = Rows.of_array(*encode_integers(corners))
-    return rows.to_complex(Limits(max_dim, max_simplices), count=is_counted(weight))
+    return rows.to_complex(
+        Limits(max_dim, max_simplices, close), count=is_counted(weight)
+    )

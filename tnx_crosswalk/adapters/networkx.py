@@ -14,24 +14,34 @@ from tnx_crosswalk.classes.cliques import clique_facets
 from tnx_crosswalk.classes.complex import IndexedComplex
 from tnx_crosswalk.classes.labels import encode_rows
 from tnx_crosswalk.classes.limits import Limits
+from tnx_crosswalk.classes.rows import Rows
 from tnx_crosswalk.exceptions import InvalidInputError
 
 
 @register_adapter(nx.Graph)
 def from_graph(
-    G: nx.Graph, *, max_dim: int | None, max_simplices: int | None, weight: str | None
+    G: nx.Graph,
+    *,
+    max_dim: int | None,
+    max_simplices: int | None,
+    weight: str | None,
+    close: bool,
 ) -> IndexedComplex:
     """Fill the cliques. Self-loops are ignored; parallel edges add their weights."""
     if G.is_directed():
         raise InvalidInputError(
             f"A directed graph has no clique complex. Pass {_undirected(G)}."
         )
-    limits = Limits(max_dim, max_simplices)
+    limits = Limits(max_dim, max_simplices, close)
     adjacency = dict(G.adjacency())
     rows = [adjacency, *adjacency.values()]
     labels, codes = encode_rows(rows, nodes=adjacency)
     u = np.repeat(codes[: len(adjacency)], list(map(len, adjacency.values())))
-    K = IndexedComplex(labels, clique_facets(len(labels), u, codes[len(G) :], limits))
+    v = codes[len(G) :]
+    if close:
+        K = IndexedComplex(labels, clique_facets(len(labels), u, v, limits))
+    else:
+        K = Rows.of_array(labels, np.column_stack([u, v])).to_complex(limits)
     if weight is None:
         return K
     edges: list[Any] = [((a, b), data) for a, b, data in G.edges(data=True) if a != b]

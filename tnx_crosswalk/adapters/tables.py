@@ -17,6 +17,7 @@ def from_table(
     group: Any = None,
     weight: Any = None,
     cliques: bool = False,
+    close: bool = True,
     max_dim: int | None = None,
     max_simplices: int | None = MAX_SIMPLICES,
 ) -> IndexedComplex:
@@ -40,7 +41,9 @@ def from_table(
         The column of weights, in which repeated simplices add theirs and the lines of
         one group must agree. Or as in `as_complex`.
     cliques : bool, default False
-        Fill the cliques of the edges. Otherwise the rows are taken as they are.
+        Fill the cliques of the edges. Otherwise only the rows and their faces count.
+    close : bool, default True
+        If false, return the hypergraph of the rows, as in `as_complex`.
     max_dim, max_simplices
         As in `as_complex`.
 
@@ -63,7 +66,7 @@ def from_table(
     >>> cw.from_table(seats, group="room").shape
     (4, 4, 1)
     """
-    limits = Limits(max_dim, max_simplices)
+    limits = Limits(max_dim, max_simplices, close)
     is_column = weight is None or isinstance(weight, str) or is_integer(weight)
     values = None if is_column else check_weight(weight)
     request = Request(columns, group, weight if is_column else None)

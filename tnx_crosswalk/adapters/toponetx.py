@@ -1,7 +1,7 @@
 """TopoNetX complexes."""
 
 from graphlib import CycleError, TopologicalSorter
-from typing import Any, NoReturn
+from typing import Any
 
 from tnx_crosswalk.adapters.registry import register_adapter
 from tnx_crosswalk.adapters.weights import weigh_by_attribute
@@ -72,12 +72,3 @@ def _rows_from_trie(SC: Any) -> list[tuple[Any, ...]] | None:
     except (AttributeError, KeyError, TypeError):
         return None
     return rows if len(rows) == sum(SC.shape) else None
-
-
-@register_adapter("toponetx.Complex")
-def refuse_other_complexes(X: Any) -> NoReturn:
-    """Refuse cell, combinatorial and path complexes, whose cells are no simplices."""
-    raise InvalidInputError(
-        f"A {type(X).__name__} is not a simplicial complex. To treat its cells as "
-        "simplices, pass them as rows of nodes, or build a SimplicialComplex."
-    )

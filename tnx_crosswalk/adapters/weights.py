@@ -1,7 +1,8 @@
 """Putting weights on a complex."""
 
 import math
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -13,7 +14,7 @@ from tnx_crosswalk._utils.foreign import (
     is_array,
     to_numpy,
 )
-from tnx_crosswalk._utils.types import SimplexLike
+from tnx_crosswalk._utils.types import Array, SimplexLike
 from tnx_crosswalk.classes.complex import IndexedComplex
 from tnx_crosswalk.classes.limits import Limits
 from tnx_crosswalk.classes.rows import with_weights
@@ -42,12 +43,26 @@ def weigh_by_attribute(
     for nodes, attributes in records:
         simplex = tuple(dict.fromkeys(nodes))
         known.update(attributes)
-        if simplex and limits.allows(len(simplex) - 1):
+        if simplex and limits.allows(_rank(simplex, limits)):
             simplices.append(simplex)
             values.append(_checked(simplex, attributes.get(name, 1.0)))
     if name not in known and len(K):
         raise missing_attribute(name, known)
     return with_weights(K, K.positions(simplices), values)
+
+
+def weigh_at(
+    K: IndexedComplex, places: Array, records: Sequence[Mapping[Any, Any]], name: str
+) -> IndexedComplex:
+    """Weigh the cells at `places` from their attributes; -1 is no cell, and repeats add up."""
+    known = set(chain.from_iterable(records))
+    if name not in known and len(K):
+        raise missing_attribute(name, known)
+    kept = np.flatnonzero(places >= 0)
+    values = np.array([as_float(records[at].get(name, 1.0)) for at in kept.tolist()])
+    for at in kept[~((values > 0) & (values < np.inf))][:1]:
+        _checked(K.cells_at(places[[at]])[0], records[at][name])
+    return with_weights(K, places[kept], values)
 
 
 def weigh_by_values(K: IndexedComplex, given: Any, limits: Limits) -> IndexedComplex:
@@ -58,7 +73,7 @@ def weigh_by_values(K: IndexedComplex, given: Any, limits: Limits) -> IndexedCom
         given.items(), K.positions(keys, strict=False), strict=True
     ):
         is_row = isinstance(key, Collection) and not isinstance(key, str | bytes)
-        if index >= 0 or not is_row or limits.allows(len(key) - 1):
+        if index >= 0 or not is_row or limits.allows(_rank(key, limits)):
             simplices.append(key)
             values.append(_checked(key, value))
     return with_weights(K, K.positions(simplices), values)
@@ -94,6 +109,10 @@ def is_counted(weight: str | None) -> bool:
     if weight not in (None, "count"):
         raise missing_attribute(str(weight), ["count"])
     return weight == "count"
+
+
+def _rank(row: Collection[Any], limits: Limits) -> int:
+    return len(row) - 1 if limits.close else min(len(row) - 1, 1)
 
 
 def _checked(simplex: SimplexLike, value: Any) -> float:

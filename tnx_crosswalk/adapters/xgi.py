@@ -11,7 +11,12 @@ from tnx_crosswalk.exceptions import InvalidInputError
 
 @register_adapter("xgi.Hypergraph")  # its SimplicialComplex is a subclass
 def from_hypergraph(
-    H: Any, *, max_dim: int | None, max_simplices: int | None, weight: str | None
+    H: Any,
+    *,
+    max_dim: int | None,
+    max_simplices: int | None,
+    weight: str | None,
+    close: bool,
 ) -> IndexedComplex:
     """Close the hyperedges, and keep the nodes that are in none."""
     members = H.edges.members(dtype=dict)
@@ -24,7 +29,7 @@ def from_hypergraph(
             "the complex was built from."
         )
     nodes: dict[Any, Any] = {node: H.nodes[node] if weight else {} for node in H.nodes}
-    limits = Limits(max_dim, max_simplices)
+    limits = Limits(max_dim, max_simplices, close)
     rows = list(members.values())  # XGI takes its nodes from sets, in their order
     return close_records(rows, attributes, nodes, weight, limits, arbitrary=True)
 
