@@ -16,7 +16,7 @@ from tnx_crosswalk.readwrite.source import Report
 
 _READING = (
     "format max_dim cliques weight max_simplices "
-    "node_names text_ids header comments columns group member"
+    "node_names text_ids header comments columns group member close"
 )
 _ONE_SIMPLEX = {"source", "target", "start", "u", "v"}
 _SIMPLICES = {"sources", "targets"}
@@ -31,8 +31,17 @@ def load(options: Namespace) -> cw.IndexedComplex:
         cw.read_complex(source, delimiter=delimiter, **reading),
         source.report,
     )
-    options.pairs_only = K.dim == 1 and not options.cliques and options.max_dim != 1
+    options.pairs_only = _has_only_pairs(K, options)
     return cw.largest_component(K) if options.largest_component else K
+
+
+def _has_only_pairs(K: cw.IndexedComplex, options: Namespace) -> bool:
+    """Tell whether --cliques could fill something that the file does not list."""
+    return (
+        (K.dim, K.kind) == (1, "simplicial")
+        and not options.cliques
+        and options.max_dim != 1
+    )
 
 
 def mention_what_is_unused(options: Namespace) -> None:

@@ -49,7 +49,7 @@ def info(options: Namespace) -> Record:
     save_picture(
         options.plot, lambda ax: cw.draw_complex(K, seed=options.seed or 0, ax=ax)
     )
-    return record | options.report.facts()
+    return record | {"kind": K.kind} | options.report.facts()
 
 
 def _summary(K: cw.IndexedComplex) -> Record:

@@ -12,6 +12,7 @@ _ARGUMENTS = (
 )
 #: From the library's words to the flags, in the order in which they are replaced.
 _FLAGS = {
+    r"\bclose=False": "--no-closure",
     r"\btext_ids=True": "--text-ids",
     r"(?<=Use )format='hif'": "--to hif",
     r"\bformat=(?='rows', 'hif')": "--to ",

@@ -216,6 +216,12 @@ def _add_input(sub: argparse.ArgumentParser) -> None:
         metavar="DIM",
         help="keep the simplices up to this dimension",
     )
+    add(
+        "--no-closure",
+        dest="close",
+        action="store_false",
+        help="take the rows as they are: a hypergraph, with no faces but the nodes",
+    )
     add("--cliques", action="store_true", help="fill the cliques of the edges")
     add(
         "--largest-component",

@@ -10,6 +10,7 @@ import scipy.sparse as sp
 
 import tnx_crosswalk as cw
 from tnx_crosswalk._utils.checks import is_number
+from tnx_crosswalk.classes.scores import ranks_of
 from tnx_crosswalk.cli.output import Table
 
 Draw = Callable[[Any], object]
@@ -27,7 +28,8 @@ def tabulate(
     if _is_ranking(result):
         return ranking_table(result), lambda ax: cw.plot_ranking(result, ax=ax)
     if isinstance(result, cw.Scores):
-        rows = ((s, len(s) - 1, value) for s, value in result.items())
+        ranks = result.complex.ranks[result.span.start : result.span.stop].tolist()
+        rows = zip(result, ranks, result.values(), strict=True)
         return Table(["simplex", "dim", "score"], rows), lambda ax: cw.plot_ranking(
             result, ax=ax
         )
@@ -66,7 +68,8 @@ def tabulate(
 
 def ranking_table(ranked: list[Any]) -> Table:
     """Return the table of pairs of simplex and score."""
-    rows = ((rank, s, len(s) - 1, score) for rank, (s, score) in enumerate(ranked, 1))
+    dims = ranks_of([cell for cell, _ in ranked], ranked).tolist()
+    rows = ((at + 1, cell, dims[at], score) for at, (cell, score) in enumerate(ranked))
     return Table(["rank", "simplex", "dim", "score"], rows)
 
 

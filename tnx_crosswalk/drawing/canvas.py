@@ -38,8 +38,10 @@ def palette(count: int) -> list[Any]:
     return [colours(i if count <= 20 else i / (count - 1)) for i in range(count)]
 
 
-def dimension_name(dim: int) -> str:
-    """Name the simplices of one dimension."""
+def dimension_name(dim: int, sizes: set[int]) -> str:
+    """Name the cells of one rank, which have these numbers of nodes."""
+    if sizes != {dim + 1}:
+        return f"cells of rank {dim}"
     return _NAMES[dim] if dim < len(_NAMES) else f"{dim}-simplices"
 
 

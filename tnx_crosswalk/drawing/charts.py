@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from tnx_crosswalk._utils.checks import check_integer
 from tnx_crosswalk._utils.types import Array, Simplex
-from tnx_crosswalk.classes.scores import Scores
+from tnx_crosswalk.classes.scores import Scores, ranks_of
 from tnx_crosswalk.classes.values import is_labelled
 from tnx_crosswalk.exceptions import InvalidInputError
 
@@ -57,16 +57,21 @@ def plot_ranking(
     simplices, values = [s for s, _ in ranked], np.array([value for _, value in ranked])
     ranks, dims = (
         np.arange(1, len(ranked) + 1),
-        np.array([len(s) - 1 for s in simplices], int),
+        ranks_of(simplices, scores),
     )
     ax = canvas.axes(ax)
     if simulated is not None:
         ax.plot(ranks, values, color="black", lw=1, label="theory", zorder=3)
-        found = {frozenset(s): value for s, value in _pairs(simulated, "simulated")}
-        values = np.array([found.get(frozenset(s), np.nan) for s in simplices])
+        found = dict(_pairs(simulated, "simulated"))
+        loose = {frozenset(s): value for s, value in found.items()}
+        values = np.array(
+            [found.get(s, loose.get(frozenset(s), np.nan)) for s in simplices]
+        )
+    sizes = np.fromiter(map(len, simplices), int)
     colours = canvas.palette(dims.max(initial=0) + 1)
     for dim in np.unique(dims):
-        here, name = dims == dim, canvas.dimension_name(dim)
+        here = dims == dim
+        name = canvas.dimension_name(dim, set(sizes[here].tolist()))
         ax.plot(
             ranks[here],
             values[here],

@@ -1,7 +1,7 @@
 """Pictures of a complex."""
 
 from collections.abc import Collection, Iterable, Mapping
-from itertools import islice, pairwise
+from itertools import compress, islice, pairwise
 from typing import Any
 
 import networkx as nx
@@ -270,23 +270,32 @@ def _paint(
     crowding = np.clip(np.sqrt(60 / max(len(K.node_pairs()), 1)), 0.12, 1)
     for dim in range(K.dim, 0, -1):
         span = K.span(dim)
-        corners = xy[K.members(span)[0].reshape(len(span), -1)]
+        codes, sizes = K.members(span)
+        cells = np.split(xy[codes], np.cumsum(sizes))[:-1]
+        line = (sizes == 2) | (K.arrangement == "path")
         own, strong = colours[span].copy(), is_bold[span]
-        if dim == 1:
-            own[:, 3] = np.where(strong, 1, max(crowding, 0.3))
+        own[:, 3] = np.where(
+            line,
+            np.where(strong, 1, max(crowding, 0.3) / dim),
+            np.where(strong, 0.85, 0.3 * crowding),
+        )
+        if line.any():
+            widths = np.where(strong[line], 5, 2 * crowding * dim)
             ax.add_collection(
                 LineCollection(
-                    list(corners),
-                    colors=own,
-                    linewidths=np.where(strong, 5, 2 * crowding),
+                    list(compress(cells, line)),
+                    colors=own[line],
+                    linewidths=widths,
                     zorder=2,
                 )
             )
-        else:
-            own[:, 3] = np.where(strong, 0.85, 0.3 * crowding)
-            outlines = list(corners) if dim == 2 else list(map(_outline, corners))
+        if not line.all():
+            areas = [
+                c if len(c) == 3 or K.arrangement == "cycle" else _outline(c)
+                for c in compress(cells, ~line)
+            ]
             ax.add_collection(
-                PolyCollection(outlines, facecolors=own, linewidths=0, zorder=1)
+                PolyCollection(areas, facecolors=own[~line], linewidths=0, zorder=1)
             )
     labels = nodes <= _MOST_LABELS if labels is None else labels
     size = 230 if labels else np.clip(4000 / max(nodes, 1), 4, 80)

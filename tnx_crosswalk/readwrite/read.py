@@ -52,6 +52,7 @@ def read_complex(
     columns: Any = None,
     group: Any = None,
     member: str | None = None,
+    close: bool = True,
 ) -> IndexedComplex:
     r"""Read a complex from a file, which may be compressed. Nothing in it is executed.
 
@@ -92,6 +93,9 @@ def read_complex(
         simplex, as in `from_table`. The edges of a graph count as two columns.
     member : str, optional
         The file of an archive, the sheet of a workbook, or the array of an .npz file.
+    close : bool, default True
+        If false, return the hypergraph of the rows, as in `as_complex`.
+        One that `write_complex` stored comes back as a hypergraph in any case.
 
     Returns
     -------
@@ -135,7 +139,7 @@ def read_complex(
         columns,
         group,
         member,
-        Limits(max_dim, max_simplices),
+        Limits(max_dim, max_simplices, close),
     )
     source = path if isinstance(path, Source) else open_source(path, encoding)
     K = _read(source, options, cliques)
@@ -191,16 +195,12 @@ def _read(source: Source, options: Options, cliques: bool) -> IndexedComplex:
         if options.text_ids:
             content = content.relabelled({label: str(label) for label in content.ids()})
         _report_attributes(source.report, content, weight)
+        first = replace(first, close=first.close and not content.hypergraph)
         K = close_records(
             content.rows, content.attributes, content.nodes, weight, first
         )
     else:
-        K = as_complex(
-            content,
-            max_dim=first.max_dim,
-            max_simplices=first.max_simplices,
-            weight=weight,
-        )
+        K = as_complex(content, weight=weight, **first.options())
     return with_cliques(K, limits) if cliques else K
 
 

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import chain
 from typing import Any
 
@@ -12,6 +12,8 @@ from tnx_crosswalk.readwrite.source import Source
 
 #: The version of what `write_complex` adds to a format. It is in every file written.
 VERSION = 1
+#: That of HIF which holds a hypergraph, which a release of version 1 would close.
+HYPERGRAPH_VERSION = 2
 
 # No leading zero: "007" is a name.
 _INTEGER = re.compile(r"(-?[1-9][0-9]{0,99}|0)(?:[.,]0+)?")
@@ -59,6 +61,7 @@ class Records:
     rows: list[Any] = field(default_factory=list)
     attributes: list[dict[Any, Any]] = field(default_factory=list)
     nodes: dict[Any, dict[Any, Any]] = field(default_factory=dict)
+    hypergraph: bool = False
 
     def ids(self) -> set[Any]:
         """Return the distinct labels."""
@@ -67,9 +70,8 @@ class Records:
     def relabelled(self, label: dict[Any, Any]) -> "Records":
         """Return these records with each id replaced."""
         rows = [[label[cell] for cell in row] for row in self.rows]
-        return Records(
-            rows, self.attributes, {label[v]: data for v, data in self.nodes.items()}
-        )
+        nodes = {label[v]: data for v, data in self.nodes.items()}
+        return replace(self, rows=rows, nodes=nodes)
 
     def typed(self, labels: str = "auto") -> "Records":
         """Turn ids into integers: none ("text"), some ("mixed"), or all if all can be."""
@@ -107,12 +109,12 @@ def label_kind(labels: Iterable[Any]) -> str:
     return "mixed" if len(texts) == 2 else "text" if True in texts else "integer"
 
 
-def check_version(source: Source, version: Any) -> None:
+def check_version(source: Source, version: Any, newest: int = VERSION) -> None:
     """Refuse a file that a later release wrote."""
-    if as_integer(str(version)) not in range(1, VERSION + 1):
+    if as_integer(str(version)) not in range(1, newest + 1):
         raise source.error(
             f"it has format version {brief(version)}, and this release reads up to "
-            f"{VERSION}. Upgrade tnx-crosswalk."
+            f"{newest}. Upgrade tnx-crosswalk."
         )
 
 

@@ -39,7 +39,8 @@ def write_complex(
     Parameters
     ----------
     X : complex
-        Anything that `as_complex` takes. Its labels must be integers or strings.
+        Anything that `as_complex` takes. Its labels must be integers or strings. Only HIF
+        holds a hypergraph, and no format a cell, combinatorial or path complex.
     path : str or path
         The file. It is compressed if its name ends in .gz, .bz2 or .xz.
     format : {"rows", "hif", "atomlist"}, optional
@@ -73,6 +74,15 @@ def write_complex(
     if other := misleading_name(path, format):
         warn(f"{path} is named as a {other} file, but is written as {format}.")
     K = as_complex(X)
+    if K.kind != "simplicial" and (K.kind, format) != ("hypergraph", "hif"):
+        remedy = (
+            "Use format='hif'."
+            if K.kind == "hypergraph"
+            else "Pickle it, or save the result of to_toponetx()."
+        )
+        raise InvalidInputError(
+            f"format={format!r} cannot hold a complex of the kind {K.kind!r}. {remedy}"
+        )
     kind = label_kind(K.nodes)
     for label in K.nodes:
         _check_label(label, format, kind)
@@ -85,7 +95,12 @@ def write_complex(
         attributes: list[dict[str, float]] = [{}] * len(stated)
     else:
         attributes = [{"weight": weight} for weight in K.weights[stated].tolist()]
-    records = Records(K.cells_at(stated), attributes, {node: {} for node in K.nodes})
+    records = Records(
+        K.cells_at(stated),
+        attributes,
+        {node: {} for node in K.nodes},
+        K.kind == "hypergraph",
+    )
     if format == "hif":
         lines = hif.write_hif(records)
     elif format == "atomlist":

@@ -91,7 +91,7 @@ class Reduced:
         return R, self.scaling[states] ** 2 * (place[states] < count)
 
     def network(self) -> tuple[sp.csr_array, Array, Array]:
-        """Return, unscaled, the weights from hubs to `remaining`, the hubs' leaks and the others'."""
+        """Return the unscaled weights from hubs to `remaining`, and the leaks of both."""
         system, links, root = self._system, self.links, np.sqrt(self.total)
         leak, held = system.leak.copy(), np.isinf(system.leak)
         for near, far in ((links.tail, links.head), (links.head, links.tail)):

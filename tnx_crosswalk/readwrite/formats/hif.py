@@ -6,6 +6,7 @@ from typing import Any
 
 from tnx_crosswalk._utils.checks import brief, is_number
 from tnx_crosswalk.readwrite.records import (
+    HYPERGRAPH_VERSION,
     VERSION,
     Options,
     Records,
@@ -36,7 +37,7 @@ def from_hif(source: Source, document: Any, options: Options) -> Records:
     if not isinstance(metadata := document.get("metadata", {}), dict):
         raise invalid("'metadata' is not an object")
     if isinstance(ours := metadata.get("tnx-crosswalk"), dict):
-        check_version(source, ours.get("version"))
+        check_version(source, ours.get("version"), HYPERGRAPH_VERSION)
     for section in _IDS:
         if not isinstance(document.setdefault(section, []), list):
             raise invalid(f"{section!r} is not a list")
@@ -54,7 +55,10 @@ def from_hif(source: Source, document: Any, options: Options) -> Records:
     edges = _attributes(document["edges"], "edge")
     attributes = [edges.get(edge, {}) for edge in members]
     return Records(
-        list(members.values()), attributes, _attributes(document["nodes"], "node")
+        list(members.values()),
+        attributes,
+        _attributes(document["nodes"], "node"),
+        isinstance(ours, dict) and ours.get("kind") == "hypergraph",
     )
 
 
@@ -144,8 +148,11 @@ def write_hif(records: Records) -> Iterator[str]:
             for node in row
         ),
     }
-    yield '{"network-type": "asc",\n"metadata": ' + json.dumps(
-        {"tnx-crosswalk": {"version": VERSION}}
+    kind, ours = "asc", dict[str, Any](version=VERSION)
+    if records.hypergraph:
+        kind, ours = "undirected", {"version": HYPERGRAPH_VERSION, "kind": "hypergraph"}
+    yield f'{{"network-type": "{kind}",\n"metadata": ' + json.dumps(
+        {"tnx-crosswalk": ours}
     )
     for name, lines in sections.items():
         yield f',\n"{name}": ['
