@@ -1,4 +1,4 @@
-"""What the files in ``version_1`` hold. Commit 5669943 wrote them; never write them again."""
+"""What the stored files hold. Never write them again; commit 5669943 wrote ``version_1``."""
 
 import datetime
 
@@ -27,3 +27,21 @@ def task(n, p, seed):
 
 def sweep(checkpoint):
     return cw.sweep(task, GRID, repeats=2, seed=1, checkpoint=checkpoint)
+
+
+def other_kinds():
+    """Return what ``version_2`` holds: a complex of each kind that is not simplicial."""
+    import networkx as nx
+    import toponetx as tnx
+
+    ranked = tnx.CombinatorialComplex()
+    ranked.add_cell(["a", "b"], rank=1)
+    ranked.add_cell(["a", "b", "c"], rank=3)
+    return {
+        "cell": cw.as_complex(tnx.CellComplex([[0, 2, 1, 3], [0, 1, 2, 3]])),
+        "combinatorial": cw.as_complex(ranked),
+        "path": cw.as_complex(tnx.PathComplex(nx.path_graph(4), max_rank=2)),
+        "hypergraph": cw.as_complex(
+            [["a", "b", "c"], ["c", "007"], ["007", "c"]], close=False, weight="count"
+        ),
+    }

@@ -1,4 +1,4 @@
-"""What users stored with format version 1 opens, whole."""
+"""What users stored with an earlier format version opens, whole."""
 
 import pickle
 import shutil
@@ -56,3 +56,16 @@ def test_a_checkpoint_resumes_without_running_a_task_again(tmp_path):
     checkpoint = shutil.copy(FOLDER / "sweep.jsonl", tmp_path)
     np.testing.assert_equal(samples.sweep(checkpoint), samples.sweep(None))
     assert Path(checkpoint).read_bytes() == (FOLDER / "sweep.jsonl").read_bytes()
+
+
+def test_version_2_holds_the_other_kinds():
+    folder, made = FOLDER.with_name("version_2"), samples.other_kinds()
+    stored = pickle.loads((folder / "kinds.pickle").read_bytes())
+    assert stored == made
+    for kind, K in stored.items():
+        assert K.kind == kind
+        close(cw.explorability(K), cw.explorability(made[kind]))
+    assert (
+        cw.read_complex(folder / "hypergraph.json", weight="weight")
+        == made["hypergraph"]
+    )
