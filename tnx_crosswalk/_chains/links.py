@@ -6,13 +6,14 @@ from typing import Any
 import numpy as np
 import scipy.sparse as sp
 
-from tnx_crosswalk._utils.arrays import frozen
+from tnx_crosswalk._utils.arrays import frozen, offsets_of
 from tnx_crosswalk._utils.caching import cached_property
 from tnx_crosswalk._utils.jit import helper, kernel
 from tnx_crosswalk._utils.types import Array
 from tnx_crosswalk.exceptions import InvalidInputError
 
 _WIDEST_SPREAD = 1e100  # products of three weights must not underflow
+_FEW = 2000  # links that NumPy sorts before SciPy has checked them
 NO_WEIGHTS = np.empty(0)  # what a kernel is given when every link weighs 1
 
 
@@ -84,6 +85,26 @@ class Links:
             label[: self.skeleton.n] = self.skeleton.component
             _inherit.sized(len(self))(self.tail, self.head, label)
         return frozen(label)
+
+    @cached_property
+    def rows(self) -> tuple[Array, Array, Array]:
+        """The shared CSR arrays of W, for kernels: starts, columns and weights."""
+        if len(self) > _FEW or self.loops is not None:
+            W = self.matrix()
+            return (
+                W.indptr.astype(np.int64),
+                W.indices.astype(np.int32, copy=False),
+                W.data,
+            )
+        tail, head, values = self.tail, self.head, self.values
+        rows = np.concatenate([head, tail])
+        order = rows.argsort(kind="stable")
+        starts = offsets_of(np.bincount(rows, minlength=self.n))
+        return (
+            starts,
+            np.concatenate([tail, head])[order],
+            np.concatenate([values, values])[order],
+        )
 
     def matrix(self) -> sp.csr_array:
         """Return a new copy of W, in multiples of `unit`."""

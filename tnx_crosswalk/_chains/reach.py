@@ -11,8 +11,7 @@ from tnx_crosswalk._utils.types import Array
 def may_never_arrive(chain: Chain, targets: Array) -> Array:
     """Mark the states from which the walker has a chance to miss the targets for ever."""
     if chain.alpha == 1:
-        component = chain.links.component
-        lost = np.bincount(component[targets], minlength=chain.n)[component] == 0
+        lost = out_of_reach(chain, targets)
     elif chain.jump_matrix is None:
         lost = np.full(chain.n, not chain.jumps_reach()[targets].any())
     elif chain.jump_matrix.irreducible:
@@ -26,14 +25,13 @@ def may_never_arrive(chain: Chain, targets: Array) -> Array:
     return lost
 
 
-def out_of_reach(chain: Chain, target: int) -> Array:
-    """Mark the states from which the walker has no chance to arrive at `target`."""
+def out_of_reach(chain: Chain, targets: Array) -> Array:
+    """Mark the states from which the walker has no chance to arrive at any of `targets`."""
+    if chain.jump_matrix is not None:
+        return ~_reached(sp.csr_array(chain.matrix().T > 0), targets)
     component = chain.walked.component
-    if chain.alpha == 1:
-        return component != component[target]
-    if chain.jump_matrix is None:
-        return (component != component[target]) & ~chain.jumps_reach()[target]
-    return ~_reached(sp.csr_array(chain.matrix().T > 0), np.array([target]))
+    apart = np.bincount(component[targets], minlength=chain.n)[component] == 0
+    return apart & (chain.alpha == 1 or not chain.jumps_reach()[targets].any())
 
 
 def _reached(graph: sp.csr_array, starts: Array) -> Array:

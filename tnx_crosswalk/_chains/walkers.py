@@ -16,7 +16,7 @@ from tnx_crosswalk._chains.chain import Chain
 from tnx_crosswalk._chains.reach import out_of_reach
 from tnx_crosswalk._utils.jit import Kernel, helper, kernel
 from tnx_crosswalk._utils.progress import bar
-from tnx_crosswalk._utils.threads import in_threads, thread_count
+from tnx_crosswalk._utils.threads import in_shares, in_threads, thread_count
 from tnx_crosswalk._utils.types import Array
 
 #: Row starts, columns, and each row's cumulative chances, or none if they are equal.
@@ -44,6 +44,27 @@ def path(chain: Chain, start: int, rng: np.random.Generator) -> Iterator[Array]:
     return stretches(start, 32)
 
 
+def paths(chain: Chain, starts: Array, steps: int, rng: np.random.Generator) -> Array:
+    """Return the states of one walk from each start, which is its step 0."""
+    out = np.empty((len(starts), steps + 1), np.int64)
+    out[:, 0] = starts
+    if not (len(starts) and steps):
+        return out
+    moves, streams = _moves(chain), _streams(rng, len(starts))
+    trace = _trace_many.sized(_STEP_COST * out.size)
+
+    def run(part: slice, _: None, stop: threading.Event) -> None:
+        for first in range(0, steps, _STRIDE):
+            if not stop.is_set():
+                last = min(first + _STRIDE, steps)
+                trace(moves, streams[part], out[part], first, last)
+                advance((part.stop - part.start) * (last - first))
+
+    with bar("Walking", len(starts) * steps, unit="steps") as advance:
+        in_shares(run, len(starts), max(2**17 // steps, 1), lambda: None)
+    return out
+
+
 def occupation(
     chain: Chain, starts: Array, steps: int, rng: np.random.Generator
 ) -> Array:
@@ -64,7 +85,7 @@ def passage_times(
     chain: Chain, starts: Array, target: int, most: int, rng: np.random.Generator
 ) -> Array:
     """Return each walker's steps to `target`, or inf after `most` or once it is lost."""
-    ends = out_of_reach(chain, target)
+    ends = out_of_reach(chain, np.array([target]))
     ends[target] = True
     left = np.full(len(starts), most, np.int64)
     _run(_seek_target, chain, starts, left, rng, lambda: ends)
@@ -181,6 +202,19 @@ def _trace(moves: Moves, streams: Array, state: int, out: Array) -> None:
     for place in range(len(out)):
         streams[0], state = _step(moves, streams[0], state)
         out[place] = state
+
+
+@kernel
+def _trace_many(
+    moves: Moves, streams: Array, out: Array, first: int, last: int
+) -> None:
+    """Fill the steps after `first`. Eight walkers take turns, so their reads overlap."""
+    for lead in range(0, len(out), 8):
+        for step in range(first, last):
+            for walker in range(lead, min(lead + 8, len(out))):
+                streams[walker], out[walker, step + 1] = _step(
+                    moves, streams[walker], out[walker, step]
+                )
 
 
 @kernel

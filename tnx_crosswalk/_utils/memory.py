@@ -1,4 +1,4 @@
-"""How much memory is free, and refusing work that needs more."""
+"""How much memory is free, and refusing work that needs more of it, or too much time."""
 
 import contextlib
 import math
@@ -7,6 +7,7 @@ from pathlib import Path
 
 from tnx_crosswalk.exceptions import InvalidInputError, TooLargeError
 
+LONGEST = 6 * 3600  # estimated seconds past which work is refused
 _LIMIT_VARIABLE = "CROSSWALK_MEMORY_GB"
 _TRIFLE = 2**25  # bytes that are not worth asking the system about
 _OWN_GROUPS, _CGROUPS = Path("/proc/self/cgroup"), Path("/sys/fs/cgroup")
@@ -28,6 +29,15 @@ def require_memory(size: float, what: str, remedy: str) -> None:
         raise TooLargeError(
             f"{what} needs about {size / 1e9:,.3g} GB of memory, and "
             f"{free_memory() / 1e9:,.3g} GB are free. {remedy}"
+        )
+
+
+def require_time(seconds: float, what: str, remedy: str) -> None:
+    """Raise `TooLargeError` if the estimated `seconds` are past the limit."""
+    if seconds > LONGEST:
+        raise TooLargeError(
+            f"{what} would take about {seconds / 3600:,.0f} hours, and the limit is "
+            f"{LONGEST // 3600}. {remedy}"
         )
 
 

@@ -58,6 +58,33 @@ def in_threads(
         wait([future for future in futures if not future.cancel()])
 
 
+def in_shares(
+    task: Callable[[slice, T, threading.Event], object],
+    count: int,
+    share: int,
+    scratch: Callable[[], T],
+) -> None:
+    """Call ``task(part, spare, stop)`` on parts of ``range(count)``, `share` long, on all cores.
+
+    Each thread makes its `spare` once, by `scratch`.
+    """
+    firsts, lock = iter(range(0, count, share)), threading.Lock()
+
+    def work(_: int, stop: threading.Event) -> None:
+        spare = scratch()
+        try:
+            while not stop.is_set():
+                with lock:
+                    if (first := next(firsts, None)) is None:
+                        return
+                task(slice(first, min(first + share, count)), spare, stop)
+        except BaseException:
+            stop.set()
+            raise
+
+    in_threads(work, range(min(thread_count(), -(-count // share))))
+
+
 def _pool(count: int) -> ThreadPoolExecutor:
     """Return this thread's own helpers, which end with it. Starting them anew is slow."""
     key = count, os.getpid()

@@ -22,7 +22,7 @@ from tnx_crosswalk._solvers.engines.plan import (
 )
 from tnx_crosswalk._solvers.engines.sparse import Sparse
 from tnx_crosswalk._utils.jit import compiler_is_loaded
-from tnx_crosswalk._utils.memory import fits, free_memory, require_memory
+from tnx_crosswalk._utils.memory import LONGEST, fits, free_memory, require_memory
 from tnx_crosswalk._utils.threads import in_threads
 from tnx_crosswalk._utils.types import Array
 from tnx_crosswalk.exceptions import ConvergenceError, InvalidInputError, TooLargeError
@@ -34,7 +34,6 @@ _SMALL = 800  # states that LAPACK handles faster than numba loads
 _MOST_UNCOMPILED = 150_000  # states
 _UNCOMPILED_BYTES = 5e8
 _uncompiled_seconds = 0.0
-_LONGEST = 6 * 3600  # estimated seconds past which only a named method is run
 _REMEDY = (
     "Lower max_dim, or use estimate_explorability, which needs little memory and "
     "gives its standard error."
@@ -102,7 +101,7 @@ def matrix_engine(chain: Chain, fixed: Array, method: str) -> Engine:
 
 def sparse_order(links: Links) -> Array | None:
     """Return each state's place in an order whose LU fits in memory, if there is one."""
-    plan = chordal_plan(links) or general_plan(links, Work(1), _LONGEST / 100)
+    plan = chordal_plan(links) or general_plan(links, Work(1), LONGEST / 100)
     return plan.rank if plan is not None and fits(8 * plan.cost.size()) else None
 
 
@@ -126,7 +125,7 @@ def _choose(system: System, work: Work, method: str) -> Engine:
     if method == "cg":
         require_memory(iterative.size(), f"{what} with method='cg'", _REMEDY)
     else:
-        plan, longest = chordal_plan(links), _LONGEST if method == "auto" else math.inf
+        plan, longest = chordal_plan(links), LONGEST if method == "auto" else math.inf
         if plan is None or not fits(plan.cost.size()):
             usable = method == "auto" and even and fits(iterative.size())
             rival = iterative.seconds() if usable else math.inf
@@ -174,7 +173,7 @@ def _too_large(what: str, iterating: float) -> TooLargeError:
         slow = f" method='cg' would take about {iterating / 3600:,.0f} hours."
     return TooLargeError(
         f"{what} does not fit in the {free_memory() / 1e9:,.3g} GB of memory that are "
-        f"free and {_LONGEST // 3600} hours.{slow} {_REMEDY}"
+        f"free and {LONGEST // 3600} hours.{slow} {_REMEDY}"
     )
 
 
