@@ -35,6 +35,16 @@ def tabulate(
         )
     if dataclasses.is_dataclass(result) and not isinstance(result, type):
         return _flat(dataclasses.asdict(result)), None
+    if isinstance(result, Mapping) and _is_list_of(list(result.values()), cw.Scores):
+        ranks_by = {
+            key: each.complex.ranks[each.span.start :] for key, each in result.items()
+        }
+        scored = (
+            (key, cell, int(rank), score)
+            for key, each in result.items()
+            for (cell, score), rank in zip(each.items(), ranks_by[key], strict=False)
+        )
+        return Table(["class", "simplex", "dim", "score"], scored), None
     if isinstance(result, Mapping):
         named = all(isinstance(key, str) for key in result)
         return (
