@@ -101,6 +101,11 @@ def test_generate_and_convert(result):
 
 
 NEEDED = {
+    "absorption_probabilities": """classes={"a":[0],"b":[3]}""",
+    "personalized_pagerank": "sources=0;3",
+    "resistance_distance": "u=0 v=2,3",
+    "return_probabilities": "steps=4",
+    "sample_walks": "steps=4",
     "commute_time": "u=0 v=2,3",
     "evolve": "start=0 steps=3",
     "explorability_curve": "alphas=0,0.5",

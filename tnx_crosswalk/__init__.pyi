@@ -1,9 +1,15 @@
 from .adapters.convert import as_complex
 from .adapters.matrices import from_adjacency_matrix, from_incidence_matrix
 from .adapters.tables import from_table
+from .algorithms.absorption import absorption_probabilities
 from .algorithms.communities import spectral_communities
 from .algorithms.components import connected_components, hasse_graph, largest_component
 from .algorithms.explorability import Estimate, estimate_explorability, explorability
+from .algorithms.features import (
+    personalized_pagerank,
+    return_probabilities,
+    sample_walks,
+)
 from .algorithms.first_passage import (
     commute_time,
     first_passage_distribution,
@@ -18,6 +24,12 @@ from .algorithms.ranking import (
     pagerank,
     ranking,
     stationary_distribution,
+)
+from .algorithms.resistance import (
+    current_flow_closeness_centrality,
+    effective_graph_resistance,
+    link_resistances,
+    resistance_distance,
 )
 from .algorithms.search import (
     OptimalSearch,
@@ -89,15 +101,18 @@ __all__ = [
     "StructuralGain",
     "SweepError",
     "TooLargeError",
+    "absorption_probabilities",
     "adjacency_matrix",
     "as_complex",
     "commute_time",
     "connected_components",
     "containment_matrix",
+    "current_flow_closeness_centrality",
     "degree",
     "draw_communities",
     "draw_complex",
     "draw_walk",
+    "effective_graph_resistance",
     "estimate_explorability",
     "evolve",
     "explorability",
@@ -113,6 +128,7 @@ __all__ = [
     "incidence_matrix",
     "kemeny_constant",
     "largest_component",
+    "link_resistances",
     "list_algorithms",
     "list_formats",
     "list_walks",
@@ -120,6 +136,7 @@ __all__ = [
     "optimal_search",
     "pagerank",
     "passage_centrality",
+    "personalized_pagerank",
     "plot_band",
     "plot_explorability_curve",
     "plot_ranking",
@@ -132,7 +149,10 @@ __all__ = [
     "register_algorithm",
     "register_format",
     "register_walk",
+    "resistance_distance",
+    "return_probabilities",
     "run",
+    "sample_walks",
     "simulate_first_passage",
     "simulate_occupation",
     "spectral_communities",

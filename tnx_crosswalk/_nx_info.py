@@ -6,7 +6,14 @@ _WALK = {"walk : str, optional": "'adjacent' (the default), 'long_range' or 'gra
 
 def get_info() -> dict[str, object]:
     """Describe the backend, importing nothing."""
-    names = ("pagerank", "random_walk", "kemeny_constant", "resistance_distance")
+    names = (
+        "pagerank",
+        "random_walk",
+        "kemeny_constant",
+        "resistance_distance",
+        "effective_graph_resistance",
+        "current_flow_closeness_centrality",
+    )
     return {
         "backend_name": "crosswalk",
         "project": "tnx-crosswalk",

@@ -128,6 +128,43 @@ def kemeny_constant(
     return cw.kemeny_constant(_complex(G, weight), walk=walk)
 
 
+def _network(G: ComplexLike, weight: str | None, invert_weight: bool) -> IndexedComplex:
+    """Return the complex with conductances as its weights."""
+    K = _complex(G, weight)
+    if len(K) == 0:
+        raise cw.InvalidInputError(
+            "The resistance needs a complex with at least one node."
+        )
+    return (
+        K.with_weights(1 / K.weights) if invert_weight and K.weights is not None else K
+    )
+
+
+def effective_graph_resistance(
+    G: ComplexLike,
+    weight: str | None = None,
+    invert_weight: bool = True,
+    *,
+    walk: str = "adjacent",
+) -> float:
+    """Return the sum of the resistances over all pairs."""
+    return cw.effective_graph_resistance(_network(G, weight, invert_weight), walk=walk)
+
+
+def current_flow_closeness_centrality(
+    G: ComplexLike,
+    weight: str | None = None,
+    dtype: Any = float,
+    solver: str = "lu",
+    *,
+    walk: str = "adjacent",
+) -> dict[Simplex, float]:
+    """Return the current-flow closeness, in double precision whatever `dtype` and `solver`."""
+    return dict(
+        cw.current_flow_closeness_centrality(_complex(G, weight), walk=walk).items()
+    )
+
+
 def resistance_distance(
     G: ComplexLike,
     nodeA: SimplexLike | None = None,
@@ -138,19 +175,13 @@ def resistance_distance(
     walk: str = "adjacent",
 ) -> Any:
     """Return the resistance between two simplices, from one to all, or between all."""
-    K = _complex(G, weight)
-    if invert_weight and K.weights is not None:
-        K = K.with_weights(1 / K.weights)
+    K = _network(G, weight, invert_weight)
     chain = build_chain(K, walk)
-    if chain.n == 0:
-        raise cw.InvalidInputError(
-            "The resistance needs a complex with at least one node."
-        )
     require_connected(chain, chain.n, "the resistance")
     volume = float(chain.links.degree.sum()) * chain.links.unit or 1.0
     named = [node for node in (nodeA, nodeB) if node is not None]
     if len(named) == 2:
-        return cw.commute_time(K, *named, walk=walk) / volume
+        return cw.resistance_distance(K, *named, walk=walk)
 
     if not named:
         require_memory(

@@ -68,7 +68,7 @@ def with_identity(
     with np.errstate(divide="ignore", over="ignore", invalid="ignore", under="ignore"):
         if chain.jump_matrix is not None:
             inflow = chain.forward(chain.mass)
-            grounds = _best_of_each(chain.recurrent, inflow)
+            grounds = best_of_each(chain.recurrent, inflow)
             return task(_General(chain, matrix_engine(chain, grounds, method), grounds))
         look_ahead(chain.walked, method)
         held = keeping.grounds(chain.walked, chain.alpha, method)
@@ -92,10 +92,10 @@ def _central_states(chain: Chain, wanted: Array) -> Array:
         return wanted[degree[wanted].argmax(0, keepdims=True)]
     merit = -1 / (1 + degree)
     merit[wanted] = degree[wanted]
-    return _best_of_each(links.component, merit)
+    return best_of_each(links.component, merit)
 
 
-def _best_of_each(group: Array, merit: Array) -> Array:
+def best_of_each(group: Array, merit: Array) -> Array:
     """Return the first state of greatest merit in each group but -1, by group."""
     if not group.any():
         return merit.argmax(0, keepdims=True)

@@ -1,23 +1,29 @@
 """The algorithms, one module per topic. Importing this package registers them."""
 
 from tnx_crosswalk.algorithms import (
+    absorption,
     communities,
     components,
     explorability,
+    features,
     first_passage,
     mixing,
     ranking,
+    resistance,
     search,
     simulation,
 )
 
 __all__ = [
+    "absorption",
     "communities",
     "components",
     "explorability",
+    "features",
     "first_passage",
     "mixing",
     "ranking",
+    "resistance",
     "search",
     "simulation",
 ]

@@ -81,6 +81,17 @@ class Engine(ABC):
         block, _ = unit_solves(self.solve_left, self.n, columns, rows)
         return block.T, self.diagonal(columns)
 
+    def on_links(self, i: Array, j: Array) -> tuple[Array, Array]:
+        """Return G's whole diagonal, and its entries at the linked pairs `i`, `j`."""
+        everything, width = np.arange(self.n), max(4 * _BATCH_ENTRIES // self.n, 32)
+        diagonal, across = np.empty(self.n), np.empty(len(i))
+        for first in range(0, self.n, width):
+            columns = everything[first : first + width]
+            block, diagonal[columns] = self.entries(everything, columns)
+            part = np.flatnonzero((first <= j) & (j < first + width))
+            across[part] = block[i[part], j[part] - first]
+        return diagonal, across
+
 
 def unit_solves(
     solve: Callable[[Array], Array], n: int, rows: Array, columns: Array

@@ -166,6 +166,26 @@ def invert(
 
 
 @kernel
+def look_up(
+    thin: tuple[Array, Array, Array],
+    layout: tuple[Array, ...],
+    blocks: Array,
+    i: Array,
+    j: Array,
+    out: Array,
+) -> None:
+    """Copy the entries at `i`, `j`, which must be in the pattern or in its transpose."""
+    starts, rows, values = thin
+    for pair in range(len(out)):
+        column, row = min(i[pair], j[pair]), max(i[pair], j[pair])
+        if column < len(starts) - 1:
+            out[pair] = values[_seek(rows, starts[column], starts[column + 1], row)]
+        else:
+            base, step, place, last = _column(layout, column)
+            out[pair] = blocks[base + step * _skip(layout[2], place, last, row)]
+
+
+@kernel
 def mark_ancestors(
     starts: Array, rows: Array, layout: tuple[Array, ...], needed: Array
 ) -> None:

@@ -91,7 +91,16 @@ class Peeling(Engine):
         return x.reshape(b.shape)
 
     def diagonal(self, states: Array) -> Array:
-        """Return G's diagonal at `states`, by way of its entries on the factor's pattern."""
+        """Return G's diagonal at `states`."""
+        return self._selected_inverse().diagonal()[states]  # type: ignore[no-any-return]
+
+    def on_links(self, i: Array, j: Array) -> tuple[Array, Array]:
+        """Return G's whole diagonal, and its entries at the linked pairs `i`, `j`."""
+        G = self._selected_inverse()
+        return G.diagonal(), G[i, j]
+
+    def _selected_inverse(self) -> sp.csr_array:
+        """Return G on the factor's pattern."""
         at = self._pattern.row, self._pattern.col
         with blas_for(self._pattern.shape[0]):
             dense = self._core.copy().inverse()
@@ -112,7 +121,7 @@ class Peeling(Engine):
             columns = np.concatenate([left[known.col], v, u, peeled])
             entries = np.concatenate([known.data, across, across, own])
             G = sp.csr_array((entries, (rows, columns)), (len(peeled) + len(left),) * 2)
-        return G.diagonal()[states]  # type: ignore[no-any-return]
+        return G
 
 
 def _core_seconds(n: int, work: Work) -> float:

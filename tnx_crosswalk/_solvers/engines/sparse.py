@@ -110,8 +110,8 @@ class Sparse(Engine):
         elimination.mark_ancestors(plan.starts, plan.rows, tuple(plan.layout), needed)
         return needed, needed[plan.layout.firsts[:-1]]
 
-    def _selected_inverse(self, states: Array) -> tuple[Array, Array]:
-        """Return a mask of the columns that `states` need, and G's diagonal on these."""
+    def _selected_inverse(self, states: Array) -> tuple[Array, Array, Array, Array]:
+        """Mark the columns that `states` need; add G's diagonal, thin columns and blocks."""
         _, _, values, diagonal = self._thin
         blocks, (needed, wide) = self._blocks, self._needed(states)
         if self.reusable:
@@ -128,7 +128,7 @@ class Sparse(Engine):
                     column, self._thin, needed, layout, (diagonal, values, blocks), sums
                 )
                 advance(work)
-        return needed, diagonal
+        return needed, diagonal, values, blocks
 
     def _invert_supernodes(
         self,
@@ -181,8 +181,18 @@ class Sparse(Engine):
         """Return G's diagonal at `states`."""
         places, last = self._plan.rank[states], self.known.get("diagonal")
         if last is None or not last[0][places].all():
-            last = self.known["diagonal"] = self._selected_inverse(states)
+            last = self.known["diagonal"] = self._selected_inverse(states)[:2]
         return last[1][places]
+
+    def on_links(self, i: Array, j: Array) -> tuple[Array, Array]:
+        """Return G's whole diagonal, and its entries at the linked pairs `i`, `j`."""
+        plan, across = self._plan, np.empty(len(i))
+        _, diagonal, values, blocks = self._selected_inverse(np.arange(self.n))
+        thin = plan.starts, plan.rows, values
+        elimination.look_up(
+            thin, tuple(plan.layout), blocks, plan.rank[i], plan.rank[j], across
+        )
+        return diagonal[plan.rank], across
 
     def entries(self, rows: Array, columns: Array) -> tuple[Array, Array]:
         """Return a block of G and a diagonal, from just the columns that bear on them."""

@@ -1,0 +1,105 @@
+import networkx as nx
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from scipy.sparse import csgraph
+
+import tnx_crosswalk as cw
+from tests import kinds
+from tests.cases import close
+from tnx_crosswalk._chains.chain import Chain
+from tnx_crosswalk._solvers.engines.base import Work
+from tnx_crosswalk._solvers.engines.peeling import Peeling
+from tnx_crosswalk.operators.walks import links_of
+
+SMALL = [[0, 1, 2], [2, 3]]
+METHODS = ("dense", "sparse", "cg")
+
+
+def resistances(W):
+    G = np.linalg.pinv(np.diag(W.sum(axis=1)) - W, 1e-12, hermitian=True)
+    label = csgraph.connected_components(W)[1]
+    return np.where(
+        label[:, None] == label, G.diagonal()[:, None] + G.diagonal() - 2 * G, np.inf
+    )
+
+
+def test_known_values():
+    close(cw.resistance_distance(SMALL, 0, 3), 3.2)
+    close(cw.effective_graph_resistance(SMALL), 51.6)
+    close(cw.current_flow_closeness_centrality(SMALL)[2], 5 / 44)
+    assert cw.link_resistances([]).shape == (0, 0)
+    assert len(cw.current_flow_closeness_centrality([])) == 0
+    with pytest.raises(cw.InvalidInputError, match="at least two"):
+        cw.current_flow_closeness_centrality([[0]])
+
+
+@settings(max_examples=150)
+@given(kinds.chains(alphas=(1,)))
+def test_every_engine_agrees_with_the_pseudoinverse(case):
+    R, K = resistances(case.W), case.K
+    for method in METHODS:
+        options = {"walk": case.chain["walk"], "method": method}
+        close(cw.link_resistances(K, **options).toarray(), np.where(case.W > 0, R, 0))
+        ends = K.cells_at(np.array([0, len(R) - 1]))
+        close(cw.resistance_distance(K, *ends, **options), R[0, -1])
+        close(cw.effective_graph_resistance(K, **options), R.sum() / 2, 1e-8)
+        if np.isinf(R).any():
+            with pytest.raises(cw.DisconnectedError, match="largest_component"):
+                cw.current_flow_closeness_centrality(K, **options)
+        elif len(R) > 1:
+            close(
+                np.asarray(cw.current_flow_closeness_centrality(K, **options)),
+                1 / R.sum(axis=1),
+                1e-8,
+            )
+
+
+@pytest.mark.parametrize("method", ["auto", "sparse", "cg"])
+@pytest.mark.parametrize("walk", ["adjacent", "graph"])
+def test_links_of_a_factor_with_supernodes(method, walk):
+    K = cw.as_complex(nx.gnm_random_graph(300, 1200, seed=1))
+    W = cw.adjacency_matrix(K, walk=walk).toarray()
+    found = cw.link_resistances(K, walk=walk, method=method).toarray()
+    close(found, np.where(W > 0, resistances(W), 0))
+    close((found * W).sum() / 2, len(W) - len(cw.connected_components(K)))
+
+
+def test_the_uncompiled_engine_has_the_entries_on_links():
+    links = links_of(cw.as_complex(nx.triangular_lattice_graph(24, 40)), "adjacent")
+    engine, _ = Peeling.within(
+        Chain(links).system(np.array([5])), Work(0, np.arange(9)), 99
+    )
+    diagonal, across = engine.on_links(links.tail, links.head)
+    close((diagonal[links.tail] + diagonal[links.head] - 2 * across).sum(), links.n - 1)
+
+
+@pytest.mark.parametrize("method", ["dense", "sparse"])
+def test_strong_links_behind_weak_ones_keep_their_digits(method):
+    weights = 10.0 ** np.random.default_rng(1).integers(-20, 20, 30)
+    G = nx.Graph((v, v + 1, {"weight": weight}) for v, weight in enumerate(weights))
+    K, options = cw.as_complex(G, weight="weight"), {"walk": "graph", "method": method}
+    np.testing.assert_allclose(
+        cw.link_resistances(K, **options).diagonal(1), 1 / weights, 1e-8
+    )
+    pairs = [cw.resistance_distance(K, v, v + 1, **options) for v in range(30)]
+    np.testing.assert_allclose(pairs, 1 / weights, 1e-8)
+    crossings = np.arange(1, 31) * np.arange(30, 0, -1)
+    close(cw.effective_graph_resistance(K, **options), (crossings / weights).sum())
+
+
+@pytest.mark.parametrize(
+    ("name", "options"),
+    [
+        ("effective_graph_resistance", {}),
+        ("effective_graph_resistance", {"weight": "weight"}),
+        ("effective_graph_resistance", {"weight": "weight", "invert_weight": False}),
+        ("current_flow_closeness_centrality", {}),
+        ("current_flow_closeness_centrality", {"weight": "weight"}),
+        ("information_centrality", {}),
+    ],
+)
+def test_the_backend_agrees_with_networkx(name, options):
+    K = cw.as_complex(nx.karate_club_graph(), weight="weight")
+    expected = getattr(nx, name)(cw.hasse_graph(K), **options)
+    assert getattr(nx, name)(K, **options) == pytest.approx(expected, rel=1e-9)
