@@ -8,14 +8,14 @@ from tnx_crosswalk._utils.types import Array
 def offsets_of(sizes: Array | list[int]) -> Array:
     """Return where each of consecutive runs starts, and then where the last ends."""
     offsets = np.zeros(len(sizes) + 1, np.int64)
-    np.cumsum(sizes, out=offsets[1:])
+    np.asarray(sizes).cumsum(out=offsets[1:])
     return offsets
 
 
 def ranges(starts: Array, sizes: Array) -> Array:
     """Concatenate ``arange(start, start + size)`` over both arrays."""
     offsets = offsets_of(sizes)
-    return np.arange(offsets[-1]) + np.repeat(starts - offsets[:-1], sizes)
+    return np.arange(offsets[-1]) + (starts - offsets[:-1]).repeat(sizes)
 
 
 def opens_run(values: Array) -> Array:

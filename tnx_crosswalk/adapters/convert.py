@@ -1,7 +1,7 @@
 """The one way in: `as_complex`."""
 
 import inspect
-from collections.abc import Mapping
+from collections.abc import Callable, Container, Mapping
 from typing import Any
 
 import numpy as np
@@ -90,7 +90,7 @@ def as_complex(
     if (adapter := find_adapter(type(X))) is None:
         return from_container(X, limits, weight)
     options: dict[str, Any] = limits.options() | {"weight": weight}
-    named = inspect.signature(adapter).parameters
+    named = _parameters(adapter)
     result = adapter(X, **{key: options[key] for key in options if key in named})
     if result is None or type(result) is type(X):
         raise InvalidInputError(
@@ -100,3 +100,11 @@ def as_complex(
     if "weight" in named:
         options["weight"] = None
     return as_complex(result, **options)
+
+
+def _parameters(adapter: Callable[..., Any]) -> Container[str]:
+    """Name the parameters. For a small complex, `inspect.signature` is a tenth of the time."""
+    if inspect.isfunction(adapter) and not vars(adapter):
+        code = adapter.__code__
+        return code.co_varnames[: code.co_argcount + code.co_kwonlyargcount]
+    return inspect.signature(adapter).parameters

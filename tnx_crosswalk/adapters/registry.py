@@ -80,7 +80,8 @@ def _adapters_by_type() -> dict[Any, Callable[..., Any]]:
 
 def find_adapter(kind: type) -> Callable[..., Any] | None:
     """Return the adapter of `kind`, or else that of its nearest base class."""
-    if kind not in (list, tuple) and kind not in _adapters_by_type():
-        ADAPTERS.load_plugins()
     adapters = _adapters_by_type()
+    if kind not in (list, tuple) and kind not in adapters:
+        ADAPTERS.load_plugins()
+        adapters = _adapters_by_type()
     return next((adapters[base] for base in kind.__mro__ if base in adapters), None)

@@ -16,6 +16,10 @@ from tnx_crosswalk.classes import faces
 from tnx_crosswalk.classes.limits import Limits, require_room
 
 _CHUNK = 2**20  # extensions that are sorted at a time
+_FEW, _SHORT = (
+    1000,
+    4,
+)  # tails and their length, which are expanded without looking ahead
 _HEAVY = 2**24  # extensions in one dimension that are worth a trial on fewer rows
 
 
@@ -66,16 +70,20 @@ def _levels(
     while True:
         alive = tail[position] > 0
         owner, position = owner[alive], position[alive]
-        limits.check(total + _descendants(owner, tail[position], len(levels), limits))
-        if len(owner) == 0 or not limits.allows(len(levels) + 1):
+        if len(owner) == 0:
             break
-        if not sampled and tail[position].sum() > _HEAVY:
+        left = tail[position]
+        if len(left) > _FEW or left.max() > _SHORT:
+            limits.check(total + _descendants(owner, left, len(levels), limits))
+        if not limits.allows(len(levels) + 1):
+            break
+        if not sampled and left.sum() > _HEAVY:
             sampled = True
             _refuse_from_sample(vertex, tail, n_nodes, limits)
         final = not limits.allows(len(levels) + 2)
         keys, multiplicities, owners, positions = [], [], [], []
         found = 0
-        for part in _chunks(owner, tail[position]):
+        for part in _chunks(owner, left):
             new, where = _extend(owner[part], position[part], vertex, tail, count)
             opens = opens_run(new)
             keys.append(new[opens])
@@ -91,6 +99,7 @@ def _levels(
         levels.append(np.concatenate(keys))
         counts += multiplicities
         owner, position = np.concatenate(owners), np.concatenate(positions)
+    limits.check(total)
     return levels, counts
 
 
@@ -117,8 +126,6 @@ def _sorted_rows(codes: Array, sizes: Array) -> tuple[Array, Array]:
 
 def _descendants(owner: Array, tail: Array, dim: int, limits: Limits) -> float:
     """Bound from below the simplices that have one of these as a proper prefix."""
-    if len(owner) == 0:
-        return 0
     tally = np.bincount(np.maximum.reduceat(tail, np.flatnonzero(opens_run(owner))))
     return sum(
         limits.extensions(int(length), dim + 1) * int(tally[length])
@@ -129,6 +136,8 @@ def _descendants(owner: Array, tail: Array, dim: int, limits: Limits) -> float:
 def _chunks(owner: Array, tail: Array) -> Iterator[slice]:
     """Cut the occurrences into pieces of bounded work, never within one simplex."""
     work = offsets_of(tail)
+    if work[-1] <= _CHUNK:
+        return iter([slice(len(owner))])
     marks = np.searchsorted(work, np.arange(0, work[-1], _CHUNK), side="right") - 1
     cuts = np.unique(np.searchsorted(owner, owner[marks])).tolist()
     return (slice(*bounds) for bounds in pairwise([*cuts, len(owner)]))
@@ -143,7 +152,7 @@ def _extend(
     keys = faces.key(np.repeat(owner, sizes), vertex[where])
     order = np.argsort(keys)
     keys, where = keys[order], where[order]
-    if keep_all:
+    if keep_all or (len(keys) <= _FEW and sizes.max() <= _SHORT):
         return keys, where
 
     # A tail that holds all the extensions of its simplex makes the others redundant.
