@@ -24,6 +24,7 @@ REAL = {
     "email-Enron": ("benson-simplices/email-Enron", {}),
     "Facebook ≤ 2": ("graphs/facebook_combined.txt", {"max_dim": 2, "cliques": True}),
     "bunny": ("meshes/bunny.obj", {}),
+    "power": ("graphs/power.gml", {"cliques": False}),
     "tags-math-sx": ("benson-simplices/tags-math-sx", {}),
     "walmart-trips ≤ 2": ("benson-hyperedges/walmart-trips", {"max_dim": 2}),
 }
@@ -71,6 +72,8 @@ def warm_up():
     """Load every compiled kernel."""
     K = grown(20_000)
     cw.pagerank(K)
+    cw.return_probabilities(K, 4)
+    cw.personalized_pagerank(K, K.nodes[:9])
     cw.explorability(K)
     K = cw.as_complex(
         [[i, (i + 1) % 90, (i * i + 7) % 90, 7 * i % 90] for i in range(90)]

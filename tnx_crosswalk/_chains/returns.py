@@ -92,13 +92,13 @@ def _without_jumps(links: Links, states: Array, out: Array) -> None:
         _in_blocks(n, states, out, lambda *block: _half_way(matrix, *block))
         return
 
-    order = np.arange(len(states))
-    if (
-        n > _CACHED and len(states) > n / 16
-    ):  # one state's neighbours then serve the next
-        place = np.empty(n, np.int64)
-        place[csgraph.reverse_cuthill_mckee(matrix, True)] = np.arange(n)
-        order = np.argsort(place[states])
+    if n > _CACHED and len(states) > n / 16:
+        # Put neighbours next to each other in memory.
+        near, place = csgraph.reverse_cuthill_mckee(matrix, True), np.empty(n, np.int32)
+        place[near], matrix = np.arange(n), matrix[near]
+        A = matrix.indptr.astype(np.int64), place[matrix.indices], matrix.data
+        states = place[states].astype(np.int64)
+    order = np.argsort(states)
 
     def run(part: slice, spare: tuple[Array, Array], stop: threading.Event) -> None:
         left = order[part]
