@@ -54,6 +54,10 @@ def test_page(page, tmp_path, monkeypatch, capsys):
 def test_a_public_name_has_an_example_and_is_in_the_reference(name):
     thing = getattr(cw, name)
     members = vars(thing).items() if inspect.isclass(thing) else ()
+    fields = getattr(
+        thing, "__dataclass_fields__", ()
+    )  # the class's docstring has these
+    members = [(key, member) for key, member in members if key not in fields]
     for each in [
         thing,
         *(member for key, member in members if not key.startswith("_")),

@@ -81,3 +81,18 @@ def test_the_plug_in_installs_and_is_found(tmp_path):
     assert {"lazy", "dimension_shares"} <= set(
         run("-m", "tnx_crosswalk", "algorithms", **options).split()
     )
+
+
+def test_the_school_of_the_learning_guide():
+    if not os.environ.get("CROSSWALK_DATA"):
+        pytest.skip("CROSSWALK_DATA is not set")
+    folder = (
+        os.environ["CROSSWALK_DATA"] + "/benson-hyperedges/contact-high-school-classes"
+    )
+    lines = run(ROOT / "examples/features.py", folder).splitlines()
+    assert lines[3:5] == ["3 known, graph: 296 of 300", "3 known, complex: 296 of 300"]
+    for count, block in ((1, lines[:3]), (3, lines[3:6])):
+        cells = [count, block[0].split()[-1], *(line.split()[-3] for line in block)]
+        assert "| {} | {} | {} | {} | {} |".format(*cells) in (
+            ROOT / "docs/learning.md"
+        ).read_text("utf-8")
