@@ -132,3 +132,21 @@ print(sys.stderr.getvalue().count("Compiling"))
 """
     printed = cases.python(code, env=os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)})
     assert printed.split() == ["0", "0", "1"]
+
+
+@posix
+def test_ctrl_c_is_heard_under_a_handler_that_restarts_waits():
+    code = """
+import os, signal, threading, tnx_crosswalk as cw
+cw.simulate_occupation([[0, 1]], 10**6)
+signal.siginterrupt(signal.SIGINT, False)  # as importing polars does
+threading.Timer(0.5, os.kill, (os.getpid(), signal.SIGINT)).start()
+try:
+    cw.simulate_occupation([[0, 1]], 10**14, walkers=4)
+except KeyboardInterrupt:
+    print("stopped")
+"""
+    assert (
+        subprocess.check_output([sys.executable, "-c", code], timeout=60).strip()
+        == b"stopped"
+    )

@@ -6,7 +6,7 @@ import os
 import threading
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor, wait
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any, TypeVar
 
 T = TypeVar("T")
@@ -46,13 +46,14 @@ def in_threads(
         for item in items:
             task(item, stop)
         return
-    pool = _pool(thread_count())
-    futures = [
-        pool.submit(contextvars.copy_context().run, task, item, stop) for item in items
-    ]
+    pool, futures = _pool(thread_count()), []
     try:
+        for item in items:
+            futures.append(
+                pool.submit(contextvars.copy_context().run, task, item, stop)
+            )
         for future in futures:
-            future.result()
+            _result(future)
     finally:
         stop.set()
         wait([future for future in futures if not future.cancel()])
@@ -85,6 +86,14 @@ def in_shares(
     in_threads(work, range(min(thread_count(), -(-count // share))))
 
 
+def _result(future: Future[T]) -> T:
+    """Wait in short spells: once polars is imported, Ctrl-C no longer ends a wait."""
+    while not future.done():
+        with suppress(TimeoutError):
+            future.exception(0.2)
+    return future.result()
+
+
 def _pool(count: int) -> ThreadPoolExecutor:
     """Return this thread's own helpers, which end with it. Starting them anew is slow."""
     key = count, os.getpid()
@@ -109,9 +118,7 @@ def interruptible(task: Callable[[threading.Event], T]) -> T:
 
     threading.Thread(target=run, daemon=True).start()
     try:
-        while not wait([future], 0.2).done:
-            pass
-        return future.result()
+        return _result(future)
     finally:
         stop.set()
 
