@@ -52,7 +52,7 @@ def read_matrix_market(source: Source, options: Options) -> Rows:
     bounds = ([] if dense else [height, width]) + [0] * (0 if pattern else parts)
     with source.parsing("Matrix Market file"):
         matrix = scipy.io.mmread(
-            BytesIO(head.encode() + _tidied(source, cells, bounds))
+            BytesIO(head.encode() + _tidied(source, cells, bounds)), spmatrix=False
         )
     if not banner and height == width and not scipy.sparse.triu(matrix, 1).nnz:
         matrix = matrix + matrix.T  # only a symmetric matrix is stored by one half
