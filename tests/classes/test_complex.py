@@ -153,3 +153,12 @@ def test_it_is_an_immutable_snapshot():
         K.shape = ()
     with pytest.raises(ValueError, match="read-only"):
         K.weights[0] = 2
+
+
+@given(cases.rows, st.sampled_from([None, 0, 1, 2]))
+def test_few_rows_close_as_many_do(rows, max_dim):
+    few, many = (cw.as_complex(rows * times, max_dim=max_dim) for times in (1, 700))
+    assert few == many
+    assert list(few) == [
+        s for s in recipe.closure(rows) if max_dim is None or len(s) <= max_dim + 1
+    ]

@@ -43,6 +43,8 @@ def is_number(value: object) -> bool:
 
 def is_integer(value: object) -> bool:
     """Tell whether `value` is an integer of any library, which a bool is not."""
+    if type(value) is int:
+        return True
     return is_number(value) and isinstance(plain(value), numbers.Integral)
 
 

@@ -6,7 +6,7 @@ tail also bounds the size of the result from below, so a refusal comes early.
 """
 
 from collections.abc import Iterator
-from itertools import pairwise
+from itertools import accumulate, combinations, pairwise
 
 import numpy as np
 
@@ -16,10 +16,7 @@ from tnx_crosswalk.classes import faces
 from tnx_crosswalk.classes.limits import Limits, require_room
 
 _CHUNK = 2**20  # extensions that are sorted at a time
-_FEW, _SHORT = (
-    1000,
-    4,
-)  # tails and their length, which are expanded without looking ahead
+_FEW = 600  # faces, with repeats, that Python lists before NumPy has warmed up
 _HEAVY = 2**24  # extensions in one dimension that are worth a trial on fewer rows
 
 
@@ -34,6 +31,8 @@ def close(
         return [], None
     if not count and (sizes == 2).all():
         return _close_pairs(codes[::2], codes[1::2], n_nodes, limits), None
+    if not count and len(codes) + n_nodes <= _FEW and np.exp2(sizes).sum() <= _FEW:
+        return _close_few(codes.tolist(), sizes.tolist(), n_nodes, limits), None
     lonely = np.flatnonzero(np.bincount(codes, minlength=n_nodes) == 0)
     codes = np.concatenate([codes, lonely.astype(codes.dtype)])
     sizes = np.concatenate([sizes, np.ones_like(lonely)])
@@ -58,6 +57,25 @@ def _close_pairs(u: Array, v: Array, n_nodes: int, limits: Limits) -> list[Array
     return facets
 
 
+def _close_few(
+    codes: list[int], sizes: list[int], n_nodes: int, limits: Limits
+) -> list[Array]:
+    """Return the tables of a small complex, as a data set for learning has by the thousand."""
+    bounds = pairwise(accumulate(sizes, initial=0))
+    rows = [sorted(set(codes[start:end])) for start, end in bounds if end - start > 1]
+    facets = [faces.node_table(n_nodes)]
+    place: dict[tuple[int, ...], int] = {(node,): node for node in range(n_nodes)}
+    while limits.allows(dim := len(facets)) and (
+        rows := [r for r in rows if len(r) > dim]
+    ):
+        level = sorted({face for row in rows for face in combinations(row, dim + 1)})
+        table = [place[facet] for face in level for facet in combinations(face, dim)]
+        facets.append(np.array(table, np.int32).reshape(-1, dim + 1))
+        place = dict(zip(level, range(len(level)), strict=True))
+    limits.check(sum(map(len, facets)))
+    return facets
+
+
 def _levels(
     vertex: Array, tail: Array, n_nodes: int, limits: Limits, count: bool
 ) -> tuple[list[Array], list[Array]]:
@@ -70,20 +88,16 @@ def _levels(
     while True:
         alive = tail[position] > 0
         owner, position = owner[alive], position[alive]
-        if len(owner) == 0:
+        limits.check(total + _descendants(owner, tail[position], len(levels), limits))
+        if len(owner) == 0 or not limits.allows(len(levels) + 1):
             break
-        left = tail[position]
-        if len(left) > _FEW or left.max() > _SHORT:
-            limits.check(total + _descendants(owner, left, len(levels), limits))
-        if not limits.allows(len(levels) + 1):
-            break
-        if not sampled and left.sum() > _HEAVY:
+        if not sampled and tail[position].sum() > _HEAVY:
             sampled = True
             _refuse_from_sample(vertex, tail, n_nodes, limits)
         final = not limits.allows(len(levels) + 2)
         keys, multiplicities, owners, positions = [], [], [], []
         found = 0
-        for part in _chunks(owner, left):
+        for part in _chunks(owner, tail[position]):
             new, where = _extend(owner[part], position[part], vertex, tail, count)
             opens = opens_run(new)
             keys.append(new[opens])
@@ -99,7 +113,6 @@ def _levels(
         levels.append(np.concatenate(keys))
         counts += multiplicities
         owner, position = np.concatenate(owners), np.concatenate(positions)
-    limits.check(total)
     return levels, counts
 
 
@@ -126,6 +139,8 @@ def _sorted_rows(codes: Array, sizes: Array) -> tuple[Array, Array]:
 
 def _descendants(owner: Array, tail: Array, dim: int, limits: Limits) -> float:
     """Bound from below the simplices that have one of these as a proper prefix."""
+    if len(owner) == 0:
+        return 0
     tally = np.bincount(np.maximum.reduceat(tail, np.flatnonzero(opens_run(owner))))
     return sum(
         limits.extensions(int(length), dim + 1) * int(tally[length])
@@ -136,8 +151,6 @@ def _descendants(owner: Array, tail: Array, dim: int, limits: Limits) -> float:
 def _chunks(owner: Array, tail: Array) -> Iterator[slice]:
     """Cut the occurrences into pieces of bounded work, never within one simplex."""
     work = offsets_of(tail)
-    if work[-1] <= _CHUNK:
-        return iter([slice(len(owner))])
     marks = np.searchsorted(work, np.arange(0, work[-1], _CHUNK), side="right") - 1
     cuts = np.unique(np.searchsorted(owner, owner[marks])).tolist()
     return (slice(*bounds) for bounds in pairwise([*cuts, len(owner)]))
@@ -152,7 +165,7 @@ def _extend(
     keys = faces.key(np.repeat(owner, sizes), vertex[where])
     order = np.argsort(keys)
     keys, where = keys[order], where[order]
-    if keep_all or (len(keys) <= _FEW and sizes.max() <= _SHORT):
+    if keep_all:
         return keys, where
 
     # A tail that holds all the extensions of its simplex makes the others redundant.

@@ -1,7 +1,7 @@
 """Limits on the size of a complex under construction."""
 
 import math
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from typing import Any
 
 from tnx_crosswalk._utils.checks import check_integer
@@ -34,7 +34,7 @@ class Limits:
 
     def options(self) -> dict[str, Any]:
         """Return the same as the keywords of `as_complex`."""
-        return asdict(self)
+        return dict(vars(self))
 
     def allows(self, dim: int) -> bool:
         """Tell whether simplices of dimension `dim` are wanted."""
