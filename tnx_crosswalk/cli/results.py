@@ -28,22 +28,14 @@ def tabulate(
     if _is_ranking(result):
         return ranking_table(result), lambda ax: cw.plot_ranking(result, ax=ax)
     if isinstance(result, cw.Scores):
-        ranks = result.complex.ranks[result.span.start : result.span.stop].tolist()
-        rows = zip(result, ranks, result.values(), strict=True)
+        rows = _scored(result)
         return Table(["simplex", "dim", "score"], rows), lambda ax: cw.plot_ranking(
             result, ax=ax
         )
     if dataclasses.is_dataclass(result) and not isinstance(result, type):
         return _flat(dataclasses.asdict(result)), None
     if isinstance(result, Mapping) and _is_list_of(list(result.values()), cw.Scores):
-        ranks_by = {
-            key: each.complex.ranks[each.span.start :] for key, each in result.items()
-        }
-        scored = (
-            (key, cell, int(rank), score)
-            for key, each in result.items()
-            for (cell, score), rank in zip(each.items(), ranks_by[key], strict=False)
-        )
+        scored = ((key, *row) for key, each in result.items() for row in _scored(each))
         return Table(["class", "simplex", "dim", "score"], scored), None
     if isinstance(result, Mapping):
         named = all(isinstance(key, str) for key in result)
@@ -81,6 +73,12 @@ def ranking_table(ranked: list[Any]) -> Table:
     dims = ranks_of([cell for cell, _ in ranked], ranked).tolist()
     rows = ((at + 1, cell, dims[at], score) for at, (cell, score) in enumerate(ranked))
     return Table(["rank", "simplex", "dim", "score"], rows)
+
+
+def _scored(scores: cw.Scores) -> Iterable[tuple[Any, ...]]:
+    """Return each cell with its rank and its score."""
+    ranks = scores.complex.ranks[scores.span.start : scores.span.stop].tolist()
+    return zip(scores, ranks, scores.values(), strict=True)
 
 
 def _is_list_of(result: Any, kind: type) -> bool:
