@@ -25,6 +25,12 @@ def opens_run(values: Array) -> Array:
     return mask
 
 
+def distinct(keys: Array) -> Array:
+    """Return the distinct `keys` in order. It sorts them in place, and so spares a copy."""
+    keys.sort()
+    return keys[opens_run(keys)]
+
+
 def frozen(array: Array) -> Array:
     """Make `array` read-only, and return it."""
     array.flags.writeable = False

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import scipy.sparse as sp
 
-from tnx_crosswalk._utils.arrays import offsets_of, opens_run, ranges
+from tnx_crosswalk._utils.arrays import distinct, offsets_of, ranges
 from tnx_crosswalk._utils.caching import cached_property
 from tnx_crosswalk._utils.types import Array
 from tnx_crosswalk.classes import faces
@@ -50,8 +50,7 @@ class Cells(Structure):
         above: Array,
     ) -> "Cells":
         """Take cells whose `ranks` ascend, and their covers in any order."""
-        keys = np.sort(faces.key(above, below))
-        keys = keys[opens_run(keys)]
+        keys = distinct(faces.key(above, below))
         pairs = keys.astype(np.int32), (keys >> 32).astype(np.int32)
         return cls(
             kind,
@@ -137,8 +136,7 @@ class Cells(Structure):
             at = np.flatnonzero((left > gap) & (small | (gap == 1)))
             u, v = self.codes[at], self.codes[at + gap]
             keys.append(faces.key(np.minimum(u, v), np.maximum(u, v)))
-        found = np.sort(np.concatenate(keys))
-        found = found[opens_run(found)]
+        found = distinct(np.concatenate(keys))
         return np.column_stack([(found >> 32).astype(np.int32), found.astype(np.int32)])
 
     def split(self, part: Array, count: int) -> list[Structure]:

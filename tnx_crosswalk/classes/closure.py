@@ -10,7 +10,7 @@ from itertools import accumulate, combinations, pairwise
 
 import numpy as np
 
-from tnx_crosswalk._utils.arrays import offsets_of, opens_run, ranges
+from tnx_crosswalk._utils.arrays import distinct, offsets_of, opens_run, ranges
 from tnx_crosswalk._utils.types import Array
 from tnx_crosswalk.classes import faces
 from tnx_crosswalk.classes.limits import Limits, require_room
@@ -48,9 +48,7 @@ def _close_pairs(u: Array, v: Array, n_nodes: int, limits: Limits) -> list[Array
     facets = [faces.node_table(n_nodes)]
     if limits.allows(1):
         require_room(40.0 * len(u))
-        keys = faces.key(np.minimum(u, v), np.maximum(u, v))[u != v]
-        keys.sort()
-        keys = keys[opens_run(keys)]
+        keys = distinct(faces.key(np.minimum(u, v), np.maximum(u, v))[u != v])
         facets.append(np.empty((len(keys), 2), np.int32))
         facets[1][:, 0], facets[1][:, 1] = keys >> 32, keys.astype(np.int32)
     limits.check(sum(map(len, facets)))
@@ -128,9 +126,7 @@ def _refuse_from_sample(
 
 def _sorted_rows(codes: Array, sizes: Array) -> tuple[Array, Array]:
     """Sort each row and drop its repeats; also say how many vertices follow each."""
-    keys = faces.key(np.repeat(np.arange(len(sizes)), sizes), codes)
-    keys.sort()
-    keys = keys[opens_run(keys)]
+    keys = distinct(faces.key(np.repeat(np.arange(len(sizes)), sizes), codes))
     row = keys >> 32
     ends = np.cumsum(np.bincount(row))
     tail = ends[row] - np.arange(1, len(keys) + 1)

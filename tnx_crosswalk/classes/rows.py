@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from tnx_crosswalk._utils.arrays import offsets_of, opens_run
+from tnx_crosswalk._utils.arrays import distinct, offsets_of
 from tnx_crosswalk._utils.checks import brief
 from tnx_crosswalk._utils.types import Array
 from tnx_crosswalk.classes import faces
@@ -60,9 +60,7 @@ class Rows:
         cls, labels: Array, row: Array, node: Array, count: int
     ) -> "Rows":
         """Make `count` rows from pairs of a row and a node that is in it."""
-        keys = faces.key(row, node)
-        keys.sort()
-        keys = keys[opens_run(keys)]
+        keys = distinct(faces.key(row, node))
         return cls(labels, keys.astype(np.int32), np.bincount(keys >> 32, None, count))
 
     @property
