@@ -19,7 +19,16 @@ from scipy.spatial import Delaunay
 import tnx_crosswalk as cw
 from tests import cases, recipe
 from tests.cases import close
-from tnx_crosswalk._solvers.engines import choice, costs, dense_factors, symbolic
+from tnx_crosswalk._solvers.engines import (
+    choice,
+    coarse,
+    costs,
+    dense_factors,
+    symbolic,
+)
+from tnx_crosswalk._solvers.engines.blocks import BlockSolver
+from tnx_crosswalk._solvers.engines.reduction import Reduced
+from tnx_crosswalk.operators.teleportation import build_chain
 
 METHODS = ("dense", "sparse", "cg")
 SHAPES = {
@@ -278,15 +287,58 @@ def test_the_two_levels_on_knit_cliques_with_bottlenecks(walk, alpha, monkeypatc
     K = cw.as_complex(K, weight=np.random.default_rng(0).uniform(1, 30, len(K)))
     chain = {"walk": walk, "alpha": alpha}
     for groups in (5000, 7):
-        monkeypatch.setattr(
-            "tnx_crosswalk._solvers.engines.coarse._MOST_GROUPS", groups
-        )
+        monkeypatch.setattr(coarse, "_MOST_GROUPS", groups)
         for function in (cw.explorability, cw.passage_centrality):
             close(
                 function(K, method="cg", **chain),
                 function(K, method="dense", **chain),
                 1e-8,
             )
+
+
+def overlapping_large_simplices(seed):
+    rng = np.random.default_rng(seed)
+    rows = [range(7 * k, 7 * k + 9) for k in range(8)]
+    return cw.as_complex([*rows, *(rng.choice(58, 3, False) for _ in range(20))])
+
+
+@pytest.mark.parametrize("alpha", [0.9, 1])
+@pytest.mark.parametrize("most_cells", [0, 3, 1000])
+def test_the_two_levels_on_large_simplices(alpha, most_cells, monkeypatch):
+    monkeypatch.setattr(coarse, "_MOST_CELLS", most_cells)
+    K = overlapping_large_simplices(most_cells)
+    K = cw.as_complex(K, weight=np.random.default_rng(0).uniform(1, 30, len(K)))
+    exact = cw.explorability(K, alpha=alpha, method="sparse")
+    close(cw.explorability(K, alpha=alpha, method="cg"), exact, 1e-8)
+
+
+@pytest.mark.parametrize("alpha", [0.7, 1])
+@pytest.mark.parametrize("rows", [[range(8)], [range(7), range(5, 12), [0, 11, 12]]])
+def test_the_coarse_factor_against_the_dense_product(rows, alpha):
+    K = cw.as_complex(rows)
+    K = cw.as_complex(K, weight=np.random.default_rng(0).uniform(1, 2, len(K)))
+    system = build_chain(K, "adjacent", alpha=alpha).system(np.array([3]))
+    reduced, W = Reduced(system), system.links.matrix().toarray()
+    reduced.remaining = np.arange(len(K))
+    Z, L = (each.toarray() for each in coarse.coarse_level(reduced))
+    assert not Z[3].any()
+    assert Z.shape[1] > K.shape[0]
+    E = Z.T @ (np.diag(W.sum(axis=1)) - alpha * W) @ Z
+    ridge = np.diag(coarse._RIDGE * W.sum(axis=1) @ Z**2)
+    close(L @ L.T, E + ridge, 0, 1e-11 * E.max())
+
+
+def test_large_cells_lift_the_least_eigenvalue(monkeypatch):
+    system = build_chain(overlapping_large_simplices(0), "adjacent").system(
+        np.array([0])
+    )
+    least = []
+    for most_cells in (0, 1000):
+        monkeypatch.setattr(coarse, "_MOST_CELLS", most_cells)
+        solver = BlockSolver(Reduced(system))
+        solver.find_least_eigenvalue(np.float64)
+        least.append(solver.least)
+    assert least[1] > 1.5 * least[0]
 
 
 def test_the_choice_is_logged(caplog):

@@ -122,3 +122,27 @@ def turn(
             new = new + row(coarse, groups[a]) * shares[a]
         put(p, i, new)
         put(q, i, new * own[i])
+
+
+@kernel
+def substitute(factor: Tuple, x: Array) -> None:
+    """Divide `x` by LLᵀ. Each row of L ends in its diagonal entry."""
+    starts, columns, values = factor
+    one = np.uint64(1)
+    for i in range(len(x)):
+        a, last = starts[i], starts[i + 1] - one
+        rest = row(x, i)
+        other = rest - rest  # two sums, so that no step waits for the one before
+        while a + one < last:
+            rest = rest - row(x, columns[a]) * values[a]
+            other = other - row(x, columns[a + one]) * values[a + one]
+            a += one + one
+        if a < last:
+            rest = rest - row(x, columns[a]) * values[a]
+        put(x, i, (rest + other) * (1 / values[last]))
+    for i in range(len(x) - 1, -1, -1):
+        last = starts[i + 1] - one
+        found = row(x, i) * (1 / values[last])
+        put(x, i, found)
+        for a in range(starts[i], last):
+            put(x, columns[a], row(x, columns[a]) - found * values[a])

@@ -4,6 +4,7 @@ The error is bounded from the least eigenvalue of the preconditioned matrix, as 
 Tichý do. That eigenvalue comes from a first block of random vectors.
 """
 
+import math
 import threading
 from collections.abc import Iterator
 from itertools import islice
@@ -36,6 +37,15 @@ class Step(NamedTuple):
     after: Array
 
 
+class _Arrays(NamedTuple):
+    """What the kernels read, in one precision."""
+
+    network: tuple[Array, ...]
+    spread: tuple[Array, ...]  # Z
+    scaling: Array  # D⁻¹
+    factor: tuple[Array, ...]  # of the coarse matrix
+
+
 class BlockSolver:
     """A reduced system in the states' own scale, with its preconditioner, in plain arrays.
 
@@ -50,33 +60,23 @@ class BlockSolver:
         pattern = hubs.indptr.astype(np.uint64), hubs.indices.astype(np.uint32)
         self._network = *pattern, hubs.data, leaks, inverses, own
         self._diagonal = reduced.total[reduced.remaining]
-        Z = sp.csr_array((self.n, 0))
+        self._spread, self._factor = sp.csr_array((self.n, 0)), sp.csr_array((0, 0))
         if two_level:
-            squares = sp.csr_array(
-                (hubs.data**2, hubs.indices, hubs.indptr), hubs.shape
-            )
-            through = squares.T @ inverses
-            gross = own + hubs.sum(axis=0)
-            self._diagonal = np.maximum(gross - through, 1e-3 * self._diagonal)
-            Z = coarse.interpolation(reduced.links)[reduced.remaining]
-            reached = hubs @ Z
-            E = (Z.T @ (Z * gross[:, None])).toarray()
-            scale = E.diagonal().copy()
-            E -= (reached.T @ (reached * inverses[:, None])).toarray()
-            self._inverse = coarse.inverse_of(E, scale)
-        else:
-            self._inverse = np.empty((0, 0), SINGLE)
-        self.Z = Z
-        self._typed: dict[
-            type, tuple[tuple[Array, ...], tuple[Array, ...], Array, Array]
-        ] = {}
+            own_share = own + hubs.sum(axis=0) - inverses @ hubs.power(2)
+            self._diagonal = np.maximum(own_share, 1e-3 * self._diagonal)
+        if two_level and coarse.group_count(reduced.links):
+            self._spread, self._factor = coarse.coarse_level(reduced)
+        self._typed: dict[type, _Arrays] = {}
         self.least = 1.0
 
     def precondition(self, r: Array) -> Array:
         """Apply the preconditioner to one vector."""
-        return r / self._diagonal + self.Z @ (
-            self._inverse @ (self.Z.T @ r).astype(SINGLE)
-        )
+        from tnx_crosswalk._solvers.engines import block_kernels
+
+        gathered = np.zeros((self._spread.shape[1], WIDTH), SINGLE)
+        gathered[:, 0] = r @ self._spread
+        block_kernels.substitute(self._arrays(SINGLE).factor, gathered)
+        return r / self._diagonal + self._spread @ gathered[:, 0]
 
     def find_least_eigenvalue(self, precision: type) -> None:
         """Set `least`, a little below the least Ritz value of some random vectors."""
@@ -109,7 +109,7 @@ class BlockSolver:
             y = (blocks := self._start(b, precision))[0]
             if self._converge(blocks, rtol, 0, stop) is None:
                 continue
-            block_kernels.energy(self._arrays(DOUBLE)[0], y, sums)
+            block_kernels.energy(self._arrays(DOUBLE).network, y, sums)
             inner = np.bincount(
                 entries.row, entries.data * y[entries.col, entries.row], WIDTH
             )
@@ -179,18 +179,17 @@ class BlockSolver:
         """Update the residual; return rᵀM⁻¹r and the coarse correction."""
         from tnx_crosswalk._solvers.engines import block_kernels
 
-        _, spread, scaling, inverse = self._arrays(blocks.dtype.type)
-        gathered, sums = (
-            np.zeros((len(inverse), WIDTH), blocks.dtype),
-            np.zeros((2, WIDTH)),
-        )
+        _, spread, scaling, factor = self._arrays(blocks.dtype.type)
+        gathered = _aligned((self._spread.shape[1], WIDTH), blocks.dtype.type)
+        sums = np.zeros((2, WIDTH))
         block_kernels.descend(
             scaling, spread, factors, blocks[3], blocks[1], gathered, sums
         )
-        correction = inverse @ gathered
-        return sums[0] + np.einsum(
-            "ij,ij->j", gathered, correction, dtype=DOUBLE
-        ), correction
+        correction = _aligned(gathered.shape, blocks.dtype.type)
+        correction[:] = gathered
+        block_kernels.substitute(factor, correction)
+        coarse_part = np.einsum("ij,ij->j", gathered, correction, dtype=DOUBLE)
+        return sums[0] + coarse_part, correction
 
     def _is_solved(
         self, b: Array | sp.csr_array, blocks: Array, allowed: Array
@@ -198,7 +197,7 @@ class BlockSolver:
         """Make r the true residual, and tell whether it proves the errors to be `allowed`."""
         from tnx_crosswalk._solvers.engines import block_kernels
 
-        network, (y, r, _, q) = self._arrays(blocks.dtype.type)[0], blocks
+        network, (y, r, _, q) = self._arrays(blocks.dtype.type).network, blocks
         np.multiply(y, network[-1][:, None], out=q)
         block_kernels.multiply(network, y, q, np.zeros((2, WIDTH)))
         r.fill(0)
@@ -207,35 +206,46 @@ class BlockSolver:
         return bool((misfit <= self.least * allowed).all())
 
     def _start(self, b: Array | sp.csr_array, precision: type) -> Array:
-        """Return y, r, p and q, whose rows each start on a cache line."""
-        size, count = np.dtype(precision).itemsize, 4 * self.n * WIDTH
-        require_memory(size * count, "A block of solves", "Lower max_dim.")
-        spare: Array = np.zeros(count + 16, precision)
-        start = -spare.ctypes.data % 64 // size
-        blocks = spare[start : start + count].reshape(4, self.n, WIDTH)
+        """Return y, r, p and q."""
+        size = 4 * self.n * WIDTH * np.dtype(precision).itemsize
+        require_memory(size, "A block of solves", "Lower max_dim.")
+        blocks = _aligned((4, self.n, WIDTH), precision)
         _fill(blocks[1], b)
         return blocks
 
-    def _arrays(
-        self, precision: type
-    ) -> tuple[tuple[Array, ...], tuple[Array, ...], Array, Array]:
-        """Return the network, Z, D⁻¹ and the coarse inverse in one precision."""
+    def _arrays(self, precision: type) -> _Arrays:
         if precision not in self._typed:
-            Z, numbers = self.Z, (*self._network[2:], 1 / self._diagonal, self._inverse)
-            *network, scaling, inverse = (
+            numbers = *self._network[2:], 1 / self._diagonal
+            *network, scaling = (
                 np.require(each, precision, ["C", "W"]) for each in numbers
             )
             pattern = (np.require(each, None, ["W"]) for each in self._network[:2])
-            spread = (
-                Z.indptr.astype(np.uint64),
-                Z.indices.astype(np.uint32),
-                Z.data.astype(precision),
+            self._typed[precision] = _Arrays(
+                (*pattern, *network),
+                _rows(self._spread, precision),
+                scaling,
+                _rows(self._factor, precision),
             )
-            self._typed[precision] = (*pattern, *network), spread, scaling, inverse
         return self._typed[precision]
 
     def __getstate__(self) -> dict[str, object]:
         return self.__dict__ | {"_typed": {}}
+
+
+def _rows(matrix: sp.csr_array, precision: type) -> tuple[Array, Array, Array]:
+    return (
+        matrix.indptr.astype(np.uint64),
+        matrix.indices.astype(np.uint32),
+        np.require(matrix.data, precision, ["C", "W"]),
+    )
+
+
+def _aligned(shape: tuple[int, ...], precision: type) -> Array:
+    """Return zeros whose rows each start on a cache line."""
+    count = math.prod(shape)
+    spare: Array = np.zeros(count + 16, precision)
+    start = -spare.ctypes.data % 64 // spare.itemsize
+    return spare[start : start + count].reshape(shape)
 
 
 def _fill(block: Array, b: Array | sp.csr_array) -> None:

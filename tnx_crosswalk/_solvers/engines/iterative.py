@@ -57,7 +57,7 @@ class Iterative(Engine):
         """Return the bytes needed."""
         links = self._system.links
         per_state = 120 + self._blocked * (60 + 8 * WIDTH * thread_count())
-        dense = self._blocked * 28.0 * coarse.group_count(links) ** 2
+        dense = self._blocked * coarse.size(links)
         return (100.0 + 40 * self._blocked) * len(links) + per_state * self.n + dense
 
     def seconds(self) -> float:

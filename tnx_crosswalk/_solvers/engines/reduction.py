@@ -29,6 +29,7 @@ class Reduced:
     def __init__(self, system: System, only_by_parity: bool = False) -> None:
         """With `only_by_parity`, eliminate nothing unless that leaves no links at all."""
         self.links, self._system = (links := system.links), system
+        self.scale = system.scale
         free = np.isfinite(system.leak)
         own = links.degree if links.loops is None else _without_loops(links)
         self.total = system.scale * own + system.leak
