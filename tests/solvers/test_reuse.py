@@ -12,6 +12,7 @@ import networkx as nx
 import numpy as np
 import pytest
 from hypothesis import assume, given
+from scipy.spatial import Delaunay
 
 import tnx_crosswalk as cw
 from tests import cases, recipe
@@ -72,8 +73,9 @@ def test_the_bounds_for_every_alpha_hold_and_meet(case):
     expected = recipe.explorability(case.P, n)
     assume(np.isfinite(expected))
     chain = build_chain(case.K, case.chain["walk"], teleport=case.chain["teleport"])
-    low, high = Resolvent(chain, n, 0.1).bounds(alpha)
-    assert low * (1 - 1e-11) <= expected <= high * (1 + 1e-11)
+    for reach in (0, 0.1):
+        low, high = Resolvent(chain, n, reach).bounds(alpha)
+        assert low * (1 - 1e-11) <= expected <= high * (1 + 1e-11)
     close(Resolvent(chain, n, alpha).bounds(alpha), [expected] * 2, 1e-8)
 
 
@@ -93,6 +95,28 @@ def test_a_curve_and_its_optimum_from_few_solves(caplog, walk, teleport):
     )
     close(best.explorability, cw.explorability(K, alpha=best.alpha, **chain), 1e-8)
     assert best.explorability <= curve.min() * (1 + 1e-8)
+
+
+@pytest.mark.parametrize("walk", recipe.WALKS)
+@pytest.mark.parametrize("shape", ["grown", "mesh"])
+def test_early_returns_rule_out_part_of_the_grid(caplog, monkeypatch, shape, walk):
+    if shape == "grown":
+        K = cw.preferential_attachment_complex(900, (0.4, 0.3, 0.3), seed=1)
+    else:
+        K = cw.as_complex(Delaunay(np.random.default_rng(0).random((900, 2))))
+    grid = np.linspace(0, 1, 101)
+    curve = cw.explorability_curve(K, grid, walk=walk, method="sparse")
+    # As with very many nodes, where a Lanczos run for each would take too long.
+    monkeypatch.setattr(
+        Resolvent, "seconds", lambda chain, count, reach: np.inf if reach else 0
+    )
+    with caplog.at_level(logging.INFO, "tnx_crosswalk"):
+        best = cw.optimal_search(K, walk=walk)
+    assert engines_made(caplog) < (50 if walk == "adjacent" else 80)
+    assert best.explorability <= curve.min() * (1 + 1e-8)
+    assert abs(best.alpha - grid[curve.argmin()]) < 0.01
+    exact = cw.explorability(K, alpha=best.alpha, walk=walk, method="sparse")
+    close(best.explorability, exact, 1e-8)
 
 
 def recording_forms(shared, b, stop):

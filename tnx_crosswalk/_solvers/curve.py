@@ -24,6 +24,7 @@ class Curve:
             SmallCurve(chain, count) if SmallCurve.suits(chain, method) else None
         )
         self._resolvent: Resolvent | None = None
+        self._bounds: dict[float, tuple[float, float]] = {}
 
     def prepare(
         self, alphas: Iterable[float], spared: Callable[[float], float]
@@ -42,15 +43,15 @@ class Curve:
             a: spared(a) * each - Resolvent.seconds(chain, count, a) for a in alphas
         }
         if saved[reach := max(saved, key=saved.__getitem__)] > 0:
-            self._resolvent = Resolvent(chain, count, reach)
+            self._resolvent, self._bounds = Resolvent(chain, count, reach), {}
 
     def bounds(self, alpha: float) -> tuple[float, float]:
         """Return what is known of the value at `alpha`."""
-        return (
-            (0.0, math.inf)
-            if self._resolvent is None
-            else self._resolvent.bounds(alpha)
-        )
+        if self._resolvent is None:
+            return 0.0, math.inf
+        if alpha not in self._bounds:
+            self._bounds[alpha] = self._resolvent.bounds(alpha)
+        return self._bounds[alpha]
 
     def value(self, alpha: float) -> float | None:
         """Return the exact value, if it is cheap."""

@@ -2,7 +2,8 @@
 
 With R = (I − αM)⁻¹ and jumps to v, T_ij = (R_jj − R_ij) / π_j and π = (1 − α)vR. The
 Krylov space of a vector is the same for every α. So one Lanczos run per state gives R_jj,
-from below by Gauss quadrature, and two Chebyshev series give the rest.
+from below by Gauss quadrature, and two Chebyshev series give the rest. Where there are too
+many states for that, the chance to return in two steps still bounds R_jj.
 """
 
 import math
@@ -15,6 +16,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from tnx_crosswalk._chains.chain import Chain, JumpMatrix
+from tnx_crosswalk._chains.links import Links
 from tnx_crosswalk._solvers.engines import costs
 from tnx_crosswalk._solvers.engines.blocks import BlockSolver
 from tnx_crosswalk._solvers.engines.iterative import WIDEST_SPREAD, in_blocks
@@ -33,17 +35,9 @@ class Resolvent:
 
     def __init__(self, chain: Chain, count: int, reach: float) -> None:
         self.reach, links = reach, chain.links
-        system = replace(chain, alpha=HIGHEST).system(np.empty(0, int))
-        # Where eliminating leaves no links, the rest depends on α² alone.
-        reduced = Reduced(system, only_by_parity=True)
-        self._power = 2 if len(reduced.eliminated) else 1
-        sources, self._own = reduced.selection(np.arange(count))
-        shared = BlockSolver(reduced, two_level=False), _steps(reach, self._power)
-        found = share_out(
-            _recurrence, shared, in_blocks(sources), title="All α at once"
+        self._diagonal = (
+            _Quadrature(chain, count, reach) if reach else _EarlyReturns(links, count)
         )
-        self._length, self._before, self._after = np.concatenate(found, axis=2)
-
         self._degree, terms = links.degree[:count], _terms(reach)
         start = np.column_stack([np.arange(links.n) < count, chain.landing])
         self._norms = np.linalg.norm(start / np.sqrt(links.degree)[:, None], axis=0)
@@ -59,29 +53,26 @@ class Resolvent:
         links = chain.links
         simple = not isinstance(chain.jump, JumpMatrix) and links.loops is None
         even = links.spread <= WIDEST_SPREAD and links.n_components == 1
-        size = 150.0 * len(links) + 40 * WIDTH * thread_count() * links.n
+        rows = 40 * WIDTH * thread_count() if reach else 0
+        size = 150.0 * len(links) + (80 + rows) * links.n
         if not (simple and even and fits(size + 16 * _terms(reach) * count)):
             return math.inf
-        columns = (
-            2 * (count + WIDTH) * _steps(reach, 2 if links.skeleton is not None else 1)
-        )
-        blocks = costs.iterations(links.n, len(links), columns, 0) + costs.coarse(
-            len(links), 0
-        )
-        return blocks + costs.iterations(links.n, len(links), 2 * _terms(reach))
+        series = costs.iterations(links.n, len(links), 2 * _terms(reach))
+        if not reach:
+            return series
+        steps = _steps(reach, 2 if links.skeleton is not None else 1)
+        blocks = costs.iterations(links.n, len(links), 2 * (count + WIDTH) * steps, 0)
+        return series + blocks + costs.coarse(len(links), 0)
 
     def bounds(self, alpha: float) -> tuple[float, float]:
         """Return a least and a greatest possible mean of T over the pairs."""
         if alpha > HIGHEST:
             return 0.0, math.inf
-        low, high = self._diagonal(alpha)
-        s, r, (terms, count, _) = (
-            math.sqrt(1 - alpha**2),
-            _ratio(alpha),
-            self._series.shape,
-        )
+        low, high = self._diagonal.bounds(alpha)
+        s, r, count = math.sqrt(1 - alpha**2), _ratio(alpha), len(low)
+        terms = min(_exact_terms(alpha), len(self._series))
         weights = np.append(1, 2 * r ** np.arange(1, terms)) / s
-        sums, visits = np.tensordot(weights, self._series, 1).T
+        sums, visits = np.tensordot(weights, self._series[:terms], 1).T
         tail = (2 * r**terms + 1e-15) / (s * (1 - r))
         loose, unsure = tail * np.multiply.outer(self._norms, np.sqrt(self._degree))
         scale = (1 - alpha) * count * (count - 1)
@@ -91,7 +82,41 @@ class Resolvent:
         most = (count * high - sums + loose) / (visits - unsure)
         return float(least.sum() / scale), float(most.sum() / scale)
 
-    def _diagonal(self, alpha: float) -> tuple[Array, Array]:
+
+class _EarlyReturns:
+    """R_jj = 1 / (1 − F), where F is the chance to return to j before any jump."""
+
+    def __init__(self, links: Links, count: int) -> None:
+        there_and_back = links.values**2 / links.degree[links.tail]
+        there_and_back /= links.degree[links.head]
+        self._in_two = (
+            np.bincount(links.tail, there_and_back, links.n)
+            + np.bincount(links.head, there_and_back, links.n)
+        )[:count]
+
+    def bounds(self, alpha: float) -> tuple[Array, Array]:
+        """Bound R_jj: a walker who is not back in two steps takes from three to for ever."""
+        least = alpha**2 * self._in_two
+        return 1 / (1 - least), 1 / (1 - least - alpha**3 * (1 - self._in_two))
+
+
+class _Quadrature:
+    """The Lanczos matrix of each state, long enough to give R_jj up to α = `reach`."""
+
+    def __init__(self, chain: Chain, count: int, reach: float) -> None:
+        system = replace(chain, alpha=HIGHEST).system(np.empty(0, int))
+        # Where eliminating leaves no links, the rest depends on α² alone.
+        reduced = Reduced(system, only_by_parity=True)
+        self._power = 2 if len(reduced.eliminated) else 1
+        self._degree = chain.links.degree[:count]
+        sources, self._own = reduced.selection(np.arange(count))
+        shared = BlockSolver(reduced, two_level=False), _steps(reach, self._power)
+        found = share_out(
+            _recurrence, shared, in_blocks(sources), title="All α at once"
+        )
+        self._length, self._before, self._after = np.concatenate(found, axis=2)
+
+    def bounds(self, alpha: float) -> tuple[Array, Array]:
         """Bound R_jj, by eliminating in the Lanczos matrix as it would be for this α."""
         a = (alpha / HIGHEST) ** self._power
         rest, total = self._before[0], np.zeros(len(self._own))
@@ -131,6 +156,10 @@ def _steps(reach: float, power: int) -> int:
     )
 
 
+def _exact_terms(alpha: float) -> int:
+    return math.ceil(math.log(1e-16) / math.log(_ratio(max(alpha, 0.1))))
+
+
 def _terms(reach: float) -> int:
     """Count the terms that are exact up to `reach`, and give fair bounds beyond."""
-    return max(math.ceil(math.log(1e-16) / math.log(_ratio(max(reach, 0.1)))), 100)
+    return max(_exact_terms(reach), 100)

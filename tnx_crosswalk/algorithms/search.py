@@ -22,7 +22,9 @@ from tnx_crosswalk.operators.teleportation import build_chain, teleportation_mat
 from tnx_crosswalk.registry import register_algorithm
 
 _GRID = np.linspace(0, 1, 101)
-_FIRST_REACH = 0.7  # most optima lie below it, and the bounds above it are still narrow
+# The solves that are spared by values that are exact up to some α, and bounded above it.
+# Most optima lie below 0.7.
+_SPARED = {0.0: 75, 0.7: 100}
 _ALPHA_TOLERANCE = 1e-6
 _THREADED = 150  # states from which a small LU is worth a thread
 
@@ -202,16 +204,15 @@ def optimal_search(
         bar("Searching", None, unit="values") as advance,
     ):
         tried[1.0] = of_chain(chain, nodes, method)
-        cheap.prepare([_FIRST_REACH], lambda _: len(_GRID) / 2)
-        open_ = [
-            a
-            for a in _contenders(cheap, tried[1.0])
-            if cheap.bounds(a)[0] and not cheap.value(a)
-        ]
-        cheap.prepare(
-            [a + 0.01 for a in open_], lambda reach: 5 + sum(a < reach for a in open_)
-        )
-        contenders = _contenders(cheap, tried[1.0])
+        cheap.prepare(_SPARED, _SPARED.__getitem__)
+        if bounded := [a for a in _GRID if cheap.bounds(a)[0]]:
+            value(min(bounded, key=cheap.bounds))
+            open_ = [a for a in _contenders(cheap, tried) if not cheap.value(a)]
+            cheap.prepare(
+                [a + 0.01 for a in open_],
+                lambda reach: 5 + sum(a < reach for a in open_),
+            )
+        contenders = _contenders(cheap, tried)
         _refine_dips(
             value,
             [value(a) if a in contenders else cheap.bounds(a)[0] for a in _GRID],
@@ -221,10 +222,10 @@ def optimal_search(
     return OptimalSearch(alpha, tried[alpha], tried[1.0] / tried[alpha])
 
 
-def _contenders(cheap: Curve, known: float) -> list[float]:
+def _contenders(cheap: Curve, tried: dict[float, float]) -> list[float]:
     """List the α of the grid that the bounds do not show to be worse than another."""
     low, high = np.array([cheap.bounds(alpha) for alpha in _GRID]).T
-    return _GRID[low <= min(known, high.min()) * (1 + 1e-8)].tolist()
+    return _GRID[low <= min(*tried.values(), high.min()) * (1 + 1e-8)].tolist()
 
 
 def _refine_dips(
