@@ -17,7 +17,7 @@ from scipy.spatial import Delaunay
 import tnx_crosswalk as cw
 from tests import cases, recipe
 from tests.cases import close
-from tnx_crosswalk._solvers.engines import iterative, keeping
+from tnx_crosswalk._solvers.engines import choice, iterative, keeping
 from tnx_crosswalk._solvers.resolvent import Resolvent
 from tnx_crosswalk.operators.teleportation import build_chain
 
@@ -51,6 +51,30 @@ def test_questions_on_any_thread_share_one_factorisation(caplog, method, alpha):
         list(pool.map(ask, range(1, 9)))
     assert engines_made(caplog) == 1
     assert len(pickle.dumps(K)) == size
+
+
+@pytest.mark.parametrize("alpha", [0.9, 1])
+@pytest.mark.parametrize("engine", ["lapack", "panels", "peeling", "sparse"])
+def test_threads_that_share_an_engine_get_the_digits_of_one(engine, alpha, monkeypatch):
+    rows = 8 if engine == "lapack" else 14
+    K = cw.as_complex(
+        nx.convert_node_labels_to_integers(nx.triangular_lattice_graph(rows, 24))
+    )
+    method = {"panels": "dense", "sparse": "sparse"}.get(engine, "auto")
+    if engine == "peeling":
+        monkeypatch.setattr(choice, "_uncompiled_seconds", -1e9)
+        monkeypatch.setattr(choice, "is_compiled", lambda links: False)
+    chain = {"alpha": alpha, "method": method}
+
+    def ask(v):
+        some = K.nodes[v : v + 30]
+        table = cw.mean_first_passage_times(K, sources=some, targets=some, **chain)
+        return [*np.ravel(table), cw.commute_time(K, v, 99, **chain)]
+
+    cw.explorability(K, **chain)
+    expected = [ask(v) for v in range(40)]
+    with ThreadPoolExecutor(8) as pool:
+        close(list(pool.map(ask, range(40))), expected, 1e-12)
 
 
 def test_what_is_kept_is_bounded_and_goes_with_its_complex(monkeypatch, caplog):

@@ -62,7 +62,7 @@ class BlockSolver:
         self._diagonal = reduced.total[reduced.remaining]
         self._spread, self._factor = sp.csr_array((self.n, 0)), sp.csr_array((0, 0))
         if two_level:
-            own_share = own + hubs.sum(axis=0) - inverses @ hubs.power(2)
+            own_share = own + hubs.sum(axis=0) - inverses @ (hubs * hubs)
             self._diagonal = np.maximum(own_share, 1e-3 * self._diagonal)
         if two_level and coarse.group_count(reduced.links):
             self._spread, self._factor = coarse.coarse_level(reduced)

@@ -46,23 +46,23 @@ class LU:
         matrix = rates * -self._tilt
         matrix[fixed] = 0
         np.fill_diagonal(matrix, total * self._tilt + fixed)
-        self._lu, self._order, singular = lapack.dgetrf(matrix.T, overwrite_a=True)
-        self.accurate = not singular and bool((self._order == np.arange(n)).all())
+        self._lu, order, singular = lapack.dgetrf(matrix.T, overwrite_a=True)
+        self.accurate = not singular and bool((order == np.arange(n)).all())
         if self.accurate:
             steps = self.solve(total[:, None])
             self.accurate = steps.min() >= 0 and steps.max() <= _MOST_STEPS
 
     def solve(self, b: Array, left: bool = False) -> Array:
         """Return Gb, or Gᵀb, for the columns of `b`."""
-        tilt = self._tilt[:, None]
+        tilt, order = self._tilt[:, None], _no_swaps(len(b))
         if left:
-            return lapack.dgetrs(self._lu, self._order, tilt * b)[0]
-        return tilt * lapack.dgetrs(self._lu, self._order, b, trans=1)[0]
+            return lapack.dgetrs(self._lu, order, tilt * b)[0]
+        return tilt * lapack.dgetrs(self._lu, order, b, trans=1)[0]
 
     def inverse(self, first: int = 0) -> Array:
         """Return ``G[first:, first:]``."""
         lu = self._lu[first:, first:]
-        inverse, _ = lapack.dgetri(lu, self._order[: len(lu)], lwork=64 * len(lu))
+        inverse, _ = lapack.dgetri(lu, _no_swaps(len(lu)), lwork=64 * len(lu))
         return self._tilt[first:, None] * inverse.T
 
     def copy(self) -> "LU":
@@ -72,6 +72,11 @@ class LU:
     def diagonal(self, first: int) -> Array:
         """Return G's diagonal from `first` on."""
         return self.inverse(first).diagonal()
+
+
+def _no_swaps(n: int) -> Array:
+    """Return new pivots: SciPy changes them during a call, so threads cannot share them."""
+    return np.arange(n, dtype=np.int32)
 
 
 class Panels:
