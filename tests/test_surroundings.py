@@ -150,3 +150,15 @@ except KeyboardInterrupt:
         subprocess.check_output([sys.executable, "-c", code], timeout=60).strip()
         == b"stopped"
     )
+
+
+def test_threads_may_be_the_first_to_use_the_public_names():
+    code = """
+import sys, tnx_crosswalk as cw
+from concurrent.futures import ThreadPoolExecutor
+sys.setswitchinterval(1e-5)
+with ThreadPoolExecutor(len(cw.__all__)) as pool:
+    found = list(pool.map(lambda name: getattr(cw, name), cw.__all__))
+print(round(cw.run("explorability", [[0, 1, 2]]), 9))
+"""
+    assert cases.python(code) == "10.8"
