@@ -77,6 +77,13 @@ def test_threads_that_share_an_engine_get_the_digits_of_one(engine, alpha, monke
         close(list(pool.map(ask, range(40))), expected, 1e-12)
 
 
+def test_a_seeded_estimate_does_not_depend_on_earlier_questions():
+    K, options = cw.as_complex(LATTICE), {"alpha": 0.8, "seed": 1}
+    cw.hitting_times(K, 0, alpha=0.8)
+    expected = cw.estimate_explorability(LATTICE, **options).value
+    close(cw.estimate_explorability(K, **options).value, expected, 1e-12)
+
+
 def test_what_is_kept_is_bounded_and_goes_with_its_complex(monkeypatch, caplog):
     monkeypatch.setattr(keeping, "MOST_BYTES", 1e6)
     K, alphas = cw.as_complex(LATTICE), np.linspace(0.1, 0.9, 20)

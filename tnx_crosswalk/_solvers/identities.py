@@ -71,7 +71,10 @@ def with_identity(
             grounds = best_of_each(chain.recurrent, inflow)
             return task(_General(chain, matrix_engine(chain, grounds, method), grounds))
         look_ahead(chain.walked, method)
-        held = keeping.grounds(chain.walked, chain.alpha, method)
+        # Random samples depend on the ground, so earlier questions must not choose it.
+        held = (
+            None if work.samples else keeping.grounds(chain.walked, chain.alpha, method)
+        )
         grounds = _central_states(chain, work.states) if held is None else held
         kind = _Reversible if chain.alpha == 1 else _Restarting
         work = work.plus(solves=0 if chain.alpha == 1 else 3)
