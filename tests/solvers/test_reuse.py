@@ -17,7 +17,8 @@ from scipy.spatial import Delaunay
 import tnx_crosswalk as cw
 from tests import cases, recipe
 from tests.cases import close
-from tnx_crosswalk._solvers.engines import choice, iterative, keeping
+from tnx_crosswalk._solvers.engines import choice, iterative, keeping, plan
+from tnx_crosswalk._solvers.engines.base import Work
 from tnx_crosswalk._solvers.resolvent import Resolvent
 from tnx_crosswalk.operators.teleportation import build_chain
 
@@ -82,6 +83,16 @@ def test_a_seeded_estimate_does_not_depend_on_earlier_questions():
     cw.hitting_times(K, 0, alpha=0.8)
     expected = cw.estimate_explorability(LATTICE, **options).value
     close(cw.estimate_explorability(K, **options).value, expected, 1e-12)
+
+
+def test_an_order_that_was_given_up_is_not_tried_for_a_like_budget(monkeypatch):
+    tries, links, work = [], build_chain(knit(), "adjacent").links, Work(1)
+    monkeypatch.setattr(
+        plan, "_best_shape", lambda links, work, most: tries.append(most)
+    )
+    for budget in (1, 0.5, 1.2, 2, np.inf):
+        assert plan.general_plan(links, work, budget) is None
+    assert tries == [1, 2, np.inf]
 
 
 def test_what_is_kept_is_bounded_and_goes_with_its_complex(monkeypatch, caplog):

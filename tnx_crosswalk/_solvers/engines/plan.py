@@ -31,6 +31,7 @@ from tnx_crosswalk._utils.types import Array
 _CHORDAL_FILL = 3  # entries of the factor, per link and state, that are still tree-like
 _CHORDAL_HEIGHT = 64  # and the entries of one column
 _BATCH = 1024
+_NEARLY = 1.5  # a budget so little above one that was passed is not worth a second try
 THREADED_LINKS = (
     2**21
 )  # from here on the links do not fit in the cache, and threads pay
@@ -107,7 +108,7 @@ def general_plan(links: Links, work: Work, budget: float = math.inf) -> Plan | N
         return None
     shape = _best_shape(links, work, budget)
     if shape is None:
-        links.cache[key] = budget if budget < math.inf else 0
+        links.cache[key] = _NEARLY * budget if budget < math.inf else 0
         return None
     own, thin = _ranked_links(links, shape.rank), int(shape.firsts[0])
     starts, family = np.zeros(thin + 1, np.int64), np.zeros((links.n, 2), np.int32)
