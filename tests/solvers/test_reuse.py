@@ -20,6 +20,7 @@ from tests.cases import close
 from tnx_crosswalk._solvers.engines import choice, iterative, keeping, plan
 from tnx_crosswalk._solvers.engines.base import Work
 from tnx_crosswalk._solvers.resolvent import Resolvent
+from tnx_crosswalk._utils.cluster import share_out
 from tnx_crosswalk.operators.teleportation import build_chain
 
 LATTICE = nx.convert_node_labels_to_integers(nx.triangular_lattice_graph(14, 24))
@@ -93,6 +94,21 @@ def test_an_order_that_was_given_up_is_not_tried_for_a_like_budget(monkeypatch):
     for budget in (1, 0.5, 1.2, 2, np.inf):
         assert plan.general_plan(links, work, budget) is None
     assert tries == [1, 2, np.inf]
+
+
+def test_many_samples_are_shared_out_together(monkeypatch):
+    K, counts = knit(), []
+    exact = cw.explorability(K)
+
+    def counting(task, shared, parts, *rest):
+        counts.append(len(parts))
+        return share_out(task, shared, parts, *rest)
+
+    monkeypatch.setattr(iterative, "share_out", counting)
+    found = cw.estimate_explorability(K, rtol=1e-3, seed=1, method="cg")
+    assert max(counts) >= 16
+    assert 0 < 2 * found.stderr <= 1e-3 * found.value
+    assert abs(found.value - exact) < 4 * found.stderr
 
 
 def test_what_is_kept_is_bounded_and_goes_with_its_complex(monkeypatch, caplog):

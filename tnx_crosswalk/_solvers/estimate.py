@@ -16,11 +16,13 @@ from tnx_crosswalk._solvers.engines.base import Work
 from tnx_crosswalk._solvers.identities import Identity, with_identity
 from tnx_crosswalk._solvers.passage import mean_over_pairs
 from tnx_crosswalk._utils.arrays import dot
-from tnx_crosswalk._utils.memory import require_memory
+from tnx_crosswalk._utils.memory import fits, require_memory
 from tnx_crosswalk._utils.progress import bar
 from tnx_crosswalk._utils.types import Array
 
-_BATCH = 32  # samples at a time, and the fewest whose spread is trusted
+_BATCH = 32  # the fewest samples whose spread is trusted
+_MOST_BATCHES, _MOST_ENTRIES = 32, 2**23  # of the samples that are solved for together
+_BYTES = 56.0  # for each entry of a sample
 _AMPLIFICATION = 1e3  # of a solve's error, past which the exact route is taken
 _AFFORDABLE = 4096  # samples that are drawn even where solving exactly takes fewer
 
@@ -33,7 +35,7 @@ def estimate_mean_over_pairs(
     Where sampling would cost more than the exact mean, that is returned.
     """
     require_memory(
-        56.0 * _BATCH * count + 128 * chain.n, "The estimate", "Lower max_dim."
+        _BYTES * _BATCH * count + 128 * chain.n, "The estimate", "Lower max_dim."
     )
     # At α = 1 a sample is a quadratic form, whose error is the square of the solve's.
     tolerance = min(rtol, 0.01) / (100 if chain.alpha == 1 else 1000)
@@ -49,7 +51,7 @@ def estimate_mean_over_pairs(
 
         def apply(z: Array) -> Array:
             Gz = engine.solve_roughly(z - z.mean(axis=0), tolerance)
-            advance(_BATCH)
+            advance(z.shape[1])
             return slope[:, None] * (Gz - Gz.mean(axis=0))
 
         with bar("Sampling", None, unit="solves") as advance:
@@ -76,9 +78,9 @@ def _sample_trace(
     rng: np.random.Generator,
 ) -> Array | None:
     """Draw samples of `known` plus the operator's trace; None if too many are needed."""
-    samples, basis = np.empty(0), np.empty((n, 0))
+    samples, basis, batches = np.empty(0), np.empty((n, 0)), 1
     while True:
-        z = rng.choice([-1.0, 1.0], (n, _BATCH))
+        z = np.hstack([rng.choice([-1.0, 1.0], (n, _BATCH)) for _ in range(batches)])
         z -= basis @ (basis.T @ z)
         image = apply(z)
         samples = np.append(samples, known + np.einsum("jc,jc->c", z, image))
@@ -86,8 +88,16 @@ def _sample_trace(
         if needed <= len(samples):
             return samples
         if needed > 4 * _BATCH and not basis.size and n > 8 * _BATCH:
-            basis = np.linalg.qr(image)[0]
+            basis = np.linalg.qr(image[:, -_BATCH:])[0]
             known += np.einsum("jc,jc", basis, apply(basis))
-            samples = np.empty(0)
-        elif not needed <= max(n, _AFFORDABLE):
+            samples, batches = np.empty(0), 1
+        elif needed <= max(n, _AFFORDABLE):
+            batches = _batches(n, needed - len(samples))
+        else:
             return None
+
+
+def _batches(n: int, missing: float) -> int:
+    """Draw half of what is `missing` at once, so that many workers have a share."""
+    count = int(min(missing / 2 / _BATCH, _MOST_ENTRIES / (n * _BATCH), _MOST_BATCHES))
+    return count if count > 1 and fits(_BYTES * count * _BATCH * n) else 1
