@@ -24,9 +24,12 @@ from tnx_crosswalk._solvers.engines import (
     coarse,
     costs,
     dense_factors,
+    plan,
     symbolic,
 )
+from tnx_crosswalk._solvers.engines.base import Work
 from tnx_crosswalk._solvers.engines.blocks import BlockSolver
+from tnx_crosswalk._solvers.engines.minor import minor_of
 from tnx_crosswalk._solvers.engines.reduction import Reduced
 from tnx_crosswalk.operators.teleportation import build_chain
 
@@ -339,6 +342,43 @@ def test_large_cells_lift_the_least_eigenvalue(monkeypatch):
         solver.find_least_eigenvalue(np.float64)
         least.append(solver.least)
     assert least[1] > 1.5 * least[0]
+
+
+@pytest.mark.parametrize("count", [1, 5, 30])
+@pytest.mark.parametrize("seed", range(3))
+def test_a_minor_keeps_trees_and_plane_graphs_what_they_are(seed, count):
+    def merged(G):
+        minor = minor_of(build_chain(cw.as_complex(G), "graph").links, count)
+        H = nx.empty_graph(minor.n)
+        H.add_edges_from(zip(minor.tail, minor.head, strict=True))
+        assert (len(H), H.size()) == (count, len(minor))
+        return H
+
+    assert nx.is_tree(merged(nx.random_labeled_tree(200, seed=seed)))
+    plane = merged(Delaunay(np.random.default_rng(seed).random((200, 2))))
+    assert nx.is_planar(plane)
+    assert nx.is_connected(plane)
+    assert nx.is_forest(merged(nx.disjoint_union(nx.star_graph(40), nx.path_graph(9))))
+
+
+def test_only_a_dense_factor_is_given_up_without_ordering_it(monkeypatch):
+    ordered, order = [], plan.minimum_degree_rank
+    monkeypatch.setattr(
+        plan,
+        "minimum_degree_rank",
+        lambda links, *rest: ordered.append(links.n) or order(links, *rest),
+    )
+    monkeypatch.setattr(plan, "is_mesh_like", lambda links: False)
+    work = Work(1, np.arange(9))
+    for G, dense in (
+        (nx.gnp_random_graph(130, 0.9, seed=1), True),
+        (nx.windmill_graph(1000, 9), False),
+    ):
+        links = build_chain(cw.as_complex(G, max_dim=2), "adjacent").links
+        found = plan.general_plan(links, work, 0.2)
+        assert (found is None) == dense == (links.n not in ordered)
+        assert ordered[0] < links.n / 10
+        ordered.clear()
 
 
 def test_the_choice_is_logged(caplog):

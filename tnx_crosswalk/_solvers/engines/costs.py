@@ -29,6 +29,11 @@ def dense(n: int, work: Work) -> float:
     return flops * _FLOP + n**2 * (work.solves + 8) * _STREAMED / 2
 
 
+def dense_order(seconds: float, work: Work) -> float:
+    """Return the order of the dense matrix that takes about `seconds`."""
+    return float((seconds / _FLOP * (1 if len(work.states) else 3)) ** (1 / 3))
+
+
 class Factor(NamedTuple):
     """The size of a sparse factor.
 

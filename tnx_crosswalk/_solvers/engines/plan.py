@@ -15,6 +15,7 @@ from tnx_crosswalk._solvers.engines.base import Work
 from tnx_crosswalk._solvers.engines.chordal import chordal_rank
 from tnx_crosswalk._solvers.engines.dissection import dissection_rank, is_mesh_like
 from tnx_crosswalk._solvers.engines.minimum_degree import minimum_degree_rank
+from tnx_crosswalk._solvers.engines.minor import minor_of
 from tnx_crosswalk._solvers.engines.supernodes import (
     Layout,
     Schedule,
@@ -31,6 +32,7 @@ from tnx_crosswalk._utils.types import Array
 _CHORDAL_FILL = 3  # entries of the factor, per link and state, that are still tree-like
 _CHORDAL_HEIGHT = 64  # and the entries of one column
 _BATCH = 1024
+_LEAST_MERGED = 20  # states into one, for a minor to be much quicker to order
 _NEARLY = 1.5  # a budget so little above one that was passed is not worth a second try
 THREADED_LINKS = (
     2**21
@@ -135,9 +137,18 @@ def _best_shape(links: Links, work: Work, budget: float) -> Shape | None:
         for graph in dict.fromkeys([links.graph, links]):
             if budget > 2 * costs.dissection(graph.n, len(graph)):
                 consider(dissection_rank(links, by_nodes=graph is not links))
-    if best is None or budget > 10 * costs.dissection(links.n, len(links)):
+    worth_trying = best is None or budget > 10 * costs.dissection(links.n, len(links))
+    if worth_trying and not _is_hopeless(links, work, budget):
         consider(minimum_degree_rank(links, work, budget))
     return best
+
+
+def _is_hopeless(links: Links, work: Work, budget: float) -> bool:
+    """Tell whether a minor, with twice the states that may be dense, passes `budget`."""
+    count = 2 * costs.dense_order(budget, work)
+    if not 2 <= count <= links.n / _LEAST_MERGED:
+        return False
+    return minimum_degree_rank(minor_of(links, int(count)), work, budget) is None
 
 
 def _cost(shape: Shape) -> costs.Factor:
