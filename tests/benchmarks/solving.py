@@ -175,7 +175,7 @@ def cluster():
     ]
     shared = sum(span["stop"] - span["start"] for span in spans) / 2
     work = (
-        f"⟨T⟩, tags-ask-ubuntu, two Dask workers, {shared:.0f} s in {len(spans)} blocks"
+        f"⟨T⟩, tags-ask-ubuntu, two Dask workers, {shared:.0f} s in {len(spans)} tasks"
     )
     yield Outcome(work, ours, "one thread", theirs, 1.6)
 

@@ -274,11 +274,12 @@ def test_meshes_with_weights_of_many_magnitudes(shape, alpha, monkeypatch):
     close(cw.passage_centrality(K, alpha=alpha), expected, 1e-9, 0)
 
 
-def test_the_digits_do_not_depend_on_the_threads(monkeypatch):
+@pytest.mark.parametrize("method", ["sparse", "cg"])
+def test_the_digits_do_not_depend_on_the_threads(monkeypatch, method):
     mesh, found = Delaunay(np.random.default_rng(0).random((700, 3))), set()
     for threads in "13":
         monkeypatch.setenv("NUMBA_NUM_THREADS", threads)
-        found.add(cw.explorability(mesh, method="sparse"))
+        found.add(cw.explorability(mesh, method=method))
     assert len(found) == 1
 
 

@@ -18,8 +18,8 @@ import scipy.sparse as sp
 from tnx_crosswalk._chains.chain import Chain, JumpMatrix
 from tnx_crosswalk._chains.links import Links
 from tnx_crosswalk._solvers.engines import costs
-from tnx_crosswalk._solvers.engines.blocks import BlockSolver
-from tnx_crosswalk._solvers.engines.iterative import WIDEST_SPREAD, in_blocks
+from tnx_crosswalk._solvers.engines.blocks import BlockSolver, in_blocks
+from tnx_crosswalk._solvers.engines.iterative import WIDEST_SPREAD
 from tnx_crosswalk._solvers.engines.reduction import WIDTH, Reduced
 from tnx_crosswalk._utils.cluster import share_out
 from tnx_crosswalk._utils.memory import fits

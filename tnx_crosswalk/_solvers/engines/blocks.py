@@ -7,7 +7,7 @@ Tichý do. That eigenvalue comes from a first block of random vectors.
 import math
 import threading
 from collections.abc import Iterator
-from itertools import islice
+from itertools import islice, takewhile
 from typing import NamedTuple
 
 import numpy as np
@@ -26,6 +26,7 @@ from tnx_crosswalk._utils.types import Array
 
 SINGLE, DOUBLE = np.float32, np.float64
 _MOST_SINGLE_STEPS = 300
+_LONGEST_RUN = 8  # of blocks in one task
 _FINEST_SINGLE = 1e-11  # of a squared error
 
 
@@ -102,11 +103,24 @@ class BlockSolver:
 
     def forms(self, b: sp.csr_array, rtol: float, stop: threading.Event) -> Array:
         """Return bᵀS⁻¹b for each row of `b`, whose error is the square of the solution's."""
+        spare: dict[type, Array] = {}
+        parts = takewhile(lambda _: not stop.is_set(), in_blocks(b))
+        found = [self._block_of_forms(part, rtol, stop, spare) for part in parts]
+        return np.concatenate([np.empty(0), *found])
+
+    def _block_of_forms(
+        self,
+        b: sp.csr_array,
+        rtol: float,
+        stop: threading.Event,
+        spare: dict[type, Array],
+    ) -> Array:
         from tnx_crosswalk._solvers.engines import block_kernels
 
         entries, sums = b.tocoo(), np.zeros((2, WIDTH))
         for precision in (SINGLE, DOUBLE) if rtol > _FINEST_SINGLE else (DOUBLE,):
-            y = (blocks := self._start(b, precision))[0]
+            blocks = spare[precision] = self._start(b, precision, spare.get(precision))
+            y = blocks[0]
             if self._converge(blocks, rtol, 0, stop) is None:
                 continue
             block_kernels.energy(self._arrays(DOUBLE).network, y, sums)
@@ -205,11 +219,16 @@ class BlockSolver:
         misfit = self._descend(np.ones((2, WIDTH), blocks.dtype), blocks)[0]
         return bool((misfit <= self.least * allowed).all())
 
-    def _start(self, b: Array | sp.csr_array, precision: type) -> Array:
-        """Return y, r, p and q."""
-        size = 4 * self.n * WIDTH * np.dtype(precision).itemsize
-        require_memory(size, "A block of solves", "Lower max_dim.")
-        blocks = _aligned((4, self.n, WIDTH), precision)
+    def _start(
+        self, b: Array | sp.csr_array, precision: type, blocks: Array | None = None
+    ) -> Array:
+        """Return y, r, p and q. Clearing used `blocks` is quicker than making new ones."""
+        if blocks is None:
+            size = 4 * self.n * WIDTH * np.dtype(precision).itemsize
+            require_memory(size, "A block of solves", "Lower max_dim.")
+            blocks = _aligned((4, self.n, WIDTH), precision)
+        else:
+            blocks.fill(0)
         _fill(blocks[1], b)
         return blocks
 
@@ -230,6 +249,21 @@ class BlockSolver:
 
     def __getstate__(self) -> dict[str, object]:
         return self.__dict__ | {"_typed": {}}
+
+
+def in_blocks(sources: sp.csr_array, lanes: int = 0) -> list[sp.csr_array]:
+    """Cut the rows into blocks of `WIDTH`.
+
+    With a number of `lanes` to keep busy, cut them into runs of blocks, which grow shorter
+    so that all lanes end together.
+    """
+    parts, start, count = [], 0, sources.shape[0]
+    while start < count:
+        run = (count - start) // (2 * lanes * WIDTH) if lanes else 1
+        end = start + WIDTH * min(max(run, 1), _LONGEST_RUN)
+        parts.append(sources[start:end])
+        start = end
+    return parts
 
 
 def _rows(matrix: sp.csr_array, precision: type) -> tuple[Array, Array, Array]:

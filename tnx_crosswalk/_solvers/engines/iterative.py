@@ -10,7 +10,7 @@ import scipy.sparse as sp
 from tnx_crosswalk._chains.system import System
 from tnx_crosswalk._solvers.engines import coarse, costs
 from tnx_crosswalk._solvers.engines.base import Engine, Work
-from tnx_crosswalk._solvers.engines.blocks import DOUBLE, SINGLE, BlockSolver
+from tnx_crosswalk._solvers.engines.blocks import DOUBLE, SINGLE, BlockSolver, in_blocks
 from tnx_crosswalk._solvers.engines.reduction import (
     MOST_ITERATIONS,
     WIDTH,
@@ -18,7 +18,7 @@ from tnx_crosswalk._solvers.engines.reduction import (
     stalled,
 )
 from tnx_crosswalk._utils.caching import cached_property
-from tnx_crosswalk._utils.cluster import share_out
+from tnx_crosswalk._utils.cluster import lane_count, share_out
 from tnx_crosswalk._utils.progress import bar
 from tnx_crosswalk._utils.threads import thread_count
 from tnx_crosswalk._utils.types import Array
@@ -152,10 +152,8 @@ class Iterative(Engine):
         if not self._blocked:
             return super().entries(states, states)[1]
         sources, own = self._whole.selection(states)
-        shared = self._solver, self._error
-        return own + np.concatenate(
-            share_out(_forms, shared, in_blocks(sources), title="Solving")
-        )
+        shared, parts = (self._solver, self._error), in_blocks(sources, lane_count())
+        return own + np.concatenate(share_out(_forms, shared, parts, title="Solving"))
 
     def entries(self, rows: Array, columns: Array) -> tuple[Array, Array]:
         """Return a block of G, and its diagonal at `columns`."""
@@ -169,13 +167,6 @@ class Iterative(Engine):
             share_out(_columns, shared, in_blocks(sources), title="Solving")
         )
         return found[:-1] + own * (rows[:, None] == columns), found[-1] + own
-
-
-def in_blocks(sources: sp.csr_array) -> list[sp.csr_array]:
-    """Cut the rows into right-hand sides of `WIDTH` each."""
-    return [
-        sources[start : start + WIDTH] for start in range(0, sources.shape[0], WIDTH)
-    ]
 
 
 def _forms(shared: Any, b: sp.csr_array, stop: threading.Event) -> Array:
