@@ -4,15 +4,25 @@ Products sum the currents between states, so that a constant loses nothing to ro
 Sums over all states are taken in double precision. Importing this module imports numba.
 """
 
+from typing import Any
+
 import numpy as np
 
 from tnx_crosswalk._solvers.engines.vectors import prefetch, put, row, wide
-from tnx_crosswalk._utils.jit import kernel
+from tnx_crosswalk._utils.jit import helper, kernel
 from tnx_crosswalk._utils.types import Array
 
 Tuple = tuple[Array, ...]
 _CACHED_ROWS = 10_000  # past this, fetching rows ahead halves the time of a product
-_AHEAD = 24
+_DISTANT_ROWS = 150_000  # and past this, it pays for all three rows of a triangle
+_AHEAD = 72
+
+
+@helper
+def _fetch_ahead(spokes: Array, a: Any, p: Array, q: Array) -> None:
+    ahead = spokes[min(np.uint64(a + np.uint64(_AHEAD)), np.uint64(len(spokes) - 1))]
+    prefetch(p, ahead)
+    prefetch(q, ahead)
 
 
 @kernel
@@ -22,7 +32,7 @@ def multiply(network: Tuple, p: Array, q: Array, sums: Array) -> None:
     Each hub joins its spokes, and takes the potential that balances their currents.
     """
     starts, spokes, weights, leaks, inverses, _ = network
-    far, last = len(p) > _CACHED_ROWS, np.uint64(len(spokes) - 1)
+    far, distant = len(p) > _CACHED_ROWS, len(p) > _DISTANT_ROWS
     for hub in range(len(starts) - 1):
         first, end = starts[hub], starts[hub + 1]
         origin = row(p, spokes[first])
@@ -30,9 +40,10 @@ def multiply(network: Tuple, p: Array, q: Array, sums: Array) -> None:
             b, c = first + np.uint64(1), first + np.uint64(2)
             i, j, k = spokes[first], spokes[b], spokes[c]
             if far:
-                ahead = spokes[min(np.uint64(c + np.uint64(_AHEAD)), last)]
-                prefetch(p, ahead)
-                prefetch(q, ahead)
+                _fetch_ahead(spokes, c, p, q)
+            if distant:
+                _fetch_ahead(spokes, first, p, q)
+                _fetch_ahead(spokes, b, p, q)
             u, v = row(p, j) - origin, row(p, k) - origin
             flow = (u * weights[b] + v * weights[c] - origin * leaks[hub]) * inverses[
                 hub
@@ -47,9 +58,7 @@ def multiply(network: Tuple, p: Array, q: Array, sums: Array) -> None:
         flow = flow * inverses[hub]
         for a in range(first, end):
             if far:
-                ahead = spokes[min(np.uint64(a + np.uint64(_AHEAD)), last)]
-                prefetch(p, ahead)
-                prefetch(q, ahead)
+                _fetch_ahead(spokes, a, p, q)
             i = spokes[a]
             put(q, i, row(q, i) + (row(p, i) - origin - flow) * weights[a])
     total = row(sums, 1)
