@@ -10,7 +10,7 @@ import pytest
 
 import tnx_crosswalk as cw
 from tests import cases
-from tnx_crosswalk._utils import memory
+from tnx_crosswalk._runtime import memory
 
 posix = pytest.mark.skipif(os.name != "posix", reason="forks, or sends a signal")
 WALKERS = (
@@ -49,7 +49,7 @@ assert cw.simulate_occupation([[0, 1]], 30_000)[0, 1] == 0.5
 def test_a_fork_while_other_threads_hold_our_locks():
     code = """
 import os, signal, threading, tnx_crosswalk as cw
-from tnx_crosswalk._utils import threads
+from tnx_crosswalk._runtime import threads
 held = threading.Event()
 def hold():
     with threads.blas_for(1), threads._blas_lock:

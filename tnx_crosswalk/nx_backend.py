@@ -11,7 +11,7 @@ import networkx as nx
 import numpy as np
 
 import tnx_crosswalk as cw
-from tnx_crosswalk._utils.memory import require_memory
+from tnx_crosswalk._runtime.memory import require_memory
 from tnx_crosswalk._utils.types import Array, ComplexLike, Simplex, SimplexLike
 from tnx_crosswalk.adapters.weights import MissingAttribute
 from tnx_crosswalk.algorithms._common import require_connected

@@ -19,18 +19,15 @@ from scipy.spatial import Delaunay
 import tnx_crosswalk as cw
 from tests import cases, recipe
 from tests.cases import close
-from tnx_crosswalk._solvers.engines import (
-    choice,
-    coarse,
-    costs,
-    dense_factors,
-    plan,
-    symbolic,
-)
-from tnx_crosswalk._solvers.engines.base import Work
-from tnx_crosswalk._solvers.engines.blocks import BlockSolver
-from tnx_crosswalk._solvers.engines.minor import minor_of
-from tnx_crosswalk._solvers.engines.reduction import Reduced
+from tnx_crosswalk._linalg import costs, dense_factors
+from tnx_crosswalk._linalg import dispatch as choice
+from tnx_crosswalk._linalg.cg import coarse_space as coarse
+from tnx_crosswalk._linalg.cg.block import BlockSolver
+from tnx_crosswalk._linalg.cg.schur import Reduced
+from tnx_crosswalk._linalg.cholesky import analysis as plan
+from tnx_crosswalk._linalg.cholesky import elimination_tree as symbolic
+from tnx_crosswalk._linalg.cholesky.minor import minor_of
+from tnx_crosswalk._linalg.solver import Work
 from tnx_crosswalk.operators.teleportation import build_chain
 
 METHODS = ("dense", "sparse", "cg")
@@ -127,10 +124,8 @@ def test_the_threads_and_prefetching_of_large_inputs(monkeypatch):
 
     expected = cw.explorability(build(), method="dense")
     monkeypatch.setenv("NUMBA_NUM_THREADS", "3")
-    for module in ("plan", "choice"):
-        monkeypatch.setattr(
-            f"tnx_crosswalk._solvers.engines.{module}.THREADED_LINKS", 0
-        )
+    for module in ("cholesky.analysis", "dispatch"):
+        monkeypatch.setattr(f"tnx_crosswalk._linalg.{module}.THREADED_LINKS", 0)
     close(cw.explorability(build()), expected)
     # The blocks of this fan are too long for the cache, so their rows are prefetched.
     fan = cw.as_complex([[0, i, i + 1] for i in range(1, 60_000)])
@@ -252,8 +247,8 @@ def test_supernodes_of_every_shape_in_pieces(case, thin, widest):
         patch.setattr(symbolic, "THIN", thin)
         patch.setattr(symbolic, "_gather_supernodes", narrow)
         patch.setattr(choice, "chordal_plan", lambda links: None)
-        patch.setattr("tnx_crosswalk._solvers.engines.sparse._PIECE", 10)
-        patch.setattr("tnx_crosswalk._solvers.engines.supernodes._LEAST_WORK", 0)
+        patch.setattr("tnx_crosswalk._linalg.cholesky.factor._PIECE", 10)
+        patch.setattr("tnx_crosswalk._linalg.cholesky.supernodes._LEAST_WORK", 0)
         chain = {**case.chain, "method": "sparse"}
         close(cw.hitting_times(case.K, case.states[:1], **chain), T[:, 0], 1e-8)
         ends = {"sources": case.states[-2:], "targets": case.states}
@@ -266,7 +261,9 @@ def test_meshes_with_weights_of_many_magnitudes(shape, alpha, monkeypatch):
     rng = np.random.default_rng(0)
     K = cw.as_complex(Delaunay(rng.random(shape)))
     K = cw.as_complex(K, weight=10 ** rng.uniform(0, 20, len(K)))
-    monkeypatch.setattr("tnx_crosswalk._solvers.engines.dissection._AT_ONCE", 300)
+    monkeypatch.setattr(
+        "tnx_crosswalk._linalg.cholesky.nested_dissection._AT_ONCE", 300
+    )
     expected = cw.passage_centrality(K, alpha=alpha, method="dense")
     close(cw.passage_centrality(K, alpha=alpha, method="sparse"), expected, 1e-9, 0)
     pretend_nothing_is_compiled(monkeypatch)

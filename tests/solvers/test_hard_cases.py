@@ -7,8 +7,8 @@ import pytest
 import tnx_crosswalk as cw
 from tests import recipe
 from tests.cases import close
-from tnx_crosswalk._solvers.plain_modes import plain_modes
-from tnx_crosswalk._solvers.spectrum import slow_modes
+from tnx_crosswalk._markov.plain_modes import plain_modes
+from tnx_crosswalk._markov.spectrum import slow_modes
 from tnx_crosswalk.operators.walks import links_of
 
 

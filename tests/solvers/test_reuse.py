@@ -17,10 +17,13 @@ from scipy.spatial import Delaunay
 import tnx_crosswalk as cw
 from tests import cases, recipe
 from tests.cases import close
-from tnx_crosswalk._solvers.engines import choice, iterative, keeping, plan
-from tnx_crosswalk._solvers.engines.base import Work
-from tnx_crosswalk._solvers.resolvent import Resolvent
-from tnx_crosswalk._utils.cluster import share_out
+from tnx_crosswalk._linalg import cache as keeping
+from tnx_crosswalk._linalg import dispatch as choice
+from tnx_crosswalk._linalg.cg import solver as iterative
+from tnx_crosswalk._linalg.cholesky import analysis as plan
+from tnx_crosswalk._linalg.solver import Work
+from tnx_crosswalk._markov.resolvent import Resolvent
+from tnx_crosswalk._runtime.cluster import share_out
 from tnx_crosswalk.operators.teleportation import build_chain
 
 LATTICE = nx.convert_node_labels_to_integers(nx.triangular_lattice_graph(14, 24))

@@ -5,10 +5,10 @@ from contextlib import contextmanager
 
 import numpy as np
 
-from tnx_crosswalk._chains.chain import Chain
-from tnx_crosswalk._solvers.engines.choice import METHODS
+from tnx_crosswalk._linalg.dispatch import METHODS
+from tnx_crosswalk._markov.chain import Chain
+from tnx_crosswalk._runtime.progress import showing
 from tnx_crosswalk._utils.checks import check_choice
-from tnx_crosswalk._utils.progress import showing
 from tnx_crosswalk.classes.complex import IndexedComplex
 from tnx_crosswalk.exceptions import DisconnectedError, InvalidInputError
 

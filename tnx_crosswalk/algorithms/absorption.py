@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from tnx_crosswalk._solvers.absorption import absorption
+from tnx_crosswalk._markov.absorption import absorption
+from tnx_crosswalk._runtime.memory import require_memory
 from tnx_crosswalk._utils.checks import brief
-from tnx_crosswalk._utils.memory import require_memory
 from tnx_crosswalk._utils.types import Array, ComplexLike, Teleport
 from tnx_crosswalk.algorithms._common import solving
 from tnx_crosswalk.classes.complex import IndexedComplex

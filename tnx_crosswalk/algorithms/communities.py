@@ -4,8 +4,8 @@ import contextlib
 
 import numpy as np
 
-from tnx_crosswalk._chains.links import Links
-from tnx_crosswalk._solvers.spectrum import slow_modes
+from tnx_crosswalk._linalg.links import Links
+from tnx_crosswalk._markov.spectrum import slow_modes
 from tnx_crosswalk._utils.checks import as_generator, check_integer
 from tnx_crosswalk._utils.types import Array, ComplexLike, Seed, Simplex
 from tnx_crosswalk.algorithms._common import solving

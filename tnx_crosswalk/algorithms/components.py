@@ -3,7 +3,7 @@
 import networkx as nx
 import numpy as np
 
-from tnx_crosswalk._utils.memory import require_memory
+from tnx_crosswalk._runtime.memory import require_memory
 from tnx_crosswalk._utils.types import Array, ComplexLike
 from tnx_crosswalk.adapters.convert import as_complex
 from tnx_crosswalk.classes.complex import IndexedComplex

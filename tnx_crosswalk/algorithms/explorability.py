@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass
 
-from tnx_crosswalk._chains.chain import Chain
-from tnx_crosswalk._solvers.estimate import estimate_mean_over_pairs
-from tnx_crosswalk._solvers.passage import mean_over_pairs
+from tnx_crosswalk._markov.chain import Chain
+from tnx_crosswalk._markov.estimate import estimate_mean_over_pairs
+from tnx_crosswalk._markov.passage import mean_over_pairs
 from tnx_crosswalk._utils.checks import as_generator, check_positive
 from tnx_crosswalk._utils.types import ComplexLike, Seed, Teleport
 from tnx_crosswalk.algorithms._common import count_nodes, require_connected, solving

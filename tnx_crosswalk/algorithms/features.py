@@ -5,10 +5,11 @@ from typing import Any
 import numpy as np
 import scipy.sparse as sp
 
-from tnx_crosswalk._chains import pushes, returns, walkers
+from tnx_crosswalk._markov import local_pagerank as pushes
+from tnx_crosswalk._markov import returns, walkers
+from tnx_crosswalk._runtime.memory import require_memory
+from tnx_crosswalk._runtime.progress import showing
 from tnx_crosswalk._utils.checks import as_generator, check_integer, check_positive
-from tnx_crosswalk._utils.memory import require_memory
-from tnx_crosswalk._utils.progress import showing
 from tnx_crosswalk._utils.types import Array, ComplexLike, Seed, Teleport
 from tnx_crosswalk.classes.complex import IndexedComplex
 from tnx_crosswalk.exceptions import InvalidInputError

@@ -4,10 +4,10 @@ from typing import Any
 
 import numpy as np
 
-from tnx_crosswalk._solvers import hitting, passage
+from tnx_crosswalk._markov import hitting, passage
+from tnx_crosswalk._runtime.memory import require_memory
+from tnx_crosswalk._runtime.progress import showing
 from tnx_crosswalk._utils.checks import check_integer
-from tnx_crosswalk._utils.memory import require_memory
-from tnx_crosswalk._utils.progress import showing
 from tnx_crosswalk._utils.types import Array, ComplexLike, SimplexLike, Teleport
 from tnx_crosswalk.algorithms._common import solving
 from tnx_crosswalk.classes.scores import Scores

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from tnx_crosswalk._solvers import passage
-from tnx_crosswalk._solvers.spectrum import slow_modes
+from tnx_crosswalk._markov import passage
+from tnx_crosswalk._markov.spectrum import slow_modes
 from tnx_crosswalk._utils.types import ComplexLike, Teleport
 from tnx_crosswalk.algorithms._common import require_connected, solving
 from tnx_crosswalk.classes.scores import Scores

@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from tnx_crosswalk._chains.chain import Chain
-from tnx_crosswalk._solvers import stationary
+from tnx_crosswalk._markov import stationary
+from tnx_crosswalk._markov.chain import Chain
+from tnx_crosswalk._runtime.progress import bar, showing
 from tnx_crosswalk._utils.checks import check_choice, check_integer, check_positive
-from tnx_crosswalk._utils.progress import bar, showing
 from tnx_crosswalk._utils.types import ComplexLike, Simplex, SimplexLike, Teleport
 from tnx_crosswalk.algorithms._common import solving
 from tnx_crosswalk.classes.scores import Scores, best_first

@@ -5,7 +5,7 @@ import math
 import numpy as np
 import scipy.sparse as sp
 
-from tnx_crosswalk._solvers import passage, resistance
+from tnx_crosswalk._markov import passage, resistance
 from tnx_crosswalk._utils.types import Array, ComplexLike, SimplexLike
 from tnx_crosswalk.algorithms._common import solving
 from tnx_crosswalk.classes.scores import Scores

@@ -9,11 +9,11 @@ from itertools import takewhile
 
 import numpy as np
 
-from tnx_crosswalk._solvers.curve import Curve
-from tnx_crosswalk._solvers.hitting import Overflow
+from tnx_crosswalk._markov.curve import Curve
+from tnx_crosswalk._markov.hitting import Overflow
+from tnx_crosswalk._runtime.progress import bar
+from tnx_crosswalk._runtime.threads import blas_for, in_threads, thread_count
 from tnx_crosswalk._utils.checks import as_generator, brief, check_fraction
-from tnx_crosswalk._utils.progress import bar
-from tnx_crosswalk._utils.threads import blas_for, in_threads, thread_count
 from tnx_crosswalk._utils.types import Array, ComplexLike, Seed, Teleport
 from tnx_crosswalk.algorithms._common import count_nodes, solving
 from tnx_crosswalk.algorithms.explorability import of_chain

@@ -4,10 +4,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from tnx_crosswalk._chains import walkers as simulate
+from tnx_crosswalk._markov import walkers as simulate
+from tnx_crosswalk._runtime.memory import require_memory
+from tnx_crosswalk._runtime.progress import showing
 from tnx_crosswalk._utils.checks import as_generator, check_integer
-from tnx_crosswalk._utils.memory import require_memory
-from tnx_crosswalk._utils.progress import showing
 from tnx_crosswalk._utils.types import (
     Array,
     ComplexLike,

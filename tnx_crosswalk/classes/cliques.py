@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from tnx_crosswalk._runtime.jit import kernel
 from tnx_crosswalk._utils.arrays import offsets_of, opens_run
-from tnx_crosswalk._utils.jit import kernel
 from tnx_crosswalk._utils.types import Array
 from tnx_crosswalk.classes import faces
 from tnx_crosswalk.classes.limits import Limits, require_room

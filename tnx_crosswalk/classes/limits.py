@@ -4,8 +4,8 @@ import math
 from dataclasses import dataclass
 from typing import Any
 
+from tnx_crosswalk._runtime.memory import require_memory
 from tnx_crosswalk._utils.checks import check_integer
-from tnx_crosswalk._utils.memory import require_memory
 from tnx_crosswalk.exceptions import TooLargeError
 
 MAX_SIMPLICES = 20_000_000

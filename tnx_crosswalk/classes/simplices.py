@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
+from tnx_crosswalk._runtime.memory import require_memory
 from tnx_crosswalk._utils.arrays import frozen, offsets_of
-from tnx_crosswalk._utils.memory import require_memory
 from tnx_crosswalk._utils.types import Array
 from tnx_crosswalk.classes import faces
 from tnx_crosswalk.classes.structure import Structure, require_links

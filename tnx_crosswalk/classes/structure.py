@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from tnx_crosswalk._utils.memory import require_memory
+from tnx_crosswalk._runtime.memory import require_memory
 from tnx_crosswalk._utils.types import Array
 
 

@@ -55,7 +55,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 
 def _run(options: Any) -> int:
-    from tnx_crosswalk._utils.progress import showing
+    from tnx_crosswalk._runtime.progress import showing
     from tnx_crosswalk.cli import arguments, commands, output
     from tnx_crosswalk.cli.results import check_picture
     from tnx_crosswalk.exceptions import CrosswalkError

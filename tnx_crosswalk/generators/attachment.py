@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
+from tnx_crosswalk._runtime.jit import helper, kernel
+from tnx_crosswalk._runtime.memory import require_memory
 from tnx_crosswalk._utils.arrays import offsets_of
 from tnx_crosswalk._utils.checks import as_generator, brief, check_choice, check_integer
-from tnx_crosswalk._utils.jit import helper, kernel
-from tnx_crosswalk._utils.memory import require_memory
 from tnx_crosswalk._utils.types import Array, ComplexLike, Seed
 from tnx_crosswalk.adapters.convert import as_complex
 from tnx_crosswalk.classes import faces

@@ -3,8 +3,8 @@
 import numpy as np
 import scipy.sparse as sp
 
+from tnx_crosswalk._runtime.jit import kernel
 from tnx_crosswalk._utils.checks import check_integer
-from tnx_crosswalk._utils.jit import kernel
 from tnx_crosswalk._utils.types import Array, ComplexLike
 from tnx_crosswalk.adapters.convert import as_complex
 from tnx_crosswalk.exceptions import InvalidInputError

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 import scipy.sparse as sp
 
-from tnx_crosswalk._chains.chain import Chain, JumpMatrix
+from tnx_crosswalk._markov.chain import Chain, JumpMatrix
+from tnx_crosswalk._runtime.memory import require_memory
 from tnx_crosswalk._utils.checks import as_generator, check_fraction
 from tnx_crosswalk._utils.foreign import is_pandas
-from tnx_crosswalk._utils.memory import require_memory
 from tnx_crosswalk._utils.types import Array, ComplexLike, Seed, Teleport
 from tnx_crosswalk.adapters.convert import as_complex
 from tnx_crosswalk.classes.complex import IndexedComplex

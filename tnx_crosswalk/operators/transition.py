@@ -4,7 +4,7 @@ import numpy as np
 import scipy.sparse as sp
 from scipy.sparse.linalg import LinearOperator
 
-from tnx_crosswalk._utils.memory import require_memory
+from tnx_crosswalk._runtime.memory import require_memory
 from tnx_crosswalk._utils.types import ComplexLike, Teleport
 from tnx_crosswalk.adapters.convert import as_complex
 from tnx_crosswalk.operators.teleportation import build_chain

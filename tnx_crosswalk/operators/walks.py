@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 import scipy.sparse as sp
 
-from tnx_crosswalk._chains.links import Links
+from tnx_crosswalk._linalg.links import Links
+from tnx_crosswalk._runtime.memory import require_memory
 from tnx_crosswalk._utils.checks import brief
-from tnx_crosswalk._utils.memory import require_memory
 from tnx_crosswalk.classes.complex import IndexedComplex, is_own
 from tnx_crosswalk.classes.relation import Relation
 from tnx_crosswalk.exceptions import InvalidInputError

@@ -17,9 +17,9 @@ from typing import IO, Any
 
 import numpy as np
 
+from tnx_crosswalk._runtime.memory import require_memory
 from tnx_crosswalk._utils.caching import cached_property
 from tnx_crosswalk._utils.checks import warn
-from tnx_crosswalk._utils.memory import require_memory
 from tnx_crosswalk.exceptions import CrosswalkError, InvalidInputError, TooLargeError
 from tnx_crosswalk.readwrite.encodings import decode, marked_encoding
 

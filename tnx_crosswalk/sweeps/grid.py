@@ -11,8 +11,8 @@ from typing import Any
 
 import numpy as np
 
+from tnx_crosswalk._runtime.memory import require_memory
 from tnx_crosswalk._utils.checks import brief, check_integer
-from tnx_crosswalk._utils.memory import require_memory
 from tnx_crosswalk.exceptions import InvalidInputError
 
 _RESERVED = ("seed", "repeat")

@@ -9,9 +9,9 @@ from contextlib import ExitStack, closing
 from pathlib import Path
 from typing import Any
 
+from tnx_crosswalk._runtime.cluster import WorkerLost
+from tnx_crosswalk._runtime.progress import bar, showing
 from tnx_crosswalk._utils.checks import as_generator, brief, check_integer
-from tnx_crosswalk._utils.cluster import WorkerLost
-from tnx_crosswalk._utils.progress import bar, showing
 from tnx_crosswalk._utils.types import Seed
 from tnx_crosswalk.exceptions import CrosswalkError, InvalidInputError
 from tnx_crosswalk.sweeps.checkpoint import Checkpoint

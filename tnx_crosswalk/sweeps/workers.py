@@ -9,7 +9,7 @@ from typing import Any
 import joblib
 from joblib.parallel import MultiprocessingBackend, get_active_backend
 
-from tnx_crosswalk._utils.cluster import WorkerLost, active_client, run_on
+from tnx_crosswalk._runtime.cluster import WorkerLost, active_client, run_on
 
 Finished = Generator[tuple[int, Any], None, None]
 

@@ -14,10 +14,10 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from tnx_crosswalk._runtime.threads import in_threads
 from tnx_crosswalk._utils.arrays import offsets_of, ranges
 from tnx_crosswalk._utils.caching import cached_property
 from tnx_crosswalk._utils.checks import brief
-from tnx_crosswalk._utils.threads import in_threads
 from tnx_crosswalk._utils.types import Array
 from tnx_crosswalk.readwrite.records import Options
 from tnx_crosswalk.readwrite.source import Source

@@ -1,0 +1,1 @@
+"""Conjugate gradients on a Schur complement, for complexes with high fill-in."""

@@ -1,0 +1,128 @@
+"""The coarse level of the preconditioner: the errors that few numbers can describe.
+
+Conjugate gradients are slow on densely knit complexes because smooth errors die slowly.
+Those are nearly the functions in which each cell takes the mean of its faces, and the
+functions that are constant on the faces of one large cell.
+"""
+
+import math
+
+import numpy as np
+import scipy.sparse as sp
+from scipy.linalg import cholesky
+
+from tnx_crosswalk._linalg.cg.schur import Reduced
+from tnx_crosswalk._linalg.cholesky.minimum_degree import MinimumDegree
+from tnx_crosswalk._linalg.links import Links
+from tnx_crosswalk._runtime.jit import kernel
+from tnx_crosswalk._runtime.threads import blas_for
+from tnx_crosswalk._utils.types import Array
+
+_MOST_GROUPS = 5000
+_MOST_CELLS = 1000
+_LARGE_CELL = 64  # faces
+_RIDGE = 1e-6  # the columns of Z need not be independent
+
+
+def group_count(links: Links) -> int:
+    """Return how many groups of nodes there are: a coarse solve may cost about one product."""
+    if links.skeleton is None or len(links) == 0:
+        return 0
+    return min(links.skeleton.n, _MOST_GROUPS, max(int(4 * math.sqrt(len(links))), 500))
+
+
+def size(links: Links) -> float:
+    """Return the most bytes that the coarse matrix and its factor take."""
+    groups = group_count(links)
+    cells = min(links.n // _LARGE_CELL, _MOST_CELLS) if groups else 0
+    return 28.0 * (groups + cells) ** 2
+
+
+def coarse_level(reduced: Reduced) -> tuple[sp.csr_array, sp.csr_array]:
+    """Return Z on the remaining states, and the Cholesky factor of ZᵀAZ.
+
+    A is the whole system and not the reduced one, so that ZᵀAZ is as sparse as the graph.
+    """
+    links, free = reduced.links, np.isfinite(reduced.total)
+    starts = np.searchsorted(links.head, np.arange(links.n + 1, dtype=np.int32))
+    Z = sp.hstack([_means(links, starts), _large_cells(links)], "csr")
+    Z.data *= np.repeat(free, np.diff(Z.indptr))
+    total = np.where(free, reduced.total, 0)
+    below = sp.csr_array(
+        (reduced.scale * links.values, links.tail, starts), (links.n, links.n)
+    )
+    half = Z.T @ ((sp.diags_array(total / 2) - below) @ Z)
+    bound = total @ Z.power(2)
+    E = sp.csr_array(half + half.T + sp.diags_array(_RIDGE * bound + (bound == 0)))
+    order = _order(E)
+    with blas_for(len(order)):
+        dense = E[order][:, order].toarray()
+        upper = cholesky(dense.T, overwrite_a=True, check_finite=False)
+    return Z[reduced.remaining][:, order], sp.csr_array(upper.T)
+
+
+def _order(E: sp.csr_array) -> Array:
+    """Order the columns so that the factor stays sparse."""
+    below = sp.tril(E, -1, "coo")
+    order = MinimumDegree(Links(E.shape[0], below.col, below.row))
+    while not order.finished:
+        order.advance()
+    return np.argsort(order.rank())
+
+
+def _means(links: Links, starts: Array) -> sp.csr_array:
+    """Return a column for each group of nodes, in which a cell has the mean of its faces."""
+    count, nodes = group_count(links), links.graph.n
+    Z = sp.csr_array(
+        (np.ones(nodes), _groups(links, count), np.arange(nodes + 1)), (nodes, count)
+    )
+    sizes = np.diff(starts)
+    latest = np.maximum.accumulate(links.tail)[np.maximum(starts[1:] - 1, 0)]
+    while (done := Z.shape[0]) < links.n:
+        # Up to `end`, the faces of every cell are done.
+        end = max(int(np.searchsorted(latest, done)), done + 1)
+        shares = np.repeat(1 / np.maximum(sizes[done:end], 1), sizes[done:end])
+        pattern = (
+            links.tail[starts[done] : starts[end]],
+            starts[done : end + 1] - starts[done],
+        )
+        Z = sp.vstack(
+            [Z, sp.csr_array((shares, *pattern), (end - done, done)) @ Z], "csr"
+        )
+    return Z
+
+
+def _groups(links: Links, count: int) -> Array:
+    """Give the `count` nodes of most links a group each, and the others a neighbour's."""
+    graph = links.graph
+    if count == graph.n:
+        return np.arange(count)
+    group = np.full(graph.n, count - 1)
+    group[np.argsort(-links.degree[: graph.n], kind="stable")[: count - 1]] = np.arange(
+        count - 1
+    )
+    best = np.full(graph.n, count - 1)
+    np.minimum.at(best, graph.tail, group[graph.head])
+    np.minimum.at(best, graph.head, group[graph.tail])
+    return np.where(group < count - 1, group, best)
+
+
+def _large_cells(links: Links) -> sp.csr_array:
+    """Return a column for each large cell, which is 1 on the faces that no later cell has."""
+    top = np.arange(links.n, dtype=np.int32)
+    _hand_down.sized(len(links))(links.tail, links.head, top)
+    sizes = np.bincount(top)
+    cells = np.flatnonzero(sizes >= _LARGE_CELL)
+    cells = cells[np.argsort(-sizes[cells], kind="stable")[:_MOST_CELLS]]
+    column = np.full(links.n, -1, np.int32)
+    column[cells] = np.arange(len(cells))
+    states = np.flatnonzero(column[top] >= 0)
+    entries = np.ones(len(states)), (states, column[top[states]])
+    return sp.csr_array(entries, (links.n, len(cells)))
+
+
+@kernel
+def _hand_down(tail: Array, head: Array, top: Array) -> None:
+    """Give each state the last cell above it; a head has its own before it is reached."""
+    for link in range(len(tail) - 1, -1, -1):
+        top[tail[link]] = max(top[tail[link]], top[head[link]])

@@ -1,0 +1,214 @@
+"""The symmetric matrix W of a walk, as a list of links."""
+
+from collections.abc import Hashable
+from typing import Any
+
+import numpy as np
+import scipy.sparse as sp
+
+from tnx_crosswalk._runtime.jit import helper, kernel
+from tnx_crosswalk._utils.arrays import frozen, offsets_of
+from tnx_crosswalk._utils.caching import cached_property
+from tnx_crosswalk._utils.types import Array
+from tnx_crosswalk.exceptions import InvalidInputError
+
+_WIDEST_SPREAD = 1e100  # products of three weights must not underflow
+_FEW = 2000  # links that NumPy sorts before SciPy has checked them
+NO_WEIGHTS = np.empty(0)  # what a kernel is given when every link weighs 1
+
+
+class Links:
+    """Each link once, with ``tail < head``, as int32 arrays sorted by head.
+
+    `weights` and `loops` (the diagonal of W) are stored in multiples of `unit`, a
+    power of two that brings the largest near 1, so that their scale cannot matter.
+
+    `skeleton` is the graph of the complex, for a walk in which each simplex is linked
+    to faces of it that together hold all its nodes. Solvers take short cuts with it,
+    none of which needs its links sorted.
+    """
+
+    def __init__(
+        self,
+        n: int,
+        tail: Array,
+        head: Array,
+        weights: Array | None = None,
+        loops: Array | None = None,
+        skeleton: "Links | None" = None,
+    ) -> None:
+        self.n, self.skeleton = n, skeleton
+        self.tail = frozen(np.ascontiguousarray(tail, np.int32))
+        self.head = frozen(np.ascontiguousarray(head, np.int32))
+        self.unit, self.spread = _unit_and_spread(weights, loops)
+        self.weights = NO_WEIGHTS if weights is None else weights / self.unit
+        self.loops = None if loops is None else loops / self.unit
+        self.cache: dict[Hashable, Any] = {}
+
+    def __len__(self) -> int:
+        return len(self.tail)
+
+    @property
+    def graph(self) -> "Links":
+        """The `skeleton`, or else these links themselves."""
+        return self if self.skeleton is None else self.skeleton
+
+    @property
+    def values(self) -> Array:
+        """The weight of each link, also where all are 1."""
+        return self.weights if len(self.weights) else np.ones(len(self))
+
+    @cached_property
+    def degree(self) -> Array:
+        """The row sums of W."""
+        degree = np.zeros(self.n) if self.loops is None else self.loops.copy()
+        for ends in (self.tail, self.head):
+            np.add.at(degree, ends, self.weights if len(self.weights) else 1.0)
+        return frozen(degree)
+
+    @cached_property
+    def n_components(self) -> int:
+        """The number of connected components."""
+        if self.skeleton is not None:
+            return self.skeleton.n_components
+        return int(self.component.max(initial=-1)) + 1
+
+    @cached_property
+    def component(self) -> Array:
+        """Each state's component, numbered in the order of their first states."""
+        if self.skeleton is None:
+            label = np.arange(self.n, dtype=np.int32)
+            _label_components.sized(4 * len(self) + self.n)(self.tail, self.head, label)
+            return frozen(label)
+        label = np.zeros(self.n, np.int32)
+        if self.n_components > 1:
+            label[: self.skeleton.n] = self.skeleton.component
+            _inherit.sized(len(self))(self.tail, self.head, label)
+        return frozen(label)
+
+    @cached_property
+    def rows(self) -> tuple[Array, Array, Array]:
+        """The shared CSR arrays of W, for kernels: starts, columns and weights."""
+        if len(self) > _FEW or self.loops is not None:
+            W = self.matrix()
+            return (
+                W.indptr.astype(np.int64),
+                W.indices.astype(np.int32, copy=False),
+                W.data,
+            )
+        tail, head, values = self.tail, self.head, self.values
+        rows = np.concatenate([head, tail])
+        order = rows.argsort(kind="stable")
+        starts = offsets_of(np.bincount(rows, minlength=self.n))
+        return (
+            starts,
+            np.concatenate([tail, head])[order],
+            np.concatenate([values, values])[order],
+        )
+
+    def matrix(self) -> sp.csr_array:
+        """Return a new copy of W, in multiples of `unit`."""
+        # In this order each row comes out sorted.
+        parts = [(self.head, self.tail), (self.tail, self.head)]
+        if self.loops is None and not len(self.weights):
+            values = np.ones(2 * len(self), np.int8)
+        elif self.loops is None:
+            values = np.tile(self.weights, 2)
+        else:
+            looped = np.flatnonzero(self.loops).astype(np.int32)
+            parts.insert(1, (looped, looped))
+            values = np.concatenate([self.values, self.loops[looped], self.values])
+        rows, columns = map(np.concatenate, zip(*parts, strict=True))
+        W = sp.csr_array((values, (rows, columns)), shape=(self.n, self.n))
+        W.data = W.data.astype(float, copy=False)
+        return W
+
+    @cached_property
+    def transitions(self) -> sp.csr_array:
+        """The shared copy of W with each row divided by its sum, or left empty."""
+        M = self.matrix()
+        M.data /= np.repeat(self.degree, np.diff(M.indptr))
+        return M
+
+    @cached_property
+    def transposed(self) -> sp.csc_array:
+        """The transpose of `transitions`, which shares its arrays."""
+        return self.transitions.T
+
+    def neighbours(self) -> tuple[Array, Array]:
+        """Return new CSR arrays of the pattern of W, without its diagonal."""
+        starts = np.zeros(self.n + 2, np.int64)
+        neighbours = np.empty(2 * len(self), np.int32)
+        _list_neighbours(self.tail, self.head, starts, neighbours)
+        return starts[:-1], neighbours
+
+    def among(self, states: Array) -> "Links":
+        """Return the links of one or more whole components, given in ascending order."""
+        place = np.full(self.n, -1, np.int32)
+        place[states] = np.arange(len(states))
+        kept = place[self.head] >= 0
+        weights = self.weights[kept] if len(self.weights) else None
+        loops = None if self.loops is None else self.loops[states]
+        skeleton = self.skeleton
+        if skeleton is not None:
+            skeleton = skeleton.among(states[states < skeleton.n])
+        ends = place[self.tail[kept]], place[self.head[kept]]
+        return Links(len(states), *ends, weights, loops, skeleton)
+
+
+def _unit_and_spread(*weights: Array | None) -> tuple[float, float]:
+    given = [part[part > 0] for part in weights if part is not None and part.any()]
+    if not given:
+        return 1.0, 1.0
+    least, most = float(min(map(np.min, given))), float(max(map(np.max, given)))
+    if most / _WIDEST_SPREAD > least:
+        raise InvalidInputError(
+            f"The weights run from {least:g} to {most:g}, and their ratio may be at "
+            f"most {_WIDEST_SPREAD:g}. Leave out the lightest simplices."
+        )
+    return 2.0 ** (int(np.frexp(most)[1]) - 1), most / least
+
+
+@helper
+def _root(parent: Array, state: int) -> int:
+    while parent[state] != state:
+        parent[state] = parent[parent[state]]
+        state = parent[state]
+    return state
+
+
+@kernel
+def _label_components(tail: Array, head: Array, parent: Array) -> None:
+    """Join the ends of each link, then number the roots. No parent follows its child."""
+    for link in range(len(tail)):
+        a, b = _root(parent, tail[link]), _root(parent, head[link])
+        parent[max(a, b)] = min(a, b)
+    count = 0
+    for state in range(len(parent)):
+        if parent[state] == state:
+            parent[state] = count
+            count += 1
+        else:
+            parent[state] = parent[parent[state]]
+
+
+@kernel
+def _inherit(tail: Array, head: Array, label: Array) -> None:
+    """Hand labels up from the nodes; a tail has its own before it is reached."""
+    for link in range(len(tail)):
+        label[head[link]] = label[tail[link]]
+
+
+@kernel
+def _list_neighbours(tail: Array, head: Array, starts: Array, out: Array) -> None:
+    """Sort the links by counting. `starts` comes as zeros, with one to spare."""
+    for link in range(len(tail)):
+        starts[tail[link] + 2] += 1
+        starts[head[link] + 2] += 1
+    for state in range(2, len(starts)):
+        starts[state] += starts[state - 1]
+    for link in range(len(tail)):
+        a, b = tail[link], head[link]
+        out[starts[a + 1]], out[starts[b + 1]] = b, a
+        starts[a + 1] += 1
+        starts[b + 1] += 1

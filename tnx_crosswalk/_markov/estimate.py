@@ -1,0 +1,103 @@
+"""The mean passage time between the first states, from a random trace estimate.
+
+Only the diagonal of G is costly. For a vector z of random signs, z_j (Gz)_j has the
+mean G_jj (Hutchinson's estimator). The constant vector, along which G is largest, is
+projected out and handled exactly. If the samples still scatter widely, so are the
+directions that the first of them favour (Meyer, Musco, Musco and Woodruff's Hutch++).
+"""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from tnx_crosswalk._linalg.solver import Work
+from tnx_crosswalk._markov.chain import Chain
+from tnx_crosswalk._markov.identities import Identity, with_identity
+from tnx_crosswalk._markov.passage import mean_over_pairs
+from tnx_crosswalk._runtime.memory import fits, require_memory
+from tnx_crosswalk._runtime.progress import bar
+from tnx_crosswalk._utils.arrays import dot
+from tnx_crosswalk._utils.types import Array
+
+_BATCH = 32  # the fewest samples whose spread is trusted
+_MOST_BATCHES, _MOST_ENTRIES = 32, 2**23  # of the samples that are solved for together
+_BYTES = 56.0  # for each entry of a sample
+_AMPLIFICATION = 1e3  # of a solve's error, past which the exact route is taken
+_AFFORDABLE = 4096  # samples that are drawn even where solving exactly takes fewer
+
+
+def estimate_mean_over_pairs(
+    chain: Chain, count: int, rtol: float, rng: np.random.Generator, method: str
+) -> tuple[float, float, int]:
+    """Sample until two standard errors are within `rtol`; return mean, error, samples.
+
+    Where sampling would cost more than the exact mean, that is returned.
+    """
+    require_memory(
+        _BYTES * _BATCH * count + 128 * chain.n, "The estimate", "Lower max_dim."
+    )
+    # At α = 1 a sample is a quadratic form, whose error is the square of the solve's.
+    tolerance = min(rtol, 0.01) / (100 if chain.alpha == 1 else 1000)
+    x = np.zeros(chain.n)
+    x[:count] = 1
+
+    def task(identity: Identity) -> Array | None:
+        engine = identity.engine
+        slope, intercept, size = identity.sums(x, slice(count), True)
+        rows = identity.potential(x)[:count] / count
+        columns = engine.solve_left(x)[:count] / count if chain.jump_matrix else rows
+        known = intercept.sum() + dot(slope, rows + columns - rows.mean())
+
+        def apply(z: Array) -> Array:
+            Gz = engine.solve_roughly(z - z.mean(axis=0), tolerance)
+            advance(z.shape[1])
+            return slope[:, None] * (Gz - Gz.mean(axis=0))
+
+        with bar("Sampling", None, unit="solves") as advance:
+            samples = _sample_trace(apply, count, known, rtol, rng)
+        if samples is None or not size.sum() <= _AMPLIFICATION * samples.mean():
+            return None
+        return samples / (count * (count - 1))
+
+    # A personalised walker's times hang on the smallest entries of a solution.
+    even = chain.alpha == 1 or chain.jump is None
+    work = Work(2, tolerance=tolerance / 100 if even else 0, samples=2 * _BATCH)
+    samples = with_identity(chain, work, method, task)
+    if samples is None:
+        return mean_over_pairs(chain, count, method), 0.0, 0
+    stderr = samples.std(ddof=1) / math.sqrt(len(samples))
+    return float(samples.mean()), float(stderr), len(samples)
+
+
+def _sample_trace(
+    apply: Callable[[Array], Array],
+    n: int,
+    known: float,
+    rtol: float,
+    rng: np.random.Generator,
+) -> Array | None:
+    """Draw samples of `known` plus the operator's trace; None if too many are needed."""
+    samples, basis, batches = np.empty(0), np.empty((n, 0)), 1
+    while True:
+        z = np.hstack([rng.choice([-1.0, 1.0], (n, _BATCH)) for _ in range(batches)])
+        z -= basis @ (basis.T @ z)
+        image = apply(z)
+        samples = np.append(samples, known + np.einsum("jc,jc->c", z, image))
+        needed = (2 * samples.std(ddof=1) / (rtol * samples.mean())) ** 2
+        if needed <= len(samples):
+            return samples
+        if needed > 4 * _BATCH and not basis.size and n > 8 * _BATCH:
+            basis = np.linalg.qr(image[:, -_BATCH:])[0]
+            known += np.einsum("jc,jc", basis, apply(basis))
+            samples, batches = np.empty(0), 1
+        elif needed <= max(n, _AFFORDABLE):
+            batches = _batches(n, needed - len(samples))
+        else:
+            return None
+
+
+def _batches(n: int, missing: float) -> int:
+    """Draw half of what is `missing` at once, so that many workers have a share."""
+    count = int(min(missing / 2 / _BATCH, _MOST_ENTRIES / (n * _BATCH), _MOST_BATCHES))
+    return count if count > 1 and fits(_BYTES * count * _BATCH * n) else 1

@@ -1,0 +1,296 @@
+"""Mean first-passage times in terms of one grounded inverse G.
+
+Each kind of chain has T_ij = c_j (G_jj − G_ij) + s_i − s_j, with its own c and s. Times
+come with the size of the terms that were subtracted, so that the caller can tell how
+many digits are left.
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from typing import NamedTuple, TypeVar
+
+import numpy as np
+
+from tnx_crosswalk._linalg import cache as keeping
+from tnx_crosswalk._linalg.dispatch import directed_engine, look_ahead, with_engine
+from tnx_crosswalk._linalg.solver import Engine, Work
+from tnx_crosswalk._markov.chain import Chain
+from tnx_crosswalk._utils.arrays import dot, opens_run
+from tnx_crosswalk._utils.caching import cached_property
+from tnx_crosswalk._utils.types import Array
+
+T = TypeVar("T")
+
+
+class Sums(NamedTuple):
+    """Σ_i x_i T_ij = ``slope * G_jj + intercept``; `size` bounds the intercept's terms."""
+
+    slope: Array
+    intercept: Array
+    size: Array
+
+
+class Identity(ABC):
+    """The formulas for one kind of chain, given an engine with `grounds` held at 0."""
+
+    def __init__(self, chain: Chain, engine: Engine, grounds: Array) -> None:
+        self.chain, self.engine, self.grounds = chain, engine, grounds
+        self._last: tuple[Array, Array] | None = None
+
+    def potential(self, x: Array) -> Array:
+        """Return Gx, which is kept for one more caller with the same `x`."""
+        if self._last is None or self._last[0] is not x:
+            self._last = x, self.engine.solve(x)
+        return self._last[1]
+
+    @property
+    @abstractmethod
+    def equilibrium(self) -> Array:
+        """The stationary distribution."""
+
+    @abstractmethod
+    def sums(self, x: Array, targets: Array | slice, paired: bool) -> Sums:
+        """Sum the times from sources weighted by `x`. Every target must be recurrent.
+
+        If `paired`, the caller weighs the targets by `x` too, and terms that then
+        cancel may be left out. Otherwise `x` is the equilibrium.
+        """
+
+    @abstractmethod
+    def times(self, sources: Array, targets: Array) -> tuple[Array, Array]:
+        """Return T and the size of its terms, using up the engine."""
+
+
+def with_identity(
+    chain: Chain, work: Work, method: str, task: Callable[[Identity], T]
+) -> T:
+    """Ground `chain`, choose an engine for `work`, and run `task`."""
+    with np.errstate(divide="ignore", over="ignore", invalid="ignore", under="ignore"):
+        if chain.jump_matrix is not None:
+            inflow = chain.forward(chain.mass)
+            grounds = best_of_each(chain.recurrent, inflow)
+            return task(
+                _General(
+                    chain, directed_engine(chain.matrix(), grounds, method), grounds
+                )
+            )
+        look_ahead(chain.walked, method)
+        # Random samples depend on the ground, so earlier questions must not choose it.
+        held = (
+            None if work.samples else keeping.grounds(chain.walked, chain.alpha, method)
+        )
+        grounds = _central_states(chain, work.states) if held is None else held
+        kind = _Reversible if chain.alpha == 1 else _Restarting
+        work = work.plus(solves=0 if chain.alpha == 1 else 3)
+        return with_engine(
+            chain.system(grounds),
+            work,
+            method,
+            lambda engine: task(kind(chain, engine, grounds)),
+        )
+
+
+def _central_states(chain: Chain, wanted: Array) -> Array:
+    """Pick a state of high degree in each component, a wanted one if there is one."""
+    links, degree = chain.walked, chain.links.degree
+    if links.n_components == 1:
+        if len(wanted) in (0, links.n):
+            return degree.argmax(0, keepdims=True)
+        return wanted[degree[wanted].argmax(0, keepdims=True)]
+    merit = -1 / (1 + degree)
+    merit[wanted] = degree[wanted]
+    return best_of_each(links.component, merit)
+
+
+def best_of_each(group: Array, merit: Array) -> Array:
+    """Return the first state of greatest merit in each group but -1, by group."""
+    if not group.any():
+        return merit.argmax(0, keepdims=True)
+    best = np.full(group.max() + 2, -np.inf)
+    np.maximum.at(best, group, merit)
+    states = np.flatnonzero((merit == best[group]) & (group >= 0))
+    states = states[np.argsort(group[states], kind="stable")]
+    return states[opens_run(group[states])]
+
+
+def _assemble(
+    block: Array, diagonal: Array, c: Array, s_from: Array, s_to: Array
+) -> tuple[Array, Array]:
+    size = c * (diagonal + block) + s_from[:, None] + s_to
+    np.subtract(diagonal, block, out=block)
+    block *= c
+    block += s_from[:, None] - s_to
+    return block, size
+
+
+class _Reversible(Identity):
+    """No teleportation. G inverts the Laplacian, c is the volume and s = Gw."""
+
+    @cached_property
+    def equilibrium(self) -> Array:
+        return self.chain.mass / self.chain.mass.sum()
+
+    def sums(self, x: Array, targets: Array | slice, paired: bool) -> Sums:
+        volume, total = self.chain.mass.sum(), x.sum()
+        potential = self.potential(x)
+        pull = volume * potential[targets]
+        slope = np.full(len(pull), volume * total)
+        if paired:
+            return Sums(slope, -pull, pull)
+        mean = volume * dot(x, potential)  # here s is the volume times the potential
+        return Sums(slope, mean - 2 * pull, mean + 2 * pull)
+
+    def times(self, sources: Array, targets: Array) -> tuple[Array, Array]:
+        links = self.chain.links
+        component, known = links.component, self.engine.known
+        if "degree" not in known:
+            known["degree"] = (
+                self.engine.solve(links.degree),
+                np.bincount(component, links.degree),
+            )
+        s, volume = known["degree"][0], known["degree"][1][component[targets]]
+        block, diagonal = self.engine.entries(sources, targets)
+        times, size = _assemble(block, diagonal, volume, s[sources], s[targets])
+        if links.n_components > 1:
+            apart = component[sources, None] != component[targets]
+            times[apart], size[apart] = np.inf, 0
+        return times, size
+
+
+class _General(Identity):
+    """Teleportation by a matrix. G inverts I − P, c = 1/π and s = G1."""
+
+    @cached_property
+    def _visits(self) -> Array:
+        """The mean visits to each state between two to the ground of its class."""
+        at_ground = np.zeros(self.chain.n)
+        at_ground[self.grounds] = 1
+        return self.engine.solve_left(self.chain.forward(at_ground)) + at_ground
+
+    @cached_property
+    def equilibrium(self) -> Array:
+        return self._visits / self._visits.sum()
+
+    def _return_times(self, targets: Array | slice) -> Array:
+        label = self.chain.recurrent + 1
+        return np.bincount(label, self._visits)[label[targets]] / self._visits[targets]
+
+    def sums(self, x: Array, targets: Array | slice, paired: bool) -> Sums:
+        c = self._return_times(targets)
+        pull = c * self.engine.solve_left(x)[targets]
+        if paired:
+            return Sums(c * x.sum(), -pull, pull)
+        s = self.engine.solve(np.ones(self.chain.n))
+        pull += x.sum() * s[targets]
+        return Sums(c * x.sum(), dot(x, s) - pull, dot(x, s) + pull)
+
+    def times(self, sources: Array, targets: Array) -> tuple[Array, Array]:
+        c, s = self._return_times(targets), self.engine.solve(np.ones(self.chain.n))
+        block, diagonal = self.engine.entries(sources, targets)
+        times, size = _assemble(block, diagonal, c, s[sources], s[targets])
+        start, end = self.chain.recurrent[sources, None], self.chain.recurrent[targets]
+        trapped = (start >= 0) & (start != end)
+        times[trapped], size[trapped] = np.inf, 0
+        times[np.broadcast_to(start < 0, times.shape)] = np.nan  # not covered
+        return times, size
+
+
+class _Restarting(Identity):
+    """Every state teleports alike, to the distribution v.
+
+    The inverse of D − αW blows up as α → 1. In each component it is G + uuᵀ/d, where u
+    is the chance to reach the ground before a jump and d is the leak that u meets.
+    With z = 1 − u solved for on its own, the large part cancels in the formulas and
+    not in the numbers. s is the mean time to the next jump.
+    """
+
+    def __init__(self, chain: Chain, engine: Engine, grounds: Array) -> None:
+        super().__init__(chain, engine, grounds)
+        self._leak = chain.mass * chain.jump_chance
+        self._u = engine.solve(chain.into(grounds))
+        self._u[grounds] = 1
+        self._share = self._u / self._over_component(self._leak * self._u)
+        self._from_landing = engine.solve(chain.landing)
+        reached = self._over_component(chain.landing * self._u)
+        self._y = self._from_landing + self._share * reached
+        self._cycle = float((chain.landing / chain.jump_chance).sum())
+
+    def _over_component(self, values: Array) -> Array:
+        """Give each state the sum of `values` over its component."""
+        links = self.chain.walked
+        if links.n_components == 1:
+            return np.broadcast_to(values.sum(), links.n)
+        return np.bincount(links.component, values)[links.component]
+
+    def _over_others(self, values: Array) -> Array:
+        """Give each state the sum over the other components, without subtracting."""
+        links = self.chain.walked
+        if links.n_components == 1:
+            return np.broadcast_to(0.0, links.n)
+        sums = np.concatenate([[0], np.bincount(links.component, values), [0]])
+        others = np.cumsum(sums)[:-2] + np.cumsum(sums[::-1])[::-1][2:]
+        return others[links.component]
+
+    @cached_property
+    def _z(self) -> Array:
+        return self.engine.solve(self._leak)
+
+    @cached_property
+    def equilibrium(self) -> Array:
+        visits = self.chain.mass * self._y
+        return visits / visits.sum()
+
+    def _from_linked(self, x: Array, potential: Array, j: Array | slice) -> Sums:
+        """Sum the times from the linked states in `x` to linked targets."""
+        x = x * ~self.chain.isolated
+        c, share = self._cycle / self._y[j], self._share[j]
+        up = self._u[j] * self._over_others(x)[j] + self._over_component(x * self._z)[j]
+        up *= share
+        down = potential[j] + share * self._over_component(x)[j] * self._z[j]
+        return Sums(c * x.sum(), c * (up - down), c * (up + down))
+
+    def _from_isolated(self, j: Array | slice) -> Sums:
+        """Return the time to linked targets from a state that jumps until it is linked."""
+        v = self.chain.landing
+        slope, intercept, size = self._from_linked(v, self._from_landing, j)
+        linked = v[~self.chain.isolated].sum()
+        return Sums(slope / linked, (1 + intercept) / linked, (1 + size) / linked)
+
+    def sums(self, x: Array, targets: Array | slice, paired: bool) -> Sums:
+        chain = self.chain
+        sums = self._from_linked(x, self.potential(x), targets)
+        if not chain.isolated.any():
+            return sums
+        if weight := x[chain.isolated].sum():
+            for part, more in zip(sums, self._from_isolated(targets), strict=True):
+                part += weight * more
+        lone = chain.isolated[targets]
+        others = self._over_others(x)[targets][lone]
+        waiting = x[~chain.isolated].sum() * chain.alpha / (1 - chain.alpha)
+        times = others * self._cycle / chain.landing[targets][lone] + waiting
+        sums.slope[lone], sums.intercept[lone], sums.size[lone] = 0, times, times
+        return sums
+
+    def times(self, sources: Array, targets: Array) -> tuple[Array, Array]:
+        chain, z = self.chain, self._z
+        c, share = self._cycle / self._y[targets], self._share[targets]
+        block, diagonal = self.engine.entries(sources, targets)
+        component = chain.walked.component
+        together = component[sources, None] == component[targets]
+        up = diagonal + share * np.where(together, z[sources, None], self._u[targets])
+        block += together * (share * z[targets])
+        times, size = c * (up - block), c * (up + block)
+
+        if (lone := chain.isolated[sources]).any():
+            slope, intercept, terms = self._from_isolated(targets)
+            times[lone], size[lone] = (
+                slope * diagonal + intercept,
+                slope * diagonal + terms,
+            )
+        if (lone := chain.isolated[targets]).any():
+            waiting = ~chain.isolated[sources, None] * chain.alpha / (1 - chain.alpha)
+            times[:, lone] = self._cycle / chain.landing[targets[lone]] + waiting
+            size[:, lone] = times[:, lone]
+        never = chain.recurrent[targets] < 0
+        times[:, never], size[:, never] = np.inf, 0
+        return times, size

@@ -1,0 +1,66 @@
+"""Stationary distributions: exact, or by conjugate gradients to a tolerance."""
+
+import math
+
+import numpy as np
+
+from tnx_crosswalk._linalg.cg.schur import Reduced
+from tnx_crosswalk._linalg.solver import Work
+from tnx_crosswalk._markov.chain import Chain
+from tnx_crosswalk._markov.identities import with_identity
+from tnx_crosswalk._utils.types import Array
+from tnx_crosswalk.exceptions import ConvergenceError, DisconnectedError
+
+MAX_ITER = 10_000  # a lower limit is the caller's wish, and no cue to solve exactly
+_FINEST = 1e-14
+
+
+def equilibrium(chain: Chain, method: str) -> Array:
+    """Return π with πP = π; without teleportation, the one that follows the degrees."""
+    if chain.alpha == 1 or chain.n == 0:
+        degree = chain.links.degree
+        return degree / degree.sum() if degree.any() else chain.mass / max(chain.n, 1)
+    if (classes := chain.recurrent.max() + 1) > 1:
+        raise DisconnectedError(
+            f"The walker is trapped in one of {classes} sets of states, so there is no "
+            "single stationary distribution. Let the teleportation matrix link them."
+        )
+    return with_identity(chain, Work(0), method, lambda identity: identity.equilibrium)
+
+
+def pagerank(chain: Chain, tol: float, max_iter: int) -> Array:
+    """Return π to within `tol` in the L1 norm, where every state teleports alike.
+
+    With A = D − αW and Ay = v, π is proportional to Dy. A residual r moves Dy by at
+    most ‖r‖₁ / (1 − α). Each component's share is known, and is taken out first, so
+    the accuracy does not suffer as α → 1.
+    """
+    if chain.alpha == 1 or chain.n == 0 or chain.jump_matrix is not None:
+        return equilibrium(chain, "auto")
+    v, component = chain.landing, chain.walked.component
+    leak = chain.mass * chain.jump_chance
+    level = (np.bincount(component, v) / np.bincount(component, leak))[component]
+    b = v - leak * level
+    # Half, since normalising at the end can double the error.
+    goal = tol / 2 * (1 - chain.alpha) * (v / chain.jump_chance).sum()
+
+    system = Reduced(chain.system(np.empty(0, int)))
+    unscale = np.sqrt(system.total[system.remaining])
+    wanted = residual = system.reduce(b)
+    y, left, error = np.zeros(len(wanted)), max_iter, math.inf
+    while (found := np.abs(residual * unscale).sum()) > goal:
+        if left <= 0 or found > error / 2:
+            if tol >= _FINEST and (left > 0 or max_iter >= MAX_ITER):
+                return equilibrium(chain, "auto")
+            remedy = (
+                "Raise max_iter" if left <= 0 else "Rounding allows no less: raise tol"
+            )
+            raise ConvergenceError(
+                f"PageRank did not reach tol={tol:g} in {max_iter - left} iterations. "
+                f"{remedy}, or use stationary_distribution, which is exact."
+            )
+        change, used = system.solve(residual, goal / found / 4, most=left)
+        y += change
+        residual, left, error = wanted - system.product(y), left - used, found
+    visits = np.maximum(chain.mass * (level + system.expand(y, b)), 0)
+    return visits / visits.sum()

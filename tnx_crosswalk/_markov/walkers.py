@@ -1,0 +1,276 @@
+"""Simulated walkers.
+
+Each has its own stream of random numbers (Steele, Lea and Flood's SplitMix64), so
+results do not depend on how walkers are shared among threads. Kernels do a bounded
+number of steps and leave their state in arrays, so that Ctrl-C is heard.
+"""
+
+import threading
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import numpy as np
+import scipy.sparse as sp
+
+from tnx_crosswalk._markov.chain import Chain
+from tnx_crosswalk._markov.reach import out_of_reach
+from tnx_crosswalk._runtime.jit import Kernel, helper, kernel
+from tnx_crosswalk._runtime.progress import bar
+from tnx_crosswalk._runtime.threads import in_shares, in_threads, thread_count
+from tnx_crosswalk._utils.types import Array
+
+#: Row starts, columns, and each row's cumulative chances, or none if they are equal.
+Table = tuple[Array, Array, Array]
+Moves = tuple[float, Table, Table]
+
+_STRIDE = 2**22  # steps between two returns to Python
+_STEP_COST = 20  # of an interpreted step, in the units of `Kernel.sized`
+_GOLDEN = np.uint64(0x9E3779B97F4A7C15)
+_MIX = np.uint64(0xBF58476D1CE4E5B9), np.uint64(0x94D049BB133111EB)
+_SHIFT = np.uint64(30), np.uint64(27), np.uint64(31), np.uint64(11)
+
+
+def path(chain: Chain, start: int, rng: np.random.Generator) -> Iterator[Array]:
+    """Return an endless iterator over the stretches of one walk, after `start`."""
+    moves, stream = _moves(chain), _streams(rng, 1)
+
+    def stretches(state: int, length: int) -> Iterator[Array]:
+        while True:
+            states = np.empty(length, np.int64)
+            _trace.sized(_STEP_COST * length)(moves, stream, state, states)
+            yield states
+            state, length = int(states[-1]), min(2 * length, 2**14)
+
+    return stretches(start, 32)
+
+
+def paths(chain: Chain, starts: Array, steps: int, rng: np.random.Generator) -> Array:
+    """Return the states of one walk from each start, which is its step 0."""
+    out = np.empty((len(starts), steps + 1), np.int64)
+    out[:, 0] = starts
+    if not (len(starts) and steps):
+        return out
+    moves, streams = _moves(chain), _streams(rng, len(starts))
+    trace = _trace_many.sized(_STEP_COST * out.size)
+
+    def run(part: slice, _: None, stop: threading.Event) -> None:
+        for first in range(0, steps, _STRIDE):
+            if not stop.is_set():
+                last = min(first + _STRIDE, steps)
+                trace(moves, streams[part], out[part], first, last)
+                advance((part.stop - part.start) * (last - first))
+
+    with bar("Walking", len(starts) * steps, unit="steps") as advance:
+        in_shares(run, len(starts), max(2**17 // steps, 1), lambda: None)
+    return out
+
+
+def occupation(
+    chain: Chain, starts: Array, steps: int, rng: np.random.Generator
+) -> Array:
+    """Count where the walkers stand after each of their steps."""
+    left = np.full(len(starts), steps, np.int64)
+    tallies: list[Array] = []
+
+    def new_tally() -> Array:
+        tally = np.zeros(chain.n, np.int64)
+        tallies.append(tally)
+        return tally
+
+    _run(_count_visits, chain, starts, left, rng, new_tally)
+    return np.sum(tallies, axis=0)
+
+
+def passage_times(
+    chain: Chain, starts: Array, target: int, most: int, rng: np.random.Generator
+) -> Array:
+    """Return each walker's steps to `target`, or inf after `most` or once it is lost."""
+    ends = out_of_reach(chain, np.array([target]))
+    ends[target] = True
+    left = np.full(len(starts), most, np.int64)
+    _run(_seek_target, chain, starts, left, rng, lambda: ends)
+    return np.where(starts == target, most - left, np.inf)
+
+
+def _run(
+    advance_walkers: Kernel,
+    chain: Chain,
+    states: Array,
+    left: Array,
+    rng: np.random.Generator,
+    per_thread: Callable[[], Array],
+) -> None:
+    """Move the walkers, updating `states` and the steps `left` to each."""
+    moves, streams, count = _moves(chain), _streams(rng, len(states)), len(states)
+    share = -(-count // thread_count())
+
+    def task(first: int, stop: threading.Event) -> None:
+        part, extra = slice(first, first + share), per_thread()
+        mine, walker, budget = (streams[part], states[part], left[part]), 0, 2**10
+        while walker < len(mine[0]) and not stop.is_set():
+            run = advance_walkers.sized(_STEP_COST * budget)
+            walker, done = run(moves, *mine, extra, walker, budget)
+            budget = min(2 * budget, _STRIDE)
+            advance(done)
+
+    total = float(left.sum(dtype=float)) if advance_walkers is _count_visits else None
+    with bar("Walking", total, unit="steps") as advance:
+        in_threads(task, range(0, count, share))
+
+
+def _streams(rng: np.random.Generator, count: int) -> Array:
+    return rng.integers(2**64, size=count, dtype=np.uint64)
+
+
+def _moves(chain: Chain) -> Moves:
+    links = chain.links
+    if "moves" not in links.cache:
+        links.cache["moves"] = _table(links.matrix())
+    if chain.alpha == 1 or chain.jump is None:
+        jumps = sp.csr_array((0, chain.n))
+    elif chain.jump_matrix is None:
+        jumps = sp.csr_array(chain.landing[None])
+    else:
+        jumps = chain.jump_matrix.matrix
+    return chain.alpha, links.cache["moves"], _table(jumps)
+
+
+def _table(matrix: sp.csr_array) -> Table:
+    starts, even = (
+        matrix.indptr.astype(np.int64),
+        (matrix.data == matrix.data[:1]).all(),
+    )
+    chances = np.empty(0) if even else matrix.data.copy()
+    if not even:
+        _accumulate.sized(len(chances))(starts, chances)
+    return starts, matrix.indices.astype(np.int32, copy=False), chances
+
+
+@kernel
+def _accumulate(starts: Array, values: Array) -> None:
+    for row in range(len(starts) - 1):
+        for entry in range(starts[row] + 1, starts[row + 1]):
+            values[entry] += values[entry - 1]
+
+
+@helper
+def _uniform(stream: Any) -> tuple[Any, float]:
+    """Return the advanced stream, and a number in [0, 1)."""
+    stream = stream + _GOLDEN
+    z = (stream ^ (stream >> _SHIFT[0])) * _MIX[0]
+    z = (z ^ (z >> _SHIFT[1])) * _MIX[1]
+    return stream, np.int64((z ^ (z >> _SHIFT[2])) >> _SHIFT[3]) * 2.0**-53
+
+
+@helper
+def _draw(table: Table, row: int, u: float) -> Any:
+    starts, columns, chances = table
+    low, high = starts[row], starts[row + 1] - 1
+    if len(chances) == 0:
+        return np.int64(columns[low + int(u * (high - low + 1))])
+    u *= chances[high]
+    while low < high:
+        middle = (low + high) // 2
+        if chances[middle] > u:
+            high = middle
+        else:
+            low = middle + 1
+    return np.int64(columns[low])
+
+
+@helper
+def _step(moves: Moves, stream: Any, state: int) -> tuple[Any, Any]:
+    """Return the advanced stream, and the state after one step."""
+    alpha, links, jumps = moves
+    walks = links[0][state + 1] > links[0][state]
+    if alpha < 1:
+        stream, coin = _uniform(stream)
+        walks = walks and coin < alpha
+    stream, u = _uniform(stream)
+    if walks:
+        return stream, _draw(links, state, u)
+    if alpha == 1:
+        return stream, np.int64(state)
+    rows = len(jumps[0]) - 1
+    if rows == 0:
+        return stream, np.int64(u * (len(links[0]) - 1))
+    return stream, _draw(jumps, min(state, rows - 1), u)
+
+
+@kernel
+def _trace(moves: Moves, streams: Array, state: int, out: Array) -> None:
+    for place in range(len(out)):
+        streams[0], state = _step(moves, streams[0], state)
+        out[place] = state
+
+
+@kernel
+def _trace_many(
+    moves: Moves, streams: Array, out: Array, first: int, last: int
+) -> None:
+    """Fill the steps after `first`. Eight walkers take turns, so their reads overlap."""
+    for lead in range(0, len(out), 8):
+        for step in range(first, last):
+            for walker in range(lead, min(lead + 8, len(out))):
+                streams[walker], out[walker, step + 1] = _step(
+                    moves, streams[walker], out[walker, step]
+                )
+
+
+@kernel
+def _count_visits(
+    moves: Moves,
+    streams: Array,
+    states: Array,
+    left: Array,
+    tally: Array,
+    first: int,
+    budget: int,
+) -> tuple[int, int]:
+    """Take up to `budget` steps; return the first unfinished walker and the steps."""
+    done = 0
+    for walker in range(first, len(states)):
+        stream, state, steps = (
+            streams[walker],
+            states[walker],
+            min(left[walker], budget - done),
+        )
+        for _ in range(steps):
+            stream, state = _step(moves, stream, state)
+            tally[state] += 1
+        streams[walker], states[walker] = stream, state
+        left[walker] -= steps
+        done += steps
+        if left[walker]:
+            return walker, done
+    return len(states), done
+
+
+@kernel
+def _seek_target(
+    moves: Moves,
+    streams: Array,
+    states: Array,
+    left: Array,
+    goal: Array,
+    first: int,
+    budget: int,
+) -> tuple[int, int]:
+    """Do as `_count_visits`, but stop each walker at a state marked in `goal`."""
+    done = 0
+    for walker in range(first, len(states)):
+        stream, state, most = (
+            streams[walker],
+            states[walker],
+            min(left[walker], budget - done),
+        )
+        steps = 0
+        while steps < most and not goal[state]:
+            stream, state = _step(moves, stream, state)
+            steps += 1
+        streams[walker], states[walker] = stream, state
+        left[walker] -= steps
+        done += steps
+        if left[walker] and not goal[state]:
+            return walker, done
+    return len(states), done

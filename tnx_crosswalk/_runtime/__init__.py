@@ -1,0 +1,1 @@
+"""The machine, and no mathematics: compilation, threads, memory, progress and the cluster."""
