@@ -7,13 +7,12 @@ from decimal import Decimal
 import networkx as nx
 import numpy as np
 import pandas as pd
-import polars as pl
 import pyarrow as pa
 import pytest
 import scipy.sparse as sp
 
 import tnx_crosswalk as cw
-from tests import cases
+from tests import cases, optional
 from tests.adapters.forms import Tensor, follow, told
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -35,7 +34,7 @@ INCIDENCE = np.array([[1, 0, 0], [1, 0, 0], [1, 1, 0], [0, 1, 1], [0, 0, 1]])
         sp.csr_array,
         sp.coo_matrix,
         pd.DataFrame,
-        pl.DataFrame,
+        optional.case("polars", lambda pl: pl.DataFrame),
     ],
 )
 def test_an_adjacency_matrix(form, weight):
@@ -139,17 +138,29 @@ def test_an_unknown_iterable_is_read_with_a_warning():
     assert follow(Minutes(), "list(X)") == SMALL
 
 
+def outputs_under_three_hash_seeds(code):
+    return {cases.python(code, env=os.environ | {"PYTHONHASHSEED": s}) for s in "123"}
+
+
 def test_the_order_of_states_does_not_depend_on_the_hash_seed():
     code = """
-import tnx_crosswalk as cw, xgi
+import tnx_crosswalk as cw
 rows = [{1, "a", "b"}, {"c", (1, "d"), "e"}]
 sets = [{frozenset("ab"), frozenset("c"), frozenset("de")}]
-for X in rows, {(1, "a"), ("b", 2), ("c", "d")}, dict(zip("xy", rows)), xgi.Hypergraph(rows):
+for X in rows, {(1, "a"), ("b", 2), ("c", "d")}, dict(zip("xy", rows)):
     print(list(cw.as_complex(X)))
 print([sorted(label) for label in cw.as_complex(sets).nodes])
 """
-    runs = {cases.python(code, env=os.environ | {"PYTHONHASHSEED": s}) for s in "123"}
-    assert len(runs) == 1
+    assert len(outputs_under_three_hash_seeds(code)) == 1
+
+
+def test_the_order_of_states_from_xgi_does_not_depend_on_the_hash_seed():
+    pytest.importorskip("xgi")
+    code = """
+import tnx_crosswalk as cw, xgi
+print(list(cw.as_complex(xgi.Hypergraph([{1, "a", "b"}, {"c", (1, "d"), "e"}]))))
+"""
+    assert len(outputs_under_three_hash_seeds(code)) == 1
 
 
 @pytest.mark.parametrize("unit", ["D", "s", "us", "ns"])

@@ -3,12 +3,11 @@ import dataclasses
 import networkx as nx
 import numpy as np
 import pandas as pd
-import polars as pl
 import pyarrow as pa
 import pytest
 
 import tnx_crosswalk as cw
-from tests import cases
+from tests import cases, optional
 from tests.adapters.forms import follow, told
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -18,7 +17,7 @@ Edge = dataclasses.make_dataclass("Edge", EDGES)
 FORMS = [
     dict,
     pd.DataFrame,
-    pl.DataFrame,
+    optional.case("polars", lambda pl: pl.DataFrame),
     pa.table,
     lambda X: pa.table(X).to_reader(),
     lambda X: pd.DataFrame(X).set_index(["source", "target"]),
@@ -141,6 +140,10 @@ def test_labels_keep_their_types():
     G = nx.grid_2d_graph(2, 3)
     G.add_edges_from([((0, 0), "a"), ("a", 10**30), ("a", "7"), ("7", 7)])
     assert cw.as_complex(nx.to_pandas_edgelist(G)) == cw.as_complex(G)
+
+
+def test_labels_from_polars_keep_their_types():
+    pl = pytest.importorskip("polars")
     big = pl.DataFrame({"u": [2**62 + 1, 1], "v": [2**62, None]})
     assert cw.as_complex(big).nodes == (1, 2**62, 2**62 + 1)
     text = pl.DataFrame({"u": ["é", "z"], "v": ["😀", ""]}).cast(pl.Categorical)
@@ -148,13 +151,16 @@ def test_labels_keep_their_types():
     assert follow(text.lazy(), "X.collect()").shape == (3, 1)
 
 
-def test_empty_tables():
-    for X in (
+@pytest.mark.parametrize(
+    "X",
+    [
         pd.DataFrame(),
         pd.DataFrame(columns=["u", "v"]),
-        pl.DataFrame(EDGES)[:0],
-    ):
-        assert len(cw.as_complex(X)) == 0
+        optional.case("polars", lambda pl: pl.DataFrame(EDGES)[:0]),
+    ],
+)
+def test_empty_tables(X):
+    assert len(cw.as_complex(X)) == 0
 
 
 @pytest.mark.parametrize(

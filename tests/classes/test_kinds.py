@@ -11,7 +11,7 @@ import toponetx as tnx
 from hypothesis import given, settings
 
 import tnx_crosswalk as cw
-from tests import cases, kinds, recipe
+from tests import cases, kinds, optional, recipe
 from tests.adapters.forms import told
 from tests.cases import close
 from tests.kinds import cell_complex, ranked_sets
@@ -139,7 +139,6 @@ def large():
 
 
 def test_everything_works_on_larger_ones():
-    pytest.importorskip("mpltern")
     for K in large():
         expected = cw.explorability_curve(K, [0.3, 0.8, 1], method="dense")
         for method in ("auto", "sparse", "cg"):
@@ -155,6 +154,12 @@ def test_everything_works_on_larger_ones():
         assert abs(found.value - expected[-1]) < 4 * found.stderr
         parts = cw.spectral_communities(K, 3, seed=1)
         assert sum(map(len, parts)) == len(K)
+
+
+def test_larger_ones_are_drawn():
+    optional.need_plots()
+    for K in large():
+        parts = cw.spectral_communities(K, 3, seed=1)
         ax = cw.draw_communities(
             K, parts, pos=np.random.default_rng(0).random((400, 2))
         )
@@ -176,13 +181,17 @@ def test_toponetx_has_the_same_matrices(sample):
         )
 
 
-def test_the_hypergraph_walks_of_xgi_and_hypergraphx():
-    xgi, hgx = map(pytest.importorskip, ("xgi", "hypergraphx"))
+def test_the_hypergraph_walk_of_xgi():
+    xgi = pytest.importorskip("xgi")
     K = cw.as_complex(xgi.Hypergraph(NESTED), close=False)
     root = np.sqrt(np.asarray(cw.degree(K))[:5])
     L = xgi.normalized_hypergraph_laplacian(xgi.Hypergraph(NESTED), sparse=False)
     zhou = (np.eye(5) - L) / root[:, None] * root
     close(cw.mean_first_passage_times(K), 2 * recipe.passage_times(zhou))
+
+
+def test_the_hypergraph_walk_of_hypergraphx():
+    hgx = pytest.importorskip("hypergraphx")
     H = hgx.Hypergraph(list(map(tuple, NESTED)))
     K = cw.as_complex(
         H, close=False, weight={tuple(row): len(row) - 1 for row in NESTED}

@@ -5,10 +5,10 @@ from decimal import Decimal
 import networkx as nx
 import numpy as np
 import pandas as pd
-import polars as pl
 import pytest
 
 import tnx_crosswalk as cw
+from tests import optional
 from tests.adapters.forms import Tensor, told
 from tests.cases import close
 
@@ -25,7 +25,7 @@ ONLY_D = pd.Series({"d": 1, "a": 0, "b": 0, "c": 0})
         MASK.tolist(),
         tuple(MASK),
         Tensor(MASK),
-        pl.Series(MASK),
+        optional.case("polars", lambda pl: pl.Series(MASK)),
         pd.Series(MASK)[::-1],
         pd.Series(MASK, dtype="boolean"),
         dict(enumerate(MASK)),
@@ -73,7 +73,7 @@ def test_a_set_has_no_order():
         {"d": Decimal(1)},
         {"d": np.array(2.0)},
         Tensor([0.0, 0, 0, 1]),
-        pl.Series([0, 0, 0, 1]),
+        optional.case("polars", lambda pl: pl.Series([0, 0, 0, 1])),
         pd.Series([0, 0, 0, 1]),
     ],
 )
@@ -121,7 +121,7 @@ def test_scores_go_by_label():
 
 
 def test_drawing_from_arrays_and_series():
-    pytest.importorskip("mpltern")
+    optional.need_plots()
     xy = np.arange(8.0).reshape(4, 2)
     frame = pd.DataFrame(xy, list("abcd"))[::-1]
     expected = cw.draw_complex(LETTERS, {"a": 0, "b": 0, "c": 0, "d": 1}).collections[

@@ -201,12 +201,16 @@ def test_a_written_file_that_is_cut_short_is_an_error(tmp_path, read, name):
             read(text[:cut], name)
 
 
-def test_other_libraries_open_what_is_written(tmp_path):
+def test_xgi_opens_what_is_written(tmp_path):
     xgi = pytest.importorskip("xgi")
-    for name in ("a.txt", "a.json", "a.atomlist"):
+    for name in ("a.txt", "a.json"):
         cw.write_complex(SMALL, tmp_path / name)
     assert cw.as_complex(xgi.read_edgelist(tmp_path / "a.txt", nodetype=int)) == PLAIN
     assert cw.as_complex(xgi.read_hif(tmp_path / "a.json"), weight="weight") == SMALL
+
+
+def test_toponetx_opens_what_is_written(tmp_path):
+    cw.write_complex(SMALL, tmp_path / "a.atomlist")
     SC = tnx.load_from_atomlist(
         str(tmp_path / "a.atomlist"), "simplicial", nodetype=int
     )

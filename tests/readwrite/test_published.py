@@ -3,17 +3,30 @@
 import json
 import warnings
 import zipfile
+from pathlib import Path
 
 import pytest
 
 import tnx_crosswalk as cw
 from tests.adapters.forms import told
 
+LIBRARIES = dict.fromkeys((".msh", ".stl", ".vtk", ".vtu"), "meshio")
+LIBRARIES[".xlsx"] = "python_calamine"
 
-def test_each_gives_its_shape_and_is_right_or_told_without_options(data, tmp_path):
-    for module in ("meshio", "python_calamine"):
-        pytest.importorskip(module)
-    for truth in json.loads((data / "wild/truth.json").read_text()):
+
+@pytest.mark.parametrize("library", [None, *sorted(set(LIBRARIES.values()))])
+def test_each_gives_its_shape_and_is_right_or_told_without_options(
+    data, tmp_path, library
+):
+    if library:
+        pytest.importorskip(library)
+    truths = [
+        truth
+        for truth in json.loads((data / "wild/truth.json").read_text())
+        if LIBRARIES.get(Path(truth["file"]).suffix) == library
+    ]
+    assert truths
+    for truth in truths:
         path, needs = data / "wild" / truth["file"], truth["needs"] or {}
         with zipfile.ZipFile(tmp_path / "a.zip", "w") as archive:
             archive.write(path, f"set/{path.name}")
