@@ -8,7 +8,7 @@ import networkx as nx
 import pytest
 
 import tnx_crosswalk as cw
-from tests import cases
+from tests import cases, optional
 from tnx_crosswalk.cli.main import main
 
 ROWS = [[0, 1, 2], [2, 3]]
@@ -167,7 +167,7 @@ def test_cliques_are_mentioned_for_pairs_alone(run):
     ],
 )
 def test_pictures(run, tmp_path, line):
-    pytest.importorskip("mpltern")
+    optional.need_plots()
     assert run(f"{line} --plot out.png")[0] == 0
     assert (tmp_path / "out.png").read_bytes().startswith(b"\x89PNG")
 

@@ -5,10 +5,15 @@ import inspect
 import re
 import shlex
 
+import networkx as nx
+import numpy as np
+import pandas as pd
 import pytest
+import toponetx as tnx
 from scipy.spatial import Delaunay
 
 import tnx_crosswalk as cw
+from tests import optional
 from tests.cases import ROOT
 from tnx_crosswalk.cli.main import main
 
@@ -23,14 +28,22 @@ FLAGS = doctest.NORMALIZE_WHITESPACE | doctest.ELLIPSIS
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_page(page, tmp_path, monkeypatch, capsys):
-    pytest.importorskip("mpltern")
-    pytest.importorskip("distributed")
+    missing = set()
+
+    def can_run(code):
+        try:
+            optional.need_for(code)
+        except pytest.skip.Exception as skipped:
+            missing.add(skipped.msg)
+            return False
+        return True
+
     monkeypatch.chdir(tmp_path)
     names = {"__name__": "manual"}
     for language, code in BLOCK.findall(page.read_text("utf-8")):
-        if language == "python":
+        if language == "python" and can_run(code):
             exec(code, names)
-        elif language == "pycon":
+        elif language == "pycon" and can_run(code):
             test = doctest.DocTestParser().get_doctest(code, names, page.name, None, 0)
             assert (
                 not doctest.DocTestRunner(optionflags=FLAGS)
@@ -42,16 +55,22 @@ def test_page(page, tmp_path, monkeypatch, capsys):
             for command, shown in re.findall(
                 r"^\$ tnx-crosswalk (.*)\n((?:[^$\n].*\n)*)", code, re.M
             ):
+                if not can_run(command):
+                    continue
                 capsys.readouterr()
                 assert main(shlex.split(command)) == 0
                 printed = capsys.readouterr().out
                 assert doctest.OutputChecker().check_output(
                     shown or "...", printed, FLAGS
                 ), printed
+    if missing:
+        pytest.skip(f"the rest of {page.name} passed, but {'; '.join(sorted(missing))}")
 
 
 @pytest.mark.parametrize("name", cw.__all__)
 def test_a_public_name_has_an_example_and_is_in_the_reference(name):
+    if name.startswith(optional.PLOTS):
+        optional.need_plots()
     thing = getattr(cw, name)
     members = vars(thing).items() if inspect.isclass(thing) else ()
     fields = getattr(
@@ -72,12 +91,7 @@ def test_a_public_name_has_an_example_and_is_in_the_reference(name):
     re.findall(r"`(cw\..*)` \| (\(.*\))", (ROOT / "docs/inputs.md").read_text("utf-8")),
 )
 def test_what_you_have_and_what_to_call(call, shape):
-    modules = {
-        "np": "numpy",
-        "nx": "networkx",
-        "pd": "pandas",
-        "tnx": "toponetx",
-        "xgi": "xgi",
-    }
-    names = {short: pytest.importorskip(name) for short, name in modules.items()}
-    assert str(eval(call, names | {"cw": cw, "Delaunay": Delaunay}).shape) == shape
+    names = {"cw": cw, "np": np, "nx": nx, "pd": pd, "tnx": tnx, "Delaunay": Delaunay}
+    if "xgi." in call:
+        names["xgi"] = pytest.importorskip("xgi")
+    assert str(eval(call, names).shape) == shape

@@ -5,15 +5,16 @@ import numpy as np
 import pytest
 
 import tnx_crosswalk as cw
+from tests import optional
 from tests.cases import close
 
-pytest.importorskip("mpltern")
 K = cw.as_complex([[0, 1, 2, 3], [3, 4]])
 POS = {0: (0, 0), 1: (2, 0), 2: (2, 2), 3: (0, 2), 4: (-2, 2)}
 
 
 @pytest.fixture
 def ax():
+    optional.need_plots()
     from matplotlib.figure import Figure
 
     return Figure().add_subplot()
@@ -80,7 +81,11 @@ def test_refusals(ax):
         cw.draw_complex(nx.path_graph(5000), ax=ax)
     with pytest.raises(cw.InvalidInputError, match="node 1"):
         cw.draw_complex(K, pos={0: (0, 0)}, ax=ax)
-    with pytest.raises(cw.InvalidInputError, match="projection='ternary'"):
-        cw.plot_ternary(cw.ternary_grid(1), [1, 2, 3], ax=ax)
     with pytest.raises(cw.InvalidInputError, match="equally many"):
         cw.plot_band([1, 2], [1], ax=ax)
+
+
+def test_a_ternary_plot_refuses_other_axes(ax):
+    pytest.importorskip("mpltern")
+    with pytest.raises(cw.InvalidInputError, match="projection='ternary'"):
+        cw.plot_ternary(cw.ternary_grid(1), [1, 2, 3], ax=ax)

@@ -8,6 +8,7 @@ import networkx as nx
 import pytest
 
 import tnx_crosswalk as cw
+from tests import optional
 from tests.cases import ROOT
 
 
@@ -35,16 +36,17 @@ def test_every_figure_of_the_paper(tmp_path):
     assert "nan" not in printed
 
 
-def test_study(tmp_path):
-    pytest.importorskip("mpltern")
+@pytest.mark.parametrize("plot", [False, True])
+def test_study(tmp_path, plot):
+    if plot:
+        optional.need_plots()
     cw.write_complex(nx.ring_of_cliques(3, 5), tmp_path / "ring.txt")
     printed = run(
         ROOT / "examples/study.py",
         "ring.txt",
         "-k",
         "3",
-        "--plot",
-        "a.png",
+        *(["--plot", "a.png"] if plot else []),
         cwd=tmp_path,
     )
     assert (
@@ -52,7 +54,7 @@ def test_study(tmp_path):
         in printed
     )
     assert "would move 0 of 15 nodes" in printed
-    assert (tmp_path / "a.png").exists()
+    assert (tmp_path / "a.png").exists() == plot
 
 
 def test_the_plug_in_installs_and_is_found(tmp_path):

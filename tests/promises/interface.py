@@ -35,10 +35,12 @@ def flags(parser):
             yield from (f"{name}={choice}" for choice in action.choices or ())
 
 
-def describe():
+def describe(leave_out=()):
     """Map each public name to the facts about it on which a program may rely."""
     facts = {"algorithms": cw.list_algorithms(), "walks": cw.list_walks()}
     for name in cw.__all__:
+        if name in leave_out:
+            continue
         thing = getattr(cw, name)
         if not inspect.isclass(thing):
             facts[name] = list(parameters(thing))

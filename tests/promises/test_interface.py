@@ -2,17 +2,31 @@
 
 import json
 
+import pytest
+
+import tnx_crosswalk as cw
+from tests import optional
 from tests.promises.interface import SNAPSHOT, breaks, describe
 
 
-def test_nothing_released_is_lost():
-    assert list(breaks(json.loads(SNAPSHOT.read_text()), describe())) == []
+@pytest.fixture(params=["without plots", "whole"])
+def interfaces(request):
+    """The recorded interface and the present one."""
+    recorded = json.loads(SNAPSHOT.read_text())
+    if request.param == "whole":
+        optional.need_plots()
+        return recorded, describe()
+    plots = [name for name in cw.__all__ if name.startswith(optional.PLOTS)]
+    return {k: v for k, v in recorded.items() if k not in plots}, describe(plots)
 
 
-def test_every_addition_is_recorded():
-    assert json.loads(SNAPSHOT.read_text()) == describe(), (
-        "run python -m tests.promises.interface"
-    )
+def test_nothing_released_is_lost(interfaces):
+    assert list(breaks(*interfaces)) == []
+
+
+def test_every_addition_is_recorded(interfaces):
+    recorded, present = interfaces
+    assert recorded == present, "run python -m tests.promises.interface"
 
 
 def test_the_guard_sees_each_kind_of_break():
