@@ -190,15 +190,15 @@ def test_pictures(run, tmp_path, line):
         ("explore small --density 0.01", "--density"),
         ("explore small --estimate --rtol -1", "--rtol"),
         ("passage small --source 9", "--source"),
-        ("generate 9 --p 0.5", "--p"),
+        ("generate 9 --p 0.5", "--p must list the chances"),
         ("convert small out.obj", "--to"),
         ("run commute_time small u=0", "--param v="),
         ("run pagerank small nope=1", "--param"),
         ("run pagerank small --nope 1", "--param"),
-        ("run pagrank small", "pagerank"),
+        ("run pagrank small", "Did you mean 'pagerank'?"),
         ("info small --max_dim 1", "mean --max-dim?"),
         ("info small --colums=1,2", "mean --columns?"),
-        ("", "--help"),
+        ("", "required: COMMAND. See 'tnx-crosswalk --help'"),
     ],
 )
 def test_a_mistake_gives_one_line_that_names_the_flag(run, line, named):

@@ -77,7 +77,7 @@ def test_labels_are_never_mathematics(ax):
 
 
 def test_refusals(ax):
-    with pytest.raises(cw.TooLargeError, match="max_dim"):
+    with pytest.raises(cw.TooLargeError, match="A picture shows at most .*max_dim"):
         cw.draw_complex(nx.path_graph(5000), ax=ax)
     with pytest.raises(cw.InvalidInputError, match="node 1"):
         cw.draw_complex(K, pos={0: (0, 0)}, ax=ax)

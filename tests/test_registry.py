@@ -80,8 +80,8 @@ def test_a_walk_with_loops_and_weights_works_everywhere(method, alpha):
     ("W", "fault"),
     [
         (np.tri(3), "not symmetric"),
-        (-np.ones((3, 3)), "negative"),
-        (np.eye(5), "shape"),
+        (-np.ones((3, 3)), "an entry that is negative"),
+        (np.eye(5), r"shape \(5, 5\)"),
         (None, "None"),
     ],
 )

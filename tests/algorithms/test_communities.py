@@ -44,7 +44,14 @@ def test_components():
     assert found[2] == [[0, 1, 2, 3], [4, 5, 6, 7], [8, 9, 10], [11]]
 
 
-@pytest.mark.parametrize("k", [0, 4, 1.5])
-def test_bad_k(k):
-    with pytest.raises(cw.InvalidInputError, match="k"):
+@pytest.mark.parametrize(
+    ("k", "message"),
+    [
+        (0, "k must be an integer of at least 1, not 0"),
+        (4, "k=4 is more than the 3 nodes"),
+        (1.5, r"k must be an integer of at least 1, not 1\.5"),
+    ],
+)
+def test_bad_k(k, message):
+    with pytest.raises(cw.InvalidInputError, match=message):
         cw.spectral_communities([[0, 1, 2]], k)

@@ -102,7 +102,7 @@ def test_walks_are_the_same_on_any_number_of_threads(monkeypatch):
 
 def test_too_much_is_refused_at_once(monkeypatch):
     for call in (cw.return_probabilities, cw.sample_walks):
-        with pytest.raises(cw.TooLargeError, match="fewer"):
+        with pytest.raises(cw.TooLargeError, match="steps needs about .* Take fewer"):
             call(SMALL, 10**30)
     with pytest.raises(cw.InvalidInputError, match="alpha < 1"):
         cw.personalized_pagerank(SMALL, [0], alpha=1)

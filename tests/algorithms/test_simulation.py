@@ -106,7 +106,9 @@ def test_a_path_follows_the_links():
 def test_bad_arguments_fail_at_the_call():
     with pytest.raises(cw.SimplexNotFound):
         cw.random_walk(X, start=99)
-    with pytest.raises(cw.InvalidInputError, match="steps"):
+    with pytest.raises(
+        cw.InvalidInputError, match="steps must be .* at least 1, not 0"
+    ):
         cw.simulate_occupation(X, 0)
     with pytest.raises(cw.TooLargeError, match="fewer walkers"):
         cw.simulate_occupation(X, 1, walkers=10**14)

@@ -108,7 +108,7 @@ def test_a_huge_closure_is_refused_in_little_memory(X):
         f"""
 import networkx as nx, numpy as np, pytest, tnx_crosswalk as cw
 from tests.benchmarks.measure import peak_memory
-with pytest.raises(cw.TooLargeError, match="max_dim"):
+with pytest.raises(cw.TooLargeError, match="more than max_simplices.*max_dim"):
     cw.as_complex({X})
 print(peak_memory())
 """,

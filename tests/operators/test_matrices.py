@@ -121,16 +121,16 @@ def test_every_kind_of_seed_repeats(seed):
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        ({"alpha": -0.1}, "alpha"),
-        ({"alpha": 1.5}, "alpha"),
-        ({"alpha": float("nan")}, "alpha"),
-        ({"alpha": "0.5"}, "alpha"),
+        ({"alpha": -0.1}, "alpha must be .* 0 to 1, not -0.1"),
+        ({"alpha": 1.5}, "alpha must be .* 0 to 1, not 1.5"),
+        ({"alpha": float("nan")}, "alpha must be .* 0 to 1, not nan"),
+        ({"alpha": "0.5"}, "alpha must be a number .*, not '0.5'"),
         ({"walk": "longrange"}, "Did you mean 'long_range'"),
-        ({"teleport": np.ones((2, 2))}, "3 states"),
-        ({"teleport": -np.ones((3, 3))}, "negative"),
-        ({"teleport": sp.csr_array(np.full((3, 3), np.nan))}, "finite"),
+        ({"teleport": np.ones((2, 2))}, r"shape \(2, 2\).* 3 states"),
+        ({"teleport": -np.ones((3, 3))}, "holds -1.0.*not negative"),
+        ({"teleport": sp.csr_array(np.full((3, 3), np.nan))}, "holds nan.*finite"),
         ({"teleport": np.diag([1, 0, 1])}, r"\(1,\) is empty"),
-        ({"teleport": "uniform"}, "mapping"),
+        ({"teleport": "uniform"}, "must be a mapping .* holds 'uniform'"),
     ],
 )
 def test_bad_chains(options, message):

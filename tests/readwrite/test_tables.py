@@ -199,5 +199,5 @@ def test_refusals_name_the_line_and_the_remedy(read, content, options, message):
 def test_size_limit(read, monkeypatch):
     monkeypatch.setattr("tnx_crosswalk.readwrite.source.MAX_BYTES", 1000)
     for content in (b"1 2\n" * 999, gzip.compress(b"1 2\n" * 999)):
-        with pytest.raises(cw.TooLargeError, match="limit"):
+        with pytest.raises(cw.TooLargeError, match="holds more than .* the limit"):
             read(content)

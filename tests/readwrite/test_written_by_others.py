@@ -127,7 +127,7 @@ def test_a_graph_without_weights(tmp_path, graph):
         ("a.rb", sparse(lambda path, A: scipy.io.hb_write(path, A * 1.0)), "Harwell"),
         ("a.dta", edges("to_stata"), "Stata"),
         ("a.html", edges("to_html"), "HTML"),
-        ("a.xml", edges("to_xml", parser="etree"), "XML"),
+        ("a.xml", edges("to_xml", parser="etree"), "XML other than GraphML"),
         ("a.csv.tar", edges("to_csv"), "Unpack"),
         ("a.parquet", matrix("to_parquet"), "from_adjacency_matrix"),
     ],
@@ -205,7 +205,7 @@ def test_archives_and_workbooks(tmp_path, monkeypatch):
         cw.read_complex(path)
     assert cw.read_complex(path, member="a.csv").shape == (2, 1)
     monkeypatch.setattr("tnx_crosswalk.readwrite.source.MAX_BYTES", 1000)
-    with pytest.raises(cw.TooLargeError, match="limit"):
+    with pytest.raises(cw.TooLargeError, match="holds more than .* the limit"):
         cw.read_complex(path, member="b.csv")
 
 
@@ -226,5 +226,7 @@ def test_a_sheet_is_named_and_held_to_the_memory(tmp_path):
 
 def test_an_array_of_objects_is_not_unpickled(tmp_path):
     np.save(tmp_path / "a.npy", np.array([[1, None]]))
-    with pytest.raises(cw.InvalidInputError, match="pickle"):
+    with pytest.raises(
+        cw.InvalidInputError, match="Object arrays .*allow_pickle=False"
+    ):
         cw.read_complex(tmp_path / "a.npy")
