@@ -7,7 +7,7 @@ from scipy.sparse import csgraph
 import tnx_crosswalk as cw
 from tests import kinds
 from tests.cases import close
-from tnx_crosswalk._linalg.solver import Work
+from tnx_crosswalk._linalg.engine import Work
 from tnx_crosswalk._linalg.star_mesh import Peeling
 from tnx_crosswalk._markov.chain import Chain
 from tnx_crosswalk.operators.walks import links_of

@@ -19,7 +19,7 @@ from scipy.spatial import Delaunay
 import tnx_crosswalk as cw
 from tests import cases, recipe
 from tests.cases import close
-from tnx_crosswalk._linalg import costs, dense_factors
+from tnx_crosswalk._linalg import costs, dense
 from tnx_crosswalk._linalg import dispatch as choice
 from tnx_crosswalk._linalg.cg import coarse_space as coarse
 from tnx_crosswalk._linalg.cg.block import BlockSolver
@@ -27,7 +27,7 @@ from tnx_crosswalk._linalg.cg.schur import Reduced
 from tnx_crosswalk._linalg.cholesky import analysis as plan
 from tnx_crosswalk._linalg.cholesky import elimination_tree as symbolic
 from tnx_crosswalk._linalg.cholesky.minor import minor_of
-from tnx_crosswalk._linalg.solver import Work
+from tnx_crosswalk._linalg.engine import Work
 from tnx_crosswalk.operators.teleportation import build_chain
 
 METHODS = ("dense", "sparse", "cg")
@@ -137,9 +137,9 @@ def test_the_threads_and_prefetching_of_large_inputs(monkeypatch):
 
 @settings(max_examples=25)
 @given(cases.cases())
-def test_panels_in_place_of_lapack(case):
+def test_dense_elimination_in_narrow_panels(case):
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(dense_factors, "LAPACK_ORDER", 3)
+        patch.setattr(dense, "_PANEL", 3)
         n = case.K.shape[0]
         close(
             cw.mean_first_passage_times(case.K, **case.chain),
@@ -368,13 +368,13 @@ def test_only_a_dense_factor_is_given_up_without_ordering_it(monkeypatch):
     )
     monkeypatch.setattr(plan, "is_mesh_like", lambda links: False)
     work = Work(1, np.arange(9))
-    for G, dense in (
+    for G, full in (
         (nx.gnp_random_graph(130, 0.9, seed=1), True),
         (nx.windmill_graph(1000, 9), False),
     ):
         links = build_chain(cw.as_complex(G, max_dim=2), "adjacent").links
         found = plan.general_plan(links, work, 0.2)
-        assert (found is None) == dense == (links.n not in ordered)
+        assert (found is None) == full == (links.n not in ordered)
         assert ordered[0] < links.n / 10
         ordered.clear()
 

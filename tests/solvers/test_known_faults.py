@@ -70,13 +70,11 @@ def test_the_gap_after_a_question_about_a_remote_target():
     close(cw.spectral_gap(K, walk="graph"), np.linalg.eigvalsh(L)[1])
 
 
-@pending
 def test_a_curve_with_a_very_weak_link():
     K = path(1, 1e-14)
     close(cw.explorability_curve(K, [1], walk="graph"), [exact_times(K).sum() / 6])
 
 
-@pending
 def test_a_short_time_beside_a_very_heavy_link():
     K = path(1e4, 1, 1, 1e10)
     close(cw.mean_first_passage_times(K, walk="graph"), exact_times(K))

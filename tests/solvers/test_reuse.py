@@ -19,9 +19,9 @@ from tests import cases, recipe
 from tests.cases import close
 from tnx_crosswalk._linalg import cache as keeping
 from tnx_crosswalk._linalg import dispatch as choice
-from tnx_crosswalk._linalg.cg import solver as iterative
+from tnx_crosswalk._linalg.cg import engine as iterative
 from tnx_crosswalk._linalg.cholesky import analysis as plan
-from tnx_crosswalk._linalg.solver import Work
+from tnx_crosswalk._linalg.engine import Work
 from tnx_crosswalk._markov.resolvent import Resolvent
 from tnx_crosswalk._runtime.cluster import share_out
 from tnx_crosswalk.operators.teleportation import build_chain

@@ -10,9 +10,9 @@ from contextlib import suppress
 
 import numpy as np
 
+from tnx_crosswalk._linalg.engine import Engine
 from tnx_crosswalk._linalg.laplacian import System
 from tnx_crosswalk._linalg.links import Links
-from tnx_crosswalk._linalg.solver import Engine
 from tnx_crosswalk._runtime.memory import fits
 from tnx_crosswalk._utils.types import Array
 

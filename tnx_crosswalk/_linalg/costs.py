@@ -6,7 +6,7 @@ engine, and the same digits, on every run.
 
 from typing import NamedTuple
 
-from tnx_crosswalk._linalg.solver import Work
+from tnx_crosswalk._linalg.engine import Work
 
 _FLOP = 2e-11  # in a product of dense matrices
 _UPDATE = 0.8e-9  # of a sparse column's outer product, per squared length
@@ -27,6 +27,11 @@ def dense(n: int, work: Work) -> float:
     inverted = 2 * min(len(work.states), n) ** 3 / 3
     flops = n**3 / 3 + inverted + 2.0 * n**2 * work.columns
     return flops * _FLOP + n**2 * (work.solves + 8) * _STREAMED / 2
+
+
+def dense_bytes(n: int) -> float:
+    """Return the size of a dense factor, with room to solve."""
+    return 8.0 * n * (n + min(4 * n, 1024))
 
 
 def dense_order(seconds: float, work: Work) -> float:

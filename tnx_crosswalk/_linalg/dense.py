@@ -1,51 +1,85 @@
-"""The dense engine, for small systems and for teleportation by a matrix."""
+"""Dense Gaussian elimination without subtractions.
 
-from typing import Any
+The matrix is A = diag(leak + rates·1) − rates, with non-negative rates. Each pivot is the
+sum of what is left in its row, so every entry of A⁻¹ keeps its digits however near singular
+A is (Grassmann, Taksar and Heyman, Oper. Res. 33, 1985). LAPACK's own LU would not.
+"""
 
 import numpy as np
+from scipy.linalg import lapack
 
-from tnx_crosswalk._linalg.dense_factors import LAPACK_ORDER, factorize
-from tnx_crosswalk._linalg.laplacian import System
-from tnx_crosswalk._linalg.solver import Engine
+from tnx_crosswalk._linalg.engine import Engine
+from tnx_crosswalk._runtime.progress import bar
 from tnx_crosswalk._runtime.threads import blas_for
 from tnx_crosswalk._utils.types import Array
 
+_PANEL = 96  # rows that one matrix product updates
+
 
 class Dense(Engine):
-    """Eliminates the states from last to first, so the nodes' block of G is cheap."""
+    """An LU factorisation, in which all grounded states are merged into a last one."""
 
-    def __init__(self, backwards: Any, leak: Array, symmetric: bool) -> None:
-        """Factorise from the rates, which list the states `backwards`."""
-        self.n = len(leak)
-        with blas_for(self.n):
-            self._factor = factorize(backwards, leak[::-1], symmetric)
-
-    @classmethod
-    def of_system(cls, system: System) -> "Dense":
-        """Factorise a symmetric system."""
-        links = system.links
-        if links.n > LAPACK_ORDER:
-            return cls(system.scale * links.matrix()[::-1, ::-1], system.leak, True)
-        rates = np.zeros((links.n, links.n))
-        i, j = ~links.tail, ~links.head
-        rates[i, j] = rates[j, i] = system.scale * links.values
-        return cls(rates, system.leak, True)
+    def __init__(
+        self, rows: Array, columns: Array, rates: Array, leak: Array, symmetric: bool
+    ) -> None:
+        """Factorise from the entries of the rates. An infinite `leak` grounds its state."""
+        free = np.isfinite(leak)
+        self.n, order = len(leak), np.count_nonzero(free) + 1
+        self._place = np.where(free, np.cumsum(free) - 1, order - 1)
+        A = np.zeros((order, order))
+        np.add.at(A.ravel(), self._place[rows] * order + self._place[columns], rates)
+        A[:-1, -1] += leak[free]
+        with blas_for(order), np.errstate(all="ignore"):
+            pivots = _eliminate(A, symmetric)
+        A[-1] = A[:, -1] = 0
+        np.negative(A, out=A)
+        np.fill_diagonal(A, pivots)
+        self._lu = A.T  # of Aᵀ, as LAPACK stores it
 
     def solve(self, b: Array) -> Array:
         """Return Gb."""
-        return self._solve(b, False)
+        return self._substitute(b, True)
 
     def solve_left(self, b: Array) -> Array:
         """Return Gᵀb."""
-        return self._solve(b, True)
+        return self._substitute(b, False)
 
-    def _solve(self, b: Array, left: bool) -> Array:
-        with blas_for(self.n):
-            x = self._factor.solve(b.reshape(self.n, -1)[::-1], left)
-        return x[::-1].reshape(b.shape)
+    def _substitute(self, b: Array, transposed: bool) -> Array:
+        x = np.zeros((len(self._lu), b.size // self.n), order="F")
+        x[self._place] = b.reshape(self.n, -1)
+        x[-1] = 0
+        # SciPy changes the row swaps during a call, so threads cannot share them.
+        swaps = np.arange(len(x), dtype=np.int32)
+        with blas_for(len(x)):
+            x, _ = lapack.dgetrs(self._lu, swaps, x, transposed, overwrite_b=True)
+        return x[self._place].reshape(b.shape)
 
-    def diagonal(self, states: Array) -> Array:
-        """Return G's diagonal at `states`."""
-        with blas_for(self.n):
-            factor = self._factor.copy() if self.reusable else self._factor
-            return factor.diagonal(self.n - 1 - int(states.max()))[::-1][states]
+    def symmetric_inverse(self, rows: Array, columns: Array) -> Array:
+        """Return G at many pairs of states, if A is symmetric."""
+        cholesky = self._lu / np.sqrt(self._lu.diagonal())[:, None]
+        with blas_for(len(cholesky)):
+            G, _ = lapack.dpotri(cholesky, overwrite_c=True)
+        G[-1, -1], i, j = 0, self._place[rows], self._place[columns]
+        return G[np.minimum(i, j), np.maximum(i, j)]
+
+
+def _eliminate(A: Array, symmetric: bool) -> Array:
+    """Overwrite the rates by Crout's factors with their signs flipped; return the pivots."""
+    n, pivots = len(A) - 1, np.ones(len(A))
+    with bar("Factorising", n, n > 10 * _PANEL) as advance:
+        for first in range(0, n, _PANEL):
+            panel = slice(first, end := min(first + _PANEL, n))
+            A[panel, first:] += A[panel, :first] @ A[:first, first:]
+            if not symmetric:
+                A[end:, panel] += A[end:, :first] @ A[:first, panel]
+            for k in range(first, end):
+                row, column = A[k, k + 1 :], A[k + 1 :, k]
+                row += A[k, first:k] @ A[first:k, k + 1 :]
+                if symmetric:
+                    column[:] = row
+                else:
+                    column += A[k + 1 :, first:k] @ A[first:k, k]
+                pivots[k] = pivot = row.sum()
+                row /= pivot
+            advance(end - first)
+    return pivots

@@ -9,7 +9,7 @@ import numpy as np
 
 from tnx_crosswalk._linalg import cache as keeping
 from tnx_crosswalk._linalg import costs
-from tnx_crosswalk._linalg.cg.solver import WIDEST_SPREAD, Iterative
+from tnx_crosswalk._linalg.cg.engine import WIDEST_SPREAD, Iterative
 from tnx_crosswalk._linalg.cholesky.analysis import (
     THREADED_LINKS,
     chordal_plan,
@@ -18,10 +18,9 @@ from tnx_crosswalk._linalg.cholesky.analysis import (
 )
 from tnx_crosswalk._linalg.cholesky.factor import Sparse
 from tnx_crosswalk._linalg.dense import Dense
-from tnx_crosswalk._linalg.dense_factors import Panels
+from tnx_crosswalk._linalg.engine import Engine, Work
 from tnx_crosswalk._linalg.laplacian import System
 from tnx_crosswalk._linalg.links import Links
-from tnx_crosswalk._linalg.solver import Engine, Work
 from tnx_crosswalk._linalg.star_mesh import Peeling
 from tnx_crosswalk._runtime.jit import compiler_is_loaded
 from tnx_crosswalk._runtime.memory import LONGEST, fits, free_memory, require_memory
@@ -93,7 +92,7 @@ def directed_engine(rates: Any, fixed: Array, method: str) -> Engine:
             "teleport, use method='dense'."
         )
     require_memory(
-        Panels.size(n, symmetric=False),
+        costs.dense_bytes(n) + 40 * rates.nnz,
         f"Teleportation by a matrix among {n:,} states",
         "Teleport uniformly or by a mapping, for which nothing dense is needed and "
         "estimate_explorability is available too.",
@@ -101,7 +100,8 @@ def directed_engine(rates: Any, fixed: Array, method: str) -> Engine:
     logger.info("Engine 'dense' for %d states and a teleportation matrix.", n)
     leak = np.zeros(n)
     leak[fixed] = np.inf
-    return Dense(rates[::-1, ::-1], leak, False)
+    rates = rates.tocoo()
+    return Dense(rates.row, rates.col, rates.data, leak, False)
 
 
 def sparse_order(links: Links) -> Array | None:
@@ -114,9 +114,13 @@ def _choose(system: System, work: Work, method: str) -> Engine:
     links = system.links
     what = f"The exact solution for {links.n:,} states"
     if method == "dense" or (method == "auto" and links.n <= _SMALL):
-        require_memory(Panels.size(links.n), f"{what} with method='dense'", _REMEDY)
-        _log("dense", system, costs.dense(links.n, work), Panels.size(links.n))
-        return _kept(system, method, Dense.of_system(system), 2 * Panels.size(links.n))
+        require_memory(
+            costs.dense_bytes(links.n), f"{what} with method='dense'", _REMEDY
+        )
+        _log("dense", system, costs.dense(links.n, work), costs.dense_bytes(links.n))
+        i, j, weights = links.entries()
+        dense = Dense(i, j, system.scale * weights, system.leak, True)
+        return _kept(system, method, dense, costs.dense_bytes(links.n))
     if method == "auto" and (uncompiled := _without_compiling(system, work)):
         return uncompiled
 

@@ -106,6 +106,11 @@ class Links:
             np.concatenate([values, values])[order],
         )
 
+    def entries(self) -> tuple[Array, Array, Array]:
+        """Return the rows, columns and values of W off its diagonal."""
+        ends = self.head, self.tail
+        return np.concatenate(ends), np.concatenate(ends[::-1]), np.tile(self.values, 2)
+
     def matrix(self) -> sp.csr_array:
         """Return a new copy of W, in multiples of `unit`."""
         # In this order each row comes out sorted.

@@ -10,10 +10,9 @@ import numpy as np
 import scipy.sparse as sp
 
 from tnx_crosswalk._linalg import costs
-from tnx_crosswalk._linalg.dense_factors import factorize
+from tnx_crosswalk._linalg.dense import Dense
+from tnx_crosswalk._linalg.engine import Engine, Work
 from tnx_crosswalk._linalg.laplacian import System
-from tnx_crosswalk._linalg.solver import Engine, Work
-from tnx_crosswalk._runtime.threads import blas_for
 from tnx_crosswalk._utils.arrays import ranges
 from tnx_crosswalk._utils.types import Array
 
@@ -34,8 +33,7 @@ class Peeling(Engine):
         self, rounds: list[_Round], W: sp.csr_array, leak: Array, n: int
     ) -> None:
         self.n, self._rounds, self._pattern = n, rounds, W.tocoo()
-        with blas_for(len(leak)):
-            self._core = factorize(W, leak, True)
+        self._core = Dense(*self._pattern.coords, self._pattern.data, leak, True)
 
     @classmethod
     def within(
@@ -81,8 +79,7 @@ class Peeling(Engine):
         for peeled, left, inverse, X in self._rounds:
             parts.append(inverse[:, None] * x[peeled])
             x = x[left] + X.T @ x[peeled]
-        with blas_for(len(x)):
-            x = self._core.solve(x)
+        x = self._core.solve(x)
         for (peeled, left, _, X), own in zip(
             self._rounds[::-1], parts[::-1], strict=True
         ):
@@ -101,12 +98,9 @@ class Peeling(Engine):
 
     def _selected_inverse(self) -> sp.csr_array:
         """Return G on the factor's pattern."""
-        at = self._pattern.row, self._pattern.col
-        with blas_for(self._pattern.shape[0]):
-            dense = self._core.copy().inverse()
-        G = sp.csr_array((dense[at], at), dense.shape) + sp.diags_array(
-            dense.diagonal()
-        )
+        own = np.arange(self._core.n)
+        at = np.append(self._pattern.row, own), np.append(self._pattern.col, own)
+        G = sp.csr_array((self._core.symmetric_inverse(*at), at), self._pattern.shape)
         for peeled, left, inverse, X in self._rounds[::-1]:
             sizes = np.diff(X.indptr)
             owner = np.repeat(np.arange(len(peeled)), sizes)

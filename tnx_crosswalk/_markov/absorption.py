@@ -3,7 +3,7 @@
 import numpy as np
 
 from tnx_crosswalk._linalg.dispatch import directed_engine, with_engine
-from tnx_crosswalk._linalg.solver import Engine, Work
+from tnx_crosswalk._linalg.engine import Engine, Work
 from tnx_crosswalk._markov.chain import Chain
 from tnx_crosswalk._markov.reach import out_of_reach
 from tnx_crosswalk._utils.types import Array

@@ -7,10 +7,9 @@ from dataclasses import replace
 import numpy as np
 
 from tnx_crosswalk._linalg.dispatch import foresee
-from tnx_crosswalk._linalg.solver import Work
+from tnx_crosswalk._linalg.engine import Work
 from tnx_crosswalk._markov.chain import Chain
 from tnx_crosswalk._markov.resolvent import HIGHEST, Resolvent
-from tnx_crosswalk._markov.small_curve import SmallCurve
 
 _TIGHT = 4e-9  # the distance of two bounds whose middle is exact
 
@@ -20,9 +19,6 @@ class Curve:
 
     def __init__(self, chain: Chain, count: int, method: str) -> None:
         self._chain, self._count, self._method = chain, count, method
-        self._small = (
-            SmallCurve(chain, count) if SmallCurve.suits(chain, method) else None
-        )
         self._resolvent: Resolvent | None = None
         self._bounds: dict[float, tuple[float, float]] = {}
 
@@ -32,7 +28,7 @@ class Curve:
         """Make all α up to one of `alphas` cheap, if the solves `spared` by that repay it."""
         reached = -1 if self._resolvent is None else self._resolvent.reach
         alphas = [alpha for alpha in alphas if reached < alpha <= HIGHEST]
-        if self._small or self._method not in ("auto", "cg") or not alphas:
+        if self._method not in ("auto", "cg") or not alphas:
             return
         chain, count = self._chain, self._count
         if Resolvent.seconds(chain, count, min(alphas)) == math.inf:
@@ -55,7 +51,5 @@ class Curve:
 
     def value(self, alpha: float) -> float | None:
         """Return the exact value, if it is cheap."""
-        if self._small:
-            return self._small.mean_over_pairs(alpha)
         low, high = self.bounds(alpha)
         return (low + high) / 2 if high - low <= _TIGHT * low else None

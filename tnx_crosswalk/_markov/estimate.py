@@ -11,7 +11,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from tnx_crosswalk._linalg.solver import Work
+from tnx_crosswalk._linalg.engine import Work
 from tnx_crosswalk._markov.chain import Chain
 from tnx_crosswalk._markov.identities import Identity, with_identity
 from tnx_crosswalk._markov.passage import mean_over_pairs

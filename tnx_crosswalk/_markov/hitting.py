@@ -6,7 +6,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from tnx_crosswalk._linalg.dispatch import directed_engine, with_engine
-from tnx_crosswalk._linalg.solver import Engine, Work
+from tnx_crosswalk._linalg.engine import Engine, Work
 from tnx_crosswalk._markov.chain import Chain
 from tnx_crosswalk._markov.reach import may_never_arrive
 from tnx_crosswalk._runtime.progress import bar

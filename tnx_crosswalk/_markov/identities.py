@@ -13,7 +13,7 @@ import numpy as np
 
 from tnx_crosswalk._linalg import cache as keeping
 from tnx_crosswalk._linalg.dispatch import directed_engine, look_ahead, with_engine
-from tnx_crosswalk._linalg.solver import Engine, Work
+from tnx_crosswalk._linalg.engine import Engine, Work
 from tnx_crosswalk._markov.chain import Chain
 from tnx_crosswalk._utils.arrays import dot, opens_run
 from tnx_crosswalk._utils.caching import cached_property

@@ -9,7 +9,7 @@ from dataclasses import replace
 import numpy as np
 
 from tnx_crosswalk._linalg import cache as keeping
-from tnx_crosswalk._linalg.solver import Work
+from tnx_crosswalk._linalg.engine import Work
 from tnx_crosswalk._markov.chain import Chain
 from tnx_crosswalk._markov.hitting import mean_times, require_finite
 from tnx_crosswalk._markov.identities import Identity, with_identity

@@ -12,8 +12,8 @@ from tnx_crosswalk._linalg import costs, lanczos
 from tnx_crosswalk._linalg.cg.schur import Reduced
 from tnx_crosswalk._linalg.cholesky.analysis import general_plan, is_compiled
 from tnx_crosswalk._linalg.cholesky.nested_dissection import is_mesh_like
+from tnx_crosswalk._linalg.engine import Work
 from tnx_crosswalk._linalg.links import Links
-from tnx_crosswalk._linalg.solver import Work
 from tnx_crosswalk._markov.chain import Chain
 from tnx_crosswalk._utils.types import Array
 

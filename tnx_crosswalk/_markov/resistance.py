@@ -5,8 +5,8 @@ import functools
 import numpy as np
 
 from tnx_crosswalk._linalg.dispatch import with_engine
+from tnx_crosswalk._linalg.engine import Engine, Work
 from tnx_crosswalk._linalg.links import Links
-from tnx_crosswalk._linalg.solver import Engine, Work
 from tnx_crosswalk._markov.chain import Chain
 from tnx_crosswalk._markov.identities import Identity, best_of_each, with_identity
 from tnx_crosswalk._utils.types import Array

@@ -17,8 +17,8 @@ import scipy.sparse as sp
 
 from tnx_crosswalk._linalg import costs
 from tnx_crosswalk._linalg.cg.block import BlockSolver, in_blocks
+from tnx_crosswalk._linalg.cg.engine import WIDEST_SPREAD
 from tnx_crosswalk._linalg.cg.schur import WIDTH, Reduced
-from tnx_crosswalk._linalg.cg.solver import WIDEST_SPREAD
 from tnx_crosswalk._linalg.links import Links
 from tnx_crosswalk._markov.chain import Chain, JumpMatrix
 from tnx_crosswalk._runtime.cluster import share_out

@@ -14,9 +14,9 @@ from scipy.sparse.linalg import splu
 
 from tnx_crosswalk._linalg import lanczos
 from tnx_crosswalk._linalg.dispatch import is_tree_like, sparse_order
+from tnx_crosswalk._linalg.engine import Work
 from tnx_crosswalk._linalg.lanczos import Operator, Ritz
 from tnx_crosswalk._linalg.links import Links
-from tnx_crosswalk._linalg.solver import Work
 from tnx_crosswalk._markov.chain import Chain
 from tnx_crosswalk._markov.identities import Identity, with_identity
 from tnx_crosswalk._markov.plain_modes import plain_modes

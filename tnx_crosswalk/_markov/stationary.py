@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from tnx_crosswalk._linalg.cg.schur import Reduced
-from tnx_crosswalk._linalg.solver import Work
+from tnx_crosswalk._linalg.engine import Work
 from tnx_crosswalk._markov.chain import Chain
 from tnx_crosswalk._markov.identities import with_identity
 from tnx_crosswalk._utils.types import Array

@@ -25,8 +25,8 @@ from tnx_crosswalk._linalg.cholesky.supernodes import (
     layout_of,
     schedule_of,
 )
+from tnx_crosswalk._linalg.engine import Work
 from tnx_crosswalk._linalg.links import Links
-from tnx_crosswalk._linalg.solver import Work
 from tnx_crosswalk._runtime.jit import helper, kernel
 from tnx_crosswalk._runtime.memory import fits
 from tnx_crosswalk._runtime.threads import in_threads, thread_count

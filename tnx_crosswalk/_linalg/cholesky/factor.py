@@ -9,8 +9,8 @@ from tnx_crosswalk._linalg.cholesky import column_kernels as elimination
 from tnx_crosswalk._linalg.cholesky.analysis import Plan
 from tnx_crosswalk._linalg.cholesky.elimination_tree import WIDEST
 from tnx_crosswalk._linalg.cholesky.supernodes import Layout
+from tnx_crosswalk._linalg.engine import Engine, unit_solves
 from tnx_crosswalk._linalg.laplacian import System
-from tnx_crosswalk._linalg.solver import Engine, unit_solves
 from tnx_crosswalk._runtime.progress import bar
 from tnx_crosswalk._runtime.threads import blas_for, in_threads
 from tnx_crosswalk._utils.arrays import offsets_of, ranges

@@ -10,8 +10,8 @@ the rest is better treated as dense.
 import numpy as np
 
 from tnx_crosswalk._linalg import costs
+from tnx_crosswalk._linalg.engine import Work
 from tnx_crosswalk._linalg.links import Links
-from tnx_crosswalk._linalg.solver import Work
 from tnx_crosswalk._runtime.jit import helper, kernel
 from tnx_crosswalk._runtime.memory import fits
 from tnx_crosswalk._runtime.progress import bar

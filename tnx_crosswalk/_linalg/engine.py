@@ -40,7 +40,7 @@ class Engine(ABC):
     """Gives parts of G. Unless it is `reusable`, `diagonal` and `entries` use it up."""
 
     #: How far a subtraction may magnify this engine's error before 1e-8 is in doubt.
-    amplification = 1e7
+    amplification = 1e6
     #: Whether it is kept for later questions, and so must never be used up.
     reusable = False
     n: int
@@ -54,9 +54,9 @@ class Engine(ABC):
     def solve(self, b: Array) -> Array:
         """Return Gb, for a vector or the columns of a matrix."""
 
-    @abstractmethod
     def diagonal(self, states: Array) -> Array:
         """Return G's diagonal at `states`."""
+        return unit_solves(self.solve, self.n, states[:0], states)[1]
 
     def sharpen(self) -> bool:
         """Raise `amplification` at some cost; return False if that cannot be done."""

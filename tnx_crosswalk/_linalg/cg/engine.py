@@ -16,8 +16,8 @@ from tnx_crosswalk._linalg.cg.schur import (
     Reduced,
     stalled,
 )
+from tnx_crosswalk._linalg.engine import Engine, Work
 from tnx_crosswalk._linalg.laplacian import System
-from tnx_crosswalk._linalg.solver import Engine, Work
 from tnx_crosswalk._runtime.cluster import lane_count, share_out
 from tnx_crosswalk._runtime.progress import bar
 from tnx_crosswalk._runtime.threads import thread_count
