@@ -2,14 +2,18 @@
 
 import subprocess
 import sys
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
+import pytest
 from hypothesis import strategies as st
 
 import tnx_crosswalk as cw
 from tests import recipe
+from tnx_crosswalk._linalg import costs, dispatch, select
+from tnx_crosswalk._runtime.jit import assuming_wait
 
 ROOT = Path(__file__).parents[1]
 
@@ -61,6 +65,23 @@ def close(found, expected, rtol=1e-9, atol=1e-12):
     found, expected = np.asarray(found, float), np.asarray(expected, float)
     assert found.shape == expected.shape
     np.testing.assert_allclose(found, expected, rtol=rtol, atol=atol, equal_nan=False)
+
+
+ROUTES = ("dense", "star-mesh", "cholesky", "cg")
+
+
+@contextmanager
+def forcing(route):
+    """Yield the `method` that sends even the smallest system down one route."""
+    if route != "star-mesh":
+        yield route.replace("cholesky", "sparse")
+        return
+    with pytest.MonkeyPatch.context() as patch, assuming_wait(1e9):
+        patch.setattr(select, "MOST_DENSE", 0)
+        patch.setattr(dispatch, "Cholesky", None)
+        # A round is cheap, but on a large system not so cheap that all is done by rounds.
+        patch.setattr(costs, "star_mesh", lambda entries, pairs: 1e-3 * (entries > 999))
+        yield "auto"
 
 
 def python(code, **options):

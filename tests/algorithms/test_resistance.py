@@ -6,11 +6,7 @@ from scipy.sparse import csgraph
 
 import tnx_crosswalk as cw
 from tests import kinds
-from tests.cases import close
-from tnx_crosswalk._linalg.engine import Work
-from tnx_crosswalk._linalg.star_mesh import Peeling
-from tnx_crosswalk._markov.chain import Chain
-from tnx_crosswalk.operators.walks import links_of
+from tests.cases import close, forcing
 
 SMALL = [[0, 1, 2], [2, 3]]
 METHODS = ("dense", "sparse", "cg")
@@ -66,12 +62,9 @@ def test_links_of_a_factor_with_supernodes(method, walk):
 
 
 def test_the_uncompiled_engine_has_the_entries_on_links():
-    links = links_of(cw.as_complex(nx.triangular_lattice_graph(24, 40)), "adjacent")
-    engine, _ = Peeling.within(
-        Chain(links).system(np.array([5])), Work(0, np.arange(9)), 99
-    )
-    diagonal, across = engine.on_links(links.tail, links.head)
-    close((diagonal[links.tail] + diagonal[links.head] - 2 * across).sum(), links.n - 1)
+    K = cw.as_complex(nx.triangular_lattice_graph(24, 40))
+    with forcing("star-mesh") as method:
+        close(cw.link_resistances(K, method=method).sum() / 2, len(K) - 1)
 
 
 @pytest.mark.parametrize("method", ["dense", "sparse"])

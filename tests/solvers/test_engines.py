@@ -4,8 +4,6 @@ import functools
 import logging
 import os
 import shutil
-import signal
-import threading
 from fractions import Fraction
 from pathlib import Path
 
@@ -18,16 +16,12 @@ from scipy.spatial import Delaunay
 
 import tnx_crosswalk as cw
 from tests import cases, recipe
-from tests.cases import close
-from tnx_crosswalk._linalg import costs, dense
-from tnx_crosswalk._linalg import dispatch as choice
+from tests.cases import close, forcing
+from tnx_crosswalk._linalg import dense
 from tnx_crosswalk._linalg.cg import coarse_space as coarse
 from tnx_crosswalk._linalg.cg.block import BlockSolver
 from tnx_crosswalk._linalg.cg.schur import Reduced
-from tnx_crosswalk._linalg.cholesky import analysis as plan
-from tnx_crosswalk._linalg.cholesky import elimination_tree as symbolic
-from tnx_crosswalk._linalg.cholesky.minor import minor_of
-from tnx_crosswalk._linalg.engine import Work
+from tnx_crosswalk._linalg.cholesky import analysis, elimination_tree, ordering
 from tnx_crosswalk.operators.teleportation import build_chain
 
 METHODS = ("dense", "sparse", "cg")
@@ -42,15 +36,6 @@ SHAPES = {
     ),
     "no links": nx.empty_graph(4),
 }
-
-
-def pretend_nothing_is_compiled(patch):
-    """Send even the smallest system through several rounds of peeling."""
-    patch.setattr(choice, "_SMALL", 0)
-    patch.setattr(choice, "_uncompiled_seconds", -1e9)
-    patch.setattr(choice, "is_compiled", lambda links: False)
-    patch.setattr(choice, "Sparse", None)
-    patch.setattr(costs, "peeling", lambda entries, pairs: 0)
 
 
 @functools.cache
@@ -81,13 +66,11 @@ def test_shared_cases(shape, walk, alpha, method):
 @settings(max_examples=100)
 @given(
     cases.cases(teleports=("uniform", "mapping")),
-    st.sampled_from(["sparse", "cg", "peeling"]),
+    st.sampled_from(["cholesky", "cg", "star-mesh"]),
 )
-def test_random_cases(case, method):
-    with pytest.MonkeyPatch.context() as patch:
-        if method == "peeling":
-            pretend_nothing_is_compiled(patch)
-        chain = {**case.chain, "method": method.replace("peeling", "auto")}
+def test_random_cases(case, route):
+    with forcing(route) as method:
+        chain = {**case.chain, "method": method}
         T, n = recipe.passage_times(case.P), case.K.shape[0]
         close(
             cw.mean_first_passage_times(case.K, sources=case.states[-2:], **chain),
@@ -117,16 +100,7 @@ def test_engines_agree_with_fill_and_a_dense_core(G, alpha):
         close(cw.mean_first_passage_times(K, alpha=alpha, method=method), T, 1e-8)
 
 
-def test_the_threads_and_prefetching_of_large_inputs(monkeypatch):
-    def build():
-        K = cw.preferential_attachment_complex(250, (0.2, 0.3, 0.5), seed=1)
-        return cw.as_complex(K, weight={s: 1 + sum(s) % 7 for s in K})
-
-    expected = cw.explorability(build(), method="dense")
-    monkeypatch.setenv("NUMBA_NUM_THREADS", "3")
-    for module in ("cholesky.analysis", "dispatch"):
-        monkeypatch.setattr(f"tnx_crosswalk._linalg.{module}.THREADED_LINKS", 0)
-    close(cw.explorability(build()), expected)
+def test_the_prefetching_of_large_inputs():
     # The blocks of this fan are too long for the cache, so their rows are prefetched.
     fan = cw.as_complex([[0, i, i + 1] for i in range(1, 60_000)])
     rough, exact = (
@@ -242,11 +216,11 @@ def test_supernodes_of_every_shape_in_pieces(case, thin, widest):
         gather(first, parent, lengths, opens)
         opens[first::widest] = True
 
-    gather, T = symbolic._gather_supernodes, recipe.passage_times(case.P)
+    gather, T = elimination_tree._gather_supernodes, recipe.passage_times(case.P)
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(symbolic, "THIN", thin)
-        patch.setattr(symbolic, "_gather_supernodes", narrow)
-        patch.setattr(choice, "chordal_plan", lambda links: None)
+        patch.setattr(elimination_tree, "THIN", thin)
+        patch.setattr(elimination_tree, "_gather_supernodes", narrow)
+        patch.setattr(analysis, "_tree_like", lambda links: None)
         patch.setattr("tnx_crosswalk._linalg.cholesky.factor._PIECE", 10)
         patch.setattr("tnx_crosswalk._linalg.cholesky.supernodes._LEAST_WORK", 0)
         chain = {**case.chain, "method": "sparse"}
@@ -260,15 +234,30 @@ def test_supernodes_of_every_shape_in_pieces(case, thin, widest):
 def test_meshes_with_weights_of_many_magnitudes(shape, alpha, monkeypatch):
     rng = np.random.default_rng(0)
     K = cw.as_complex(Delaunay(rng.random(shape)))
-    K = cw.as_complex(K, weight=10 ** rng.uniform(0, 20, len(K)))
-    monkeypatch.setattr(
-        "tnx_crosswalk._linalg.cholesky.nested_dissection._AT_ONCE", 300
-    )
-    expected = cw.passage_centrality(K, alpha=alpha, method="dense")
-    close(cw.passage_centrality(K, alpha=alpha, method="sparse"), expected, 1e-9, 0)
-    pretend_nothing_is_compiled(monkeypatch)
-    monkeypatch.setattr(costs, "peeling", lambda entries, pairs: 1e-3)
-    close(cw.passage_centrality(K, alpha=alpha), expected, 1e-9, 0)
+    weights = 10 ** rng.uniform(0, 20, len(K))
+
+    def centrality(route):
+        with forcing(route) as method:
+            fresh = K.with_weights(weights)
+            return cw.passage_centrality(fresh, alpha=alpha, method=method)
+
+    expected = centrality("dense")
+    for route in ("cholesky", "star-mesh"):
+        close(centrality(route), expected, 1e-9, 0)
+    monkeypatch.setattr(ordering, "_SURFACE_NODES", 0)
+    monkeypatch.setattr(ordering, "_VOLUME_STATES", 0)
+    monkeypatch.setattr(ordering, "minimum_degree", None)  # METIS must not fail
+    close(centrality("cholesky"), expected, 1e-9, 0)
+
+
+def test_a_mesh_is_still_solved_where_metis_cannot_run(monkeypatch, tmp_path, caplog):
+    mesh = Delaunay(np.random.default_rng(0).random((90, 3)))
+    expected = cw.explorability(mesh, method="dense")
+    monkeypatch.setattr(ordering, "_VOLUME_STATES", 0)
+    monkeypatch.setattr("sys.executable", str(tmp_path / "absent"))
+    with caplog.at_level(logging.INFO, "tnx_crosswalk"):
+        close(cw.explorability(mesh, method="sparse"), expected)
+    assert "METIS could not be run" in caplog.text
 
 
 @pytest.mark.parametrize("method", ["sparse", "cg"])
@@ -318,7 +307,7 @@ def test_the_two_levels_on_large_simplices(alpha, most_cells, monkeypatch):
 def test_the_coarse_factor_against_the_dense_product(rows, alpha):
     K = cw.as_complex(rows)
     K = cw.as_complex(K, weight=np.random.default_rng(0).uniform(1, 2, len(K)))
-    system = build_chain(K, "adjacent", alpha=alpha).system(np.array([3]))
+    system = build_chain(K, "adjacent", alpha=alpha).laplacian(np.array([3]))
     reduced, W = Reduced(system), system.links.matrix().toarray()
     reduced.remaining = np.arange(len(K))
     Z, L = (each.toarray() for each in coarse.coarse_level(reduced))
@@ -330,7 +319,7 @@ def test_the_coarse_factor_against_the_dense_product(rows, alpha):
 
 
 def test_large_cells_lift_the_least_eigenvalue(monkeypatch):
-    system = build_chain(overlapping_large_simplices(0), "adjacent").system(
+    system = build_chain(overlapping_large_simplices(0), "adjacent").laplacian(
         np.array([0])
     )
     least = []
@@ -342,41 +331,14 @@ def test_large_cells_lift_the_least_eigenvalue(monkeypatch):
     assert least[1] > 1.5 * least[0]
 
 
-@pytest.mark.parametrize("count", [1, 5, 30])
-@pytest.mark.parametrize("seed", range(3))
-def test_a_minor_keeps_trees_and_plane_graphs_what_they_are(seed, count):
-    def merged(G):
-        minor = minor_of(build_chain(cw.as_complex(G), "graph").links, count)
-        H = nx.empty_graph(minor.n)
-        H.add_edges_from(zip(minor.tail, minor.head, strict=True))
-        assert (len(H), H.size()) == (count, len(minor))
-        return H
-
-    assert nx.is_tree(merged(nx.random_labeled_tree(200, seed=seed)))
-    plane = merged(Delaunay(np.random.default_rng(seed).random((200, 2))))
-    assert nx.is_planar(plane)
-    assert nx.is_connected(plane)
-    assert nx.is_forest(merged(nx.disjoint_union(nx.star_graph(40), nx.path_graph(9))))
-
-
-def test_only_a_dense_factor_is_given_up_without_ordering_it(monkeypatch):
-    ordered, order = [], plan.minimum_degree_rank
-    monkeypatch.setattr(
-        plan,
-        "minimum_degree_rank",
-        lambda links, *rest: ordered.append(links.n) or order(links, *rest),
-    )
-    monkeypatch.setattr(plan, "is_mesh_like", lambda links: False)
-    work = Work(1, np.arange(9))
-    for G, full in (
-        (nx.gnp_random_graph(130, 0.9, seed=1), True),
-        (nx.windmill_graph(1000, 9), False),
-    ):
-        links = build_chain(cw.as_complex(G, max_dim=2), "adjacent").links
-        found = plan.general_plan(links, work, 0.2)
-        assert (found is None) == full == (links.n not in ordered)
-        assert ordered[0] < links.n / 10
-        ordered.clear()
+def test_high_fill_in_is_foreseen_before_the_ordering_ends():
+    links = build_chain(
+        cw.as_complex(nx.random_regular_graph(8, 9000, 1)), "graph"
+    ).links
+    forecasts = []
+    whole = analysis.analyse(links, lambda factor: forecasts.append(factor) or True)
+    flops = [forecast.flops for forecast in forecasts]
+    assert flops[-1] == whole.factor.flops > max(flops[:-1]) > flops[-1] / 10
 
 
 def test_the_choice_is_logged(caplog):
@@ -408,14 +370,6 @@ def test_progress_goes_to_standard_error_when_asked(capsys):
     out, err = capsys.readouterr()
     assert not out
     assert "Factorising" in err
-
-
-@pytest.mark.skipif(os.name != "posix", reason="sends a signal")
-def test_ctrl_c_stops_compiled_threads():
-    cw.simulate_occupation([[0, 1]], 10**6)
-    threading.Timer(0.3, os.kill, (os.getpid(), signal.SIGINT)).start()
-    with pytest.raises(KeyboardInterrupt):
-        cw.simulate_occupation([[0, 1]], 10**14, walkers=4)
 
 
 def test_small_work_imports_nothing_heavy():

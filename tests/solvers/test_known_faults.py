@@ -42,7 +42,6 @@ def test_conjugate_gradients_between_two_heavy_ends():
     close(cw.explorability(K, walk="graph", method="cg"), exact_times(K).sum() / 30)
 
 
-@pending
 @pytest.mark.parametrize("method", ["dense", "sparse", "cg"])
 def test_a_state_that_no_walker_reaches_adds_no_time(method):
     @cw.register_walk("low")
@@ -62,7 +61,6 @@ def test_an_optimum_very_near_one(n, least):
     close(best.explorability, cw.explorability(K, alpha=best.alpha, teleport=teleport))
 
 
-@pending
 def test_the_gap_after_a_question_about_a_remote_target():
     K = cw.as_complex([*nx.karate_club_graph().edges, (0, 34)], weight={(0, 34): 1e-16})
     cw.hitting_times(K, 34, walk="graph")
@@ -90,7 +88,6 @@ def test_two_standard_errors_cover_skewed_samples():
     assert np.sum(errors > 4) <= 1
 
 
-@pending
 def test_a_seeded_partition_in_a_new_process_and_a_warm_one():
     code = """
 import networkx as nx, tnx_crosswalk as cw
@@ -103,7 +100,6 @@ print(first == parts())
     assert cases.python(code) == "True"
 
 
-@pending
 def test_a_refusal_ends_with_the_limit_that_caused_it(monkeypatch):
     rng = np.random.default_rng(0)
     K = cw.as_complex(Delaunay(rng.random((800, 3))))

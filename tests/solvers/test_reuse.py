@@ -17,13 +17,12 @@ from scipy.spatial import Delaunay
 import tnx_crosswalk as cw
 from tests import cases, recipe
 from tests.cases import close
-from tnx_crosswalk._linalg import cache as keeping
-from tnx_crosswalk._linalg import dispatch as choice
+from tnx_crosswalk._linalg import cache
 from tnx_crosswalk._linalg.cg import engine as iterative
-from tnx_crosswalk._linalg.cholesky import analysis as plan
-from tnx_crosswalk._linalg.engine import Work
+from tnx_crosswalk._linalg.cholesky import analysis
 from tnx_crosswalk._markov.resolvent import Resolvent
 from tnx_crosswalk._runtime.cluster import share_out
+from tnx_crosswalk._runtime.jit import assuming_wait
 from tnx_crosswalk.operators.teleportation import build_chain
 
 LATTICE = nx.convert_node_labels_to_integers(nx.triangular_lattice_graph(14, 24))
@@ -59,26 +58,18 @@ def test_questions_on_any_thread_share_one_factorisation(caplog, method, alpha):
 
 
 @pytest.mark.parametrize("alpha", [0.9, 1])
-@pytest.mark.parametrize("engine", ["lapack", "panels", "peeling", "sparse"])
-def test_threads_that_share_an_engine_get_the_digits_of_one(engine, alpha, monkeypatch):
-    rows = 8 if engine == "lapack" else 14
-    K = cw.as_complex(
-        nx.convert_node_labels_to_integers(nx.triangular_lattice_graph(rows, 24))
-    )
-    method = {"panels": "dense", "sparse": "sparse"}.get(engine, "auto")
-    if engine == "peeling":
-        monkeypatch.setattr(choice, "_uncompiled_seconds", -1e9)
-        monkeypatch.setattr(choice, "is_compiled", lambda links: False)
-    chain = {"alpha": alpha, "method": method}
+@pytest.mark.parametrize("route", ["dense", "star-mesh", "cholesky"])
+def test_threads_that_share_an_engine_get_the_digits_of_one(route, alpha):
+    K = cw.as_complex(LATTICE)
 
     def ask(v):
-        some = K.nodes[v : v + 30]
-        table = cw.mean_first_passage_times(K, sources=some, targets=some, **chain)
-        return [*np.ravel(table), cw.commute_time(K, v, 99, **chain)]
+        some, chain = K.nodes[v : v + 30], {"alpha": alpha, "method": method}
+        with assuming_wait(1e9):
+            table = cw.mean_first_passage_times(K, sources=some, targets=some, **chain)
+            return [*np.ravel(table), cw.commute_time(K, v, 99, **chain)]
 
-    cw.explorability(K, **chain)
-    expected = [ask(v) for v in range(40)]
-    with ThreadPoolExecutor(8) as pool:
+    with cases.forcing(route) as method, ThreadPoolExecutor(8) as pool:
+        expected = [ask(v) for v in range(40)]
         close(list(pool.map(ask, range(40))), expected, 1e-12)
 
 
@@ -89,14 +80,27 @@ def test_a_seeded_estimate_does_not_depend_on_earlier_questions():
     close(cw.estimate_explorability(K, **options).value, expected, 1e-12)
 
 
-def test_an_order_that_was_given_up_is_not_tried_for_a_like_budget(monkeypatch):
-    tries, links, work = [], build_chain(knit(), "adjacent").links, Work(1)
-    monkeypatch.setattr(
-        plan, "_best_shape", lambda links, work, most: tries.append(most)
-    )
-    for budget in (1, 0.5, 1.2, 2, np.inf):
-        assert plan.general_plan(links, work, budget) is None
-    assert tries == [1, 2, np.inf]
+def test_an_ordering_is_tried_again_only_if_it_would_get_further(monkeypatch):
+    links, stages, tries = build_chain(knit(), "adjacent").links, analysis._stages, []
+    monkeypatch.setattr(analysis, "_stages", lambda x: tries.append(1) or stages(x))
+    outcomes = [
+        (
+            analysis.analyse(links, lambda f, x=most: f.flops <= x) is not None,
+            len(tries),
+        )
+        for most in (10, 1, 20, np.inf, 10, np.inf)
+    ]
+    assert outcomes == [(False, 1)] * 3 + [(True, 2), (False, 2), (True, 2)]
+
+
+def test_dead_complexes_push_out_no_live_factorisation(caplog):
+    K = cw.as_complex(LATTICE)
+    cw.explorability(K, method="sparse")
+    for _ in range(200):
+        cw.explorability([[0, 1, 2]])
+    with caplog.at_level(logging.INFO, "tnx_crosswalk"):
+        cw.explorability(K, method="sparse")
+    assert engines_made(caplog) == 0
 
 
 def test_many_samples_are_shared_out_together(monkeypatch):
@@ -115,16 +119,16 @@ def test_many_samples_are_shared_out_together(monkeypatch):
 
 
 def test_what_is_kept_is_bounded_and_goes_with_its_complex(monkeypatch, caplog):
-    monkeypatch.setattr(keeping, "MOST_BYTES", 1e6)
+    monkeypatch.setattr(cache, "MOST_BYTES", 1e6)
     K, alphas = cw.as_complex(LATTICE), np.linspace(0.1, 0.9, 20)
     with caplog.at_level(logging.INFO, "tnx_crosswalk"):
         for alpha in [*alphas, alphas[-1], alphas[0]]:
             cw.explorability(K, alpha=alpha, method="sparse")
     assert engines_made(caplog) == 21
-    assert 0 < keeping.kept_bytes() <= 1e6
+    assert 0 < cache.kept_bytes() <= 1e6
     del K
     gc.collect()
-    assert keeping.kept_bytes() == 0
+    assert cache.kept_bytes() == 0
 
 
 @given(cases.cases(alphas=(0, 0.3, 0.7, 0.9, 0.99), teleports=("uniform", "mapping")))

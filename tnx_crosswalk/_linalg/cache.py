@@ -1,67 +1,64 @@
-"""Keeping factorisations for later questions, within one bound for the whole process.
+"""The one cache of the numerics: orderings, factorisations and what is derived from them.
 
-An engine lives with its links, and so goes when the complex does. It is never changed once
-it is kept, so any number of threads may use it, and no lock is needed.
+A value is filed under its owner, its type and a key, and is freed with the owner, to which it
+must not refer. It must be a function of those three, so that finding it saves time and
+changes no result. It is never modified, so threads share it without a lock.
 """
 
 import weakref
-from collections import deque
-from contextlib import suppress
+from collections.abc import Hashable
+from dataclasses import dataclass
+from typing import TypeVar, cast
 
-import numpy as np
-
-from tnx_crosswalk._linalg.engine import Engine
-from tnx_crosswalk._linalg.laplacian import System
-from tnx_crosswalk._linalg.links import Links
-from tnx_crosswalk._runtime.memory import fits
-from tnx_crosswalk._utils.types import Array
+T = TypeVar("T")
 
 MOST_BYTES = 500e6
-_MOST_ENGINES = 64
-Key = tuple[float, str, bytes]  # α, the method, and the states that are held at 0
-
-_ledger: deque[tuple["weakref.ref[Links]", Key, float]] = deque()
+_MOST_SIZED = 64
 
 
-def _shelf(links: Links) -> dict[Key, Engine]:
-    return links.cache.setdefault("engines", {})  # type: ignore[no-any-return]
+@dataclass(eq=False)
+class _Entry:
+    value: object
+    size: float
+    owner: weakref.ref[object]
+    key: tuple[type, Hashable]
 
 
-def _key(system: System, method: str) -> Key:
-    return system.scale, method, np.flatnonzero(np.isinf(system.leak)).tobytes()
+_by_owner: weakref.WeakKeyDictionary[object, dict[tuple[type, Hashable], _Entry]] = (
+    weakref.WeakKeyDictionary()
+)
+_oldest_first: weakref.WeakValueDictionary[object, _Entry] = (
+    weakref.WeakValueDictionary()
+)
 
 
-def find(system: System, method: str) -> Engine | None:
-    """Return the kept engine of this system, if there is one."""
-    shelf = _shelf(system.links)
-    return shelf.get(_key(system, method)) if shelf else None
+def find(owner: object, kind: type[T], key: Hashable = None) -> T | None:
+    """Return the value that is kept, if there is one."""
+    entry = _by_owner.get(owner, {}).get((kind, key))
+    return None if entry is None else cast(T, entry.value)
 
 
-def grounds(links: Links, alpha: float, method: str) -> Array | None:
-    """Return the held states of a kept engine that has one in each component."""
-    for scale, name, held in list(_shelf(links)):
-        states = np.frombuffer(held, np.intp)
-        if (scale, name, len(states)) == (alpha, method, links.n_components) and (
-            len(states) == 1 or len(np.unique(links.component[states])) == len(states)
-        ):
-            return states
-    return None
+def keep(owner: object, value: T, key: Hashable = None, size: float = 0) -> T:
+    """Keep `value`, and return it.
 
-
-def keep(system: System, method: str, engine: Engine, size: float) -> None:
-    """Keep a new engine if there is room, dropping the oldest to make it."""
-    if size > MOST_BYTES or not fits(4 * size):
-        return
-    engine.reusable, key = True, _key(system, method)
-    _shelf(system.links)[key] = engine
-    _ledger.append((weakref.ref(system.links), key, size))
-    with suppress(IndexError):  # another thread has made room
-        while len(_ledger) > _MOST_ENGINES or kept_bytes() > MOST_BYTES:
-            owner, oldest, _ = _ledger.popleft()
-            if (links := owner()) is not None:
-                _shelf(links).pop(oldest, None)
+    Those with a `size` in bytes share one bound in the process, and the oldest go first.
+    """
+    entry = _Entry(value, size, weakref.ref(owner), (type(value), key))
+    _by_owner.setdefault(owner, {})[entry.key] = entry
+    if size:
+        _oldest_first[object()] = entry
+        sized = _sized()
+        while len(sized) > _MOST_SIZED or sum(e.size for e in sized) > MOST_BYTES:
+            oldest = sized.pop(0)
+            if (holder := oldest.owner()) is not None:
+                _by_owner[holder].pop(oldest.key, None)
+    return value
 
 
 def kept_bytes() -> float:
-    """Return the size of all kept engines."""
-    return sum(size for owner, _, size in _ledger.copy() if owner() is not None)
+    """Return the size of all that counts against the bound."""
+    return sum(entry.size for entry in _sized())
+
+
+def _sized() -> list[_Entry]:
+    return [entry for alive in _oldest_first.valuerefs() if (entry := alive())]

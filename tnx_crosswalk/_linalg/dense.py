@@ -24,7 +24,7 @@ class Dense(Engine):
     ) -> None:
         """Factorise from the entries of the rates. An infinite `leak` grounds its state."""
         free = np.isfinite(leak)
-        self.n, order = len(leak), np.count_nonzero(free) + 1
+        self.n, order = len(leak), int(free.sum()) + 1
         self._place = np.where(free, np.cumsum(free) - 1, order - 1)
         A = np.zeros((order, order))
         np.add.at(A.ravel(), self._place[rows] * order + self._place[columns], rates)

@@ -1,54 +1,64 @@
-"""What every engine is given, and what it offers."""
+"""What every engine is asked for, what it offers, and the one check of its accuracy."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
 from tnx_crosswalk._runtime.progress import bar
-from tnx_crosswalk._utils.caching import cached_property
 from tnx_crosswalk._utils.types import Array
+from tnx_crosswalk.exceptions import ConvergenceError
 
+#: The most that a bound on a result's relative error may be. Users are promised 1e-8.
+ACCURACY = 4e-9
+#: The least relative error that an iteration is asked for.
+FINEST = 1e-13
 _BATCH_ENTRIES = 2**22  # of the unit vectors that are solved for at a time
 
 
-@dataclass(frozen=True, eq=False)
-class Work:
-    """What will be asked of an engine, so that its cost can be foreseen.
+class Work(NamedTuple):
+    """What will be asked of an engine, so that its cost can be foreseen."""
 
-    `solves` counts right-hand sides. Besides those, entries of G are wanted among
-    the ascending `states`: a diagonal, and a block whose shorter side is `columns` long.
-    """
+    solves: int = 0  # right-hand sides
+    diagonal: int = 0  # entries of G's diagonal, beyond those in the `columns`
+    columns: int = 0  # the shorter side of a block of G
+    samples: int = 0  # vectors for `solve_roughly`
+    error: float = FINEST  # that the entries may have, relative to themselves
 
-    solves: int
-    states: Array = field(default_factory=lambda: np.empty(0, np.int64))
-    columns: int = 0
-    diagonal_is_in_block: bool = False
-    #: The relative residual that will do for `solve`; 0 asks for every digit.
-    tolerance: float = 0
-    #: The vectors that `solve_roughly` will be given.
-    samples: int = 0
 
-    def plus(self, solves: int) -> "Work":
-        """Return this work with more right-hand sides."""
-        return replace(self, solves=self.solves + solves)
+class Imprecise(ConvergenceError):
+    """More digits are needed than `Work.error` asked for."""
+
+
+class Stalled(ConvergenceError):
+    """An iteration cannot vouch for its result."""
+
+    def __init__(self, *_: object) -> None:
+        super().__init__(
+            "Conjugate gradients did not converge: the complex is too stretched, or its "
+            "weights too uneven. Use method='sparse', or a smaller alpha."
+        )
 
 
 class Engine(ABC):
-    """Gives parts of G. Unless it is `reusable`, `diagonal` and `entries` use it up."""
+    """Gives parts of G, the inverse of a `Laplacian`.
 
-    #: How far a subtraction may magnify this engine's error before 1e-8 is in doubt.
-    amplification = 1e6
-    #: Whether it is kept for later questions, and so must never be used up.
-    reusable = False
+    A factor that is too large for the cache is overwritten by its selected inverse, so
+    `diagonal`, `entries` and `on_links` come last, and only once.
+    """
+
+    #: The relative error of each entry of G, and of Gb for non-negative b. The direct
+    #: engines never subtract, so theirs is a few roundings.
+    error = 4e-15
     n: int
 
-    @cached_property
-    def known(self) -> dict[str, Any]:
-        """Results that its users keep with it, for later questions."""
-        return {}
+    def doubtful(self, values: Array, size: Array) -> Array:
+        """Mark the `values` that miss `ACCURACY`, as the terms that cancel in them have `size`."""
+        doubts = ~((size * (self.error / ACCURACY) <= values) & (size < np.inf))
+        if self.error > FINEST and doubts.any():
+            raise Imprecise
+        return doubts
 
     @abstractmethod
     def solve(self, b: Array) -> Array:
@@ -57,10 +67,6 @@ class Engine(ABC):
     def diagonal(self, states: Array) -> Array:
         """Return G's diagonal at `states`."""
         return unit_solves(self.solve, self.n, states[:0], states)[1]
-
-    def sharpen(self) -> bool:
-        """Raise `amplification` at some cost; return False if that cannot be done."""
-        return False
 
     def solve_left(self, b: Array) -> Array:
         """Return Gᵀb."""

@@ -1,21 +1,58 @@
-"""The linear system of a chain."""
+"""The grounded Laplacian A = D − αW, whose inverse is called G throughout."""
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from tnx_crosswalk._linalg.links import Links
+from tnx_crosswalk._utils.arrays import best_of_each
+from tnx_crosswalk._utils.caching import cached_property
 from tnx_crosswalk._utils.types import Array
 
 
 @dataclass(frozen=True, eq=False)
-class System:
-    """A = diag(leak) + the Laplacian of ``scale * links``: a leaking resistor network.
+class Laplacian:
+    """A resistor network in which each state leaks 1 − α of its degree to the ground.
 
-    An infinite leak holds its state at 0, and makes its row and column of G = A⁻¹
-    zero. Every component must leak somewhere. The diagonal of A is never stored: the
-    direct engines rebuild each pivot as a sum of positive terms, as Grassmann, Taksar
-    and Heyman do, so each entry of G keeps its digits however near singular A is.
+    The rows and columns of G at the ascending `grounds` are zero. At α = 1 every component
+    needs one; otherwise a state without links leaks 1. The engines work from the leaks and
+    the weights, never from their sum, in which a small leak would be rounded away.
     """
 
     links: Links
-    scale: float
-    leak: Array
+    alpha: float
+    grounds: Array
+
+    @cached_property
+    def leak(self) -> Array:
+        """Each state's conductance to the ground, which is infinite at the `grounds`."""
+        leak, degree = np.zeros(self.links.n), self.links.degree
+        if self.alpha < 1:
+            leak += np.where(degree > 0, (1 - self.alpha) * degree, 1)
+        leak[self.grounds] = np.inf
+        return leak
+
+    @cached_property
+    def to_grounds(self) -> Array:
+        """The weight of each state's links to the `grounds`, times α."""
+        links, grounded = self.links, np.isinf(self.leak)
+        total = np.zeros(links.n)
+        for near, far in ((links.tail, links.head), (links.head, links.tail)):
+            found = np.flatnonzero(grounded[far])
+            np.add.at(
+                total, near[found], links.weights[found] if len(links.weights) else 1.0
+            )
+        return self.alpha * total
+
+
+def central_grounds(links: Links, first: int | None = None) -> Array:
+    """Pick the state of highest degree in each component, among the `first` if it has one.
+
+    The mean time to reach it is at most n times the walk's relaxation time. So G is not much
+    larger than what is computed from it, as it would be behind a weak link.
+    """
+    if links.n_components == 1:
+        return links.degree[:first].argmax(0, keepdims=True)
+    merit = -1 / (1 + links.degree)
+    merit[:first] = links.degree[:first]
+    return np.sort(best_of_each(links.component, merit))

@@ -1,8 +1,5 @@
 """The symmetric matrix W of a walk, as a list of links."""
 
-from collections.abc import Hashable
-from typing import Any
-
 import numpy as np
 import scipy.sparse as sp
 
@@ -43,7 +40,6 @@ class Links:
         self.unit, self.spread = _unit_and_spread(weights, loops)
         self.weights = NO_WEIGHTS if weights is None else weights / self.unit
         self.loops = None if loops is None else loops / self.unit
-        self.cache: dict[Hashable, Any] = {}
 
     def __len__(self) -> int:
         return len(self.tail)
@@ -65,6 +61,18 @@ class Links:
         for ends in (self.tail, self.head):
             np.add.at(degree, ends, self.weights if len(self.weights) else 1.0)
         return frozen(degree)
+
+    @cached_property
+    def volumes(self) -> Array:
+        """The sum of the degrees in each component."""
+        if self.n_components == 1:
+            return self.degree.sum(keepdims=True)
+        return np.bincount(self.component, self.degree)
+
+    @cached_property
+    def component_sizes(self) -> Array:
+        """The number of states in each component."""
+        return np.bincount(self.component)
 
     @cached_property
     def n_components(self) -> int:

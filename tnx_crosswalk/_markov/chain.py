@@ -6,7 +6,7 @@ import numpy as np
 import scipy.sparse as sp
 from scipy.sparse import csgraph
 
-from tnx_crosswalk._linalg.laplacian import System
+from tnx_crosswalk._linalg.laplacian import Laplacian
 from tnx_crosswalk._linalg.links import Links
 from tnx_crosswalk._utils.caching import cached_property
 from tnx_crosswalk._utils.types import Array
@@ -67,32 +67,18 @@ class Chain:
 
     @cached_property
     def mass(self) -> Array:
-        """The degrees, with 1 in place of 0."""
-        degree = self.links.degree
-        return degree + self.isolated if self.isolated.any() else degree
+        """The degrees in the links that are `walked`, with 1 in place of 0."""
+        degree = self.walked.degree
+        return degree if degree.all() else degree + (degree == 0)
 
     @cached_property
     def walked(self) -> Links:
         """The links that the walker can take: none at α = 0."""
         return self.links if self.alpha else Links(self.n, np.empty(0), np.empty(0))
 
-    def system(self, fixed: Array) -> System:
-        """Return diag(`mass`) − αW, with the states `fixed` held at 0."""
-        leak = np.zeros(self.n) if self.alpha == 1 else self.mass * self.jump_chance
-        leak[fixed] = np.inf
-        return System(self.walked, self.alpha, leak)
-
-    def into(self, states: Array) -> Array:
-        """Return the weight of each state's links to `states`, times α."""
-        links, inside = self.links, np.zeros(self.n, bool)
-        inside[states] = True
-        total = np.zeros(self.n)
-        for near, far in ((links.tail, links.head), (links.head, links.tail)):
-            found = np.flatnonzero(inside[far])
-            np.add.at(
-                total, near[found], links.weights[found] if len(links.weights) else 1.0
-            )
-        return self.alpha * total
+    def laplacian(self, grounds: Array) -> Laplacian:
+        """Return diag(`mass`) − αW, grounded at the ascending `grounds`."""
+        return Laplacian(self.walked, self.alpha, grounds)
 
     def forward(self, p: Array) -> Array:
         """Return Pᵀp: the distributions in the columns of `p`, one step later."""

@@ -2,12 +2,9 @@
 
 import math
 from collections.abc import Callable, Iterable
-from dataclasses import replace
-
-import numpy as np
 
 from tnx_crosswalk._linalg.dispatch import foresee
-from tnx_crosswalk._linalg.engine import Work
+from tnx_crosswalk._linalg.engine import ACCURACY, Work
 from tnx_crosswalk._markov.chain import Chain
 from tnx_crosswalk._markov.resolvent import HIGHEST, Resolvent
 
@@ -33,8 +30,9 @@ class Curve:
         chain, count = self._chain, self._count
         if Resolvent.seconds(chain, count, min(alphas)) == math.inf:
             return
-        system = replace(chain, alpha=0.9).system(np.zeros(1, int))
-        each = foresee(system, Work(4, np.arange(count)), self._method)
+        each = foresee(
+            chain.links, 0.9, Work(4, count, error=ACCURACY / 4), self._method
+        ).cost.seconds
         saved = {
             a: spared(a) * each - Resolvent.seconds(chain, count, a) for a in alphas
         }

@@ -11,7 +11,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from tnx_crosswalk._linalg.engine import Work
+from tnx_crosswalk._linalg.engine import FINEST, Work
 from tnx_crosswalk._markov.chain import Chain
 from tnx_crosswalk._markov.identities import Identity, with_identity
 from tnx_crosswalk._markov.passage import mean_over_pairs
@@ -62,8 +62,8 @@ def estimate_mean_over_pairs(
 
     # A personalised walker's times hang on the smallest entries of a solution.
     even = chain.alpha == 1 or chain.jump is None
-    work = Work(2, tolerance=tolerance / 100 if even else 0, samples=2 * _BATCH)
-    samples = with_identity(chain, work, method, task)
+    work = Work(2, samples=2 * _BATCH, error=tolerance / 10 if even else FINEST)
+    samples = with_identity(chain, work, method, task, count)
     if samples is None:
         return mean_over_pairs(chain, count, method), 0.0, 0
     stderr = samples.std(ddof=1) / math.sqrt(len(samples))

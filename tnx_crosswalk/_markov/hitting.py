@@ -79,10 +79,12 @@ def _solve(
 ) -> Array:
     """Run `task`, which accumulates `sums` rewards; put inf where arrival may fail."""
     lost = may_never_arrive(chain, targets)
-    fixed = np.union1d(targets, np.flatnonzero(lost))
+    grounds = np.union1d(targets, np.flatnonzero(lost))
+
+    A = chain.laplacian(grounds)
 
     def restarting(engine: Engine) -> Array:
-        arrives = engine.solve(chain.into(targets))
+        arrives = engine.solve(chain.laplacian(targets).to_grounds)
         arrives[targets] = 1
         jumps = engine.solve(chain.mass * chain.jump_chance)
         retries = jumps / dot(chain.landing, arrives)
@@ -99,17 +101,15 @@ def _solve(
         return task(lambda reward: require_finite(engine.solve(chain.mass * reward)))
 
     with np.errstate(divide="ignore", over="ignore", invalid="ignore", under="ignore"):
-        if len(fixed) == chain.n:
+        if len(grounds) == chain.n:
             result = np.zeros(chain.n)
         elif chain.jump_matrix is not None:
-            engine = directed_engine(chain.matrix(), fixed, method)
+            engine = directed_engine(chain.matrix(), grounds, method)
             result = task(lambda reward: require_finite(engine.solve(reward)))
         elif chain.alpha == 1:
-            result = with_engine(chain.system(fixed), Work(sums), method, walking)
+            result = with_engine(A, Work(sums), method, walking)
         else:
-            result = with_engine(
-                chain.system(fixed), Work(sums + 2), method, restarting
-            )
+            result = with_engine(A, Work(sums + 2), method, restarting)
     require_finite(result)[lost] = np.inf
     return result
 

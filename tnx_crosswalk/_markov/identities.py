@@ -11,11 +11,12 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from tnx_crosswalk._linalg import cache as keeping
-from tnx_crosswalk._linalg.dispatch import directed_engine, look_ahead, with_engine
+from tnx_crosswalk._linalg import cache
+from tnx_crosswalk._linalg.dispatch import directed_engine, with_engine
 from tnx_crosswalk._linalg.engine import Engine, Work
+from tnx_crosswalk._linalg.laplacian import Laplacian, central_grounds
 from tnx_crosswalk._markov.chain import Chain
-from tnx_crosswalk._utils.arrays import dot, opens_run
+from tnx_crosswalk._utils.arrays import best_of_each, dot
 from tnx_crosswalk._utils.caching import cached_property
 from tnx_crosswalk._utils.types import Array
 
@@ -30,11 +31,17 @@ class Sums(NamedTuple):
     size: Array
 
 
-class Identity(ABC):
-    """The formulas for one kind of chain, given an engine with `grounds` held at 0."""
+class _Potential(NamedTuple):
+    """Gw, for the degrees w."""
 
-    def __init__(self, chain: Chain, engine: Engine, grounds: Array) -> None:
-        self.chain, self.engine, self.grounds = chain, engine, grounds
+    values: Array
+
+
+class Identity(ABC):
+    """The formulas for one kind of chain, given an engine for its grounded matrix."""
+
+    def __init__(self, chain: Chain, engine: Engine) -> None:
+        self.chain, self.engine = chain, engine
         self._last: tuple[Array, Array] | None = None
 
     def potential(self, x: Array) -> Array:
@@ -58,59 +65,31 @@ class Identity(ABC):
 
     @abstractmethod
     def times(self, sources: Array, targets: Array) -> tuple[Array, Array]:
-        """Return T and the size of its terms, using up the engine."""
+        """Return T and the size of its terms, as the engine's last work."""
 
 
 def with_identity(
-    chain: Chain, work: Work, method: str, task: Callable[[Identity], T]
+    chain: Chain,
+    work: Work,
+    method: str,
+    task: Callable[[Identity], T],
+    first: int | None = None,
 ) -> T:
-    """Ground `chain`, choose an engine for `work`, and run `task`."""
+    """Ground `chain`, choose an engine for `work`, and run `task`.
+
+    The ground depends only on the chain, and on whether just its `first` states matter. So
+    later questions find the same factorisation, and earlier ones cannot spoil it.
+    """
     with np.errstate(divide="ignore", over="ignore", invalid="ignore", under="ignore"):
         if chain.jump_matrix is not None:
-            inflow = chain.forward(chain.mass)
-            grounds = best_of_each(chain.recurrent, inflow)
-            return task(
-                _General(
-                    chain, directed_engine(chain.matrix(), grounds, method), grounds
-                )
-            )
-        look_ahead(chain.walked, method)
-        # Random samples depend on the ground, so earlier questions must not choose it.
-        held = (
-            None if work.samples else keeping.grounds(chain.walked, chain.alpha, method)
-        )
-        grounds = _central_states(chain, work.states) if held is None else held
-        kind = _Reversible if chain.alpha == 1 else _Restarting
-        work = work.plus(solves=0 if chain.alpha == 1 else 3)
-        return with_engine(
-            chain.system(grounds),
-            work,
-            method,
-            lambda engine: task(kind(chain, engine, grounds)),
-        )
-
-
-def _central_states(chain: Chain, wanted: Array) -> Array:
-    """Pick a state of high degree in each component, a wanted one if there is one."""
-    links, degree = chain.walked, chain.links.degree
-    if links.n_components == 1:
-        if len(wanted) in (0, links.n):
-            return degree.argmax(0, keepdims=True)
-        return wanted[degree[wanted].argmax(0, keepdims=True)]
-    merit = -1 / (1 + degree)
-    merit[wanted] = degree[wanted]
-    return best_of_each(links.component, merit)
-
-
-def best_of_each(group: Array, merit: Array) -> Array:
-    """Return the first state of greatest merit in each group but -1, by group."""
-    if not group.any():
-        return merit.argmax(0, keepdims=True)
-    best = np.full(group.max() + 2, -np.inf)
-    np.maximum.at(best, group, merit)
-    states = np.flatnonzero((merit == best[group]) & (group >= 0))
-    states = states[np.argsort(group[states], kind="stable")]
-    return states[opens_run(group[states])]
+            grounds = best_of_each(chain.recurrent, chain.forward(chain.mass))
+            engine = directed_engine(chain.matrix(), grounds, method)
+            return task(_General(chain, engine, grounds))
+        A = chain.laplacian(central_grounds(chain.walked, first))
+        if chain.alpha == 1:
+            return with_engine(A, work, method, lambda G: task(_Reversible(chain, G)))
+        work = work._replace(solves=work.solves + 3)
+        return with_engine(A, work, method, lambda G: task(_Restarting(chain, G, A)))
 
 
 def _assemble(
@@ -131,7 +110,8 @@ class _Reversible(Identity):
         return self.chain.mass / self.chain.mass.sum()
 
     def sums(self, x: Array, targets: Array | slice, paired: bool) -> Sums:
-        volume, total = self.chain.mass.sum(), x.sum()
+        # The sources and targets connect, and so share the component of the first state.
+        volume, total = self.chain.links.volumes[0], x.sum()
         potential = self.potential(x)
         pull = volume * potential[targets]
         slope = np.full(len(pull), volume * total)
@@ -141,14 +121,12 @@ class _Reversible(Identity):
         return Sums(slope, mean - 2 * pull, mean + 2 * pull)
 
     def times(self, sources: Array, targets: Array) -> tuple[Array, Array]:
-        links = self.chain.links
-        component, known = links.component, self.engine.known
-        if "degree" not in known:
-            known["degree"] = (
-                self.engine.solve(links.degree),
-                np.bincount(component, links.degree),
-            )
-        s, volume = known["degree"][0], known["degree"][1][component[targets]]
+        links, engine = self.chain.links, self.engine
+        (s,) = cache.find(engine, _Potential) or cache.keep(
+            engine, _Potential(engine.solve(links.degree))
+        )
+        component = links.component
+        volume = links.volumes[component[targets]]
         block, diagonal = self.engine.entries(sources, targets)
         times, size = _assemble(block, diagonal, volume, s[sources], s[targets])
         if links.n_components > 1:
@@ -160,11 +138,15 @@ class _Reversible(Identity):
 class _General(Identity):
     """Teleportation by a matrix. G inverts I − P, c = 1/π and s = G1."""
 
+    def __init__(self, chain: Chain, engine: Engine, grounds: Array) -> None:
+        super().__init__(chain, engine)
+        self._grounds = grounds
+
     @cached_property
     def _visits(self) -> Array:
         """The mean visits to each state between two to the ground of its class."""
         at_ground = np.zeros(self.chain.n)
-        at_ground[self.grounds] = 1
+        at_ground[self._grounds] = 1
         return self.engine.solve_left(self.chain.forward(at_ground)) + at_ground
 
     @cached_property
@@ -204,11 +186,11 @@ class _Restarting(Identity):
     not in the numbers. s is the mean time to the next jump.
     """
 
-    def __init__(self, chain: Chain, engine: Engine, grounds: Array) -> None:
-        super().__init__(chain, engine, grounds)
+    def __init__(self, chain: Chain, engine: Engine, A: Laplacian) -> None:
+        super().__init__(chain, engine)
         self._leak = chain.mass * chain.jump_chance
-        self._u = engine.solve(chain.into(grounds))
-        self._u[grounds] = 1
+        self._u = engine.solve(A.to_grounds)
+        self._u[A.grounds] = 1
         self._share = self._u / self._over_component(self._leak * self._u)
         self._from_landing = engine.solve(chain.landing)
         reached = self._over_component(chain.landing * self._u)

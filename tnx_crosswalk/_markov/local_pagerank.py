@@ -6,6 +6,7 @@ times its degree. The walk is reversible, so no score is then short by more than
 
 import math
 import threading
+from collections.abc import Callable
 
 import numpy as np
 import scipy.sparse as sp
@@ -34,9 +35,7 @@ def personalized(
     """Return the scores for each source, each short by at most `tol` times its degree."""
     if not len(sources):
         return sp.csr_array((0, links.n))
-    if "volumes" not in links.cache:
-        links.cache["volumes"] = links.degree.sum(), np.bincount(links.component)
-    (volume, sizes), entries = links.cache["volumes"], len(links.rows[1])
+    volume, entries = links.volumes.sum(), len(links.rows[1])
     # Where the mean link weighs more than 1, the degrees count in units of it.
     scale = min(links.unit, entries / volume) if entries else 1.0
     epsilon = max(tol * scale, _FINEST / (volume or 1))
@@ -48,6 +47,8 @@ def personalized(
     require_time(
         work * _PUSHED, "Each source", "Lower alpha, raise tol, or use pagerank."
     )
+
+    push = _push.sized(work * len(sources))
 
     def require_room(count: float) -> None:
         require_memory(
@@ -61,7 +62,7 @@ def personalized(
             count = 0
             for place in range(part.start, part.stop):
                 rows[place] = _row(
-                    links, chosen[place], alpha, epsilon, work, spare, stop
+                    links, chosen[place], alpha, epsilon, push, spare, stop
                 )
                 count += len(rows[place][0])
                 advance(1)
@@ -71,7 +72,7 @@ def personalized(
             in_shares(run, len(chosen), 8, lambda: _scratch(links.n))
         return [rows[place] for place in range(len(chosen))]
 
-    if not fits(_ENTRY_BYTES * float(sizes[links.component[sources]].sum())):
+    if not fits(_ENTRY_BYTES * links.component_sizes[links.component[sources]].sum()):
         some = sources[:: -(-len(sources) // _PROBES)]
         require_room(
             len(sources) * (10 + np.mean([len(row) for row, _ in rows_of(some)]))
@@ -95,7 +96,7 @@ def _row(
     source: int,
     alpha: float,
     epsilon: float,
-    work: float,
+    push: Callable[..., tuple[int, int, int]],
     spare: tuple[Array, ...],
     stop: threading.Event,
 ) -> Row:
@@ -105,7 +106,7 @@ def _row(
     held[source], marks[source], queue[0], seen[0] = 1, _QUEUED, source, source
     head, tail, count = 0, 1, 1
     while head != tail and not stop.is_set():
-        head, tail, count = _push.sized(work)(
+        head, tail, count = push(
             links.rows, links.degree, alpha, epsilon, spare, head, tail, count
         )
     states = seen[:count]

@@ -8,8 +8,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from tnx_crosswalk._linalg import cache as keeping
-from tnx_crosswalk._linalg.engine import Work
+from tnx_crosswalk._linalg.cache import MOST_BYTES
+from tnx_crosswalk._linalg.dispatch import foresee
+from tnx_crosswalk._linalg.engine import ACCURACY, Work
 from tnx_crosswalk._markov.chain import Chain
 from tnx_crosswalk._markov.hitting import mean_times, require_finite
 from tnx_crosswalk._markov.identities import Identity, with_identity
@@ -20,6 +21,8 @@ from tnx_crosswalk._utils.types import Array
 from tnx_crosswalk.exceptions import ConvergenceError
 
 _MOST_REDONE = 3e8  # targets times links: a few minutes
+# The errors to ask of an iteration at first, given how much usually cancels in a sum.
+_PAIRED, _UNPAIRED = ACCURACY / 4, ACCURACY / 20
 
 
 def time_matrix(chain: Chain, sources: Array, targets: Array, method: str) -> Array:
@@ -31,17 +34,17 @@ def time_matrix(chain: Chain, sources: Array, targets: Array, method: str) -> Ar
     )
     if len(sources) == 0 or len(targets) == 0:
         return np.zeros((len(sources), len(targets)))
-    if len(targets) == 1 and not _is_factorised(chain, method):
+    fewer_rows = len(sources) < len(targets)
+    work = Work(1, len(targets) * fewer_rows, min(len(sources), len(targets)))
+    if len(targets) == 1 and not _shares_a_factor(chain, method):
         return mean_times(chain, targets, method)[sources, None]
 
     def task(identity: Identity) -> tuple[Array, Array]:
         times, size = identity.times(sources, targets)
         same = sources[:, None] == targets
         times[same] = size[same] = 0
-        return times, np.logical_or.reduce(_doubtful(times, size, identity))
+        return times, np.logical_or.reduce(identity.engine.doubtful(times, size))
 
-    shorter = min(len(sources), len(targets))
-    work = Work(1, _union(chain.n, sources, targets), shorter, len(targets) == shorter)
     times, doubtful = with_identity(chain, work, method, task)
     for column, hitting in _redo(chain, targets, doubtful, method):
         times[:, column] = hitting[sources]
@@ -50,22 +53,17 @@ def time_matrix(chain: Chain, sources: Array, targets: Array, method: str) -> Ar
 
 def times_to(chain: Chain, targets: Array, method: str) -> Array:
     """Return the mean time from each state to the first of `targets`."""
-    if len(targets) == 1 and _is_factorised(chain, method):
+    if len(targets) == 1:
         return time_matrix(chain, np.arange(chain.n), targets, method)[:, 0]
     return mean_times(chain, targets, method)
 
 
-def _union(n: int, sources: Array, targets: Array) -> Array:
-    return (
-        sources
-        if len(sources) == n and (np.diff(sources) == 1).all()
-        else np.union1d(sources, targets)
-    )
-
-
-def _is_factorised(chain: Chain, method: str) -> bool:
-    uniform = chain.jump_matrix is None
-    return uniform and keeping.grounds(chain.walked, chain.alpha, method) is not None
+def _shares_a_factor(chain: Chain, method: str) -> bool:
+    """Tell whether a factorisation will be kept, and so can serve every target."""
+    if chain.jump_matrix is not None:
+        return False
+    route, cost, _ = foresee(chain.walked, chain.alpha, Work(1), method)
+    return route != "cg" and cost.bytes <= MOST_BYTES
 
 
 def mean_over_pairs(chain: Chain, count: int, method: str) -> float:
@@ -102,11 +100,8 @@ def _trace_less_mean(identity: Identity) -> float | None:
     n, engine = identity.chain.n, identity.engine
     mean = dot(identity.equilibrium, engine.solve(np.ones(n)))
     trace = float(engine.diagonal(np.arange(n)).sum())
-    return (
-        trace - mean
-        if trace <= engine.amplification * (trace - mean) < np.inf
-        else None
-    )
+    found = trace - mean
+    return None if engine.doubtful(np.array(found), np.array(trace)) else found
 
 
 def from_equilibrium(chain: Chain, method: str) -> Array:
@@ -125,32 +120,22 @@ def _sums(
 
     def task(identity: Identity) -> tuple[Array, Array, Array]:
         x = identity.equilibrium if given is None else given
-        found = attempt(identity, x)
-        return (
-            attempt(identity, x)
-            if found[2].any() and identity.engine.sharpen()
-            else found
-        )
-
-    def attempt(identity: Identity, x: Array) -> tuple[Array, Array, Array]:
         slope, sums, size = identity.sums(x, picked, paired)
         slope *= identity.engine.diagonal(targets)
         sums += slope
         size += slope
         if not paired:
-            return x, sums, _doubtful(sums, size, identity)
+            return x, sums, identity.engine.doubtful(sums, size)
         whole = np.array([[dot(x[picked], sums)], [dot(x[picked], size)]])
-        return x, sums, _doubtful(whole[0], whole[1], identity).repeat(len(targets))
+        return x, sums, identity.engine.doubtful(*whole).repeat(len(targets))
 
-    x, sums, doubtful = with_identity(chain, Work(1, targets), method, task)
+    work = Work(1, len(targets), error=_PAIRED if paired else _UNPAIRED)
+    first = None if given is None else len(targets)
+    x, sums, doubtful = with_identity(chain, work, method, task, first)
     for place, hitting in _redo(chain, targets, doubtful, method):
         with np.errstate(over="ignore"):
             sums[place] = dot(x[x > 0], hitting[x > 0])
     return x, require_finite(sums)
-
-
-def _doubtful(values: Array, size: Array, identity: Identity) -> Array:
-    return ~((size <= identity.engine.amplification * values) & (size < np.inf))
 
 
 def _redo(

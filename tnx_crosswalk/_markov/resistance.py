@@ -1,39 +1,40 @@
 """Effective resistances, R_ij = G_ii + G_jj − 2 G_ij, from the selected inverse."""
 
-import functools
-
 import numpy as np
 
 from tnx_crosswalk._linalg.dispatch import with_engine
-from tnx_crosswalk._linalg.engine import Engine, Work
+from tnx_crosswalk._linalg.engine import ACCURACY, Engine, Work
+from tnx_crosswalk._linalg.laplacian import Laplacian, central_grounds
 from tnx_crosswalk._linalg.links import Links
-from tnx_crosswalk._markov.chain import Chain
-from tnx_crosswalk._markov.identities import Identity, best_of_each, with_identity
+from tnx_crosswalk._utils.arrays import best_of_each
 from tnx_crosswalk._utils.types import Array
 from tnx_crosswalk.exceptions import ConvergenceError
 
 _MOST_REDONE = 3e8  # factorisations times links: a few minutes
+_MOST_MOVES = 10  # of the ground, however large the complex
 
 
 def resistance_sums(links: Links, method: str) -> Array:
     """Return Σ_j R_ij for each state of a connected walk, in the inverse of its `unit`.
 
-    By the triangle inequality, the terms exceed the result at most 4n times.
+    If too much cancels, the ground moves to a state of least sum. By the triangle inequality
+    the terms are then within a small factor of the results.
     """
-    everything = np.arange(links.n)
+    n, grounds = links.n, central_grounds(links)
 
-    def task(identity: Identity) -> Array:
-        engine = identity.engine
-        pull = 2 * engine.solve(np.ones(links.n))
-        while True:
-            diagonal = engine.diagonal(everything)
-            push = links.n * diagonal + diagonal.sum()
-            if (push + pull <= engine.amplification * (push - pull)).all():
-                return push - pull
-            if not engine.sharpen():
-                raise _too_uneven()
+    def task(engine: Engine) -> tuple[Array, Array, bool]:
+        pull, diagonal = 2 * engine.solve(np.ones(n)), engine.diagonal(np.arange(n))
+        push = n * diagonal + diagonal.sum()
+        return push - pull, pull, bool(engine.doubtful(push - pull, push + pull).any())
 
-    return with_identity(Chain(links), Work(1, everything), method, task)
+    work = Work(1, n, error=ACCURACY / 20)
+    for _ in range(_MOST_MOVES):
+        A = Laplacian(links, 1, grounds)
+        sums, pull, doubtful = with_engine(A, work, method, task)
+        if not doubtful:
+            return sums
+        grounds = (sums + 1e-12 * pull).argmin(0, keepdims=True)
+    raise _too_uneven()
 
 
 def on_links(links: Links, method: str) -> Array:
@@ -41,33 +42,27 @@ def on_links(links: Links, method: str) -> Array:
 
     A strong link far from the ground loses its digits, so the ground then moves next to it.
     """
-    chain, work = Chain(links), Work(0, np.arange(links.n))
     found, left = np.empty(len(links)), np.arange(len(links))
 
-    def attempt(chosen: Array, engine: Engine) -> Array:
-        """Fill in the `chosen` links, and return those in doubt."""
-        engine.sharpen()
-        i, j = links.tail[chosen], links.head[chosen]
+    def task(engine: Engine) -> Array:
+        """Fill in the links that are `left`, and return those in doubt."""
+        i, j = links.tail[left], links.head[left]
         diagonal, across = engine.on_links(i, j)
         ends = diagonal[i] + diagonal[j]
-        found[chosen] = ends - 2 * across
-        return chosen[~(2 * ends <= engine.amplification * found[chosen])]
+        found[left] = ends - 2 * across
+        return left[engine.doubtful(found[left], 2 * ends)]
 
-    if len(left):
-        left = with_identity(
-            chain, work, method, lambda each: attempt(left, each.engine)
-        )
-    for _ in range(max(int(_MOST_REDONE / (len(links) + 1e5)), 4)):
+    if not len(links):
+        return found
+    grounds, work = central_grounds(links), Work(diagonal=links.n)
+    for _ in range(max(int(_MOST_REDONE / (len(links) + 1e5)), _MOST_MOVES)):
+        left = with_engine(Laplacian(links, 1, grounds), work, method, task)
         if not len(left):
-            break
-        doubts = np.bincount(
-            np.append(links.tail[left], links.head[left]), minlength=links.n
-        )
-        system = chain.system(best_of_each(links.component, doubts))
-        left = with_engine(system, work, method, functools.partial(attempt, left))
-    if len(left):
-        raise _too_uneven()
-    return found
+            return found
+        ends = np.append(links.tail[left], links.head[left])
+        doubts = np.bincount(ends, minlength=links.n)
+        grounds = np.sort(best_of_each(links.component, doubts))
+    raise _too_uneven()
 
 
 def _too_uneven() -> ConvergenceError:

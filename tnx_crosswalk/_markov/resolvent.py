@@ -17,9 +17,10 @@ import scipy.sparse as sp
 
 from tnx_crosswalk._linalg import costs
 from tnx_crosswalk._linalg.cg.block import BlockSolver, in_blocks
-from tnx_crosswalk._linalg.cg.engine import WIDEST_SPREAD
 from tnx_crosswalk._linalg.cg.schur import WIDTH, Reduced
+from tnx_crosswalk._linalg.dispatch import sizes_of
 from tnx_crosswalk._linalg.links import Links
+from tnx_crosswalk._linalg.select import WIDEST_SPREAD
 from tnx_crosswalk._markov.chain import Chain, JumpMatrix
 from tnx_crosswalk._runtime.cluster import share_out
 from tnx_crosswalk._runtime.memory import fits
@@ -57,12 +58,11 @@ class Resolvent:
         size = 150.0 * len(links) + (80 + rows) * links.n
         if not (simple and even and fits(size + 16 * _terms(reach) * count)):
             return math.inf
-        series = costs.iterations(links.n, len(links), 2 * _terms(reach))
+        series = costs.products(sizes_of(links), 2 * _terms(reach))
         if not reach:
             return series
         steps = _steps(reach, 2 if links.skeleton is not None else 1)
-        blocks = costs.iterations(links.n, len(links), 2 * (count + WIDTH) * steps, 0)
-        return series + blocks + costs.coarse(len(links), 0)
+        return series + costs.blocks(sizes_of(links), 2 * (count + WIDTH) * steps)
 
     def bounds(self, alpha: float) -> tuple[float, float]:
         """Return a least and a greatest possible mean of T over the pairs."""
@@ -104,7 +104,7 @@ class _Quadrature:
     """The Lanczos matrix of each state, long enough to give R_jj up to α = `reach`."""
 
     def __init__(self, chain: Chain, count: int, reach: float) -> None:
-        system = replace(chain, alpha=HIGHEST).system(np.empty(0, int))
+        system = replace(chain, alpha=HIGHEST).laplacian(np.empty(0, int))
         # Where eliminating leaves no links, the rest depends on α² alone.
         reduced = Reduced(system, only_by_parity=True)
         self._power = 2 if len(reduced.eliminated) else 1

@@ -44,7 +44,7 @@ def pagerank(chain: Chain, tol: float, max_iter: int) -> Array:
     # Half, since normalising at the end can double the error.
     goal = tol / 2 * (1 - chain.alpha) * (v / chain.jump_chance).sum()
 
-    system = Reduced(chain.system(np.empty(0, int)))
+    system = Reduced(chain.laplacian(np.empty(0, int)))
     unscale = np.sqrt(system.total[system.remaining])
     wanted = residual = system.reduce(b)
     y, left, error = np.zeros(len(wanted)), max_iter, math.inf

@@ -7,11 +7,12 @@ number of steps and leave their state in arrays, so that Ctrl-C is heard.
 
 import threading
 from collections.abc import Callable, Iterator
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import scipy.sparse as sp
 
+from tnx_crosswalk._linalg import cache
 from tnx_crosswalk._markov.chain import Chain
 from tnx_crosswalk._markov.reach import out_of_reach
 from tnx_crosswalk._runtime.jit import Kernel, helper, kernel
@@ -30,18 +31,25 @@ _MIX = np.uint64(0xBF58476D1CE4E5B9), np.uint64(0x94D049BB133111EB)
 _SHIFT = np.uint64(30), np.uint64(27), np.uint64(31), np.uint64(11)
 
 
+class _Steps(NamedTuple):
+    table: Table
+
+
 def path(chain: Chain, start: int, rng: np.random.Generator) -> Iterator[Array]:
     """Return an endless iterator over the stretches of one walk, after `start`."""
     moves, stream = _moves(chain), _streams(rng, 1)
 
-    def stretches(state: int, length: int) -> Iterator[Array]:
+    def stretches(state: int) -> Iterator[Array]:
+        taken = 0
         while True:
-            states = np.empty(length, np.int64)
-            _trace.sized(_STEP_COST * length)(moves, stream, state, states)
-            yield states
-            state, length = int(states[-1]), min(2 * length, 2**14)
+            out = np.full((1, min(taken + 32, 2**14) + 1), state, np.int64)
+            steps = out.size - 1
+            taken += steps
+            _trace.sized(_STEP_COST * taken)(moves, stream, out, 0, steps)
+            state = out[0, -1]
+            yield out[0, 1:]
 
-    return stretches(start, 32)
+    return stretches(start)
 
 
 def paths(chain: Chain, starts: Array, steps: int, rng: np.random.Generator) -> Array:
@@ -51,7 +59,7 @@ def paths(chain: Chain, starts: Array, steps: int, rng: np.random.Generator) -> 
     if not (len(starts) and steps):
         return out
     moves, streams = _moves(chain), _streams(rng, len(starts))
-    trace = _trace_many.sized(_STEP_COST * out.size)
+    trace = _trace.sized(_STEP_COST * out.size)
 
     def run(part: slice, _: None, stop: threading.Event) -> None:
         for first in range(0, steps, _STRIDE):
@@ -124,15 +132,16 @@ def _streams(rng: np.random.Generator, count: int) -> Array:
 
 def _moves(chain: Chain) -> Moves:
     links = chain.links
-    if "moves" not in links.cache:
-        links.cache["moves"] = _table(links.matrix())
+    kept = cache.find(links, _Steps) or cache.keep(
+        links, _Steps(_table(links.matrix()))
+    )
     if chain.alpha == 1 or chain.jump is None:
         jumps = sp.csr_array((0, chain.n))
     elif chain.jump_matrix is None:
         jumps = sp.csr_array(chain.landing[None])
     else:
         jumps = chain.jump_matrix.matrix
-    return chain.alpha, links.cache["moves"], _table(jumps)
+    return chain.alpha, kept.table, _table(jumps)
 
 
 def _table(matrix: sp.csr_array) -> Table:
@@ -198,16 +207,7 @@ def _step(moves: Moves, stream: Any, state: int) -> tuple[Any, Any]:
 
 
 @kernel
-def _trace(moves: Moves, streams: Array, state: int, out: Array) -> None:
-    for place in range(len(out)):
-        streams[0], state = _step(moves, streams[0], state)
-        out[place] = state
-
-
-@kernel
-def _trace_many(
-    moves: Moves, streams: Array, out: Array, first: int, last: int
-) -> None:
+def _trace(moves: Moves, streams: Array, out: Array, first: int, last: int) -> None:
     """Fill the steps after `first`. Eight walkers take turns, so their reads overlap."""
     for lead in range(0, len(out), 8):
         for step in range(first, last):

@@ -50,14 +50,6 @@ def _announce() -> None:
     notice("Compiling the kernels for large input. This takes some seconds, once.")
 
 
-def is_cached(dispatcher: Any) -> bool:
-    """Tell whether the disk holds some version of a function that `compiled` returned."""
-    try:
-        return bool(dispatcher._cache._cache_file._load_index())
-    except Exception:  # there is no cache, or it is damaged
-        return False
-
-
 def is_disabled() -> bool:
     """Tell whether the user has set NUMBA_DISABLE_JIT."""
     return bool(numba.config.DISABLE_JIT)

@@ -1,27 +1,30 @@
 """Kernels that import numba, and compile, only when that pays.
 
 A kernel is plain Python over arrays. Large arrays are allocated by the caller, since
-NumPy asks the system for huge pages and numba does not.
+NumPy asks the system for huge pages and numba does not. Only this module knows what is
+compiled, and it tells others through `Kernel.wait`.
 """
 
+import inspect
+import os
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from pathlib import Path
 from typing import Any, TypeVar
 
 import numpy as np
 
 F = TypeVar("F", bound=Callable[..., Any])
 
-# Inner-loop steps that take the interpreter about as long as numba takes to load.
-_INTERPRETER_BUDGET = 300_000
-_COMPILER_BUDGET = 3_000_000  # and as long as it takes to compile a kernel
+_LOADING = 0.8  # seconds to import numba and read its cache
+_COMPILING = 4.0  # half of what the Cholesky kernels take: they are kept for later runs
+_STEP = 8e-6  # an interpreted inner loop takes 1e-6, but is apt to be called again
+_TRIFLE = 5000  # steps
 
 _waiting_helpers: list[Callable[..., Any]] = []
-
-
-def compiler_is_loaded() -> bool:
-    """Tell whether numba has been imported."""
-    return "numba" in sys.modules
+_assumed: ContextVar[float | None] = ContextVar("wait", default=None)
 
 
 def helper(function: F) -> F:
@@ -33,44 +36,61 @@ def helper(function: F) -> F:
     return function
 
 
+@contextmanager
+def assuming_wait(seconds: float) -> Iterator[None]:
+    """Fix what `Kernel.wait` returns, so the enclosed work takes one route in every process.
+
+    That is for results that rounding could tip, such as a partition. With 0 it is also for
+    work that repeats, and so repays the compiling.
+    """
+    token = _assumed.set(seconds)
+    try:
+        yield
+    finally:
+        _assumed.reset(token)
+
+
 class Kernel:
     """A function that is compiled on first call, and cached on disk if possible."""
-
-    any_called = False  # then this process deals with large input anyway
 
     def __init__(self, function: Callable[..., Any]) -> None:
         self._function = function
         self._compiled: Callable[..., Any] | None = None
-        self._interpreted_steps, self._called = 0.0, False
         self.__doc__ = function.__doc__
 
     def __call__(self, *arguments: Any) -> Any:
         """Run the compiled function."""
-        self._called = Kernel.any_called = True
         return (self._compiled or self._compile())(*arguments)
 
+    def wait(self) -> float:
+        """Return the seconds that another way may take, to be quicker than a first call."""
+        if (assumed := _assumed.get()) is not None:
+            return assumed
+        if self._compiled:
+            return 0
+        if not self._is_on_disk():
+            return _COMPILING
+        return 0 if "numba" in sys.modules else _LOADING
+
     def sized(self, steps: float) -> Callable[..., Any]:
-        """Return the function for `steps` of work: interpreted while it adds up to little.
+        """Return the function for `steps` of work in all, which is interpreted if they are few.
 
         Only for kernels whose result does not depend on the order of rounding.
         """
-        self._interpreted_steps += steps
-        if self._called or self._interpreted_steps > _COMPILER_BUDGET:
-            return self
-        worth_loading = self._interpreted_steps > _INTERPRETER_BUDGET
-        compiles = worth_loading and (Kernel.any_called or self.is_ready())
-        return self if compiles else self._interpret
+        few = not self._compiled and (steps < _TRIFLE or steps * _STEP < self.wait())
+        return self._interpret if few else self
 
-    def is_ready(self) -> bool:
-        """Tell whether it is compiled, in this process or on the disk. This imports numba."""
-        from tnx_crosswalk._runtime import compiler
-
-        return self._called or compiler.is_cached(self._compile())
+    def _is_on_disk(self) -> bool:
+        """Look where numba caches, without importing it. A wrong answer costs only time."""
+        source = Path(inspect.getfile(self._function))
+        index = f"{source.stem}.{self._function.__name__}-*.nbi"
+        if folder := os.environ.get("NUMBA_CACHE_DIR"):
+            return any(Path(folder).glob(f"{source.parent.name}_*/{index}"))
+        return any((source.parent / "__pycache__").glob(index))
 
     def _interpret(self, *arguments: Any) -> Any:
-        with np.errstate(
-            all="ignore"
-        ):  # integers wrap and 1/0 is inf, as when compiled
+        # Integers wrap and 1/0 is inf, as when compiled.
+        with np.errstate(all="ignore"):
             return self._function(*arguments)
 
     def _compile(self) -> Callable[..., Any]:

@@ -20,7 +20,7 @@ _CGROUP_FILES = {
 
 def fits(size: float) -> bool:
     """Tell whether `size` more bytes can be allocated."""
-    return size <= _stated_limit() and (size <= _TRIFLE or size <= free_memory())
+    return size <= free_memory(size)
 
 
 def require_memory(size: float, what: str, remedy: str) -> None:
@@ -41,8 +41,13 @@ def require_time(seconds: float, what: str, remedy: str) -> None:
         )
 
 
-def free_memory() -> float:
-    """Return the bytes left under the tightest of the limits on this process."""
+def free_memory(enough: float = math.inf) -> float:
+    """Return the bytes left under the tightest of the limits on this process.
+
+    The system is not asked if a trifle is `enough` for the caller.
+    """
+    if enough <= _TRIFLE:
+        return _stated_limit()
     import psutil
 
     process = psutil.Process()

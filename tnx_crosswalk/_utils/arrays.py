@@ -40,3 +40,14 @@ def frozen(array: Array) -> Array:
 def dot(a: Array, b: Array) -> float:
     """Return the inner product without BLAS, whose rounding depends on its threads."""
     return float((a * b).sum())
+
+
+def best_of_each(group: Array, merit: Array) -> Array:
+    """Return the first state of greatest merit in each group but -1, by group."""
+    if not group.any():
+        return merit.argmax(0, keepdims=True)
+    best = np.full(group.max() + 2, -np.inf)
+    np.maximum.at(best, group, merit)
+    states = np.flatnonzero((merit == best[group]) & (group >= 0))
+    states = states[np.argsort(group[states], kind="stable")]
+    return states[opens_run(group[states])]

@@ -5,12 +5,15 @@ from contextlib import contextmanager
 
 import numpy as np
 
-from tnx_crosswalk._linalg.dispatch import METHODS
+from tnx_crosswalk._linalg.select import METHODS
 from tnx_crosswalk._markov.chain import Chain
 from tnx_crosswalk._runtime.progress import showing
 from tnx_crosswalk._utils.checks import check_choice
 from tnx_crosswalk.classes.complex import IndexedComplex
 from tnx_crosswalk.exceptions import DisconnectedError, InvalidInputError
+
+#: Seeded results take the uncompiled route if it needs at most these seconds, in any process.
+REPRODUCIBLE_WAIT = 0.5
 
 
 @contextmanager

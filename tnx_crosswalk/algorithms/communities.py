@@ -4,11 +4,12 @@ import contextlib
 
 import numpy as np
 
+from tnx_crosswalk._linalg.eigen import least_eigenpairs
 from tnx_crosswalk._linalg.links import Links
-from tnx_crosswalk._markov.spectrum import slow_modes
+from tnx_crosswalk._runtime.jit import assuming_wait
 from tnx_crosswalk._utils.checks import as_generator, check_integer
 from tnx_crosswalk._utils.types import Array, ComplexLike, Seed, Simplex
-from tnx_crosswalk.algorithms._common import solving
+from tnx_crosswalk.algorithms._common import REPRODUCIBLE_WAIT, solving
 from tnx_crosswalk.exceptions import InvalidInputError
 from tnx_crosswalk.operators.walks import links_of
 from tnx_crosswalk.registry import register_algorithm
@@ -68,7 +69,7 @@ def spectral_communities(
         raise InvalidInputError(
             f"k={k} is more than the {nodes} nodes, and each community needs one. Lower k."
         )
-    with solving(method, progress):
+    with solving(method, progress), assuming_wait(REPRODUCIBLE_WAIT):
         label = _label_states(links, nodes, k, rng, method)
     sizes = np.bincount(label)
     members = np.split(np.argsort(label, kind="stable"), np.cumsum(sizes)[:-1])
@@ -87,7 +88,9 @@ def _label_states(
     parts = [np.flatnonzero(component == c) for c in range(count)]
     own_nodes = np.bincount(component[:nodes], minlength=count).tolist()
     modes = {
-        c: slow_modes(links if count == 1 else links.among(states), wanted, method)
+        c: least_eigenpairs(
+            links if count == 1 else links.among(states), wanted, method
+        )
         for c, states in enumerate(parts)
         if (wanted := min(k - count, own_nodes[c] - 1)) > 0
     }

@@ -5,9 +5,15 @@ from dataclasses import dataclass
 from tnx_crosswalk._markov.chain import Chain
 from tnx_crosswalk._markov.estimate import estimate_mean_over_pairs
 from tnx_crosswalk._markov.passage import mean_over_pairs
+from tnx_crosswalk._runtime.jit import assuming_wait
 from tnx_crosswalk._utils.checks import as_generator, check_positive
 from tnx_crosswalk._utils.types import ComplexLike, Seed, Teleport
-from tnx_crosswalk.algorithms._common import count_nodes, require_connected, solving
+from tnx_crosswalk.algorithms._common import (
+    REPRODUCIBLE_WAIT,
+    count_nodes,
+    require_connected,
+    solving,
+)
 from tnx_crosswalk.operators.teleportation import build_chain
 from tnx_crosswalk.registry import register_algorithm
 
@@ -148,7 +154,7 @@ def estimate_explorability(
     rtol, rng = check_positive(rtol, "rtol"), as_generator(seed)
     chain, nodes = build_chain(X, walk, alpha, teleport), count_nodes(X)
     require_connected(chain, nodes, "the explorability")
-    with solving(method, progress):
+    with solving(method, progress), assuming_wait(REPRODUCIBLE_WAIT):
         value, stderr, samples = estimate_mean_over_pairs(
             chain, nodes, rtol, rng, method
         )

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from tnx_crosswalk._linalg.eigen import least_eigenpairs
 from tnx_crosswalk._markov import passage
-from tnx_crosswalk._markov.spectrum import slow_modes
 from tnx_crosswalk._utils.types import ComplexLike, Teleport
 from tnx_crosswalk.algorithms._common import require_connected, solving
 from tnx_crosswalk.classes.scores import Scores
@@ -158,5 +158,7 @@ def spectral_gap(
         )
     with solving(method, progress):
         return (
-            0.0 if links.n_components > 1 else float(slow_modes(links, 1, method)[0][0])
+            0.0
+            if links.n_components > 1
+            else float(least_eigenpairs(links, 1, method)[0][0])
         )

@@ -11,6 +11,7 @@ import numpy as np
 
 from tnx_crosswalk._markov.curve import Curve
 from tnx_crosswalk._markov.hitting import Overflow
+from tnx_crosswalk._runtime.jit import assuming_wait
 from tnx_crosswalk._runtime.progress import bar
 from tnx_crosswalk._runtime.threads import blas_for, in_threads, thread_count
 from tnx_crosswalk._utils.checks import as_generator, brief, check_fraction
@@ -129,6 +130,7 @@ def explorability_curve(
 
     with (
         solving(method, progress),
+        assuming_wait(0),
         blas_for(chain.n),
         bar("Curve", len(alphas)) as advance,
     ):
@@ -200,6 +202,7 @@ def optimal_search(
 
     with (
         solving(method, progress),
+        assuming_wait(0),
         blas_for(chain.n),
         bar("Searching", None, unit="values") as advance,
     ):

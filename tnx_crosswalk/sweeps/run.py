@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from tnx_crosswalk._runtime.cluster import WorkerLost
+from tnx_crosswalk._runtime.jit import assuming_wait
 from tnx_crosswalk._runtime.progress import bar, showing
 from tnx_crosswalk._utils.checks import as_generator, brief, check_integer
 from tnx_crosswalk._utils.types import Seed
@@ -158,7 +159,7 @@ def _attempt(
 ) -> tuple[int, dict[str, Any] | SweepError]:
     """Run one task. A failure is returned, so that it overtakes no finished task."""
     try:
-        with showing(False):
+        with showing(False), assuming_wait(0):
             result = _flat(function(**{k: v for k, v in task.items() if k != "repeat"}))
         for key in result.keys() & task.keys():
             if fingerprint(result.pop(key)) != fingerprint(task[key]):

@@ -19,8 +19,8 @@ from tnx_crosswalk._linalg.cg.schur import (
     MOST_ITERATIONS,
     WIDTH,
     Reduced,
-    stalled,
 )
+from tnx_crosswalk._linalg.engine import Stalled
 from tnx_crosswalk._runtime.memory import require_memory
 from tnx_crosswalk._utils.types import Array
 
@@ -134,7 +134,7 @@ class BlockSolver:
                     continue
                 found += rest
             return found[: b.shape[0]]
-        raise stalled()
+        raise Stalled
 
     def solve(
         self, b: Array | sp.csr_array, rtol: float, stop: threading.Event
@@ -147,7 +147,7 @@ class BlockSolver:
                 precision is DOUBLE or self._is_solved(b, blocks, 10 * rtol**2 * found)
             ):
                 return blocks[0]
-        raise stalled()
+        raise Stalled
 
     def _converge(
         self, blocks: Array, rtol: float, known: Array | float, stop: threading.Event

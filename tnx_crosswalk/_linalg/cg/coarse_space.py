@@ -12,7 +12,7 @@ import scipy.sparse as sp
 from scipy.linalg import cholesky
 
 from tnx_crosswalk._linalg.cg.schur import Reduced
-from tnx_crosswalk._linalg.cholesky.minimum_degree import MinimumDegree
+from tnx_crosswalk._linalg.cholesky.minimum_degree import minimum_degree
 from tnx_crosswalk._linalg.links import Links
 from tnx_crosswalk._runtime.jit import kernel
 from tnx_crosswalk._runtime.threads import blas_for
@@ -29,13 +29,6 @@ def group_count(links: Links) -> int:
     if links.skeleton is None or len(links) == 0:
         return 0
     return min(links.skeleton.n, _MOST_GROUPS, max(int(4 * math.sqrt(len(links))), 500))
-
-
-def size(links: Links) -> float:
-    """Return the most bytes that the coarse matrix and its factor take."""
-    groups = group_count(links)
-    cells = min(links.n // _LARGE_CELL, _MOST_CELLS) if groups else 0
-    return 28.0 * (groups + cells) ** 2
 
 
 def coarse_level(reduced: Reduced) -> tuple[sp.csr_array, sp.csr_array]:
@@ -64,10 +57,12 @@ def coarse_level(reduced: Reduced) -> tuple[sp.csr_array, sp.csr_array]:
 def _order(E: sp.csr_array) -> Array:
     """Order the columns so that the factor stays sparse."""
     below = sp.tril(E, -1, "coo")
-    order = MinimumDegree(Links(E.shape[0], below.col, below.row))
-    while not order.finished:
-        order.advance()
-    return np.argsort(order.rank())
+    ordering = minimum_degree(Links(E.shape[0], below.col, below.row))
+    try:
+        while True:
+            next(ordering)
+    except StopIteration as finished:
+        return np.argsort(finished.value)
 
 
 def _means(links: Links, starts: Array) -> sp.csr_array:

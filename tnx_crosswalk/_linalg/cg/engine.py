@@ -7,40 +7,30 @@ from typing import Any
 import numpy as np
 import scipy.sparse as sp
 
-from tnx_crosswalk._linalg import costs
-from tnx_crosswalk._linalg.cg import coarse_space as coarse
 from tnx_crosswalk._linalg.cg.block import DOUBLE, SINGLE, BlockSolver, in_blocks
 from tnx_crosswalk._linalg.cg.schur import (
     MOST_ITERATIONS,
     WIDTH,
     Reduced,
-    stalled,
 )
-from tnx_crosswalk._linalg.engine import Engine, Work
-from tnx_crosswalk._linalg.laplacian import System
+from tnx_crosswalk._linalg.engine import Engine, Stalled, Work
+from tnx_crosswalk._linalg.laplacian import Laplacian
 from tnx_crosswalk._runtime.cluster import lane_count, share_out
 from tnx_crosswalk._runtime.progress import bar
-from tnx_crosswalk._runtime.threads import thread_count
 from tnx_crosswalk._utils.caching import cached_property
 from tnx_crosswalk._utils.types import Array
 
-WIDEST_SPREAD = 1e6  # of the weights; past it a small residual proves too little
 _TOLERANCE = 1e-11
-_QUICK, _SHARP = (
-    (2.5e-9, 4.0),
-    (1e-13, 1e4),
-)  # the diagonal's error, and its amplification
-_PLAIN_STEPS, _TWO_LEVEL_STEPS = 150, 20  # that a block usually takes at α = 1
 _MOST_ROUNDS = 60
 
 
-class Iterative(Engine):
+class ConjugateGradients(Engine):
     """Solves for single vectors to every digit, and for columns of G in blocks."""
 
-    def __init__(self, system: System, work: Work) -> None:
+    def __init__(self, system: Laplacian, work: Work) -> None:
         self.n, self._system, self._work = system.links.n, system, work
-        self._blocked = max(len(work.states), work.columns, work.samples) > 2
-        self._error, self.amplification = _SHARP if work.columns else _QUICK
+        self._blocked = max(work.diagonal, work.columns, work.samples) > 2
+        self.error = work.error
 
     @cached_property
     def _whole(self) -> Reduced:
@@ -54,35 +44,9 @@ class Iterative(Engine):
         )
         return solver
 
-    def size(self) -> float:
-        """Return the bytes needed."""
-        links = self._system.links
-        per_state = 120 + self._blocked * (60 + 8 * WIDTH * thread_count())
-        dense = self._blocked * coarse.size(links)
-        return (100.0 + 40 * self._blocked) * len(links) + per_state * self.n + dense
-
-    def seconds(self) -> float:
-        """Estimate the time of the work."""
-        work, links = self._work, self._system.links
-        gap, groups = 1 - self._system.scale, coarse.group_count(links) * self._blocked
-        steps: float = _TWO_LEVEL_STEPS if groups else _PLAIN_STEPS
-        steps = min(steps, 8 / math.sqrt(gap) if gap else math.inf)
-        diagonal = 0 if work.diagonal_is_in_block else len(work.states)
-        columns = diagonal + 4 * work.columns + work.samples
-        blocks = costs.iterations(
-            self.n, len(links), (columns + 2 * WIDTH) * steps, groups
-        )
-        single = costs.iterations(self.n, len(links), 3 * work.solves * steps)
-        return single + (blocks + costs.coarse(len(links), groups) if columns else 0)
-
     @property
     def _tolerance(self) -> float:
         return _TOLERANCE / math.sqrt(self._system.links.spread)
-
-    def sharpen(self) -> bool:
-        """Give the diagonal to more digits from now on, unless it has them already."""
-        was, (self._error, self.amplification) = self._error, _SHARP
-        return was != self._error
 
     def solve(self, b: Array) -> Array:
         """Return Gb, refined until even its smallest entries are right."""
@@ -98,7 +62,9 @@ class Iterative(Engine):
         """Correct x until it stands still, and then wherever its residual is not noise."""
         whole, x, settled = self._whole, np.zeros(self.n), False
         inverse = self._solver.precondition if self._blocked else None
-        rough = self._work.tolerance / math.sqrt(self._system.links.spread)
+        rough = (
+            (self.error > 1e-8) * self.error / 10 / math.sqrt(self._system.links.spread)
+        )
         residual, tolerance = b, rough or self._tolerance
         for _ in range(_MOST_ROUNDS):
             y, steps = whole.solve(
@@ -117,14 +83,14 @@ class Iterative(Engine):
                 residual[np.abs(residual) <= noise] = 0
                 if not residual.any():
                     return x
-        raise stalled()
+        raise Stalled
 
     def _residual(self, b: Array, x: Array) -> tuple[Array, Array]:
         """Return b − Ax, summed from the currents, and what rounding alone could give."""
         system, links = self._system, self._system.links
         free = np.isfinite(system.leak)
         residual = b - np.where(free, system.leak, 0) * x
-        current = system.scale * (x[links.tail] - x[links.head])
+        current = system.alpha * (x[links.tail] - x[links.head])
         if len(links.weights):
             current *= links.weights
         residual += np.bincount(links.head, current, self.n)
@@ -153,7 +119,7 @@ class Iterative(Engine):
         if not self._blocked:
             return super().entries(states, states)[1]
         sources, own = self._whole.selection(states)
-        shared, parts = (self._solver, self._error), in_blocks(sources, lane_count())
+        shared, parts = (self._solver, self.error), in_blocks(sources, lane_count())
         return own + np.concatenate(share_out(_forms, shared, parts, title="Solving"))
 
     def entries(self, rows: Array, columns: Array) -> tuple[Array, Array]:

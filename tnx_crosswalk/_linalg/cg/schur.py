@@ -11,13 +11,12 @@ import numpy as np
 import scipy.sparse as sp
 from scipy.sparse.linalg import LinearOperator, cg
 
-from tnx_crosswalk._linalg.laplacian import System
+from tnx_crosswalk._linalg.laplacian import Laplacian
 from tnx_crosswalk._linalg.links import Links
 from tnx_crosswalk._runtime.jit import kernel
 from tnx_crosswalk._runtime.threads import blas_for
 from tnx_crosswalk._utils.arrays import offsets_of
 from tnx_crosswalk._utils.types import Array
-from tnx_crosswalk.exceptions import ConvergenceError
 
 WIDTH = 16  # vectors in a block
 MOST_ITERATIONS = 20_000
@@ -26,13 +25,13 @@ MOST_ITERATIONS = 20_000
 class Reduced:
     """S = I − `inner` − `outer`ᵀ `outer` on the states `remaining`, once those `eliminated` are."""
 
-    def __init__(self, system: System, only_by_parity: bool = False) -> None:
+    def __init__(self, system: Laplacian, only_by_parity: bool = False) -> None:
         """With `only_by_parity`, eliminate nothing unless that leaves no links at all."""
         self.links, self._system = (links := system.links), system
-        self.scale = system.scale
+        self.scale = system.alpha
         free = np.isfinite(system.leak)
         own = links.degree if links.loops is None else _without_loops(links)
-        self.total = system.scale * own + system.leak
+        self.total = system.alpha * own + system.leak
         self.scaling = np.zeros(links.n)
         self.scaling[free] = self.total[free] ** -0.5
         eliminated = _independent_set(links, free)
@@ -49,7 +48,7 @@ class Reduced:
             np.arange(len(self.remaining)),
         )
         values = self.scaling[links.tail] * self.scaling[links.head]
-        values *= system.scale * links.weights if len(links.weights) else system.scale
+        values *= system.alpha * links.weights if len(links.weights) else system.alpha
         tail_eliminated = eliminated[links.tail]
         crossing = tail_eliminated | eliminated[links.head]
         row = place[np.where(tail_eliminated, links.tail, links.head)]
@@ -97,7 +96,7 @@ class Reduced:
         leak, held = system.leak.copy(), np.isinf(system.leak)
         for near, far in ((links.tail, links.head), (links.head, links.tail)):
             found = np.flatnonzero(held[far])
-            np.add.at(leak, near[found], system.scale * links.values[found])
+            np.add.at(leak, near[found], system.alpha * links.values[found])
         outer, inner = self.outer, sp.triu(self.inner, 1, "coo")
         sizes = np.diff(outer.indptr)
         spokes = (
@@ -158,14 +157,6 @@ class Reduced:
         with blas_for(0):
             y, _ = cg(S, b / size, rtol=rtol, maxiter=most, M=M)
         return y * size, count
-
-
-def stalled() -> ConvergenceError:
-    """Return the error for an iteration that got nowhere."""
-    return ConvergenceError(
-        "Conjugate gradients did not converge: the complex is too stretched, or its "
-        "weights too uneven. Use method='sparse', or a smaller alpha."
-    )
 
 
 def _without_loops(links: Links) -> Array:

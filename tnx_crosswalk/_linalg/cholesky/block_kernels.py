@@ -72,25 +72,6 @@ def _reach(rows: Array, low: int, high: int, row: int) -> int:
     return low
 
 
-@kernel
-def drain(layout: Tuple, values: Array, leak: Array) -> None:
-    """Turn the rates to and from the states that are held at 0 into leaks."""
-    firsts, starts, rows, offsets, _ = layout
-    for s in range(len(firsts) - 1):
-        first, width = firsts[s], firsts[s + 1] - firsts[s]
-        held = False
-        for c in range(width):
-            held |= leak[first + c] == np.inf
-        for b in range(starts[s + 1] - starts[s]):
-            i = rows[starts[s] + b]
-            for c in range(min(b, width) if held or leak[i] == np.inf else 0):
-                if leak[i] == np.inf or leak[first + c] == np.inf:
-                    place = offsets[s] + b * width + c
-                    leak[i] += values[place]
-                    leak[first + c] += values[place]
-                    values[place] = 0
-
-
 @helper
 def _pull(
     s: int,

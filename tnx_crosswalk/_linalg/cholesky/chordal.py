@@ -1,7 +1,7 @@
-"""An elimination order for tree-like complexes, in linear time.
+"""An elimination ordering for tree-like complexes, in linear time.
 
-Maximum cardinality search orders the nodes, perfectly if their graph is chordal, as a
-grown complex's is. Each simplex then goes with its earliest node, top dimension first.
+Maximum cardinality search (Tarjan and Yannakakis, SIAM J. Comput. 13, 1984) orders the nodes,
+without fill-in if their graph is chordal, as a grown complex's is.
 """
 
 import numpy as np
@@ -11,30 +11,30 @@ from tnx_crosswalk._runtime.jit import kernel
 from tnx_crosswalk._utils.types import Array
 
 
-def chordal_rank(links: Links) -> Array:
+def chordal_ordering(links: Links) -> Array:
     """Return each state's place in the order."""
     graph = links.graph
-    rank = np.empty(links.n, np.int32)
-    stacks = np.empty((len(graph), 2), np.int32)
-    _search(*graph.neighbours(), np.zeros(graph.n, np.int32), stacks, rank)
-    return rank if graph is links else lift(links, rank)
+    position, stacks = np.empty(graph.n, np.int32), np.empty((len(graph), 2), np.int32)
+    _search(*graph.neighbours(), np.zeros(graph.n, np.int32), stacks, position)
+    return lift(links, position)
 
 
-def lift(links: Links, rank: Array) -> Array:
-    """Extend, in place, the ranks of the nodes to all states."""
-    nodes = links.graph.n
-    rank[nodes:] = nodes
-    _lift(links.tail, links.head, np.zeros(nodes + 2, np.int32), rank)
-    return rank
+def lift(links: Links, first: Array) -> Array:
+    """Extend an ordering of the nodes: a cell goes with its earliest node, top rank first."""
+    if len(first) == links.n:
+        return first
+    position = np.pad(first, (0, links.n - len(first)), constant_values=len(first))
+    _lift(links.tail, links.head, np.zeros(len(first) + 2, np.int32), position)
+    return position
 
 
 @kernel
 def _search(
-    starts: Array, neighbours: Array, seen: Array, stacks: Array, rank: Array
+    starts: Array, neighbours: Array, seen: Array, stacks: Array, position: Array
 ) -> None:
-    """Rank the nodes from last to first, always one with most ranked neighbours next.
+    """Order the nodes from last to first, always one with most numbered neighbours next.
 
-    A node is pushed anew whenever its count in `seen` rises, and -1 marks it ranked.
+    A node is pushed anew whenever its count in `seen` rises, and -1 marks it numbered.
     Taking the latest push keeps each subtree together, and so in the cache.
     """
     n = len(seen)
@@ -50,7 +50,7 @@ def _search(
                 level -= 1
             else:
                 node, top[level] = stacks[top[level], 0], stacks[top[level], 1]
-        rank[node], seen[node] = place, -1
+        position[node], seen[node] = place, -1
         for other in neighbours[starts[node] : starts[node + 1]]:
             if seen[other] >= 0:
                 seen[other] += 1
@@ -61,15 +61,15 @@ def _search(
 
 
 @kernel
-def _lift(tail: Array, head: Array, starts: Array, rank: Array) -> None:
-    """Give each simplex the rank of its earliest node, then sort by counting."""
+def _lift(tail: Array, head: Array, starts: Array, position: Array) -> None:
+    """Give each simplex the position of its earliest node, then sort by counting."""
     for link in range(len(tail)):
-        rank[head[link]] = min(rank[head[link]], rank[tail[link]])
-    for group in rank:
+        position[head[link]] = min(position[head[link]], position[tail[link]])
+    for group in position:
         starts[group + 1] += 1
     for group in range(1, len(starts)):
         starts[group] += starts[group - 1]
-    for state in range(len(rank) - 1, -1, -1):
-        group = rank[state]
-        rank[state] = starts[group]
+    for state in range(len(position) - 1, -1, -1):
+        group = position[state]
+        position[state] = starts[group]
         starts[group] += 1

@@ -1,6 +1,6 @@
 """The kernels of the thin columns: LDLᵀ, its solves and its selected inverse.
 
-Columns are as in a `Plan`. They rely on one fact: if a column holds the rows a < b, then
+Columns are as in a `Analysis`. They rely on one fact: if a column holds the rows a < b, then
 column a holds b, be it thin or in a supernode. Long kernels return after a stride, so
 Ctrl-C is heard.
 """
@@ -70,7 +70,7 @@ def eliminate(
 
     `values` comes as zeros and ends as the multipliers. `leak` ends as one over the
     pivots, and as the leak of the supernodes, whose rates `blocks` gathers.
-    Nothing is ever subtracted.
+    Nothing is ever subtracted. A grounded state has an infinite leak, and no rates.
     """
     starts, rows, values, leak = factor
     link_starts, link_rows, weights = links
@@ -80,13 +80,15 @@ def eliminate(
             return j, work
         for link in _span(link_starts[j], link_starts[j + 1]):
             value = scale * weights[link] if len(weights) else scale
-            if j < m:
-                values[_seek(rows, starts[j], starts[j + 1], link_rows[link])] += value
+            other = link_rows[link]
+            if leak[j] == np.inf or leak[other] == np.inf:  # a link to a ground leaks
+                leak[j] += value
+                leak[other] += value
+            elif j < m:
+                values[_seek(rows, starts[j], starts[j + 1], other)] += value
             else:
                 base, step, place, last = _column(layout, j)
-                blocks[
-                    base + step * _skip(layout[2], place, last, link_rows[link])
-                ] += value
+                blocks[base + step * _skip(layout[2], place, last, other)] += value
         if j >= m:
             continue
         start, end = starts[j], starts[j + 1]

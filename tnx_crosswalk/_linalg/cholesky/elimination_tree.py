@@ -18,12 +18,12 @@ WIDEST = 128  # columns of a supernode
 
 @dataclass(frozen=True, eq=False)
 class Shape:
-    """States numbered by `rank`, with the number of rows below each one's diagonal.
+    """States numbered by `position`, with the number of rows below each one's diagonal.
 
     Supernode s has the columns from ``firsts[s]`` to ``firsts[s + 1]``.
     """
 
-    rank: Array
+    position: Array
     lengths: Array
     firsts: Array
 
@@ -38,16 +38,24 @@ class Shape:
         return self.widths + self.lengths[self.firsts[1:] - 1]
 
 
-def shape_of(links: Links, rank: Array) -> Shape:
+def shape_of(links: Links, position: Array) -> Shape:
     """Analyse an order, in time that is linear in the links however large the factor."""
     n, graph = links.n, links.neighbours()
     parent = np.full(n, -1, np.int32)
-    _find_parents(*graph, rank, _inverse(rank), parent, np.full(n, -1, np.int32))
+    _find_parents(
+        *graph, position, _inverse(position), parent, np.full(n, -1, np.int32)
+    )
     place, size = _postorder(parent, np.ones(n, np.int32), np.zeros(n, np.int32))
-    rank, parent = place[rank], _renumbered(parent, place)
+    position, parent = place[position], _renumbered(parent, place)
     lengths, spare = np.zeros(n, np.int32), np.full((3, n), -1, np.int32)
     _count_rows(
-        *graph, rank, _inverse(rank), parent, size[_inverse(place)], spare, lengths
+        *graph,
+        position,
+        _inverse(position),
+        parent,
+        size[_inverse(place)],
+        spare,
+        lengths,
     )
 
     thin = _postorder(parent, (lengths > THIN).astype(np.int32), lengths)[1] == 0
@@ -57,7 +65,7 @@ def shape_of(links: Links, rank: Array) -> Shape:
     parent, lengths = _renumbered(parent, place), lengths[_inverse(place)]
     opens = np.zeros(n + 1, bool)
     _gather_supernodes(count, parent, lengths, opens)
-    return Shape(place[rank], lengths, np.flatnonzero(opens))
+    return Shape(place[position], lengths, np.flatnonzero(opens))
 
 
 def _inverse(permutation: Array) -> Array:
@@ -83,7 +91,7 @@ def _postorder(parent: Array, size: Array, merit: Array) -> tuple[Array, Array]:
 def _find_parents(
     starts: Array,
     neighbours: Array,
-    rank: Array,
+    position: Array,
     order: Array,
     parent: Array,
     root: Array,
@@ -91,7 +99,7 @@ def _find_parents(
     """Build the elimination tree by Liu's method, shortening the paths in `root`."""
     for j in range(len(order)):
         for link in range(starts[order[j]], starts[order[j] + 1]):
-            i = rank[neighbours[link]]
+            i = position[neighbours[link]]
             while 0 <= i < j:
                 above, root[i] = root[i], j
                 if above < 0:
@@ -142,7 +150,7 @@ def _top(above: Array, j: int) -> int:
 def _count_rows(
     starts: Array,
     neighbours: Array,
-    rank: Array,
+    position: Array,
     order: Array,
     parent: Array,
     size: Array,
@@ -158,7 +166,7 @@ def _count_rows(
     for j in range(len(order)):
         first = j - size[j] + 1
         for link in range(starts[order[j]], starts[order[j] + 1]):
-            i = rank[neighbours[link]]
+            i = position[neighbours[link]]
             if i > j and first > reach[i]:
                 lengths[j] += 1
                 lengths[i if leaf[i] < 0 else _top(above, leaf[i])] -= 1

@@ -7,105 +7,55 @@ enough eliminations have touched it to pay for the scan. And the order stops as 
 the rest is better treated as dense.
 """
 
+from collections.abc import Generator
+
 import numpy as np
 
-from tnx_crosswalk._linalg import costs
-from tnx_crosswalk._linalg.engine import Work
+from tnx_crosswalk._linalg.costs import Factor
 from tnx_crosswalk._linalg.links import Links
 from tnx_crosswalk._runtime.jit import helper, kernel
-from tnx_crosswalk._runtime.memory import fits
 from tnx_crosswalk._runtime.progress import bar
 from tnx_crosswalk._utils.types import Array
 
 _STRIDE = 2**21  # steps between two returns to Python
+_DENSE = 0.6  # the share of the rest in a column, from which the rest counts as dense
+_CORE = 3.3  # the least order of that dense part, over the length of the latest columns
 
 # The columns of the table of states.
-_LENGTH, _DEGREE, _BEFORE, _AFTER, _MARK, _CREDIT, _RANK, _OWNER = range(8)
-_OUTSIDE = (
-    _DEGREE  # an element has no degree: this counts its states outside the pivot's
-)
+_LENGTH, _DEGREE, _BEFORE, _AFTER, _MARK, _CREDIT, _POSITION, _OWNER = range(8)
+# An element has no degree. This counts its states outside the pivot's.
+_OUTSIDE = _DEGREE
 
 
-def minimum_degree_rank(links: Links, work: Work, budget: float) -> Array | None:
-    """Return each state's place; None once the factor shows not to fit, or to pass `budget`."""
-    n, order, updates = links.n, MinimumDegree(links), 0.0
+def minimum_degree(links: Links) -> Generator[Factor, None, Array]:
+    """Yield forecasts that the factor will hardly beat, and return each state's position."""
+    n, graph = links.n, links.neighbours()
+    table, first = np.full((n, 8), -1, np.int32), np.full(n + 1, -1, np.int32)
+    _enqueue_all(graph[0], table, first)
+    starts, rows = np.zeros(n + 1, np.int64), np.empty(2 * (n + len(links)), np.int32)
+    count, updates = 0, 0.0
     with bar("Ordering", n) as advance:
-        while not order.finished:
-            done = order.count
-            order.advance()
-            advance(order.count - done)
-            lengths = np.diff(order.starts[done : order.count + 1]).astype(float)
+        while True:
+            if starts[count] + n > len(rows):
+                rows = np.concatenate([rows, np.empty_like(rows)])
+            done = count
+            count, finished = _eliminate(count, *graph, table, first, starts, rows)
+            advance(count - done)
+            if finished:
+                break
+            lengths = np.diff(starts[done : count + 1]).astype(float)
             updates += np.square(lengths).sum()
             # The rest costs least if its columns grow no longer than the latest.
-            height = (
-                float(np.median(lengths[-len(lengths) // 4 :])) if len(lengths) else 0
-            )
-            rest = n - order.count
-            core = (
-                rest if order.finished else min(int(height / _dense_share(rest)), rest)
-            )
-            entries = order.starts[order.count] + (rest - core) * height
+            height, rest = float(np.median(lengths[-len(lengths) // 4 :])), n - count
+            core = min(_CORE * height, rest)
+            entries = starts[count] + (rest - core) * height
             squares = updates + (rest - core) * height**2
-            least = costs.Factor(
-                n,
-                0,
-                0,
-                entries + core**2 / 2,
-                squares + core**3 / 3,
-                squares / 4,
-                entries,
-            )
-            if least.seconds(work) > budget or not fits(least.size()):
-                return None
-    return order.rank()
-
-
-def is_compiled() -> bool:
-    """Tell whether this order has been used before."""
-    return _eliminate.is_ready()
-
-
-class MinimumDegree:
-    """An ordering in progress. Column k of the factor is ``rows[starts[k]:starts[k+1]]``."""
-
-    def __init__(self, links: Links) -> None:
-        n = links.n
-        self._offsets, self._lists = links.neighbours()
-        self._table = np.full((n, 8), -1, np.int32)
-        self._first = np.full(n + 1, -1, np.int32)
-        _enqueue_all(self._offsets, self._table, self._first)
-        self.starts = np.zeros(n + 1, np.int64)
-        self.rows = np.empty(2 * (n + len(links)), np.int32)
-        self.count = 0
-        self.finished = False
-
-    def advance(self) -> None:
-        """Eliminate some more states."""
-        if self.starts[self.count] + len(self._table) > len(self.rows):
-            self.rows = np.concatenate([self.rows, np.empty(len(self.rows), np.int32)])
-        self.count, self.finished = _eliminate(
-            self.count,
-            self._offsets,
-            self._lists,
-            self._table,
-            self._first,
-            self.starts,
-            self.rows,
-        )
-
-    def rank(self) -> Array:
-        """Return each state's place in the order, with those that remain last."""
-        rank = self._table[:, _RANK].copy()
-        rest = np.flatnonzero(rank < 0)
-        rest = rest[np.argsort(self._table[rest, _DEGREE], kind="stable")]
-        rank[rest] = np.arange(self.count, len(rank))
-        return rank
-
-
-@helper
-def _dense_share(rest: int) -> float:
-    """Return the share of the `rest` at which a state costs as much here as among dense ones."""
-    return min(max(rest / 6000, 0.08), 0.3)
+            stored, flops = entries + core**2 / 2, squares + core**3 / 3
+            yield Factor(0, 0, stored, flops, squares / 4, entries)
+    position = table[:, _POSITION].copy()
+    left = np.flatnonzero(position < 0)
+    position[left[np.argsort(table[left, _DEGREE], kind="stable")]] = range(count, n)
+    return position
 
 
 @helper
@@ -162,10 +112,10 @@ def _gather(
     table[pivot, _MARK] = k
     for entry in entries:
         entry = _owner(table, entry)
-        if table[entry, _RANK] >= 0:
+        if table[entry, _POSITION] >= 0:
             table[entry, _OWNER] = pivot
             for state in rows[
-                starts[table[entry, _RANK]] : starts[table[entry, _RANK] + 1]
+                starts[table[entry, _POSITION]] : starts[table[entry, _POSITION] + 1]
             ]:
                 if table[state, _MARK] != k:
                     table[state, _MARK], rows[end] = k, state
@@ -182,7 +132,7 @@ def _prune(state: int, k: int, entries: Array, table: Array, starts: Array) -> N
     kept = 0
     for entry in entries:
         entry = _owner(table, entry)
-        column = table[entry, _RANK]
+        column = table[entry, _POSITION]
         if column >= 0:
             if table[entry, _MARK] != k:
                 table[entry, _MARK] = k
@@ -203,7 +153,7 @@ def _degree_beyond(pivot: int, entries: Array, table: Array) -> int:
     """Bound a pruned state's neighbours outside the pivot's, absorbing empty elements."""
     degree = 0
     for entry in entries:
-        if table[entry, _RANK] < 0:
+        if table[entry, _POSITION] < 0:
             degree += 1
         elif entry != pivot:
             degree += table[entry, _OUTSIDE]
@@ -224,7 +174,8 @@ def _eliminate(
 ) -> tuple[int, bool]:
     """Go on from step `k` for a while; return the next step, and whether the rest is dense.
 
-    A list never grows: the entry that led to the pivot now stands for its element.
+    Column k of the factor is ``rows[starts[k]:starts[k + 1]]``. A list never grows:
+    the entry that led to the pivot now stands for its element.
     """
     n, least, steps = len(table), 0, 0
     while k < n and steps < _STRIDE and starts[k] + n <= len(rows):
@@ -234,10 +185,10 @@ def _eliminate(
         entries = lists[offsets[pivot] : offsets[pivot] + table[pivot, _LENGTH]]
         starts[k + 1] = _gather(pivot, k, entries, table, starts, rows)
         column = rows[starts[k] : starts[k + 1]]
-        if len(column) > _dense_share(n - k) * (n - k):
+        if len(column) > _DENSE * (n - k):
             return k, True
         _dequeue(table, first, pivot)
-        table[pivot, _RANK], table[pivot, _BEFORE] = k, -1
+        table[pivot, _POSITION], table[pivot, _BEFORE] = k, -1
         for state in column:
             table[state, _CREDIT] += 24 + len(column)
             length = table[state, _LENGTH]

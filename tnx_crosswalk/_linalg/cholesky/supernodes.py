@@ -59,17 +59,15 @@ def layout_of(
     starts = offsets_of(heights)
     rows = np.empty(starts[-1], np.int32)
     layout = Layout(shape.firsts, starts, rows, offsets_of(heights * widths), owner)
-    spare = np.full(len(shape.rank), -1, np.int32), np.full((count, 2), -1, np.int32)
+    spare = (
+        np.full(len(shape.position), -1, np.int32),
+        np.full((count, 2), -1, np.int32),
+    )
     _unite_rows(tuple(layout), *links, *thin, *spare)
     keys = np.repeat(np.arange(count) << 32, heights) | rows
     keys.sort()
     rows[:] = keys.astype(np.int32)
     return layout
-
-
-def is_compiled() -> bool:
-    """Tell whether a factor with supernodes has been made before."""
-    return _find_lowest.is_ready()
 
 
 def schedule_of(layout: Layout) -> Schedule:
@@ -143,7 +141,7 @@ def _unite_rows(
 ) -> None:
     """List, unsorted, the rows of each supernode's links and of its children.
 
-    `family` is as `plan` leaves it, and `children` becomes the same among supernodes.
+    `family` is as `analysis` leaves it, and `children` becomes the same among supernodes.
     """
     firsts, starts, rows, _, owner = layout
     for s in range(len(firsts) - 1):

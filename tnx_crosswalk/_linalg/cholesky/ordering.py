@@ -1,0 +1,40 @@
+"""The choice of a fill-reducing ordering, for a complex that is not tree-like."""
+
+from collections.abc import Generator
+
+import numpy as np
+
+from tnx_crosswalk._linalg import costs
+from tnx_crosswalk._linalg.cholesky.chordal import lift
+from tnx_crosswalk._linalg.cholesky.minimum_degree import minimum_degree
+from tnx_crosswalk._linalg.cholesky.nested_dissection import nested_dissection
+from tnx_crosswalk._linalg.links import Links
+from tnx_crosswalk._utils.types import Array
+
+# The sizes from which nested dissection repays the start of its process.
+_SURFACE_NODES, _VOLUME_STATES = 100_000, 10_000
+
+
+def fill_reducing_ordering(links: Links) -> Generator[costs.Factor, None, Array]:
+    """Yield forecasts of the factor, and return each state's position.
+
+    On a surface it is enough to order the nodes. Each cell then goes with its earliest node.
+    """
+    mesh = _is_mesh_like(links)
+    surface = mesh and len(links.graph) <= 3 * links.graph.n
+    graph, order = links.graph if surface else links, None
+    if mesh and graph.n > (_SURFACE_NODES if surface else _VOLUME_STATES):
+        seconds = costs.DISSECTED * (graph.n + len(graph))
+        yield costs.Factor(pending=costs.Cost(2 * seconds, 0))
+        order = nested_dissection(graph)
+    if order is None:
+        order = yield from minimum_degree(graph)
+    return lift(links, order)
+
+
+def _is_mesh_like(links: Links) -> bool:
+    """Tell whether nearly all nodes have about the same few neighbours."""
+    graph = links.graph
+    degree = np.bincount(np.concatenate([graph.tail, graph.head]), minlength=graph.n)
+    usual, high = np.quantile(degree[degree > 0], [0.5, 0.99]) if len(graph) else (0, 1)
+    return bool(high <= 3 * usual <= 90 and links.n <= 100 * graph.n)

@@ -1,0 +1,52 @@
+"""The choice of engine: a pure function of the matrix's sizes, the work and the machine."""
+
+import math
+from typing import Literal, NamedTuple
+
+from tnx_crosswalk._linalg import costs
+from tnx_crosswalk._linalg.costs import Factor, Sizes
+from tnx_crosswalk._linalg.engine import Work
+from tnx_crosswalk._runtime.memory import LONGEST
+
+Route = Literal["dense", "star-mesh", "cholesky", "cg"]
+
+METHODS = ("auto", "dense", "sparse", "cg")
+WIDEST_SPREAD = 1e6  # of the weights, past which conjugate gradients are apt to stall
+MOST_DENSE = 800  # states that are solved faster than numba loads
+_MOST_UNCOMPILED = 150_000  # states
+
+
+class Machine(NamedTuple):
+    """The bytes that are free, the threads, and the seconds that the kernels would keep us."""
+
+    memory: float
+    threads: int = 1
+    wait: float = 0
+
+
+def select(
+    sizes: Sizes, work: Work, factor: Factor | None, method: str, machine: Machine
+) -> Route | None:
+    """Return the quickest route that `method` allows and that fits; None if there is none.
+
+    `factor` is what is known so far of the Cholesky factor, and None if that is ruled out.
+    """
+    if method == "dense" or (method == "auto" and sizes.states <= MOST_DENSE):
+        fits = costs.dense(sizes.states, work).bytes <= machine.memory
+        return "dense" if fits else None
+
+    # Only where memory is plentiful, so that `wait` never decides whether work is refused.
+    modest = sizes.states <= _MOST_UNCOMPILED
+    plentiful = 400 * sizes.links + 5e8 <= machine.memory
+    if method == "auto" and machine.wait and modest and plentiful:
+        return "star-mesh"
+
+    longest = LONGEST if method == "auto" else math.inf
+    cg = costs.conjugate_gradients(sizes, work, machine.threads)
+    iterates = method != "sparse" and sizes.spread <= WIDEST_SPREAD
+    iterates = iterates and cg.seconds <= longest and cg.bytes <= machine.memory
+    if method != "cg" and factor is not None:
+        seconds, size = costs.cholesky(sizes, work, factor)
+        if seconds <= (cg.seconds if iterates else longest) and size <= machine.memory:
+            return "cholesky"
+    return "cg" if iterates else None
