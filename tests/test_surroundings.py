@@ -4,12 +4,13 @@ import os
 import signal
 import subprocess
 import sys
+import threading
 import time
 
 import pytest
 
 import tnx_crosswalk as cw
-from tests import cases
+from tests import cases, optional
 from tnx_crosswalk._runtime import memory
 
 posix = pytest.mark.skipif(os.name != "posix", reason="forks, or sends a signal")
@@ -43,6 +44,47 @@ assert cw.simulate_occupation([[0, 1]], 30_000)[0, 1] == 0.5
 """
     printed = cases.python(code, env=os.environ | {"NUMBA_DISABLE_JIT": "1"})
     cases.close(printed.split(), [507.0230043] * 2)
+
+
+@pytest.fixture
+def interruptible():
+    """Hear Ctrl-C here and in child processes, which a background job would not."""
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, before)
+
+
+@posix
+def test_ctrl_c_stops_compiled_threads(interruptible):
+    cw.simulate_occupation([[0, 1]], 10**6)
+    threading.Timer(0.3, os.kill, (os.getpid(), signal.SIGINT)).start()
+    with pytest.raises(KeyboardInterrupt):
+        cw.simulate_occupation([[0, 1]], 10**14, walkers=4)
+
+
+@posix
+@pytest.mark.parametrize("handled", [False, True])
+def test_sigterm_while_metis_orders_for_another_thread(handled):
+    code = f"""
+import os, signal, threading, numpy as np, tnx_crosswalk as cw
+from scipy.spatial import Delaunay
+from tnx_crosswalk._linalg.cholesky import ordering
+from tnx_crosswalk.operators.walks import links_of
+links = links_of(cw.as_complex(Delaunay(np.random.rand(3000, 3))), "adjacent")
+links.neighbours()
+if {handled}:
+    signal.signal(signal.SIGTERM, lambda *_: print("heard"))
+def order():
+    threading.Timer(0.4, os.killpg, (0, signal.SIGTERM)).start()
+    print(len(set(ordering.nested_dissection(links))) == links.n)
+threading.Thread(target=order).start()
+while threading.active_count() > 1:
+    threading.Event().wait(0.01)
+"""
+    options = {"capture_output": True, "start_new_session": True, "timeout": 120}
+    done = subprocess.run([sys.executable, "-c", code], **options)
+    assert done.returncode == (0 if handled else -signal.SIGTERM)
+    assert not handled or sorted(done.stdout.split()) == [b"True", b"heard"]
 
 
 @posix
@@ -92,7 +134,7 @@ def test_a_limit_on_a_parent_cgroup(tmp_path, monkeypatch, line, folder, limit, 
 
 
 @posix
-def test_ctrl_c_stops_a_long_eigenvalue_problem():
+def test_ctrl_c_stops_a_long_eigenvalue_problem(interruptible):
     code = """
 import networkx as nx, tnx_crosswalk as cw, numpy as np
 def endless(matrix):  # stands for one call of LAPACK that takes hours
@@ -135,7 +177,7 @@ print(sys.stderr.getvalue().count("Compiling"))
 
 
 @posix
-def test_ctrl_c_is_heard_under_a_handler_that_restarts_waits():
+def test_ctrl_c_is_heard_under_a_handler_that_restarts_waits(interruptible):
     code = """
 import os, signal, threading, tnx_crosswalk as cw
 cw.simulate_occupation([[0, 1]], 10**6)
@@ -153,6 +195,7 @@ except KeyboardInterrupt:
 
 
 def test_threads_may_be_the_first_to_use_the_public_names():
+    optional.need_plots()
     code = """
 import sys, tnx_crosswalk as cw
 from concurrent.futures import ThreadPoolExecutor
