@@ -20,7 +20,7 @@ from tests.cases import close, forcing
 from tnx_crosswalk._linalg import dense
 from tnx_crosswalk._linalg.cg import coarse_space as coarse
 from tnx_crosswalk._linalg.cg.block import BlockSolver
-from tnx_crosswalk._linalg.cg.schur import Reduced
+from tnx_crosswalk._linalg.cg.schur import Schur
 from tnx_crosswalk._linalg.cholesky import analysis, elimination_tree, ordering
 from tnx_crosswalk.operators.teleportation import build_chain
 
@@ -308,14 +308,28 @@ def test_the_coarse_factor_against_the_dense_product(rows, alpha):
     K = cw.as_complex(rows)
     K = cw.as_complex(K, weight=np.random.default_rng(0).uniform(1, 2, len(K)))
     system = build_chain(K, "adjacent", alpha=alpha).laplacian(np.array([3]))
-    reduced, W = Reduced(system), system.links.matrix().toarray()
+    reduced, W = Schur(system), system.links.matrix().toarray()
     reduced.remaining = np.arange(len(K))
-    Z, L = (each.toarray() for each in coarse.coarse_level(reduced))
+    Z, L = (each.toarray() for each in coarse.coarse_space(reduced))
     assert not Z[3].any()
     assert Z.shape[1] > K.shape[0]
     E = Z.T @ (np.diag(W.sum(axis=1)) - alpha * W) @ Z
     ridge = np.diag(coarse._RIDGE * W.sum(axis=1) @ Z**2)
     close(L @ L.T, E + ridge, 0, 1e-11 * E.max())
+
+
+@pytest.mark.parametrize("weak", [1, 1e-3, 1e-6])
+@pytest.mark.parametrize("walk", ["adjacent", "graph"])
+def test_the_bound_on_the_least_eigenvalue_sees_a_weak_link(walk, weak):
+    G = nx.disjoint_union(nx.gnp_random_graph(25, 0.5, seed=1), nx.path_graph(3))
+    G.add_edge(0, 25, weight=weak)
+    A = build_chain(cw.as_complex(G, max_dim=2, weight="weight"), walk).laplacian(
+        np.array([1])
+    )
+    solver = BlockSolver(schur := Schur(A))
+    S = schur.product(np.eye(solver.n))
+    least = np.linalg.eigvals([solver.precondition(row) for row in S]).real.min()
+    assert 0.5 * least < solver.least <= least
 
 
 def test_large_cells_lift_the_least_eigenvalue(monkeypatch):
@@ -325,8 +339,7 @@ def test_large_cells_lift_the_least_eigenvalue(monkeypatch):
     least = []
     for most_cells in (0, 1000):
         monkeypatch.setattr(coarse, "_MOST_CELLS", most_cells)
-        solver = BlockSolver(Reduced(system))
-        solver.find_least_eigenvalue(np.float64)
+        solver = BlockSolver(Schur(system))
         least.append(solver.least)
     assert least[1] > 1.5 * least[0]
 

@@ -24,7 +24,6 @@ def exact_times(K):
     return recipe.exact_passage_times(W).astype(float)
 
 
-@pending
 @pytest.mark.parametrize("method", ["auto", "cg"])
 def test_a_weak_link_on_a_core_with_high_fill_in(method):
     rng = np.random.default_rng(0)
@@ -36,7 +35,6 @@ def test_a_weak_link_on_a_core_with_high_fill_in(method):
     assert abs(found.value - 2635937872.68) <= 4 * found.stderr + 3
 
 
-@pending
 def test_conjugate_gradients_between_two_heavy_ends():
     K = path(1e5, 1, 1, 1, 1e5)
     close(cw.explorability(K, walk="graph", method="cg"), exact_times(K).sum() / 30)

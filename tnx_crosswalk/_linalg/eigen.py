@@ -15,7 +15,7 @@ import scipy.sparse as sp
 from scipy.sparse.linalg import splu
 
 from tnx_crosswalk._linalg import costs, lanczos
-from tnx_crosswalk._linalg.cg.schur import Reduced
+from tnx_crosswalk._linalg.cg.schur import Schur
 from tnx_crosswalk._linalg.cholesky.analysis import analyse
 from tnx_crosswalk._linalg.dispatch import choose, machine_for, sizes_of, with_engine
 from tnx_crosswalk._linalg.engine import Engine, Work
@@ -78,14 +78,16 @@ def _by_products(
     links: Links, count: int, method: str, step: Callable[[], None]
 ) -> tuple[Array, Array] | None:
     """Do as `least_eigenpairs`; None where the inverse is quicker, or is needed."""
-    reduced = Reduced(Laplacian(links, 1, np.empty(0, int)), only_by_parity=True)
-    root = np.sqrt(links.degree[reduced.remaining])
-    if links.loops is not None or len(root) < 2 * lanczos.basis_size(count):
+    if links.loops is not None:
+        return None
+    schur = Schur(Laplacian(links, 1, np.empty(0, int)), only_by_parity=True)
+    root = np.sqrt(links.degree[schur.remaining])
+    if len(root) < 2 * lanczos.basis_size(count):
         return None
 
     def apply(x: Array) -> Array:
         step()
-        return -reduced.product(x[0])[None] if count == 1 else -reduced.product(x.T).T
+        return schur.product((x / root).T).T / -root
 
     known, review = root[None] / np.linalg.norm(root), 12
     for ritz in lanczos.iterate(apply, known, count, np.random.default_rng(0)):
@@ -99,14 +101,15 @@ def _by_products(
             if _inverse_is_quicker(links, count, needed):
                 return None
     vectors = np.empty((links.n, count))
-    vectors[reduced.remaining] = found = ritz.vectors().T
-    if not len(reduced.eliminated):
+    vectors[schur.remaining] = found = ritz.vectors().T
+    if not len(schur.eliminated):
         return values, vectors
     if values[-1] > 0.99:
         return None
     # The Schur complement takes two steps, from one parity to the other and back.
     of_walk = np.sqrt(1 - values)
-    vectors[reduced.eliminated] = reduced.outer @ found / of_walk
+    across = schur.spokes @ (found / root[:, None])
+    vectors[schur.eliminated] = np.sqrt(schur.inverse)[:, None] * across / of_walk
     return values / (1 + of_walk), vectors / math.sqrt(2)
 
 

@@ -57,7 +57,13 @@ class Links:
     @cached_property
     def degree(self) -> Array:
         """The row sums of W."""
-        degree = np.zeros(self.n) if self.loops is None else self.loops.copy()
+        degree = self.degree_without_loops
+        return degree if self.loops is None else frozen(degree + self.loops)
+
+    @cached_property
+    def degree_without_loops(self) -> Array:
+        """The same off the diagonal."""
+        degree = np.zeros(self.n)
         for ends in (self.tail, self.head):
             np.add.at(degree, ends, self.weights if len(self.weights) else 1.0)
         return frozen(degree)

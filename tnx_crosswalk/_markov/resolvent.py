@@ -17,7 +17,7 @@ import scipy.sparse as sp
 
 from tnx_crosswalk._linalg import costs
 from tnx_crosswalk._linalg.cg.block import BlockSolver, in_blocks
-from tnx_crosswalk._linalg.cg.schur import WIDTH, Reduced
+from tnx_crosswalk._linalg.cg.schur import WIDTH, Schur
 from tnx_crosswalk._linalg.dispatch import sizes_of
 from tnx_crosswalk._linalg.links import Links
 from tnx_crosswalk._linalg.select import WIDEST_SPREAD
@@ -104,13 +104,13 @@ class _Quadrature:
     """The Lanczos matrix of each state, long enough to give R_jj up to α = `reach`."""
 
     def __init__(self, chain: Chain, count: int, reach: float) -> None:
-        system = replace(chain, alpha=HIGHEST).laplacian(np.empty(0, int))
+        A = replace(chain, alpha=HIGHEST).laplacian(np.empty(0, int))
         # Where eliminating leaves no links, the rest depends on α² alone.
-        reduced = Reduced(system, only_by_parity=True)
-        self._power = 2 if len(reduced.eliminated) else 1
+        schur = Schur(A, only_by_parity=True)
+        self._power = 2 if len(schur.eliminated) else 1
         self._degree = chain.links.degree[:count]
-        sources, self._own = reduced.selection(np.arange(count))
-        shared = BlockSolver(reduced, two_level=False), _steps(reach, self._power)
+        sources, self._own = schur.selection(np.arange(count))
+        shared = BlockSolver(schur, two_level=False), _steps(reach, self._power)
         found = share_out(
             _recurrence, shared, in_blocks(sources), title="All α at once"
         )

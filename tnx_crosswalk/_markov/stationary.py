@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from tnx_crosswalk._linalg.cg.schur import Reduced
+from tnx_crosswalk._linalg.cg.schur import Schur
 from tnx_crosswalk._linalg.engine import Work
 from tnx_crosswalk._markov.chain import Chain
 from tnx_crosswalk._markov.identities import with_identity
@@ -44,11 +44,10 @@ def pagerank(chain: Chain, tol: float, max_iter: int) -> Array:
     # Half, since normalising at the end can double the error.
     goal = tol / 2 * (1 - chain.alpha) * (v / chain.jump_chance).sum()
 
-    system = Reduced(chain.laplacian(np.empty(0, int)))
-    unscale = np.sqrt(system.total[system.remaining])
-    wanted = residual = system.reduce(b)
+    schur = Schur(chain.laplacian(np.empty(0, int)))
+    wanted = residual = schur.reduce(b)
     y, left, error = np.zeros(len(wanted)), max_iter, math.inf
-    while (found := np.abs(residual * unscale).sum()) > goal:
+    while (found := np.abs(residual).sum()) > goal:
         if left <= 0 or found > error / 2:
             if tol >= _FINEST and (left > 0 or max_iter >= MAX_ITER):
                 return equilibrium(chain, "auto")
@@ -59,8 +58,8 @@ def pagerank(chain: Chain, tol: float, max_iter: int) -> Array:
                 f"PageRank did not reach tol={tol:g} in {max_iter - left} iterations. "
                 f"{remedy}, or use stationary_distribution, which is exact."
             )
-        change, used = system.solve(residual, goal / found / 4, most=left)
+        change, used = schur.solve(residual, goal / found / 4, most=left)
         y += change
-        residual, left, error = wanted - system.product(y), left - used, found
-    visits = np.maximum(chain.mass * (level + system.expand(y, b)), 0)
+        residual, left, error = wanted - schur.product(y), left - used, found
+    visits = np.maximum(chain.mass * (level + schur.expand(y, b)), 0)
     return visits / visits.sum()

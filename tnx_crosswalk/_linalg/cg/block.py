@@ -1,33 +1,31 @@
-"""Conjugate gradients on blocks of `WIDTH` vectors, with a bound on each one's error.
+"""Conjugate gradients on `WIDTH` vectors at once, in mixed precision.
 
-The error is bounded from the least eigenvalue of the preconditioned matrix, as Meurant and
-Tichý do. That eigenvalue comes from a first block of random vectors.
+The squared error of a solution, in the norm of S, is rᵀS⁻¹r ≤ rᵀM⁻¹r / λ. Here M is the
+preconditioner and λ the least eigenvalue of M⁻¹S, which is small if M misses a weak link.
+Single precision only proposes a solution: r and this bound are computed in double precision,
+and what they do not accept is refined in double precision.
 """
 
 import math
 import threading
 from collections.abc import Iterator
 from itertools import islice, takewhile
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import scipy.sparse as sp
-from scipy.linalg import eigvalsh_tridiagonal
 
-from tnx_crosswalk._linalg.cg import coarse_space as coarse
-from tnx_crosswalk._linalg.cg.schur import (
-    MOST_ITERATIONS,
-    WIDTH,
-    Reduced,
-)
+from tnx_crosswalk._linalg.cg.coarse_space import coarse_space, group_count
+from tnx_crosswalk._linalg.cg.schur import MOST_ITERATIONS, WIDTH, Schur
 from tnx_crosswalk._linalg.engine import Stalled
 from tnx_crosswalk._runtime.memory import require_memory
 from tnx_crosswalk._utils.types import Array
 
 SINGLE, DOUBLE = np.float32, np.float64
-_MOST_SINGLE_STEPS = 300
+#: For each round, its precision, the most steps, and the least squared error that it can reach.
+_ROUNDS = [(SINGLE, 300, 1e-11)] + [(DOUBLE, MOST_ITERATIONS, 1e-22)] * 5
 _LONGEST_RUN = 8  # of blocks in one task
-_FINEST_SINGLE = 1e-11  # of a squared error
+_EIGENVALUES = np.geomspace(1e-14, 1, 1000)
 
 
 class Step(NamedTuple):
@@ -39,212 +37,216 @@ class Step(NamedTuple):
 
 
 class _Arrays(NamedTuple):
-    """What the kernels read, in one precision."""
+    """What the kernels read, in one precision. M⁻¹ = D⁻¹ + Z(LLᵀ)⁻¹Zᵀ."""
 
     network: tuple[Array, ...]
-    spread: tuple[Array, ...]  # Z
     scaling: Array  # D⁻¹
-    factor: tuple[Array, ...]  # of the coarse matrix
+    spread: tuple[Array, ...]  # Z
+    factor: tuple[Array, ...]  # L
+
+
+class _Sides:
+    """Right-hand sides, given as dense columns or as sparse rows, by their place in a block."""
+
+    def __init__(self, b: Array | sp.csr_array) -> None:
+        self.at: Any = np.s_[:, : b.shape[1]]
+        self.values = b
+        if not isinstance(b, np.ndarray):
+            entries = b.tocoo()
+            self.at, self.values = (entries.col, entries.row), entries.data
+
+    def times(self, y: Array) -> Array:
+        """Return bᵀy for each column of a block."""
+        if self.values.ndim == 1:
+            return np.bincount(self.at[1], self.values * y[self.at], WIDTH)
+        products = np.einsum("ij,ij->j", self.values, y[self.at])
+        return np.pad(products, (0, WIDTH - len(products)))
 
 
 class BlockSolver:
-    """A reduced system in the states' own scale, with its preconditioner, in plain arrays.
+    """A Schur complement and its preconditioner, in plain arrays that a cluster can be sent.
 
     An eliminated state is a hub that joins its neighbours. So is, with half the resistance
     on either side, a link between two others.
     """
 
-    def __init__(self, reduced: Reduced, two_level: bool = True) -> None:
-        self.n = len(reduced.remaining)
-        hubs, leaks, own = reduced.network()
-        inverses = 1 / (hubs.sum(axis=1) + leaks)
-        pattern = hubs.indptr.astype(np.uint64), hubs.indices.astype(np.uint32)
-        self._network = *pattern, hubs.data, leaks, inverses, own
-        self._diagonal = reduced.total[reduced.remaining]
-        self._spread, self._factor = sp.csr_array((self.n, 0)), sp.csr_array((0, 0))
+    def __init__(self, schur: Schur, two_level: bool = True) -> None:
+        """Without `two_level`, M is A's diagonal, and only `steps` may be used."""
+        self.n, inner = len(schur.remaining), schur.inner.tocoo()
+        leak, linked = (
+            schur.A.leak + schur.A.to_grounds,
+            np.diff(schur.spokes.indptr) > 0,
+        )
+        ends = np.column_stack([inner.row, inner.col]).ravel()
+        halves = 2 * inner.data.repeat(2), ends, np.arange(0, len(ends) + 1, 2)
+        hubs = sp.vstack(
+            [schur.spokes[linked], sp.csr_array(halves, (inner.nnz, self.n))], "csr"
+        )
+        leaks = np.append(leak[schur.eliminated[linked]], np.zeros(inner.nnz))
+        own, inverses = leak[schur.remaining], 1 / (hubs.sum(axis=1) + leaks)
+        self._diagonal = schur.diagonal[schur.remaining]
+        self._spread, factor = sp.csr_array((self.n, 0)), sp.csr_array((0, 0))
         if two_level:
-            own_share = own + hubs.sum(axis=0) - inverses @ (hubs * hubs)
-            self._diagonal = np.maximum(own_share, 1e-3 * self._diagonal)
-        if two_level and coarse.group_count(reduced.links):
-            self._spread, self._factor = coarse.coarse_level(reduced)
+            exact = self._diagonal - schur.inverse @ schur.spokes.power(2)
+            self._diagonal = np.maximum(exact, 1e-3 * self._diagonal)
+        if two_level and group_count(schur.A.links):
+            self._spread, factor = coarse_space(schur)
+        network = *_rows(hubs), leaks, inverses, own
+        self._double = _Arrays(
+            network, 1 / self._diagonal, _rows(self._spread), _rows(factor)
+        )
         self._typed: dict[type, _Arrays] = {}
-        self.least = 1.0
+        self.least = self._least_eigenvalue() if two_level else 0.0
 
     def precondition(self, r: Array) -> Array:
-        """Apply the preconditioner to one vector."""
-        from tnx_crosswalk._linalg.cg import kernels as block_kernels
+        """Return M⁻¹r for one vector."""
+        from tnx_crosswalk._linalg.cg import kernels
 
-        gathered = np.zeros((self._spread.shape[1], WIDTH), SINGLE)
+        gathered = np.zeros((self._spread.shape[1], WIDTH))
         gathered[:, 0] = r @ self._spread
-        block_kernels.substitute(self._arrays(SINGLE).factor, gathered)
+        kernels.substitute(self._arrays(DOUBLE).factor, gathered)
         return r / self._diagonal + self._spread @ gathered[:, 0]
 
-    def find_least_eigenvalue(self, precision: type) -> None:
-        """Set `least`, a little below the least Ritz value of some random vectors."""
-        noise = np.random.default_rng(0).random((self.n, WIDTH), SINGLE) - SINGLE(0.5)
-        blocks, steps = (
-            self._start(
-                noise * np.sqrt(self._diagonal, dtype=SINGLE)[:, None], precision
-            ),
-            [],
-        )
-        for step in self.iterate(blocks):
-            steps.append(step)
-            if (step.after <= 1e-8 * steps[0].before).all():
-                break
-        for length, before, after in np.array(steps).T[:4]:
-            count = np.count_nonzero(length)
-            length, memory = length[:count], after[:count] / before[:count]
-            diagonal = 1 / length + np.append(0, memory / length)[:count]
-            if count:
-                beside = (np.sqrt(memory) / length)[:-1]
-                least = eigvalsh_tridiagonal(diagonal, beside, "i", (0, 0))[0]
-                self.least = min(self.least, max(0.8 * least, 1e-14))
+    def _least_eigenvalue(self) -> float:
+        """Bound λ from below, but for a chance under 1e-9.
+
+        A residual is p(M⁻¹S) times the first, for a polynomial p that the steps define. Of some
+        random vectors, one has a share of at least 0.1 in any eigenvector, however weak its
+        link. So there is no eigenvalue where 0.1 p² exceeds what is left of each of them (van
+        Dorsselaer, Hochstenbach and van der Vorst, SIAM J. Matrix Anal. Appl. 22, 2001).
+        """
+        blocks, rng = self._blocks(DOUBLE), np.random.default_rng(0)
+        rng.random(out=blocks[1])
+        blocks[1] -= 0.5
+        blocks[1] *= np.sqrt(12 * self._diagonal)[:, None]
+        polynomial = direction = np.ones((len(_EIGENVALUES), WIDTH))
+        for length, before, after in self._iterate(blocks):
+            with np.errstate(
+                over="ignore", invalid="ignore"
+            ):  # past the first eigenvalue
+                polynomial = polynomial - length * _EIGENVALUES[:, None] * direction
+                direction = polynomial + _ratio(after, before) * direction
+            if (after <= 1e-3).all():
+                free = (polynomial > np.sqrt(10 * after)).all(axis=1)
+                if count := np.logical_and.accumulate(free).sum():
+                    return float(_EIGENVALUES[count - 1])
+        raise Stalled
 
     def forms(self, b: sp.csr_array, rtol: float, stop: threading.Event) -> Array:
-        """Return bᵀS⁻¹b for each row of `b`, whose error is the square of the solution's."""
-        spare: dict[type, Array] = {}
+        """Return bᵀS⁻¹b for each row of `b`, to a relative `rtol`."""
+        spare: dict[object, Array] = {}
         parts = takewhile(lambda _: not stop.is_set(), in_blocks(b))
-        found = [self._block_of_forms(part, rtol, stop, spare) for part in parts]
+        found = [self.solve(p, rtol, stop, spare)[1][: p.shape[0]] for p in parts]
         return np.concatenate([np.empty(0), *found])
 
-    def _block_of_forms(
+    def solve(
         self,
-        b: sp.csr_array,
+        b: Array | sp.csr_array,
         rtol: float,
         stop: threading.Event,
-        spare: dict[type, Array],
-    ) -> Array:
-        from tnx_crosswalk._linalg.cg import kernels as block_kernels
+        spare: dict[object, Array] | None = None,
+    ) -> tuple[Array, Array]:
+        """Solve Sy = b, with a squared error of at most `rtol` bᵀS⁻¹b.
 
-        entries, sums = b.tocoo(), np.zeros((2, WIDTH))
-        for precision in (SINGLE, DOUBLE) if rtol > _FINEST_SINGLE else (DOUBLE,):
-            blocks = spare[precision] = self._start(b, precision, spare.get(precision))
-            y = blocks[0]
-            if self._converge(blocks, rtol, 0, stop) is None:
-                continue
-            block_kernels.energy(self._arrays(DOUBLE).network, y, sums)
-            inner = np.bincount(
-                entries.row, entries.data * y[entries.col, entries.row], WIDTH
-            )
-            found = 2 * inner - sums[0]
-            # What is missing is the same form of the true residual, and mostly negligible.
-            if precision is SINGLE and not self._is_solved(b, blocks, rtol * found):
-                if (rest := self._converge(blocks, rtol, found, stop)) is None:
+        Return y, and bᵀS⁻¹b = bᵀy + rᵀy but for that error. `spare` keeps arrays for the next
+        call, as clearing them is quicker than making new ones.
+        """
+        from tnx_crosswalk._linalg.cg import kernels
+
+        spare, sides = {} if spare is None else spare, _Sides(b)
+        (defect,) = self._blocks(DOUBLE, spare, 1)  # Sy − b
+        defect[sides.at] = -sides.values
+        y, found, sums = None, np.zeros(WIDTH), np.zeros((2, WIDTH))
+        for precision, most, finest in _ROUNDS[int(rtol < _ROUNDS[0][2]) :]:
+            blocks, gained = self._blocks(precision, spare), np.zeros(WIDTH)
+            if y is None:
+                blocks[1][sides.at] = sides.values
+            else:
+                np.negative(defect, out=blocks[1])
+            for step in islice(self._iterate(blocks), most):
+                gained += step.length * step.before
+                goal = np.maximum(0.9 * rtol * (found + gained), finest * gained)
+                if stop.is_set() or (step.after <= self.least * goal).all():
+                    break
+            else:
+                if precision is SINGLE:
                     continue
-                found += rest
-            return found[: b.shape[0]]
+                break
+            network = self._arrays(DOUBLE).network
+            kernels.add_leaks(network[-1], blocks[0], defect)
+            kernels.multiply(network, blocks[0], defect, sums)
+            if y is None:
+                y = blocks[0] if precision is SINGLE else blocks[0].copy()
+            else:
+                y = y + blocks[0]
+                sums[0] = np.einsum("ij,ij->j", y, defect)
+            found = sides.times(y) - sums[0]
+            misfit, _ = self._descend(np.zeros((1, WIDTH)), defect, defect)
+            if stop.is_set() or (misfit <= self.least * rtol * found).all():
+                return y, found
         raise Stalled
-
-    def solve(
-        self, b: Array | sp.csr_array, rtol: float, stop: threading.Event
-    ) -> Array:
-        """Solve Sy = b to `rtol` in the norm of S; in single precision if that proves to do."""
-        for precision in (SINGLE, DOUBLE) if rtol**2 > _FINEST_SINGLE else (DOUBLE,):
-            blocks = self._start(b, precision)
-            found = self._converge(blocks, rtol**2, 0, stop)
-            if found is not None and (
-                precision is DOUBLE or self._is_solved(b, blocks, 10 * rtol**2 * found)
-            ):
-                return blocks[0]
-        raise Stalled
-
-    def _converge(
-        self, blocks: Array, rtol: float, known: Array | float, stop: threading.Event
-    ) -> Array | None:
-        """Return rᵀS⁻¹r, to `rtol` of its sum with what is `known`; None after a stall."""
-        gained, share = np.zeros(WIDTH), np.ones(WIDTH)
-        most = _MOST_SINGLE_STEPS if blocks.dtype == SINGLE else None
-        for step in islice(self.iterate(blocks), most):
-            gained += step.length * step.before
-            share = _ratio(share * step.before, share * step.before + step.after)
-            if (
-                stop.is_set()
-                or (share * step.after <= rtol * self.least * (known + gained)).all()
-            ):
-                return gained
-        return None
 
     def steps(self, b: sp.csr_array) -> Iterator[Step]:
         """Yield the steps of conjugate gradients on the rows of `b`, in double precision."""
-        return self.iterate(self._start(b, DOUBLE))
+        blocks, sides = self._blocks(DOUBLE), _Sides(b)
+        blocks[1][sides.at] = sides.values
+        return self._iterate(blocks)
 
-    def iterate(self, blocks: Array) -> Iterator[Step]:
-        """Take steps, each of which updates y, the first of the `blocks`."""
-        from tnx_crosswalk._linalg.cg import kernels as block_kernels
+    def _iterate(self, blocks: Array) -> Iterator[Step]:
+        """Take steps, each of which updates the `blocks` y, r, p and q."""
+        from tnx_crosswalk._linalg.cg import kernels
 
-        network, spread, scaling, _ = self._arrays(blocks.dtype.type)
+        network, scaling, spread, _ = self._arrays(blocks.dtype.type)
         factors, sums = np.zeros((2, WIDTH), blocks.dtype), np.zeros((2, WIDTH))
-        before, correction = self._descend(factors, blocks)
-        block_kernels.turn(scaling, spread, network[-1], factors, correction, blocks)
+        _, r, p, q = blocks
+        before, correction = self._descend(factors, q, r)
+        kernels.turn(scaling, spread, network[-1], factors, correction, blocks)
         floor = 1e-40 * before if blocks.dtype == DOUBLE else 1e-20 * before
         for _ in range(MOST_ITERATIONS):
-            block_kernels.multiply(network, blocks[2], blocks[3], sums)
+            kernels.multiply(network, p, q, sums)
             factors[0] = length = _ratio(before * (before > floor), sums[0])
-            after, correction = self._descend(factors, blocks)
+            after, correction = self._descend(factors, q, r)
             factors[1] = _ratio(after * (length > 0), before)
-            block_kernels.turn(
-                scaling, spread, network[-1], factors, correction, blocks
-            )
+            kernels.turn(scaling, spread, network[-1], factors, correction, blocks)
             yield Step(length, before, after * (length > 0))
             before = after
 
-    def _descend(self, factors: Array, blocks: Array) -> tuple[Array, Array]:
+    def _descend(self, factors: Array, q: Array, r: Array) -> tuple[Array, Array]:
         """Update the residual; return rᵀM⁻¹r and the coarse correction."""
-        from tnx_crosswalk._linalg.cg import kernels as block_kernels
+        from tnx_crosswalk._linalg.cg import kernels
 
-        _, spread, scaling, factor = self._arrays(blocks.dtype.type)
-        gathered = _aligned((self._spread.shape[1], WIDTH), blocks.dtype.type)
+        _, scaling, spread, factor = self._arrays(r.dtype.type)
+        gathered, correction = _aligned((2, self._spread.shape[1], WIDTH), r.dtype.type)
         sums = np.zeros((2, WIDTH))
-        block_kernels.descend(
-            scaling, spread, factors, blocks[3], blocks[1], gathered, sums
-        )
-        correction = _aligned(gathered.shape, blocks.dtype.type)
+        kernels.descend(scaling, spread, factors, q, r, gathered, sums)
         correction[:] = gathered
-        block_kernels.substitute(factor, correction)
-        coarse_part = np.einsum("ij,ij->j", gathered, correction, dtype=DOUBLE)
-        return sums[0] + coarse_part, correction
+        kernels.substitute(factor, correction)
+        coarse = np.einsum("ij,ij->j", gathered, correction, dtype=DOUBLE)
+        return sums[0] + coarse, correction
 
-    def _is_solved(
-        self, b: Array | sp.csr_array, blocks: Array, allowed: Array
-    ) -> bool:
-        """Make r the true residual, and tell whether it proves the errors to be `allowed`."""
-        from tnx_crosswalk._linalg.cg import kernels as block_kernels
-
-        network, (y, r, _, q) = self._arrays(blocks.dtype.type).network, blocks
-        np.multiply(y, network[-1][:, None], out=q)
-        block_kernels.multiply(network, y, q, np.zeros((2, WIDTH)))
-        r.fill(0)
-        _fill(r, b)
-        misfit = self._descend(np.ones((2, WIDTH), blocks.dtype), blocks)[0]
-        return bool((misfit <= self.least * allowed).all())
-
-    def _start(
-        self, b: Array | sp.csr_array, precision: type, blocks: Array | None = None
+    def _blocks(
+        self, precision: type, spare: dict[object, Array] | None = None, count: int = 4
     ) -> Array:
-        """Return y, r, p and q. Clearing used `blocks` is quicker than making new ones."""
-        if blocks is None:
-            size = 4 * self.n * WIDTH * np.dtype(precision).itemsize
-            require_memory(size, "A block of solves", "Lower max_dim.")
-            blocks = _aligned((4, self.n, WIDTH), precision)
+        """Return `count` blocks of zeros."""
+        spare, key = {} if spare is None else spare, (precision, count)
+        if key in spare:
+            spare[key].fill(0)
         else:
-            blocks.fill(0)
-        _fill(blocks[1], b)
-        return blocks
+            size = count * self.n * WIDTH * np.dtype(precision).itemsize
+            require_memory(size, "A block of solves", "Lower max_dim.")
+            spare[key] = _aligned((count, self.n, WIDTH), precision)
+        return spare[key]
 
     def _arrays(self, precision: type) -> _Arrays:
+        def cast(part: Any) -> Any:
+            if isinstance(part, tuple):
+                return tuple(map(cast, part))
+            return np.require(
+                part, precision if part.dtype == DOUBLE else None, ["C", "W"]
+            )
+
         if precision not in self._typed:
-            numbers = *self._network[2:], 1 / self._diagonal
-            *network, scaling = (
-                np.require(each, precision, ["C", "W"]) for each in numbers
-            )
-            pattern = (np.require(each, None, ["W"]) for each in self._network[:2])
-            self._typed[precision] = _Arrays(
-                (*pattern, *network),
-                _rows(self._spread, precision),
-                scaling,
-                _rows(self._factor, precision),
-            )
+            self._typed[precision] = _Arrays(*cast(self._double))
         return self._typed[precision]
 
     def __getstate__(self) -> dict[str, object]:
@@ -266,11 +268,11 @@ def in_blocks(sources: sp.csr_array, lanes: int = 0) -> list[sp.csr_array]:
     return parts
 
 
-def _rows(matrix: sp.csr_array, precision: type) -> tuple[Array, Array, Array]:
+def _rows(matrix: sp.csr_array) -> tuple[Array, Array, Array]:
     return (
         matrix.indptr.astype(np.uint64),
         matrix.indices.astype(np.uint32),
-        np.require(matrix.data, precision, ["C", "W"]),
+        matrix.data,
     )
 
 
@@ -280,15 +282,6 @@ def _aligned(shape: tuple[int, ...], precision: type) -> Array:
     spare: Array = np.zeros(count + 16, precision)
     start = -spare.ctypes.data % 64 // spare.itemsize
     return spare[start : start + count].reshape(shape)
-
-
-def _fill(block: Array, b: Array | sp.csr_array) -> None:
-    """Copy dense columns, or sparse rows, into the columns of a block of zeros."""
-    if isinstance(b, np.ndarray):
-        block[:, : b.shape[1]] = b
-    else:
-        entries = b.tocoo()
-        block[entries.col, entries.row] = entries.data
 
 
 def _ratio(a: Array, b: Array) -> Array:

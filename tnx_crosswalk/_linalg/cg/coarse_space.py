@@ -1,8 +1,8 @@
-"""The coarse level of the preconditioner: the errors that few numbers can describe.
+"""The coarse space of a two-level preconditioner (Nicolaides, SIAM J. Numer. Anal. 24, 1987).
 
-Conjugate gradients are slow on densely knit complexes because smooth errors die slowly.
-Those are nearly the functions in which each cell takes the mean of its faces, and the
-functions that are constant on the faces of one large cell.
+With Jacobi's preconditioner alone, smooth errors die slowly. They are nearly the functions in
+which each cell takes the mean of its faces, and those that are constant on the faces of one
+large cell. These are the columns of Z.
 """
 
 import math
@@ -11,7 +11,7 @@ import numpy as np
 import scipy.sparse as sp
 from scipy.linalg import cholesky
 
-from tnx_crosswalk._linalg.cg.schur import Reduced
+from tnx_crosswalk._linalg.cg.schur import Schur
 from tnx_crosswalk._linalg.cholesky.minimum_degree import minimum_degree
 from tnx_crosswalk._linalg.links import Links
 from tnx_crosswalk._runtime.jit import kernel
@@ -31,18 +31,18 @@ def group_count(links: Links) -> int:
     return min(links.skeleton.n, _MOST_GROUPS, max(int(4 * math.sqrt(len(links))), 500))
 
 
-def coarse_level(reduced: Reduced) -> tuple[sp.csr_array, sp.csr_array]:
+def coarse_space(schur: Schur) -> tuple[sp.csr_array, sp.csr_array]:
     """Return Z on the remaining states, and the Cholesky factor of ZᵀAZ.
 
-    A is the whole system and not the reduced one, so that ZᵀAZ is as sparse as the graph.
+    A is the whole matrix and not its Schur complement, so that ZᵀAZ is as sparse as the graph.
     """
-    links, free = reduced.links, np.isfinite(reduced.total)
+    links, free = schur.A.links, np.isfinite(schur.diagonal)
     starts = np.searchsorted(links.head, np.arange(links.n + 1, dtype=np.int32))
     Z = sp.hstack([_means(links, starts), _large_cells(links)], "csr")
     Z.data *= np.repeat(free, np.diff(Z.indptr))
-    total = np.where(free, reduced.total, 0)
+    total = np.where(free, schur.diagonal, 0)
     below = sp.csr_array(
-        (reduced.scale * links.values, links.tail, starts), (links.n, links.n)
+        (schur.A.alpha * links.values, links.tail, starts), (links.n, links.n)
     )
     half = Z.T @ ((sp.diags_array(total / 2) - below) @ Z)
     bound = total @ Z.power(2)
@@ -51,7 +51,7 @@ def coarse_level(reduced: Reduced) -> tuple[sp.csr_array, sp.csr_array]:
     with blas_for(len(order)):
         dense = E[order][:, order].toarray()
         upper = cholesky(dense.T, overwrite_a=True, check_finite=False)
-    return Z[reduced.remaining][:, order], sp.csr_array(upper.T)
+    return Z[schur.remaining][:, order], sp.csr_array(upper.T)
 
 
 def _order(E: sp.csr_array) -> Array:

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from tnx_crosswalk._linalg.cg.simd import prefetch, put, row, wide
+from tnx_crosswalk._linalg.cg.simd import prefetch, put, row, row_as, wide
 from tnx_crosswalk._runtime.jit import helper, kernel
 from tnx_crosswalk._utils.types import Array
 
@@ -27,15 +27,16 @@ def _fetch_ahead(spokes: Array, a: Any, p: Array, q: Array) -> None:
 
 @kernel
 def multiply(network: Tuple, p: Array, q: Array, sums: Array) -> None:
-    """Add Sp to `q`, which holds the leak's part, and set ``sums[0]`` to pᵀSp.
+    """Add Sp to `q`, which holds the leak's part, in the precision of `q`.
 
     Each hub joins its spokes, and takes the potential that balances their currents.
+    ``sums[0]`` is set to pᵀq.
     """
     starts, spokes, weights, leaks, inverses, _ = network
     far, distant = len(p) > _CACHED_ROWS, len(p) > _DISTANT_ROWS
     for hub in range(len(starts) - 1):
         first, end = starts[hub], starts[hub + 1]
-        origin = row(p, spokes[first])
+        origin = row_as(p, spokes[first], q)
         if end - first == 3:  # the commonest hub, a triangle, stays in the registers
             b, c = first + np.uint64(1), first + np.uint64(2)
             i, j, k = spokes[first], spokes[b], spokes[c]
@@ -44,7 +45,7 @@ def multiply(network: Tuple, p: Array, q: Array, sums: Array) -> None:
             if distant:
                 _fetch_ahead(spokes, first, p, q)
                 _fetch_ahead(spokes, b, p, q)
-            u, v = row(p, j) - origin, row(p, k) - origin
+            u, v = row_as(p, j, q) - origin, row_as(p, k, q) - origin
             flow = (u * weights[b] + v * weights[c] - origin * leaks[hub]) * inverses[
                 hub
             ]
@@ -54,38 +55,25 @@ def multiply(network: Tuple, p: Array, q: Array, sums: Array) -> None:
             continue
         flow = origin * -leaks[hub]
         for a in range(first + np.uint64(1), end):
-            flow = flow + (row(p, spokes[a]) - origin) * weights[a]
+            flow = flow + (row_as(p, spokes[a], q) - origin) * weights[a]
         flow = flow * inverses[hub]
         for a in range(first, end):
             if far:
                 _fetch_ahead(spokes, a, p, q)
             i = spokes[a]
-            put(q, i, row(q, i) + (row(p, i) - origin - flow) * weights[a])
+            put(q, i, row(q, i) + (row_as(p, i, q) - origin - flow) * weights[a])
     total = row(sums, 1)
     for i in range(len(p)):
-        total = total + wide(row(p, i) * row(q, i))
+        total = total + wide(row_as(p, i, q) * row(q, i))
     put(sums, 0, total)
 
 
 @kernel
-def energy(network: Tuple, y: Array, sums: Array) -> None:
-    """Set ``sums[0]`` to yᵀSy, in double precision throughout."""
-    starts, spokes, weights, leaks, inverses, own = network
-    total, last = row(sums, 1), np.uint64(len(spokes) - 1)
-    for hub in range(len(starts) - 1):
-        first, end = starts[hub], starts[hub + 1]
-        centre = row(sums, 1)
-        for a in range(first, end):
-            prefetch(y, spokes[min(np.uint64(a + np.uint64(_AHEAD)), last)])
-            centre = centre + wide(row(y, spokes[a])) * weights[a]
-        centre = centre * inverses[hub]
-        total = total + centre * centre * leaks[hub]
-        for a in range(first, end):
-            drop = wide(row(y, spokes[a])) - centre
-            total = total + drop * drop * weights[a]
-    for i in range(len(y)):
-        total = total + wide(row(y, i)) * wide(row(y, i)) * own[i]
-    put(sums, 0, total)
+def add_leaks(own: Array, p: Array, q: Array) -> None:
+    """Add the leak's part of Sp to `q`."""
+    for i in range(len(p)):
+        if own[i]:
+            put(q, i, row(q, i) + row_as(p, i, q) * own[i])
 
 
 @kernel

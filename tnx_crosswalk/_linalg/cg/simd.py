@@ -21,6 +21,11 @@ def row(block: Array, i: int) -> Any:
     return block[i].copy()
 
 
+def row_as(block: Array, i: int, other: Array) -> Any:
+    """Return row `i` in the precision of `other`, which is no lower."""
+    return block[i].astype(other.dtype)
+
+
 def put(block: Array, i: int, value: Any) -> None:
     """Set row `i`."""
     block[i] = value
@@ -128,6 +133,13 @@ _INLINED: dict[str, Any] = {
 overload(row, **_INLINED)(lambda block, i: lambda block, i: _load(block, i))
 overload(put, **_INLINED)(
     lambda block, i, value: lambda block, i, value: _store(block, i, value)
+)
+overload(row_as, **_INLINED)(
+    lambda block, i, other: (
+        (lambda block, i, other: _load(block, i))
+        if block.dtype == other.dtype
+        else (lambda block, i, other: _widen(_load(block, i)))
+    )
 )
 overload(wide, **_INLINED)(lambda value: lambda value: _widen(value))
 overload(prefetch, **_INLINED)(lambda block, i: lambda block, i: _prefetch(block, i))
