@@ -22,6 +22,7 @@ from tnx_crosswalk._linalg.cg import coarse_space as coarse
 from tnx_crosswalk._linalg.cg.block import BlockSolver
 from tnx_crosswalk._linalg.cg.schur import Schur
 from tnx_crosswalk._linalg.cholesky import analysis, elimination_tree, ordering
+from tnx_crosswalk._linalg.cholesky.graph_minor import minor_of
 from tnx_crosswalk.operators.teleportation import build_chain
 
 METHODS = ("dense", "sparse", "cg")
@@ -342,6 +343,42 @@ def test_large_cells_lift_the_least_eigenvalue(monkeypatch):
         solver = BlockSolver(Schur(system))
         least.append(solver.least)
     assert least[1] > 1.5 * least[0]
+
+
+@pytest.mark.parametrize("count", [1, 5, 30])
+@pytest.mark.parametrize("seed", range(3))
+def test_a_minor_keeps_trees_and_plane_graphs_what_they_are(seed, count):
+    def merged(G):
+        minor = minor_of(build_chain(cw.as_complex(G), "graph").links, count)
+        H = nx.empty_graph(minor.n)
+        H.add_edges_from(zip(minor.tail, minor.head, strict=True))
+        assert (len(H), H.size()) == (count, len(minor))
+        return H
+
+    assert nx.is_tree(merged(nx.random_labeled_tree(200, seed=seed)))
+    plane = merged(Delaunay(np.random.default_rng(seed).random((200, 2))))
+    assert nx.is_planar(plane)
+    assert nx.is_connected(plane)
+    assert nx.is_forest(merged(nx.disjoint_union(nx.star_graph(40), nx.path_graph(9))))
+
+
+@pytest.mark.parametrize("full", [False, True])
+def test_only_high_fill_in_is_given_up_on_the_minor(monkeypatch, full):
+    ordered, order = [], ordering.minimum_degree
+    monkeypatch.setattr(ordering, "_MINOR_STATES", 0)
+    monkeypatch.setattr(
+        ordering,
+        "minimum_degree",
+        lambda links: ordered.append(links.n) or order(links),
+    )
+    G = (
+        nx.gnp_random_graph(130, 0.9, seed=1)
+        if full
+        else nx.barabasi_albert_graph(3000, 3, 1)
+    )
+    links = build_chain(cw.as_complex(G, max_dim=2), "adjacent").links
+    found = analysis.analyse(links, lambda factor: factor.flops < 1e9)
+    assert (found is None) == full == (links.n not in ordered)
 
 
 def test_high_fill_in_is_foreseen_before_the_ordering_ends():

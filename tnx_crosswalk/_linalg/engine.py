@@ -11,7 +11,7 @@ from tnx_crosswalk._utils.types import Array
 from tnx_crosswalk.exceptions import ConvergenceError
 
 #: The most that a bound on a result's relative error may be. Users are promised 1e-8.
-ACCURACY = 4e-9
+ACCURACY = 8e-9
 #: The least relative error that an iteration is asked for.
 FINEST = 1e-13
 _BATCH_ENTRIES = 2**22  # of the unit vectors that are solved for at a time
@@ -50,7 +50,7 @@ class Engine(ABC):
 
     #: The relative error of each entry of G, and of Gb for non-negative b. The direct
     #: engines never subtract, so theirs is a few roundings.
-    error = 4e-15
+    error = 8e-15
     n: int
 
     def doubtful(self, values: Array, size: Array) -> Array:

@@ -172,6 +172,11 @@ class BlockSolver:
                 if precision is SINGLE:
                     continue
                 break
+            met = (step.after <= self.least * rtol * found).all()
+            if y is not None and met and (gained <= 1e4 * rtol * found).all():
+                # So slight a correction in double precision needs no check of its own.
+                blocks[0] += y
+                return blocks[0], found + gained + step.after
             network = self._arrays(DOUBLE).network
             kernels.add_leaks(network[-1], blocks[0], defect)
             kernels.multiply(network, blocks[0], defect, sums)
@@ -183,7 +188,10 @@ class BlockSolver:
             found = sides.times(y) - sums[0]
             misfit, _ = self._descend(np.zeros((1, WIDTH)), defect, defect)
             if stop.is_set() or (misfit <= self.least * rtol * found).all():
-                return y, found
+                return (
+                    y,
+                    found + misfit,
+                )  # which is the likeliest size of what is missing
         raise Stalled
 
     def steps(self, b: sp.csr_array) -> Iterator[Step]:

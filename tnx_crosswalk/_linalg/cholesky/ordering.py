@@ -6,6 +6,7 @@ import numpy as np
 
 from tnx_crosswalk._linalg import costs
 from tnx_crosswalk._linalg.cholesky.chordal import lift
+from tnx_crosswalk._linalg.cholesky.graph_minor import minor_of
 from tnx_crosswalk._linalg.cholesky.minimum_degree import minimum_degree
 from tnx_crosswalk._linalg.cholesky.nested_dissection import nested_dissection
 from tnx_crosswalk._linalg.links import Links
@@ -13,6 +14,8 @@ from tnx_crosswalk._utils.types import Array
 
 # The sizes from which nested dissection repays the start of its process.
 _SURFACE_NODES, _VOLUME_STATES = 100_000, 10_000
+# From this size on a minor is ordered first, with so many states contracted into one.
+_MINOR_STATES, _CONTRACTED = 400_000, 30
 
 
 def fill_reducing_ordering(links: Links) -> Generator[costs.Factor, None, Array]:
@@ -27,6 +30,8 @@ def fill_reducing_ordering(links: Links) -> Generator[costs.Factor, None, Array]
         seconds = costs.DISSECTED * (graph.n + len(graph))
         yield costs.Factor(pending=costs.Cost(2 * seconds, 0))
         order = nested_dissection(graph)
+    if not mesh and links.n > _MINOR_STATES:
+        yield from minimum_degree(minor_of(links, links.n // _CONTRACTED))
     if order is None:
         order = yield from minimum_degree(graph)
     return lift(links, order)
