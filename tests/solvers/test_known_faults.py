@@ -50,7 +50,6 @@ def test_a_state_that_no_walker_reaches_adds_no_time(method):
     close(cw.explorability([[0, 1, 2]], walk="low", method=method), 8)
 
 
-@pending
 @pytest.mark.parametrize(("n", "least"), [(3000, 8805947.51), (10_000, 98233681.4)])
 def test_an_optimum_very_near_one(n, least):
     K, teleport = cw.as_complex(nx.path_graph(n)), {n // 2: 1}

@@ -20,7 +20,7 @@ from tests.cases import close
 from tnx_crosswalk._linalg import cache
 from tnx_crosswalk._linalg.cg import engine as iterative
 from tnx_crosswalk._linalg.cholesky import analysis
-from tnx_crosswalk._markov.resolvent import Resolvent
+from tnx_crosswalk._markov.curve import Resolvent
 from tnx_crosswalk._runtime.cluster import share_out
 from tnx_crosswalk._runtime.jit import assuming_wait
 from tnx_crosswalk.operators.teleportation import build_chain
@@ -164,7 +164,7 @@ def test_a_curve_and_its_optimum_from_few_solves(caplog, walk, teleport):
 
 @pytest.mark.parametrize("walk", recipe.WALKS)
 @pytest.mark.parametrize("shape", ["grown", "mesh"])
-def test_early_returns_rule_out_part_of_the_grid(caplog, monkeypatch, shape, walk):
+def test_an_optimum_from_few_factorisations(caplog, monkeypatch, shape, walk):
     if shape == "grown":
         K = cw.preferential_attachment_complex(900, (0.4, 0.3, 0.3), seed=1)
     else:
@@ -172,12 +172,10 @@ def test_early_returns_rule_out_part_of_the_grid(caplog, monkeypatch, shape, wal
     grid = np.linspace(0, 1, 101)
     curve = cw.explorability_curve(K, grid, walk=walk, method="sparse")
     # As with very many nodes, where a Lanczos run for each would take too long.
-    monkeypatch.setattr(
-        Resolvent, "seconds", lambda chain, count, reach: np.inf if reach else 0
-    )
+    monkeypatch.setattr(Resolvent, "seconds", lambda chain, count, reach: np.inf)
     with caplog.at_level(logging.INFO, "tnx_crosswalk"):
         best = cw.optimal_search(K, walk=walk)
-    assert engines_made(caplog) < (50 if walk == "adjacent" else 80)
+    assert engines_made(caplog) < 40
     assert best.explorability <= curve.min() * (1 + 1e-8)
     assert abs(best.alpha - grid[curve.argmin()]) < 0.01
     exact = cw.explorability(K, alpha=best.alpha, walk=walk, method="sparse")

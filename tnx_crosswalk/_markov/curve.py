@@ -1,53 +1,108 @@
-"""The mean passage time of one chain as a function of α, by the quickest route."""
+"""The mean passage time between the first states, as a function of α.
+
+There are two routes: a solve for each α, or the resolvent R = (I − αM)⁻¹ for all α at once.
+With jumps to v, T_ij = (R_jj − R_ij) / π_j and π = (1 − α)vR. Quadrature gives R_jj, and two
+Chebyshev series give the rest.
+"""
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Mapping
+from dataclasses import replace
 
-from tnx_crosswalk._linalg.dispatch import foresee
+import numpy as np
+
+from tnx_crosswalk._linalg import costs
+from tnx_crosswalk._linalg.cg.quadrature import HIGHEST, Quadrature, chebyshev_ratio
+from tnx_crosswalk._linalg.dispatch import foresee, sizes_of
 from tnx_crosswalk._linalg.engine import ACCURACY, Work
-from tnx_crosswalk._markov.chain import Chain
-from tnx_crosswalk._markov.resolvent import HIGHEST, Resolvent
-
-_TIGHT = 4e-9  # the distance of two bounds whose middle is exact
+from tnx_crosswalk._linalg.select import WIDEST_SPREAD
+from tnx_crosswalk._markov.chain import Chain, JumpMatrix
+from tnx_crosswalk._markov.passage import mean_over_pairs
+from tnx_crosswalk._runtime.memory import fits
 
 
 class Curve:
-    """Gives the values that cost little. The caller solves for the others, one by one."""
+    """Gives each value by the resolvent if that is exact there, and else by a solve."""
 
     def __init__(self, chain: Chain, count: int, method: str) -> None:
-        self._chain, self._count, self._method = chain, count, method
+        self.chain, self.count, self._method = chain, count, method
         self._resolvent: Resolvent | None = None
-        self._bounds: dict[float, tuple[float, float]] = {}
 
-    def prepare(
-        self, alphas: Iterable[float], spared: Callable[[float], float]
-    ) -> None:
-        """Make all α up to one of `alphas` cheap, if the solves `spared` by that repay it."""
-        reached = -1 if self._resolvent is None else self._resolvent.reach
-        alphas = [alpha for alpha in alphas if reached < alpha <= HIGHEST]
-        if self._method not in ("auto", "cg") or not alphas:
-            return
-        chain, count = self._chain, self._count
-        if Resolvent.seconds(chain, count, min(alphas)) == math.inf:
-            return
-        each = foresee(
-            chain.links, 0.9, Work(4, count, error=ACCURACY / 4), self._method
-        ).cost.seconds
-        saved = {
-            a: spared(a) * each - Resolvent.seconds(chain, count, a) for a in alphas
+    def prepare(self, spared: Mapping[float, float]) -> None:
+        """Make a resolvent that is exact up to one of these α, if the solves `spared` repay it."""
+        reached = self._resolvent.reach if self._resolvent else -1
+        seconds = {
+            alpha: Resolvent.seconds(self.chain, self.count, alpha)
+            for alpha in spared
+            if reached < alpha <= HIGHEST and self._method in ("auto", "cg")
         }
+        if min(seconds.values(), default=math.inf) == math.inf:
+            return
+        each = foresee(self.chain.links, 0.9, Work(4, self.count), self._method).cost
+        saved = {a: spared[a] * each.seconds - seconds[a] for a in seconds}
         if saved[reach := max(saved, key=saved.__getitem__)] > 0:
-            self._resolvent, self._bounds = Resolvent(chain, count, reach), {}
+            self._resolvent = Resolvent(self.chain, self.count, reach)
 
     def bounds(self, alpha: float) -> tuple[float, float]:
-        """Return what is known of the value at `alpha`."""
-        if self._resolvent is None:
+        """Return what is known of the value at `alpha` without a solve."""
+        if self._resolvent is None or alpha > HIGHEST:
             return 0.0, math.inf
-        if alpha not in self._bounds:
-            self._bounds[alpha] = self._resolvent.bounds(alpha)
-        return self._bounds[alpha]
+        return self._resolvent.bounds(alpha)
 
-    def value(self, alpha: float) -> float | None:
-        """Return the exact value, if it is cheap."""
+    def value(self, alpha: float) -> float:
+        """Return the exact value. The first states must connect at `alpha`."""
         low, high = self.bounds(alpha)
-        return (low + high) / 2 if high - low <= _TIGHT * low else None
+        if high - low <= ACCURACY / 2 * low:
+            return (low + high) / 2
+        chain = replace(self.chain, alpha=alpha)
+        return mean_over_pairs(chain, self.count, self._method)
+
+
+class Resolvent:
+    """Exact up to α = `reach`. Past it, the bounds part."""
+
+    def __init__(self, chain: Chain, count: int, reach: float) -> None:
+        self.reach, links = reach, chain.links
+        self._diagonal, self._degree = (
+            Quadrature(links, count, reach),
+            links.degree[:count],
+        )
+        start = np.column_stack([np.arange(links.n) < count, chain.landing])
+        self._norms = np.linalg.norm(start / np.sqrt(links.degree)[:, None], axis=0)
+        self._series = np.empty((_terms(reach), count, 2))
+        older, newer = start, links.transposed @ start
+        for term in self._series:
+            term[:] = older[:count]
+            older, newer = newer, 2 * (links.transposed @ newer) - older
+
+    @staticmethod
+    def seconds(chain: Chain, count: int, reach: float) -> float:
+        """Estimate the time to make one; inf where it does not apply."""
+        links = chain.links
+        simple = not isinstance(chain.jump, JumpMatrix) and links.loops is None
+        even = links.spread <= WIDEST_SPREAD and links.n_components == 1
+        seconds, size = Quadrature.cost(links, count, reach)
+        if not (simple and even and fits(size + 16 * _terms(reach) * count)):
+            return math.inf
+        return seconds + costs.products(sizes_of(links), 2 * _terms(reach))
+
+    def bounds(self, alpha: float) -> tuple[float, float]:
+        """Return a least and a greatest possible mean of T over the pairs."""
+        low, high = self._diagonal.bounds(alpha)
+        s, r, count = math.sqrt(1 - alpha**2), chebyshev_ratio(alpha), len(low)
+        terms = len(self._series)
+        weights = np.append(1, 2 * r ** np.arange(1, terms)) / s
+        sums, visits = np.tensordot(weights, self._series, 1).T
+        tail = (2 * r**terms + 1e-15) / (s * (1 - r))
+        loose, unsure = tail * np.multiply.outer(self._norms, np.sqrt(self._degree))
+        scale = (1 - alpha) * count * (count - 1)
+        least = np.maximum(count * low - sums - loose, 0) / (visits + unsure)
+        if (visits <= unsure).any():
+            return float(least.sum() / scale), math.inf
+        most = (count * high - sums + loose) / (visits - unsure)
+        return float(least.sum() / scale), float(most.sum() / scale)
+
+
+def _terms(reach: float) -> int:
+    """Count the terms that are exact up to `reach`, and give fair bounds beyond."""
+    return math.ceil(math.log(1e-16) / math.log(chebyshev_ratio(max(reach, 0.94))))

@@ -20,7 +20,6 @@ from tnx_crosswalk._utils.arrays import dot
 from tnx_crosswalk._utils.types import Array
 from tnx_crosswalk.exceptions import ConvergenceError
 
-_MOST_REDONE = 3e8  # targets times links: a few minutes
 # The errors to ask of an iteration at first, given how much usually cancels in a sum.
 _PAIRED, _UNPAIRED = ACCURACY / 4, ACCURACY / 20
 
@@ -118,24 +117,32 @@ def _sums(
     """Return x, which is π unless `given`, and Σ_i x_i T_ij at the ascending `targets`."""
     picked = slice(len(targets)) if targets[-1] == len(targets) - 1 else targets
 
-    def task(identity: Identity) -> tuple[Array, Array, Array]:
+    def task(identity: Identity) -> tuple[Array, Array, Array, Array]:
         x = identity.equilibrium if given is None else given
         slope, sums, size = identity.sums(x, picked, paired)
         slope *= identity.engine.diagonal(targets)
         sums += slope
         size += slope
         if not paired:
-            return x, sums, identity.engine.doubtful(sums, size)
+            return x, sums, size, identity.engine.doubtful(sums, size)
         whole = np.array([[dot(x[picked], sums)], [dot(x[picked], size)]])
-        return x, sums, identity.engine.doubtful(*whole).repeat(len(targets))
+        return x, sums, size, identity.engine.doubtful(*whole).repeat(len(targets))
 
     work = Work(1, len(targets), error=_PAIRED if paired else _UNPAIRED)
     first = None if given is None else len(targets)
-    x, sums, doubtful = with_identity(chain, work, method, task, first)
+    x, sums, size, doubtful = with_identity(chain, work, method, task, first)
+    if doubtful.sum() > _most_redone(chain):
+        require_finite(size)  # the likelier cause, and one that a search can pass over
     for place, hitting in _redo(chain, targets, doubtful, method):
         with np.errstate(over="ignore"):
             sums[place] = dot(x[x > 0], hitting[x > 0])
     return x, require_finite(sums)
+
+
+def _most_redone(chain: Chain) -> float:
+    """Return how many targets can be solved for on their own in a few minutes."""
+    cost = chain.n**3 / 1e4 if chain.jump_matrix else len(chain.links) + chain.n
+    return max(3e8 / cost, 2)
 
 
 def _redo(
@@ -143,8 +150,7 @@ def _redo(
 ) -> Iterator[tuple[int, Array]]:
     """Yield the place of each doubtful target, and the times to it from all states."""
     places = np.flatnonzero(doubtful).tolist()
-    cost = chain.n**3 / 1e4 if chain.jump_matrix else len(chain.links) + chain.n
-    if len(places) > 2 and len(places) * cost > _MOST_REDONE:
+    if len(places) > _most_redone(chain):
         raise ConvergenceError(
             f"The times to {len(places):,} targets span too many orders of magnitude "
             "to be found together. Even out the weights or the teleportation, or use "

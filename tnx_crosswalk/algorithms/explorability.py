@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 
-from tnx_crosswalk._markov.chain import Chain
 from tnx_crosswalk._markov.estimate import estimate_mean_over_pairs
 from tnx_crosswalk._markov.passage import mean_over_pairs
 from tnx_crosswalk._runtime.jit import assuming_wait
@@ -96,15 +95,10 @@ def explorability(
     >>> round(cw.explorability(G), 4), round(cw.explorability(G, walk="graph"), 4)
     (507.023, 65.3849)
     """
-    chain = build_chain(X, walk, alpha, teleport)
+    chain, nodes = build_chain(X, walk, alpha, teleport), count_nodes(X)
     with solving(method, progress):
-        return of_chain(chain, count_nodes(X), method) / (chain.n if normalized else 1)
-
-
-def of_chain(chain: Chain, nodes: int, method: str) -> float:
-    """Return the explorability of a chain whose first states are the `nodes`."""
-    require_connected(chain, nodes, "the explorability")
-    return mean_over_pairs(chain, nodes, method)
+        require_connected(chain, nodes, "the explorability")
+        return mean_over_pairs(chain, nodes, method) / (chain.n if normalized else 1)
 
 
 @register_algorithm

@@ -1,33 +1,23 @@
 """How much teleportation speeds up the search of a complex."""
 
-import contextlib
-import math
-import threading
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
-from itertools import takewhile
 
 import numpy as np
 
+from tnx_crosswalk._markov.chain import Chain
 from tnx_crosswalk._markov.curve import Curve
-from tnx_crosswalk._markov.hitting import Overflow
+from tnx_crosswalk._markov.optimum import optimum
 from tnx_crosswalk._runtime.jit import assuming_wait
 from tnx_crosswalk._runtime.progress import bar
-from tnx_crosswalk._runtime.threads import blas_for, in_threads, thread_count
+from tnx_crosswalk._runtime.threads import blas_for
 from tnx_crosswalk._utils.checks import as_generator, brief, check_fraction
 from tnx_crosswalk._utils.types import Array, ComplexLike, Seed, Teleport
-from tnx_crosswalk.algorithms._common import count_nodes, solving
-from tnx_crosswalk.algorithms.explorability import of_chain
+from tnx_crosswalk.algorithms._common import count_nodes, require_connected, solving
 from tnx_crosswalk.exceptions import DisconnectedError, InvalidInputError
 from tnx_crosswalk.operators.teleportation import build_chain, teleportation_matrix
 from tnx_crosswalk.registry import register_algorithm
-
-_GRID = np.linspace(0, 1, 101)
-# The solves that are spared by values that are exact up to some α, and bounded above it.
-# Most optima lie below 0.7.
-_SPARED = {0.0: 75, 0.7: 100}
-_ALPHA_TOLERANCE = 1e-6
-_THREADED = 150  # states from which a small LU is worth a thread
 
 
 @dataclass(frozen=True)
@@ -90,7 +80,7 @@ def explorability_curve(
 ) -> Array:
     """Return the explorability for several values of α.
 
-    On densely knit complexes all α up to 0.99 come from one computation. Elsewhere they
+    Where fill-in is high, all α up to 0.99 come from one computation. Elsewhere they
     share the ordering and the factor's pattern.
 
     Parameters
@@ -120,26 +110,22 @@ def explorability_curve(
         )
     alphas = [check_fraction(alpha, "alpha") for alpha in alphas]
     chain, nodes = build_chain(X, walk, teleport=teleport), count_nodes(X)
-    curve, cheap = np.full(len(alphas), np.nan), Curve(chain, nodes, method)
-    lanes = thread_count() if chain.n > _THREADED else 1
-
-    def attempt(places: range, stop: threading.Event) -> None:
-        for place in takewhile(lambda _: not stop.is_set(), places):
-            curve[place] = cheap.value(alphas[place]) or np.nan
-            advance(not np.isnan(curve[place]))
-
-    with (
-        solving(method, progress),
-        assuming_wait(0),
-        blas_for(chain.n),
-        bar("Curve", len(alphas)) as advance,
-    ):
-        cheap.prepare(alphas, lambda reach: sum(alpha <= reach for alpha in alphas))
-        in_threads(attempt, [range(lane, len(alphas), lanes) for lane in range(lanes)])
-        for place in np.flatnonzero(np.isnan(curve)):
-            curve[place] = of_chain(replace(chain, alpha=alphas[place]), nodes, method)
+    with _searching(chain, method, progress), bar("Curve", len(alphas)) as advance:
+        for alpha in alphas:
+            require_connected(replace(chain, alpha=alpha), nodes, "the explorability")
+        curve, values = Curve(chain, nodes, method), np.empty(len(alphas))
+        curve.prepare({alpha: count for count, alpha in enumerate(sorted(alphas), 1)})
+        for place, alpha in enumerate(alphas):
+            values[place] = curve.value(alpha)
             advance(1)
-    return curve / (chain.n if normalized else 1)
+    return values / (chain.n if normalized else 1)
+
+
+@contextmanager
+def _searching(chain: Chain, method: str, progress: bool | None) -> Iterator[None]:
+    """Solve many times, which repays compiling, and by the same route in every process."""
+    with solving(method, progress), assuming_wait(0), blas_for(chain.n):
+        yield
 
 
 @register_algorithm
@@ -153,8 +139,8 @@ def optimal_search(
 ) -> OptimalSearch:
     """Find the α from 0 to 1, both included, with the least explorability.
 
-    The search checks 101 evenly spaced values, and refines each dip by Brent's method.
-    A value whose lower bound rules it out is not solved for.
+    The search samples α in tenths, and then 1 − α on a log scale, as far down as the curve
+    still changes. It refines each dip by Brent's method.
 
     Parameters
     ----------
@@ -187,67 +173,9 @@ def optimal_search(
             f"The complex has {chain.links.n_components:,} components, so the gain of "
             "any alpha < 1 is infinite. Use largest_component."
         )
-    tried: dict[float, float] = {}
-    cheap = Curve(chain, nodes, method)
-
-    def value(alpha: float) -> float:
-        if (alpha := float(alpha)) not in tried:
-            tried[alpha] = math.inf
-            with contextlib.suppress(DisconnectedError, Overflow):
-                tried[alpha] = cheap.value(alpha) or of_chain(
-                    replace(chain, alpha=alpha), nodes, method
-                )
-            advance(1)
-        return tried[alpha]
-
-    with (
-        solving(method, progress),
-        assuming_wait(0),
-        blas_for(chain.n),
-        bar("Searching", None, unit="values") as advance,
-    ):
-        tried[1.0] = of_chain(chain, nodes, method)
-        cheap.prepare(_SPARED, _SPARED.__getitem__)
-        if bounded := [a for a in _GRID if cheap.bounds(a)[0]]:
-            value(min(bounded, key=cheap.bounds))
-            open_ = [a for a in _contenders(cheap, tried) if not cheap.value(a)]
-            cheap.prepare(
-                [a + 0.01 for a in open_],
-                lambda reach: 5 + sum(a < reach for a in open_),
-            )
-        contenders = _contenders(cheap, tried)
-        _refine_dips(
-            value,
-            [value(a) if a in contenders else cheap.bounds(a)[0] for a in _GRID],
-            contenders,
-        )
-    alpha = min(tried, key=tried.__getitem__)
-    return OptimalSearch(alpha, tried[alpha], tried[1.0] / tried[alpha])
-
-
-def _contenders(cheap: Curve, tried: dict[float, float]) -> list[float]:
-    """List the α of the grid that the bounds do not show to be worse than another."""
-    low, high = np.array([cheap.bounds(alpha) for alpha in _GRID]).T
-    return _GRID[low <= min(*tried.values(), high.min()) * (1 + 1e-8)].tolist()
-
-
-def _refine_dips(
-    value: Callable[[float], float], on_grid: list[float], contenders: list[float]
-) -> None:
-    """Call `value` ever closer to each of the `contenders` that is a local minimum."""
-    from scipy.optimize import minimize_scalar
-
-    grid, values = _GRID.tolist(), [math.inf, *on_grid, math.inf]
-    for i, alpha in enumerate(grid):
-        dips = values[i] * (1 - 1e-12) > values[i + 1] <= values[i + 2]
-        if not dips or alpha not in contenders:
-            continue
-        inward = min(max(alpha, _ALPHA_TOLERANCE), 1 - _ALPHA_TOLERANCE)
-        if inward != alpha and value(inward) >= value(alpha):
-            continue  # an end from which the curve rises
-        bounds = grid[max(i - 1, 0)], grid[min(i + 1, len(grid) - 1)]
-        with np.errstate(invalid="ignore"):
-            minimize_scalar(value, bounds=bounds, options={"xatol": _ALPHA_TOLERANCE})
+    with _searching(chain, method, progress):
+        alpha, least, at_one = optimum(Curve(chain, nodes, method))
+    return OptimalSearch(alpha, least, at_one / least)
 
 
 @register_algorithm
