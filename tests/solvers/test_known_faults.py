@@ -11,8 +11,6 @@ import tnx_crosswalk as cw
 from tests import cases, recipe
 from tests.cases import close
 
-pending = pytest.mark.xfail(reason="not mended yet")
-
 
 def path(*weights):
     G = nx.Graph((v, v + 1, {"weight": w}) for v, w in enumerate(weights))
@@ -75,7 +73,6 @@ def test_a_short_time_beside_a_very_heavy_link():
     close(cw.mean_first_passage_times(K, walk="graph"), exact_times(K))
 
 
-@pending
 def test_two_standard_errors_cover_skewed_samples():
     K = cw.as_complex(nx.star_graph(220))
     exact = 4 * 2 * 220**2 / 221

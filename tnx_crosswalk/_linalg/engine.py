@@ -80,6 +80,10 @@ class Engine(ABC):
             x[:, start : start + width] = self.solve(padded)[: len(b)]
         return x
 
+    def rough_error(self, tolerance: float) -> float:
+        """Return the relative error of `solve_roughly`, in the norm of A."""
+        return self.error
+
     def entries(self, rows: Array, columns: Array) -> tuple[Array, Array]:
         """Return the block of G on `rows` and `columns`, and its diagonal at `columns`."""
         if len(columns) <= len(rows):

@@ -1,9 +1,13 @@
 """The mean passage time between the first states, from a random trace estimate.
 
-Only the diagonal of G is costly. For a vector z of random signs, z_j (Gz)_j has the
-mean G_jj (Hutchinson's estimator). The constant vector, along which G is largest, is
-projected out and handled exactly. If the samples still scatter widely, so are the
-directions that the first of them favour (Meyer, Musco, Musco and Woodruff's Hutch++).
+Only the diagonal of G is costly. For a vector z of random signs, z_j (Gz)_j has the mean G_jj
+(Hutchinson, Commun. Stat. Simul. Comput. 18, 1989). The constant vector, along which G is
+largest, is projected out and handled exactly. If the samples still scatter widely, so are the
+directions that the first of them favour (Hutch++; Meyer, Musco, Musco and Woodruff, SOSA 2021).
+
+The samples can be as skewed as the square of a normal variable, and a few of those understate
+their spread. So there are at least 28 + 25g² of them, for their skewness g (Sugden, Smith and
+Jones, J. R. Stat. Soc. B 62, 2000), and their standard error is widened by a term in 1/n.
 """
 
 import math
@@ -24,6 +28,7 @@ _BATCH = 32  # the fewest samples whose spread is trusted
 _MOST_BATCHES, _MOST_ENTRIES = 32, 2**23  # of the samples that are solved for together
 _BYTES = 56.0  # for each entry of a sample
 _AMPLIFICATION = 1e3  # of a solve's error, past which the exact route is taken
+_MARGIN = 0.999  # of the tolerance, that is left to the sampling
 _AFFORDABLE = 4096  # samples that are drawn even where solving exactly takes fewer
 
 
@@ -42,7 +47,7 @@ def estimate_mean_over_pairs(
     x = np.zeros(chain.n)
     x[:count] = 1
 
-    def task(identity: Identity) -> Array | None:
+    def task(identity: Identity) -> tuple[float, float, int] | None:
         engine = identity.engine
         slope, intercept, size = identity.sums(x, slice(count), True)
         rows = identity.potential(x)[:count] / count
@@ -58,16 +63,25 @@ def estimate_mean_over_pairs(
             samples = _sample_trace(apply, count, known, rtol, rng)
         if samples is None or not size.sum() <= _AMPLIFICATION * samples.mean():
             return None
-        return samples / (count * (count - 1))
+        # What the solves may be off by keeps the error above 0 even if all samples agree.
+        stderr = math.hypot(_spread(samples)[1], engine.rough_error(tolerance) / 2)
+        mean = float(samples.mean()) / (count * (count - 1))
+        return mean, stderr * mean, len(samples)
 
     # A personalised walker's times hang on the smallest entries of a solution.
     even = chain.alpha == 1 or chain.jump is None
     work = Work(2, samples=2 * _BATCH, error=tolerance / 10 if even else FINEST)
-    samples = with_identity(chain, work, method, task, count)
-    if samples is None:
-        return mean_over_pairs(chain, count, method), 0.0, 0
-    stderr = samples.std(ddof=1) / math.sqrt(len(samples))
-    return float(samples.mean()), float(stderr), len(samples)
+    found = with_identity(chain, work, method, task, count)
+    return found or (mean_over_pairs(chain, count, method), 0.0, 0)
+
+
+def _spread(samples: Array) -> tuple[float, float, float]:
+    """Return the relative standard error: plain, and widened; and the squared skewness."""
+    n, deviations = len(samples), samples / samples.mean() - 1
+    spread = deviations.std(ddof=1)
+    skew = np.mean((deviations / spread) ** 3) ** 2 if spread else 0
+    plain = spread / math.sqrt(n)
+    return plain, plain * (1 + (4 + 3 * skew) / n), skew
 
 
 def _sample_trace(
@@ -84,15 +98,16 @@ def _sample_trace(
         z -= basis @ (basis.T @ z)
         image = apply(z)
         samples = np.append(samples, known + np.einsum("jc,jc->c", z, image))
-        needed = (2 * samples.std(ddof=1) / (rtol * samples.mean())) ** 2
-        if needed <= len(samples):
+        plain, widened, skew = _spread(samples)
+        needed, trusted = len(samples) * (2 * plain / rtol) ** 2, 28 + 25 * skew
+        if 2 * widened <= _MARGIN * rtol and len(samples) >= trusted:
             return samples
         if needed > 4 * _BATCH and not basis.size and n > 8 * _BATCH:
             basis = np.linalg.qr(image[:, -_BATCH:])[0]
             known += np.einsum("jc,jc", basis, apply(basis))
             samples, batches = np.empty(0), 1
         elif needed <= max(n, _AFFORDABLE):
-            batches = _batches(n, needed - len(samples))
+            batches = _batches(n, max(needed, trusted) - len(samples))
         else:
             return None
 

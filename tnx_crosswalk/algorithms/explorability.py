@@ -26,14 +26,16 @@ class Estimate:
     value : float
         The estimate.
     stderr : float
-        Its standard error; 0 if the value is exact.
+        Its standard error, widened so that two of them cover the exact value 95% of the
+        time even if the samples are skewed. It is 0 only if the value is exact.
     samples : int
         The number of random vectors behind it.
 
     Examples
     --------
-    >>> cw.estimate_explorability(nx.karate_club_graph(), rtol=0.2, seed=1).samples
-    32
+    >>> found = cw.estimate_explorability(nx.karate_club_graph(), rtol=0.2, seed=1)
+    >>> found.samples >= 32, found.stderr < 0.1 * found.value
+    (True, True)
     """
 
     value: float

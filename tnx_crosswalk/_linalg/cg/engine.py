@@ -46,6 +46,10 @@ class ConjugateGradients(Engine):
         found = share_out(_apply, (self._blocks, sources, tolerance), parts, self._sent)
         return own[:, None] * b + np.hstack(found)
 
+    def rough_error(self, tolerance: float) -> float:
+        """Return the `tolerance` itself."""
+        return tolerance
+
     def diagonal(self, states: Array) -> Array:
         """Return G's diagonal at `states`."""
         if self._blocks is None:
