@@ -1,17 +1,19 @@
 """Damaged caches, forks, control groups and Ctrl-C."""
 
+import functools
 import os
 import signal
 import subprocess
 import sys
 import threading
 import time
+import types
 
 import pytest
 
 import tnx_crosswalk as cw
 from tests import cases, optional
-from tnx_crosswalk._runtime import memory
+from tnx_crosswalk._runtime import blas, memory, threads
 
 posix = pytest.mark.skipif(os.name != "posix", reason="forks, or sends a signal")
 WALKERS = (
@@ -44,6 +46,42 @@ assert cw.simulate_occupation([[0, 1]], 30_000)[0, 1] == 0.5
 """
     printed = cases.python(code, env=os.environ | {"NUMBA_DISABLE_JIT": "1"})
     cases.close(printed.split(), [507.0230043] * 2)
+
+
+@pytest.mark.parametrize("kind", [threading.local, types.SimpleNamespace])
+def test_blas_is_limited_in_the_pool_and_restored(monkeypatch, kind):
+    """MKL keeps its limit for each thread, and OpenBLAS for the process."""
+    state, seen, both = kind(), [], threading.Barrier(2)
+
+    class Library:
+        def get_num_threads(self):
+            return getattr(state, "count", 8)
+
+        def set_num_threads(self, count):
+            state.count = count
+
+        num_threads = property(get_num_threads)
+
+    def task(item, stop):
+        both.wait(60)
+        time.sleep(0.05 * item)  # so that the other has left
+        seen.append(Library().num_threads)
+
+    found = types.SimpleNamespace(lib_controllers=[Library()])
+    monkeypatch.setattr(
+        "threadpoolctl.ThreadpoolController.select", lambda *_, **k: found
+    )
+    monkeypatch.setattr(
+        blas, "_libraries", functools.cache(blas._libraries.__wrapped__)
+    )
+    monkeypatch.setenv("NUMBA_NUM_THREADS", "2")
+    threads.in_threads(task, [0, 1])
+    with blas.blas_for(0):
+        threads.in_threads(task, [0, 1])
+        seen.append(Library().num_threads)
+    assert seen == [1] * 5
+    assert Library().num_threads == 8
+    assert threads._pool(2).submit(Library().get_num_threads).result() == 8
 
 
 @pytest.fixture
@@ -91,10 +129,10 @@ while threading.active_count() > 1:
 def test_a_fork_while_other_threads_hold_our_locks():
     code = """
 import os, signal, threading, tnx_crosswalk as cw
-from tnx_crosswalk._runtime import threads
+from tnx_crosswalk._runtime import blas
 held = threading.Event()
 def hold():
-    with threads.blas_for(1), threads._blas_lock:
+    with blas.blas_for(1), blas._lock:
         held.set()
         threading.Event().wait()
 threading.Thread(target=hold, daemon=True).start()

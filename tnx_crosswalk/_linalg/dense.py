@@ -9,8 +9,8 @@ import numpy as np
 from scipy.linalg import lapack
 
 from tnx_crosswalk._linalg.engine import Engine
+from tnx_crosswalk._runtime.blas import blas_for
 from tnx_crosswalk._runtime.progress import bar
-from tnx_crosswalk._runtime.threads import blas_for
 from tnx_crosswalk._utils.types import Array
 
 _PANEL = 96  # rows that one matrix product updates

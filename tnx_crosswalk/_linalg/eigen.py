@@ -22,9 +22,10 @@ from tnx_crosswalk._linalg.engine import Engine, Work
 from tnx_crosswalk._linalg.lanczos import Operator, Ritz
 from tnx_crosswalk._linalg.laplacian import Laplacian, central_grounds
 from tnx_crosswalk._linalg.links import Links
+from tnx_crosswalk._runtime.blas import blas_for
 from tnx_crosswalk._runtime.memory import LONGEST, fits, require_memory
 from tnx_crosswalk._runtime.progress import bar
-from tnx_crosswalk._runtime.threads import blas_for, interruptible
+from tnx_crosswalk._runtime.threads import interruptible
 from tnx_crosswalk._utils.types import Array
 from tnx_crosswalk.exceptions import ConvergenceError
 

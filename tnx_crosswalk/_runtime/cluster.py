@@ -12,8 +12,9 @@ from concurrent.futures import CancelledError
 from itertools import islice
 from typing import Any, TypeVar
 
+from tnx_crosswalk._runtime.blas import blas_for
 from tnx_crosswalk._runtime.progress import bar
-from tnx_crosswalk._runtime.threads import blas_for, in_threads, thread_count
+from tnx_crosswalk._runtime.threads import in_threads, thread_count
 from tnx_crosswalk.exceptions import CrosswalkError
 
 T = TypeVar("T")
@@ -97,7 +98,7 @@ def share_out(
         results[number] = task(shared, parts[number], stop)
         advance(1)
 
-    with bar(title, len(parts), bool(title)) as advance, blas_for(0):
+    with bar(title, len(parts), bool(title)) as advance:
         if client is None:
             in_threads(here, range(len(parts)))
         losses = 0

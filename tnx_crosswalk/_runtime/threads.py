@@ -1,21 +1,19 @@
-"""Threads for compiled kernels, and for BLAS."""
+"""Threads for compiled kernels."""
 
 import contextvars
 import functools
 import os
 import threading
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable
 from concurrent.futures import Future, ThreadPoolExecutor, wait
-from contextlib import contextmanager, suppress
-from typing import Any, TypeVar
+from contextlib import suppress
+from typing import TypeVar
+
+from tnx_crosswalk._runtime.blas import blas_for
 
 T = TypeVar("T")
 
-_SMALL_MATRIX = 1024
 _local = threading.local()
-_blas_lock = threading.Lock()
-_blas_users: list[int] = []  # the threads inside `blas_for`
-_blas_before: list[int] = []
 
 
 @functools.cache
@@ -42,16 +40,19 @@ def in_threads(
     After an error or Ctrl-C, `stop` is set, and a long task must then return soon.
     """
     items, stop = list(items), threading.Event()
+
+    def run(item: T) -> None:
+        with blas_for(0):  # in the thread itself, as the limit may hold for no other
+            task(item, stop)
+
     if len(items) < 2 or thread_count() < 2:
         for item in items:
-            task(item, stop)
+            run(item)
         return
     pool, futures = _pool(thread_count()), []
     try:
         for item in items:
-            futures.append(
-                pool.submit(contextvars.copy_context().run, task, item, stop)
-            )
+            futures.append(pool.submit(contextvars.copy_context().run, run, item))
         for future in futures:
             _result(future)
     finally:
@@ -121,57 +122,3 @@ def interruptible(task: Callable[[threading.Event], T]) -> T:
         return _result(future)
     finally:
         stop.set()
-
-
-@functools.cache
-def _blas() -> Any:
-    import scipy.linalg  # noqa: F401  (its BLAS must be loaded to be found)
-    from threadpoolctl import ThreadpoolController
-
-    return ThreadpoolController().select(user_api="blas").lib_controllers
-
-
-def _set_blas_threads(counts: list[int]) -> None:
-    for library, count in zip(_blas(), counts, strict=True):
-        # threadpoolctl 3.8 heeds only the thread that set the last limit, and here
-        # the first to come and the last to leave may differ.
-        release = getattr(library, "clear_controlling_thread", lambda force: None)
-        release(force=True)
-        library.set_num_threads(count)
-        release(force=False)
-
-
-@contextmanager
-def blas_for(order: int) -> Iterator[None]:
-    """Keep BLAS on one thread for matrices of a small `order`.
-
-    Threads only slow these down, and one thread rounds alike in every process.
-    """
-    if order > _SMALL_MATRIX:
-        yield
-        return
-    with _blas_lock:
-        if not _blas_users:
-            _blas_before[:] = [library.num_threads for library in _blas()]
-            _set_blas_threads([1] * len(_blas_before))
-        _blas_users.append(threading.get_ident())
-    try:
-        yield
-    finally:
-        with _blas_lock:
-            _blas_users.remove(threading.get_ident())
-            if not _blas_users:
-                _set_blas_threads(_blas_before)
-
-
-def _after_fork() -> None:
-    """Forget the threads that the child does not have, and the lock that one may hold."""
-    global _blas_lock
-    _blas_lock, limited = threading.Lock(), bool(_blas_users)
-    _blas_users[:] = [user for user in _blas_users if user == threading.get_ident()]
-    if limited and not _blas_users:
-        _set_blas_threads(_blas_before)
-
-
-if hasattr(os, "register_at_fork"):
-    os.register_at_fork(after_in_child=_after_fork)

@@ -9,9 +9,9 @@ import numpy as np
 from tnx_crosswalk._markov.chain import Chain
 from tnx_crosswalk._markov.curve import Curve
 from tnx_crosswalk._markov.optimum import optimum
+from tnx_crosswalk._runtime.blas import blas_for
 from tnx_crosswalk._runtime.jit import assuming_wait
 from tnx_crosswalk._runtime.progress import bar
-from tnx_crosswalk._runtime.threads import blas_for
 from tnx_crosswalk._utils.checks import as_generator, brief, check_fraction
 from tnx_crosswalk._utils.types import Array, ComplexLike, Seed, Teleport
 from tnx_crosswalk.algorithms._common import count_nodes, require_connected, solving

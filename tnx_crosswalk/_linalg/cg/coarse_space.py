@@ -14,8 +14,8 @@ from scipy.linalg import cholesky
 from tnx_crosswalk._linalg.cg.schur import Schur
 from tnx_crosswalk._linalg.cholesky.minimum_degree import minimum_degree
 from tnx_crosswalk._linalg.links import Links
+from tnx_crosswalk._runtime.blas import blas_for
 from tnx_crosswalk._runtime.jit import kernel
-from tnx_crosswalk._runtime.threads import blas_for
 from tnx_crosswalk._utils.types import Array
 
 _MOST_GROUPS = 5000

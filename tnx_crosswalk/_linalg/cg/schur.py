@@ -12,8 +12,8 @@ from scipy.sparse.linalg import LinearOperator, cg
 
 from tnx_crosswalk._linalg.laplacian import Laplacian
 from tnx_crosswalk._linalg.links import Links
+from tnx_crosswalk._runtime.blas import blas_for
 from tnx_crosswalk._runtime.jit import kernel
-from tnx_crosswalk._runtime.threads import blas_for
 from tnx_crosswalk._utils.types import Array
 
 WIDTH = 16  # vectors in a block

@@ -18,8 +18,9 @@ from tnx_crosswalk._linalg.cholesky.elimination_tree import WIDEST
 from tnx_crosswalk._linalg.cholesky.supernodes import Layout
 from tnx_crosswalk._linalg.engine import Engine, unit_solves
 from tnx_crosswalk._linalg.laplacian import Laplacian
+from tnx_crosswalk._runtime.blas import blas_for
 from tnx_crosswalk._runtime.progress import bar
-from tnx_crosswalk._runtime.threads import blas_for, in_threads
+from tnx_crosswalk._runtime.threads import in_threads
 from tnx_crosswalk._utils.arrays import offsets_of, ranges
 from tnx_crosswalk._utils.types import Array
 
