@@ -17,7 +17,7 @@ _BLOCKED = 0.1e-9  # the same per vector, for a block of them
 _SINGLE = 0.05e-9  # and in single precision, on vector instructions
 _MOVED = 100e-9  # an entry of a sparse matrix that SciPy rearranges a few times
 _PAIRED = 70e-9  # a pair of entries in a column, in NumPy
-ORDERED = 0.5e-6  # a link, for minimum degree
+ORDERED = 1e-6  # a link, for minimum degree
 DISSECTED = 2e-6  # a state or a link, for METIS
 
 

@@ -61,9 +61,10 @@ def sizes_of(links: Links, alpha: float = 1) -> Sizes:
     return Sizes(links.n, len(links), alpha, links.spread, group_count(links))
 
 
-def machine_for(sizes: Sizes) -> Machine:
-    """Describe this process to `select`. No route needs more than a few dense matrices."""
-    memory = free_memory(enough=40.0 * sizes.states**2 + 2e3 * sizes.states)
+def machine_for(sizes: Sizes, allocated: bool = False) -> Machine:
+    """Describe this process to `select`. Only the user's limit binds what is `allocated`."""
+    most = 40.0 * sizes.states**2 + 2e3 * sizes.states  # that any route needs
+    memory = free_memory(enough=0 if allocated else most)
     return Machine(memory, thread_count(), column_kernels.eliminate.wait())
 
 
@@ -91,7 +92,9 @@ def foresee(links: Links, alpha: float, work: Work, method: str) -> Choice:
 
 
 def _engine(A: Laplacian, sizes: Sizes, work: Work, method: str) -> Engine:
-    links, machine, key = A.links, machine_for(sizes), (A.alpha, A.grounds.tobytes())
+    links, key = A.links, (A.alpha, A.grounds.tobytes())
+    factor = cache.find(links, Cholesky, key) if method in ("auto", "sparse") else None
+    machine = machine_for(sizes, allocated=factor is not None)
     route, cost, analysis = choose(links, sizes, work, method, machine)
     if route == "star-mesh":
         kept = cache.find(links, StarMesh, key)
@@ -109,7 +112,7 @@ def _engine(A: Laplacian, sizes: Sizes, work: Work, method: str) -> Engine:
         _log("cg", sizes, cost)
         return ConjugateGradients(A, work)
 
-    if found := cache.find(links, Cholesky if analysis else Dense, key):
+    if found := (factor if analysis else cache.find(links, Dense, key)):
         return found
     _log("sparse" if analysis else "dense", sizes, cost)
     keeps = cost.bytes <= cache.MOST_BYTES and fits(4 * cost.bytes)

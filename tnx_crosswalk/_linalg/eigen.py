@@ -118,8 +118,7 @@ def _inverse_is_quicker(links: Links, count: int, steps: float) -> bool:
     """Ask `select` whether a factorisation beats `steps` more products."""
     sizes = sizes_of(links)._replace(spread=1, steps=steps / _SOLVES)
     machine = machine_for(sizes)
-    before = machine.wait / 4 + 3 * costs.ORDERED * len(links)
-    if costs.products(sizes, 2 * steps * count) < before:
+    if costs.products(sizes, 8 * steps * count) < machine.wait:
         return False
     choice = choose(links, sizes, Work(_SOLVES * count), "auto", machine)
     return choice.route not in ("cg", None)

@@ -6,7 +6,7 @@ It is harmonic, h = Ph, away from the sets, where it is 1 or 0.
 import numpy as np
 
 from tnx_crosswalk._linalg.dispatch import directed_engine, with_engine
-from tnx_crosswalk._linalg.engine import Work
+from tnx_crosswalk._linalg.engine import ACCURACY, Work
 from tnx_crosswalk._markov.chain import Chain
 from tnx_crosswalk._markov.reach import out_of_reach
 from tnx_crosswalk._utils.types import Array
@@ -33,7 +33,7 @@ def absorption(chain: Chain, classes: list[Array], method: str) -> Array:
     if chain.alpha < 1:
         flows = np.column_stack([flows, chain.mass * chain.jump_chance])
     flows[grounds] = 0
-    A, work = chain.laplacian(grounds), Work(flows.shape[1])
+    A, work = chain.laplacian(grounds), Work(flows.shape[1], error=ACCURACY / 10)
     with np.errstate(under="ignore"):
         found = with_engine(A, work, method, lambda engine: engine.solve(flows))
         chances = found[:, :count] + inside

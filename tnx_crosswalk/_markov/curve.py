@@ -38,7 +38,11 @@ class Curve:
         }
         if min(seconds.values(), default=math.inf) == math.inf:
             return
-        each = foresee(self.chain.links, 0.9, Work(4, self.count), self._method).cost
+        route, each, _ = foresee(
+            self.chain.links, 0.9, Work(4, self.count), self._method
+        )
+        if route == "dense":  # which needs no compiling
+            return
         saved = {a: spared[a] * each.seconds - seconds[a] for a in seconds}
         if saved[reach := max(saved, key=saved.__getitem__)] > 0:
             self._resolvent = Resolvent(self.chain, self.count, reach)

@@ -1,4 +1,8 @@
-"""The passage to one set of targets: its mean, variance and distribution."""
+"""The passage to one set of targets: its mean, variance and distribution.
+
+The mean sum h of a reward r up to the arrival solves (I − P)h = r away from the targets. With
+jumps to v, it is the sum before the first jump, plus the number of jumps times v's mean of that.
+"""
 
 from collections.abc import Callable
 
@@ -6,7 +10,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from tnx_crosswalk._linalg.dispatch import directed_engine, with_engine
-from tnx_crosswalk._linalg.engine import Engine, Work
+from tnx_crosswalk._linalg.engine import ACCURACY, Engine, Work
 from tnx_crosswalk._markov.chain import Chain
 from tnx_crosswalk._markov.reach import may_never_arrive
 from tnx_crosswalk._runtime.progress import bar
@@ -24,7 +28,8 @@ class Overflow(ConvergenceError):
 
 def mean_times(chain: Chain, targets: Array, method: str) -> Array:
     """Return the mean number of steps from each state to the first of `targets`."""
-    return _solve(chain, targets, method, 1, lambda total: total(np.ones(chain.n)))
+    work = Work(1, error=ACCURACY / 10)
+    return _solve(chain, targets, method, work, lambda total: total(np.ones(chain.n)))
 
 
 def variances(chain: Chain, targets: Array, method: str) -> Array:
@@ -38,7 +43,7 @@ def variances(chain: Chain, targets: Array, method: str) -> Array:
             variance[narrow] = total(_step_variance(chain, mean))[narrow]
         return variance
 
-    return _solve(chain, targets, method, 3, task)
+    return _solve(chain, targets, method, Work(3), task)
 
 
 def arrivals(chain: Chain, source: int, targets: Array, steps: int) -> Array:
@@ -74,10 +79,10 @@ def _solve(
     chain: Chain,
     targets: Array,
     method: str,
-    sums: int,
+    work: Work,
     task: Callable[[Accumulate], Array],
 ) -> Array:
-    """Run `task`, which accumulates `sums` rewards; put inf where arrival may fail."""
+    """Run `task`, which sums a reward for each solve of `work`; inf where arrival may fail."""
     lost = may_never_arrive(chain, targets)
     grounds = np.union1d(targets, np.flatnonzero(lost))
 
@@ -107,9 +112,10 @@ def _solve(
             engine = directed_engine(chain.matrix(), grounds, method)
             result = task(lambda reward: require_finite(engine.solve(reward)))
         elif chain.alpha == 1:
-            result = with_engine(A, Work(sums), method, walking)
+            result = with_engine(A, work, method, walking)
         else:
-            result = with_engine(A, Work(sums + 2), method, restarting)
+            work = work._replace(solves=work.solves + 2)
+            result = with_engine(A, work, method, restarting)
     require_finite(result)[lost] = np.inf
     return result
 
