@@ -6,7 +6,7 @@ tail also bounds the size of the result from below, so a refusal comes early.
 """
 
 from collections.abc import Iterator
-from itertools import accumulate, combinations, pairwise
+from itertools import pairwise
 
 import numpy as np
 
@@ -16,7 +16,6 @@ from tnx_crosswalk.classes import faces
 from tnx_crosswalk.classes.limits import Limits, require_room
 
 _CHUNK = 2**20  # extensions that are sorted at a time
-_FEW = 600  # faces, with repeats, that Python lists before NumPy has warmed up
 _HEAVY = 2**24  # extensions in one dimension that are worth a trial on fewer rows
 
 
@@ -31,8 +30,6 @@ def close(
         return [], None
     if not count and (sizes == 2).all():
         return _close_pairs(codes[::2], codes[1::2], n_nodes, limits), None
-    if not count and len(codes) + n_nodes <= _FEW and np.exp2(sizes).sum() <= _FEW:
-        return _close_few(codes.tolist(), sizes.tolist(), n_nodes, limits), None
     lonely = np.flatnonzero(np.bincount(codes, minlength=n_nodes) == 0)
     codes = np.concatenate([codes, lonely.astype(codes.dtype)])
     sizes = np.concatenate([sizes, np.ones_like(lonely)])
@@ -51,25 +48,6 @@ def _close_pairs(u: Array, v: Array, n_nodes: int, limits: Limits) -> list[Array
         keys = distinct(faces.key(np.minimum(u, v), np.maximum(u, v))[u != v])
         facets.append(np.empty((len(keys), 2), np.int32))
         facets[1][:, 0], facets[1][:, 1] = keys >> 32, keys.astype(np.int32)
-    limits.check(sum(map(len, facets)))
-    return facets
-
-
-def _close_few(
-    codes: list[int], sizes: list[int], n_nodes: int, limits: Limits
-) -> list[Array]:
-    """Return the tables of a small complex, as a data set for learning has by the thousand."""
-    bounds = pairwise(accumulate(sizes, initial=0))
-    rows = [sorted(set(codes[start:end])) for start, end in bounds if end - start > 1]
-    facets = [faces.node_table(n_nodes)]
-    place: dict[tuple[int, ...], int] = {(node,): node for node in range(n_nodes)}
-    while limits.allows(dim := len(facets)) and (
-        rows := [r for r in rows if len(r) > dim]
-    ):
-        level = sorted({face for row in rows for face in combinations(row, dim + 1)})
-        table = [place[facet] for face in level for facet in combinations(face, dim)]
-        facets.append(np.array(table, np.int32).reshape(-1, dim + 1))
-        place = dict(zip(level, range(len(level)), strict=True))
     limits.check(sum(map(len, facets)))
     return facets
 
