@@ -6,7 +6,7 @@ number of steps and leave their state in arrays, so that Ctrl-C is heard.
 """
 
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,7 +15,7 @@ import scipy.sparse as sp
 from tnx_crosswalk._linalg import cache
 from tnx_crosswalk._markov.chain import Chain
 from tnx_crosswalk._markov.reach import out_of_reach
-from tnx_crosswalk._runtime.jit import Kernel, helper, kernel
+from tnx_crosswalk._runtime.jit import helper, kernel
 from tnx_crosswalk._runtime.progress import bar
 from tnx_crosswalk._runtime.threads import in_shares, in_threads, thread_count
 from tnx_crosswalk._utils.types import Array
@@ -77,16 +77,7 @@ def occupation(
     chain: Chain, starts: Array, steps: int, rng: np.random.Generator
 ) -> Array:
     """Count where the walkers stand after each of their steps."""
-    left = np.full(len(starts), steps, np.int64)
-    tallies: list[Array] = []
-
-    def new_tally() -> Array:
-        tally = np.zeros(chain.n, np.int64)
-        tallies.append(tally)
-        return tally
-
-    _run(_count_visits, chain, starts, left, rng, new_tally)
-    return np.sum(tallies, axis=0)
+    return _run(chain, starts, np.full(len(starts), steps), np.empty(0, bool), rng)
 
 
 def passage_times(
@@ -96,34 +87,31 @@ def passage_times(
     ends = out_of_reach(chain, np.array([target]))
     ends[target] = True
     left = np.full(len(starts), most, np.int64)
-    _run(_seek_target, chain, starts, left, rng, lambda: ends)
+    _run(chain, starts, left, ends, rng)
     return np.where(starts == target, most - left, np.inf)
 
 
 def _run(
-    advance_walkers: Kernel,
-    chain: Chain,
-    states: Array,
-    left: Array,
-    rng: np.random.Generator,
-    per_thread: Callable[[], Array],
-) -> None:
-    """Move the walkers, updating `states` and the steps `left` to each."""
-    moves, streams, count = _moves(chain), _streams(rng, len(states)), len(states)
-    share = -(-count // thread_count())
+    chain: Chain, states: Array, left: Array, goal: Array, rng: np.random.Generator
+) -> Array:
+    """Move the walkers, updating `states` and the steps `left`. Without a `goal`, count visits."""
+    moves, walkers = _moves(chain), (_streams(rng, len(states)), states, left)
+    share, tallies = -(-len(states) // thread_count()), []
 
     def task(first: int, stop: threading.Event) -> None:
-        part, extra = slice(first, first + share), per_thread()
-        mine, walker, budget = (streams[part], states[part], left[part]), 0, 2**10
-        while walker < len(mine[0]) and not stop.is_set():
-            run = advance_walkers.sized(_STEP_COST * budget)
-            walker, done = run(moves, *mine, extra, walker, budget)
-            budget = min(2 * budget, _STRIDE)
+        tallies.append(tally := np.zeros(0 if len(goal) else chain.n, np.int64))
+        end, budget = min(first + share, len(states)), 2**10
+        while first < end and not stop.is_set():
+            mine = tuple(each[first:end] for each in walkers)
+            run = _advance.sized(_STEP_COST * budget)
+            finished, done = run(moves, mine, goal, tally, budget)
+            first, budget = first + finished, min(2 * budget, _STRIDE)
             advance(done)
 
-    total = float(left.sum(dtype=float)) if advance_walkers is _count_visits else None
+    total = None if len(goal) else float(left.sum(dtype=float))
     with bar("Walking", total, unit="steps") as advance:
-        in_threads(task, range(0, count, share))
+        in_threads(task, range(0, len(states), share))
+    return np.sum(tallies, axis=0)
 
 
 def _streams(rng: np.random.Generator, count: int) -> Array:
@@ -145,10 +133,8 @@ def _moves(chain: Chain) -> Moves:
 
 
 def _table(matrix: sp.csr_array) -> Table:
-    starts, even = (
-        matrix.indptr.astype(np.int64),
-        (matrix.data == matrix.data[:1]).all(),
-    )
+    starts = matrix.indptr.astype(np.int64)
+    even = (matrix.data == matrix.data[:1]).all()
     chances = np.empty(0) if even else matrix.data.copy()
     if not even:
         _accumulate.sized(len(chances))(starts, chances)
@@ -218,59 +204,26 @@ def _trace(moves: Moves, streams: Array, out: Array, first: int, last: int) -> N
 
 
 @kernel
-def _count_visits(
-    moves: Moves,
-    streams: Array,
-    states: Array,
-    left: Array,
-    tally: Array,
-    first: int,
-    budget: int,
+def _advance(
+    moves: Moves, walkers: tuple[Array, ...], goal: Array, tally: Array, budget: int
 ) -> tuple[int, int]:
-    """Take up to `budget` steps; return the first unfinished walker and the steps."""
-    done = 0
-    for walker in range(first, len(states)):
-        stream, state, steps = (
-            streams[walker],
-            states[walker],
-            min(left[walker], budget - done),
-        )
-        for _ in range(steps):
-            stream, state = _step(moves, stream, state)
-            tally[state] += 1
-        streams[walker], states[walker] = stream, state
-        left[walker] -= steps
-        done += steps
-        if left[walker]:
-            return walker, done
-    return len(states), done
+    """Take up to `budget` steps; return the first unfinished walker and the steps.
 
-
-@kernel
-def _seek_target(
-    moves: Moves,
-    streams: Array,
-    states: Array,
-    left: Array,
-    goal: Array,
-    first: int,
-    budget: int,
-) -> tuple[int, int]:
-    """Do as `_count_visits`, but stop each walker at a state marked in `goal`."""
+    Each stops at a state marked in `goal`, and is counted in `tally`. Either may be empty.
+    """
+    streams, states, left = walkers
     done = 0
-    for walker in range(first, len(states)):
-        stream, state, most = (
-            streams[walker],
-            states[walker],
-            min(left[walker], budget - done),
-        )
-        steps = 0
-        while steps < most and not goal[state]:
+    for walker in range(len(states)):
+        stream, state = streams[walker], states[walker]
+        steps, most = 0, min(left[walker], budget - done)
+        while steps < most and not (len(goal) and goal[state]):
             stream, state = _step(moves, stream, state)
             steps += 1
+            if len(tally):
+                tally[state] += 1
         streams[walker], states[walker] = stream, state
         left[walker] -= steps
         done += steps
-        if left[walker] and not goal[state]:
+        if left[walker] and not (len(goal) and goal[state]):
             return walker, done
     return len(states), done
