@@ -2,15 +2,15 @@
 
 import numpy as np
 import scipy.sparse as sp
+from scipy.sparse import csgraph
 
-from tnx_crosswalk._runtime.jit import helper, kernel
-from tnx_crosswalk._utils.arrays import frozen, offsets_of
+from tnx_crosswalk._runtime.jit import kernel
+from tnx_crosswalk._utils.arrays import frozen
 from tnx_crosswalk._utils.caching import cached_property
 from tnx_crosswalk._utils.types import Array
 from tnx_crosswalk.exceptions import InvalidInputError
 
 _WIDEST_SPREAD = 1e100  # products of three weights must not underflow
-_FEW = 2000  # links that NumPy sorts before SciPy has checked them
 NO_WEIGHTS = np.empty(0)  # what a kernel is given when every link weighs 1
 
 
@@ -90,35 +90,19 @@ class Links:
     @cached_property
     def component(self) -> Array:
         """Each state's component, numbered in the order of their first states."""
-        if self.skeleton is None:
-            label = np.arange(self.n, dtype=np.int32)
-            _label_components.sized(4 * len(self) + self.n)(self.tail, self.head, label)
-            return frozen(label)
-        label = np.zeros(self.n, np.int32)
-        if self.n_components > 1:
-            label[: self.skeleton.n] = self.skeleton.component
-            _inherit.sized(len(self))(self.tail, self.head, label)
-        return frozen(label)
+        if self.skeleton is not None and self.n_components == 1:
+            return frozen(np.zeros(self.n, np.int32))
+        return frozen(csgraph.connected_components(self.below(), directed=False)[1])
 
     @cached_property
     def rows(self) -> tuple[Array, Array, Array]:
         """The shared CSR arrays of W, for kernels: starts, columns and weights."""
-        if len(self) > _FEW or self.loops is not None:
-            W = self.matrix()
-            return (
-                W.indptr.astype(np.int64),
-                W.indices.astype(np.int32, copy=False),
-                W.data,
-            )
-        tail, head, values = self.tail, self.head, self.values
-        rows = np.concatenate([head, tail])
-        order = rows.argsort(kind="stable")
-        starts = offsets_of(np.bincount(rows, minlength=self.n))
-        return (
-            starts,
-            np.concatenate([tail, head])[order],
-            np.concatenate([values, values])[order],
-        )
+        W = self.matrix()
+        return W.indptr.astype(np.int64), W.indices.astype(np.int32, copy=False), W.data
+
+    def below(self) -> sp.csr_array:
+        """Return the part of W below its diagonal."""
+        return sp.csr_array((self.values, (self.head, self.tail)), (self.n, self.n))
 
     def entries(self) -> tuple[Array, Array, Array]:
         """Return the rows, columns and values of W off its diagonal."""
@@ -186,36 +170,6 @@ def _unit_and_spread(*weights: Array | None) -> tuple[float, float]:
             f"most {_WIDEST_SPREAD:g}. Leave out the lightest simplices."
         )
     return 2.0 ** (int(np.frexp(most)[1]) - 1), most / least
-
-
-@helper
-def _root(parent: Array, state: int) -> int:
-    while parent[state] != state:
-        parent[state] = parent[parent[state]]
-        state = parent[state]
-    return state
-
-
-@kernel
-def _label_components(tail: Array, head: Array, parent: Array) -> None:
-    """Join the ends of each link, then number the roots. No parent follows its child."""
-    for link in range(len(tail)):
-        a, b = _root(parent, tail[link]), _root(parent, head[link])
-        parent[max(a, b)] = min(a, b)
-    count = 0
-    for state in range(len(parent)):
-        if parent[state] == state:
-            parent[state] = count
-            count += 1
-        else:
-            parent[state] = parent[parent[state]]
-
-
-@kernel
-def _inherit(tail: Array, head: Array, label: Array) -> None:
-    """Hand labels up from the nodes; a tail has its own before it is reached."""
-    for link in range(len(tail)):
-        label[head[link]] = label[tail[link]]
 
 
 @kernel

@@ -41,9 +41,7 @@ def coarse_space(schur: Schur) -> tuple[sp.csr_array, sp.csr_array]:
     Z = sp.hstack([_means(links, starts), _large_cells(links)], "csr")
     Z.data *= np.repeat(free, np.diff(Z.indptr))
     total = np.where(free, schur.diagonal, 0)
-    below = sp.csr_array(
-        (schur.A.alpha * links.values, links.tail, starts), (links.n, links.n)
-    )
+    below = schur.A.alpha * links.below()
     half = Z.T @ ((sp.diags_array(total / 2) - below) @ Z)
     bound = total @ Z.power(2)
     E = sp.csr_array(half + half.T + sp.diags_array(_RIDGE * bound + (bound == 0)))
