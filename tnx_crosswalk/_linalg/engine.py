@@ -66,7 +66,7 @@ class Engine(ABC):
 
     def diagonal(self, states: Array) -> Array:
         """Return G's diagonal at `states`."""
-        return unit_solves(self.solve, self.n, states[:0], states)[1]
+        return self._unit_solves(self.solve, states[:0], states)[1]
 
     def solve_left(self, b: Array) -> Array:
         """Return Gᵀb."""
@@ -87,8 +87,8 @@ class Engine(ABC):
     def entries(self, rows: Array, columns: Array) -> tuple[Array, Array]:
         """Return the block of G on `rows` and `columns`, and its diagonal at `columns`."""
         if len(columns) <= len(rows):
-            return unit_solves(self.solve, self.n, rows, columns)
-        block, _ = unit_solves(self.solve_left, self.n, columns, rows)
+            return self._unit_solves(self.solve, rows, columns)
+        block, _ = self._unit_solves(self.solve_left, columns, rows)
         return block.T, self.diagonal(columns)
 
     def on_links(self, i: Array, j: Array) -> tuple[Array, Array]:
@@ -102,20 +102,19 @@ class Engine(ABC):
             across[part] = block[i[part], j[part] - first]
         return diagonal, across
 
-
-def unit_solves(
-    solve: Callable[[Array], Array], n: int, rows: Array, columns: Array
-) -> tuple[Array, Array]:
-    """Solve for each unit vector in `columns`; keep `rows`, and its own entry."""
-    block, own = np.empty((len(rows), len(columns))), np.empty(len(columns))
-    width = min(max(_BATCH_ENTRIES // n, 1), 256)
-    with bar("Solving", len(columns)) as advance:
-        for start in range(0, len(columns), width):
-            part = slice(start, start + width)
-            ones = columns[part], np.arange(len(columns[part]))
-            b = np.zeros((n, len(ones[0])))
-            b[ones] = 1
-            x = solve(b)
-            block[:, part], own[part] = x[rows], x[ones]
-            advance(len(ones[0]))
-    return block, own
+    def _unit_solves(
+        self, solve: Callable[[Array], Array], rows: Array, columns: Array
+    ) -> tuple[Array, Array]:
+        """Solve for each unit vector in `columns`; keep `rows`, and its own entry."""
+        block, own = np.empty((len(rows), len(columns))), np.empty(len(columns))
+        width = min(max(_BATCH_ENTRIES // self.n, 1), 256)
+        with bar("Solving", len(columns)) as advance:
+            for start in range(0, len(columns), width):
+                part = slice(start, start + width)
+                ones = columns[part], np.arange(len(columns[part]))
+                b = np.zeros((self.n, len(ones[0])))
+                b[ones] = 1
+                x = solve(b)
+                block[:, part], own[part] = x[rows], x[ones]
+                advance(len(ones[0]))
+        return block, own

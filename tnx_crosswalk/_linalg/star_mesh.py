@@ -127,10 +127,8 @@ def _independent(W: sp.csr_array, rng: np.random.Generator) -> Array:
     """Mark states of low degree, each before all its neighbours that are still in the race."""
     degree = np.diff(W.indptr)
     order = degree + rng.random(len(degree))
-    racing, chosen = (
-        degree <= max(np.quantile(degree, 0.4), 4),
-        np.zeros(len(degree), bool),
-    )
+    racing = degree <= max(np.quantile(degree, 0.4), 4)
+    chosen = np.zeros(len(degree), bool)
     row = np.repeat(np.arange(len(degree)), degree)
     u, v = row[racing[row]], W.indices[racing[row]]
     for _ in range(3):

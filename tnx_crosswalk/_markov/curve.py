@@ -67,10 +67,8 @@ class Resolvent:
 
     def __init__(self, chain: Chain, count: int, reach: float) -> None:
         self.reach, links = reach, chain.links
-        self._diagonal, self._degree = (
-            Quadrature(links, count, reach),
-            links.degree[:count],
-        )
+        self._diagonal = Quadrature(links, count, reach)
+        self._degree = links.degree[:count]
         start = np.column_stack([np.arange(links.n) < count, chain.landing])
         self._norms = np.linalg.norm(start / np.sqrt(links.degree)[:, None], axis=0)
         self._series = np.empty((_terms(reach), count, 2))

@@ -265,10 +265,8 @@ class _Restarting(Identity):
 
         if (lone := chain.isolated[sources]).any():
             slope, intercept, terms = self._from_isolated(targets)
-            times[lone], size[lone] = (
-                slope * diagonal + intercept,
-                slope * diagonal + terms,
-            )
+            times[lone] = slope * diagonal + intercept
+            size[lone] = slope * diagonal + terms
         if (lone := chain.isolated[targets]).any():
             waiting = ~chain.isolated[sources, None] * chain.alpha / (1 - chain.alpha)
             times[:, lone] = self._cycle / chain.landing[targets[lone]] + waiting

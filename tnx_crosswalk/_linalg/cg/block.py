@@ -73,10 +73,8 @@ class BlockSolver:
     def __init__(self, schur: Schur, two_level: bool = True) -> None:
         """Without `two_level`, M is A's diagonal, and only `steps` may be used."""
         self.n, inner = len(schur.remaining), schur.inner.tocoo()
-        leak, linked = (
-            schur.A.leak + schur.A.to_grounds,
-            np.diff(schur.spokes.indptr) > 0,
-        )
+        leak = schur.A.leak + schur.A.to_grounds
+        linked = np.diff(schur.spokes.indptr) > 0
         ends = np.column_stack([inner.row, inner.col]).ravel()
         halves = 2 * inner.data.repeat(2), ends, np.arange(0, len(ends) + 1, 2)
         hubs = sp.vstack(

@@ -60,10 +60,8 @@ class Quadrature:
             self._length, self._before, self._after, strict=True
         ):
             live = length > 0
-            length, memory = (
-                np.where(live, length, 1),
-                after / np.where(live, before, 1),
-            )
+            length = np.where(live, length, 1)
+            memory = after / np.where(live, before, 1)
             pivot = a * (1 / length + carried) + 1 - a - coupled
             total += rest / pivot
             carried, coupled = memory / length, a**2 * memory / length**2 / pivot

@@ -34,10 +34,8 @@ class Schur:
         gone = _independent_set(links, free)
         if only_by_parity and (gone[links.tail] == gone[links.head]).any():
             gone[:] = False
-        self.eliminated, self.remaining = (
-            np.flatnonzero(gone),
-            np.flatnonzero(free & ~gone),
-        )
+        self.eliminated = np.flatnonzero(gone)
+        self.remaining = np.flatnonzero(free & ~gone)
         self.inverse = 1 / self.diagonal[self.eliminated]
         self._own = self.diagonal[self.remaining]
 

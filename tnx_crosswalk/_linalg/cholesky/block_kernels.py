@@ -1,9 +1,11 @@
-"""The kernels of supernodes: Cholesky's factor, its solves and its selected inverse.
+"""The kernels of supernodes: a left-looking Cholesky factor, its solves and its selected inverse.
 
 A block first holds the rates. Then it holds C⁻¹ over Z, where CCᵀ is its diagonal part and
 Z the rates below times C⁻ᵀ. Both are non-negative, so BLAS only ever adds. Importing this
 module imports numba, so it is imported on first need.
 """
+
+from typing import Any
 
 import numpy as np
 
@@ -14,50 +16,35 @@ from tnx_crosswalk._utils.types import Array
 #: The stages of a supernode, as bits. Only the middle one can be shared among threads.
 BEFORE, SHARED, AFTER, ALL = 1, 2, 4, 7
 _ONE = 0x3FF0000000000000  # the bits of 1.0
-_PLAIN, _FLIPPED = ord("N"), ord("T")
+_PLAIN, _TRANSPOSED = ord("N"), ord("T")
 _dgemm = blas_function("dgemm", 13)
 Tuple = tuple[Array, ...]
-Matrix = tuple[int, int]  # the address, and the entries from one row to the next
+#: The address, the entries from one row to the next, and whether it is read transposed.
+Matrix = tuple[Any, Any, int]
 
 
 @helper
 def _at(array: Array, place: int, step: int) -> Matrix:
-    return np.int64(array.ctypes.data) + 8 * np.int64(place), np.int64(step)  # type: ignore[return-value]
+    return np.int64(array.ctypes.data) + 8 * np.int64(place), np.int64(step), _PLAIN
+
+
+@helper
+def _t(a: Matrix) -> Matrix:
+    return a[0], a[1], _TRANSPOSED
 
 
 @helper
 def _product(
-    box: Array,
-    m: int,
-    n: int,
-    k: int,
-    a: Matrix,
-    flip_a: int,
-    b: Matrix,
-    flip_b: int,
-    c: Matrix,
-    add: int,
+    box: Array, shape: tuple[int, int, int], a: Matrix, b: Matrix, c: Matrix, add: int
 ) -> None:
-    """Set, or add to, the m × n matrix c the product ab. Fortran gets its scalars in `box`."""
+    """Set, or add to, c the product ab, of `shape` m × n over k. `box` holds Fortran's scalars."""
+    m, n, k = shape
     if m > 0 and n > 0 and k > 0:
-        box[0], box[1], box[2], box[3], box[4] = flip_b, flip_a, n, m, k
+        box[0], box[1], box[2], box[3], box[4] = b[2], a[2], n, m, k
         box[5], box[6], box[7], box[8], box[9] = _ONE, b[1], a[1], _ONE * add, c[1]
         p = np.int64(box.ctypes.data)
-        _dgemm(
-            p,
-            p + 8,
-            p + 16,
-            p + 24,
-            p + 32,
-            p + 40,
-            b[0],
-            p + 48,
-            a[0],
-            p + 56,
-            p + 64,
-            c[0],
-            p + 72,
-        )
+        scalars = p, p + 8, p + 16, p + 24, p + 32, p + 40
+        _dgemm(*scalars, b[0], p + 48, a[0], p + 56, p + 64, c[0], p + 72)
 
 
 @helper
@@ -107,33 +94,21 @@ def _pull(
         if high - low < starts[s + 1] - own:
             top = _reach(rows, top, bottom, rows[own + low])
             bottom = _reach(rows, top, bottom, rows[own + high - 1] + 1)
-        if top == bottom:
+        height = bottom - top
+        if height == 0:
             continue
-        left, right = (
-            _at(values, source + top * depth, depth),
-            _at(values, source + begin * depth, depth),
-        )
+        left = _at(values, source + top * depth, depth)
+        right = _at(values, source + begin * depth, depth)
         corner, row = rows[begin] - first, where[rows[top] - firsts[0]]
         even = rows[begin + count - 1] - rows[begin] == count - 1
-        direct = even and where[rows[bottom - 1] - firsts[0]] - row == bottom - top - 1
+        direct = even and where[rows[bottom - 1] - firsts[0]] - row == height - 1
         into = (
             _at(values, offsets[s] + row * width + corner, width)
             if direct
             else _at(spare, 0, count)
         )
-        _product(
-            box,
-            bottom - top,
-            count,
-            depth,
-            left,
-            _PLAIN,
-            right,
-            _FLIPPED,
-            into,
-            int(direct),
-        )
-        for b in range(0 if direct else bottom - top):
+        _product(box, (height, count, depth), left, _t(right), into, int(direct))
+        for b in range(0 if direct else height):
             target = offsets[s] + where[rows[top + b] - firsts[0]] * width - first
             for c in range(count):
                 values[np.uint64(target + rows[np.uint64(begin + c)])] += spare[
@@ -152,11 +127,9 @@ def _eliminate(
     box: Array,
 ) -> None:
     """Factorise one block. A pivot is the sum of what flows out, and `leak` becomes C⁻¹leak."""
-    out, column, scale = (
-        spare[:width],
-        spare[width : 2 * width],
-        spare[2 * width : 3 * width],
-    )
+    out = spare[:width]
+    column = spare[width : 2 * width]
+    scale = spare[2 * width : 3 * width]
     for c in range(width):
         out[c] = 0 if leak[c] == np.inf else leak[c]
     for b in range(width, height):
@@ -174,10 +147,8 @@ def _eliminate(
         for c in range(j + 1):
             column[c] = values[start + j * width + c]
         for b in range(j + 1, width):
-            share, row = (
-                column[b] * inverse,
-                values[start + b * width : start + b * width + b],
-            )
+            share = column[b] * inverse
+            row = values[start + b * width : start + b * width + b]
             out[b] += share * out[j]
             leak[b] += share * leak[j]
             row[j] = 0
@@ -192,17 +163,9 @@ def _eliminate(
     below, count = start + width * width, (height - width) * width
     for place in range(count):
         spare[place] = values[np.uint64(below + place)]
+    rates, own = _at(spare, 0, width), _t(_at(values, start, width))
     _product(
-        box,
-        height - width,
-        width,
-        width,
-        _at(spare, 0, width),
-        _PLAIN,
-        _at(values, start, width),
-        _FLIPPED,
-        _at(values, below, width),
-        0,
+        box, (height - width, width, width), rates, own, _at(values, below, width), 0
     )
 
 
@@ -224,10 +187,8 @@ def factorise(
     for s in range(span[0], span[1]):
         width, height = firsts[s + 1] - firsts[s], starts[s + 1] - starts[s]
         if stages & SHARED:
-            low, high = (
-                height * piece[0] // piece[1],
-                height * (piece[0] + 1) // piece[1],
-            )
+            low = height * piece[0] // piece[1]
+            high = height * (piece[0] + 1) // piece[1]
             _pull(s, low, high, layout, updates, values, leak, where, spare, box)
         if stages & AFTER:
             _eliminate(offsets[s], width, height, values, leak[firsts[s] :], spare, box)
@@ -268,42 +229,19 @@ def _gather(
                         if rows[bound] == rows[b]
                         else _reach(rows, place, bound, rows[b])
                     )
-                    source, target = (
-                        offsets[t] + (place - starts[t]) * depth - first,
-                        (b - begin) * count,
-                    )
+                    source = offsets[t] + (place - starts[t]) * depth - first
+                    target = (b - begin) * count
                     for c in range(count):
                         spare[np.uint64(target + c)] = found[
                             np.uint64(source + rows[np.uint64(begin + c)])
                         ]
-            here, rest = (
-                (begin - base) * width,
-                (block[0] + 8 * count * block[1], block[1]),
-            )
-            _product(
-                box,
-                end - begin,
-                width,
-                count,
-                block,
-                _PLAIN,
-                _at(X, here, width),
-                _PLAIN,
-                _at(Y, here, width),
-                1,
-            )
-            _product(
-                box,
-                count,
-                width,
-                end - begin - count,
-                rest,
-                _FLIPPED,
-                _at(X, here + count * width, width),
-                _PLAIN,
-                _at(Y, here, width),
-                1,
-            )
+            here, height = (begin - base) * width, end - begin
+            x, y = _at(X, here, width), _at(Y, here, width)
+            _product(box, (height, width, count), block, x, y, 1)
+            # The blocks of G hold only their lower part, which is the upper's transpose.
+            upper = block[0] + 8 * count * block[1], block[1], _TRANSPOSED
+            x = _at(X, here + count * width, width)
+            _product(box, (count, width, height - count), upper, x, y, 1)
         begin += count
 
 
@@ -313,7 +251,6 @@ def invert(
     stages: int,
     piece: tuple[int, int],
     layout: Tuple,
-    needed: Array,
     values: Array,
     found: Array,
     diagonal: Array,
@@ -322,32 +259,20 @@ def invert(
     spare: Array,
     box: Array,
 ) -> None:
-    """Write G's `needed` blocks, from the last, to `found`, which may be `values` itself."""
+    """Write G's blocks, from the last, to `found`, which may be `values` itself."""
     firsts, starts, _, offsets, _ = layout
     for s in range(span[1] - 1, span[0] - 1, -1):
-        if not needed[s]:
-            continue
         start, width = offsets[s], firsts[s + 1] - firsts[s]
         below, own = starts[s + 1] - starts[s] - width, _at(values, start, width)
         x, y, block = _at(X, 0, width), _at(Y, 0, width), _at(spare, 0, width)
         if stages & BEFORE:
-            _product(
-                box,
-                below,
-                width,
-                width,
-                _at(values, start + width * width, width),
-                _PLAIN,
-                own,
-                _PLAIN,
-                x,
-                0,
-            )
+            lower = _at(values, start + width * width, width)
+            _product(box, (below, width, width), lower, own, x, 0)
         if stages & SHARED:
             _gather(s, piece, layout, found, X, Y, spare, box)
         if stages & AFTER:
-            _product(box, width, width, width, own, _FLIPPED, own, _PLAIN, block, 0)
-            _product(box, width, width, below, x, _FLIPPED, y, _PLAIN, block, 1)
+            _product(box, (width, width, width), _t(own), own, block, 0)
+            _product(box, (width, width, below), _t(x), y, block, 1)
             for place in range(width * width):
                 found[np.uint64(start + place)] = spare[place]
             for place in range(below * width):
@@ -358,41 +283,31 @@ def invert(
 
 @kernel
 def substitute(
-    chosen: Array, layout: Tuple, values: Array, x: Array, spare: Array, box: Array
+    layout: Tuple, values: Array, x: Array, spare: Array, box: Array
 ) -> None:
-    """Solve forwards and back for the columns of `x`, through the `chosen` supernodes."""
+    """Solve forwards and back for the columns of `x`, through the supernodes."""
     firsts, starts, rows, offsets, _ = layout
-    k = x.shape[1]
-    for step in range(2 * len(chosen)):
-        forwards = step < len(chosen)
-        s = chosen[step if forwards else 2 * len(chosen) - 1 - step]
-        width, start, height = (
-            firsts[s + 1] - firsts[s],
-            starts[s],
-            starts[s + 1] - starts[s],
-        )
-        own, lower = (
-            _at(values, offsets[s], width),
-            _at(values, offsets[s] + width * width, width),
-        )
-        here, top, rest = (
-            _at(x, rows[start] * k, k),
-            _at(spare, 0, k),
-            _at(spare, width * k, k),
-        )
+    k, count = x.shape[1], len(firsts) - 1
+    for step in range(2 * count):
+        forwards = step < count
+        s = step if forwards else 2 * count - 1 - step
+        width = firsts[s + 1] - firsts[s]
+        start = starts[s]
+        height = starts[s + 1] - starts[s]
+        own = _at(values, offsets[s], width)
+        lower = _at(values, offsets[s] + width * width, width)
+        here = _at(x, rows[start] * k, k)
+        top = _at(spare, 0, k)
+        rest = _at(spare, width * k, k)
         for b in range(width if forwards else height):
             for c in range(k):
                 spare[b * k + c] = x[rows[start + b], c]
         if forwards:
-            _product(box, width, k, width, own, _PLAIN, top, _PLAIN, here, 0)
-            _product(
-                box, height - width, k, width, lower, _PLAIN, here, _PLAIN, rest, 0
-            )
+            _product(box, (width, k, width), own, top, here, 0)
+            _product(box, (height - width, k, width), lower, here, rest, 0)
             for b in range(width, height):
                 for c in range(k):
                     x[rows[start + b], c] += spare[b * k + c]
         else:
-            _product(
-                box, width, k, height - width, lower, _FLIPPED, rest, _PLAIN, top, 1
-            )
-            _product(box, width, k, width, own, _FLIPPED, top, _PLAIN, here, 0)
+            _product(box, (width, k, height - width), _t(lower), rest, top, 1)
+            _product(box, (width, k, width), _t(own), top, here, 0)

@@ -121,12 +121,11 @@ def eliminate(
 def invert(
     last: int,
     factor: tuple[Array, Array, Array, Array],
-    needed: Array,
     layout: tuple[Array, ...],
     inverse: tuple[Array, Array, Array],
     sums: Array,
 ) -> tuple[int, int]:
-    """Write G's `needed` columns before `last`, by Takahashi's recurrence.
+    """Write G's thin columns before `last`, by Takahashi's recurrence.
 
     `inverse` is G's diagonal, thin columns and blocks, of which the supernodes' part is
     there already. It may be the factor's own arrays. Returns the column at which it
@@ -138,30 +137,29 @@ def invert(
     for j in range(last - 1, -1, -1):
         start, end = starts[j], starts[j + 1]
         work += (end - start) ** 2
-        if needed[j]:
-            first = np.uint64(start)
-            for a in _span(start, end):
-                sums[a - first] = diagonal[rows[a]] * values[a]
-            for a in _span(start, end):
-                i, value, total = rows[a], values[a], 0.0
-                if i < m:
-                    place = starts[i]
-                    for b in _span(a + _ONE, end):
-                        place = _seek(rows, place, starts[i + 1], rows[b])
-                        total += found[np.uint64(place)] * values[b]
-                        sums[b - first] += found[np.uint64(place)] * value
-                        place += 1
-                else:
-                    base, step, place, bound = _column(layout, i)
-                    for b in _span(a + _ONE, end):
-                        place = _skip(layout[2], place, bound, rows[b])
-                        entry = blocks[base + step * place]
-                        total += entry * values[b]
-                        sums[b - first] += entry * value
-                sums[a - first] += total
-            for a in _span(start, end):
-                diagonal[j] += values[a] * sums[a - first]
-                found[a] = sums[a - first]
+        first = np.uint64(start)
+        for a in _span(start, end):
+            sums[a - first] = diagonal[rows[a]] * values[a]
+        for a in _span(start, end):
+            i, value, total = rows[a], values[a], 0.0
+            if i < m:
+                place = starts[i]
+                for b in _span(a + _ONE, end):
+                    place = _seek(rows, place, starts[i + 1], rows[b])
+                    total += found[np.uint64(place)] * values[b]
+                    sums[b - first] += found[np.uint64(place)] * value
+                    place += 1
+            else:
+                base, step, place, bound = _column(layout, i)
+                for b in _span(a + _ONE, end):
+                    place = _skip(layout[2], place, bound, rows[b])
+                    entry = blocks[base + step * place]
+                    total += entry * values[b]
+                    sums[b - first] += entry * value
+            sums[a - first] += total
+        for a in _span(start, end):
+            diagonal[j] += values[a] * sums[a - first]
+            found[a] = sums[a - first]
         if work > _STRIDE:
             return j, work
     return 0, work
@@ -185,23 +183,6 @@ def look_up(
         else:
             base, step, place, last = _column(layout, column)
             out[pair] = blocks[base + step * _skip(layout[2], place, last, row)]
-
-
-@kernel
-def mark_ancestors(
-    starts: Array, rows: Array, layout: tuple[Array, ...], needed: Array
-) -> None:
-    """Extend `needed` up the tree, to whole supernodes."""
-    for j in range(len(starts) - 1):
-        if needed[j] and starts[j + 1] > starts[j]:
-            needed[rows[starts[j]]] = True
-    firsts, starts, rows, _, _ = layout
-    for s in range(len(firsts) - 1):
-        wanted, width = False, firsts[s + 1] - firsts[s]
-        for j in range(firsts[s], firsts[s + 1]):
-            wanted |= needed[j]
-        for place in range(starts[s], min(starts[s] + width + 1, starts[s + 1])):
-            needed[rows[place]] |= wanted
 
 
 @kernel

@@ -15,13 +15,11 @@ from tnx_crosswalk._linalg import cache
 from tnx_crosswalk._linalg.cholesky import column_kernels
 from tnx_crosswalk._linalg.cholesky.analysis import Analysis
 from tnx_crosswalk._linalg.cholesky.elimination_tree import WIDEST
-from tnx_crosswalk._linalg.cholesky.supernodes import Layout
-from tnx_crosswalk._linalg.engine import Engine, unit_solves
+from tnx_crosswalk._linalg.engine import Engine
 from tnx_crosswalk._linalg.laplacian import Laplacian
 from tnx_crosswalk._runtime.blas import blas_for
 from tnx_crosswalk._runtime.progress import bar
 from tnx_crosswalk._runtime.threads import in_threads
-from tnx_crosswalk._utils.arrays import offsets_of, ranges
 from tnx_crosswalk._utils.types import Array
 
 _PIECE = 3e7  # multiplications that are worth a thread
@@ -30,7 +28,6 @@ _WHOLE = 0, 1
 
 
 class _Diagonal(NamedTuple):
-    known: Array
     values: Array
 
 
@@ -45,33 +42,21 @@ class Cholesky(Engine):
         self._overwrite = overwrite
         self._blocks = np.zeros(layout.offsets[-1])
         self._tallest = int(np.diff(layout.starts).max(initial=0))
-        leak = np.zeros(self.n)
-        _scatter(A.leak, analysis.position, leak)
-        self._thin = (
-            analysis.starts,
-            analysis.rows.view(np.uint32),
-            np.zeros(len(analysis.rows)),
-            leak,
-        )
-        column = 0
+        leak, values = np.empty(self.n), np.zeros(len(analysis.rows))
+        leak[analysis.position] = A.leak
+        self._thin = analysis.starts, analysis.rows.view(np.uint32), values, leak
+        column, given = 0, (analysis.links, A.alpha, tuple(layout), self._blocks)
         with bar("Factorising", analysis.work) as advance:
             while column < self.n:
-                column, work = column_kernels.eliminate(
-                    column,
-                    self._thin,
-                    analysis.links,
-                    A.alpha,
-                    tuple(layout),
-                    self._blocks,
-                )
+                column, work = column_kernels.eliminate(column, self._thin, *given)
                 advance(work)
             if self._tallest:
-                with blas_for(0):
-                    self._factorise_supernodes(leak, advance)
+                self._factorise_supernodes(leak, advance)
 
     def _spare(self, columns: int = WIDEST) -> tuple[Array, Array]:
         return np.empty((self._tallest + 3) * columns), np.empty(10, np.int64)
 
+    @blas_for(0)
     def _factorise_supernodes(
         self, leak: Array, advance: Callable[[float], object]
     ) -> None:
@@ -98,56 +83,39 @@ class Cholesky(Engine):
 
     def solve(self, b: Array) -> Array:
         """Return Gb."""
-        x, layout = np.zeros((self.n, b.size // self.n)), self._analysis.layout
-        _scatter(b.reshape(x.shape), self._analysis.position, x)
-        self._substitute(self._thin, layout, np.arange(len(layout.firsts) - 1), x)
-        return x.take(self._analysis.position, axis=0).reshape(b.shape)
-
-    def _substitute(
-        self, thin: tuple[Array, ...], layout: Layout, chosen: Array, x: Array
-    ) -> Array:
-        column_kernels.forward(thin, x)
-        if len(chosen):
+        x, position = np.empty((self.n, b.size // self.n)), self._analysis.position
+        x[position] = b.reshape(x.shape)
+        column_kernels.forward(self._thin, x)
+        if self._tallest:
             from tnx_crosswalk._linalg.cholesky import block_kernels
 
+            layout, spare = tuple(self._analysis.layout), self._spare(x.shape[1])
             with blas_for(0 if x.shape[1] < 16 else self._tallest):
-                spare = self._spare(x.shape[1])
-                block_kernels.substitute(chosen, tuple(layout), self._blocks, x, *spare)
-        column_kernels.backward(thin, x)
-        return x
+                block_kernels.substitute(layout, self._blocks, x, *spare)
+        column_kernels.backward(self._thin, x)
+        return x.take(position, axis=0).reshape(b.shape)
 
-    def _needed(self, states: Array) -> tuple[Array, Array]:
-        """Mark the columns, and the supernodes, on which G among `states` depends."""
-        analysis, needed = self._analysis, np.zeros(self.n, bool)
-        needed[analysis.position[states]] = True
-        column_kernels.mark_ancestors(
-            analysis.starts, analysis.rows, tuple(analysis.layout), needed
-        )
-        return needed, needed[analysis.layout.firsts[:-1]]
-
-    def _selected_inverse(self, states: Array) -> tuple[Array, Array, Array, Array]:
-        """Mark the columns that `states` need; add G's diagonal, thin columns and blocks."""
-        _, _, values, diagonal = self._thin
-        blocks, (needed, wide) = self._blocks, self._needed(states)
+    def _selected_inverse(self) -> tuple[Array, Array, Array]:
+        """Return G's diagonal, and its entries in the thin columns and in the blocks."""
+        (_, _, values, diagonal), blocks = self._thin, self._blocks
         if not self._overwrite:
             values, blocks = np.empty(len(values)), np.empty(len(blocks))
             diagonal = diagonal.copy()
         column, sums = len(self._analysis.starts) - 1, np.empty(self.n)
+        layout, inverse = tuple(self._analysis.layout), (diagonal, values, blocks)
         with bar("Inverting", self._analysis.work) as advance:
             if self._tallest:
-                with blas_for(0):
-                    self._invert_supernodes(wide, blocks, diagonal, advance)
-            layout = tuple(self._analysis.layout)
+                self._invert_supernodes(blocks, diagonal, advance)
             while column > 0:
                 column, work = column_kernels.invert(
-                    column, self._thin, needed, layout, (diagonal, values, blocks), sums
+                    column, self._thin, layout, inverse, sums
                 )
                 advance(work)
-        return needed, diagonal, values, blocks
+        return inverse
 
+    @blas_for(0)
     def _invert_supernodes(
         self,
-        needed: Array,
         found: Array,
         diagonal: Array,
         advance: Callable[[float], object],
@@ -155,7 +123,7 @@ class Cholesky(Engine):
         from tnx_crosswalk._linalg.cholesky import block_kernels
 
         layout, schedule = self._analysis.layout, self._analysis.schedule
-        given = tuple(layout), needed, self._blocks, found, diagonal
+        given = tuple(layout), self._blocks, found, diagonal
 
         def run(
             span: tuple[int, int],
@@ -176,12 +144,9 @@ class Cholesky(Engine):
             span, pieces = (s, s + 1), _pieces(2 * schedule.pushed[s], _MOST_PIECES)
             run(span, block_kernels.BEFORE, X, Ys)
             _on_each(functools.partial(run, span, block_kernels.SHARED, X, Ys), pieces)
-            size = (
-                layout.offsets[s + 1]
-                - layout.offsets[s]
-                - np.diff(layout.firsts[s : s + 2])[0] ** 2
-            )
-            for Y in Ys[1 : len(pieces)] if needed[s] else ():
+            width = layout.firsts[s + 1] - layout.firsts[s]
+            size = layout.offsets[s + 1] - layout.offsets[s] - width**2
+            for Y in Ys[1 : len(pieces)]:
                 Ys[0][:size] += Y[:size]
             run(span, block_kernels.AFTER, X, Ys)
 
@@ -194,49 +159,18 @@ class Cholesky(Engine):
 
     def diagonal(self, states: Array) -> Array:
         """Return G's diagonal at `states`."""
-        places, last = self._analysis.position[states], cache.find(self, _Diagonal)
-        if last is None or not last.known[places].all():
-            last = cache.keep(self, _Diagonal(*self._selected_inverse(states)[:2]))
-        return last.values[places]
+        kept = cache.find(self, _Diagonal) or cache.keep(
+            self, _Diagonal(self._selected_inverse()[0])
+        )
+        return kept.values[self._analysis.position[states]]
 
     def on_links(self, i: Array, j: Array) -> tuple[Array, Array]:
         """Return G's whole diagonal, and its entries at the linked pairs `i`, `j`."""
-        analysis, across = self._analysis, np.empty(len(i))
-        _, diagonal, values, blocks = self._selected_inverse(np.arange(self.n))
-        thin = analysis.starts, analysis.rows, values
-        column_kernels.look_up(
-            thin,
-            tuple(analysis.layout),
-            blocks,
-            analysis.position[i],
-            analysis.position[j],
-            across,
-        )
-        return diagonal[analysis.position], across
-
-    def entries(self, rows: Array, columns: Array) -> tuple[Array, Array]:
-        """Return a block of G and a diagonal, from just the columns that bear on them."""
-        (starts, pattern, values, inverse), layout = self._thin, self._analysis.layout
-        needed, wide = self._needed(np.concatenate([rows, columns]))
-        place = np.cumsum(needed, dtype=np.int32) - 1
-        kept = np.flatnonzero(needed[: len(starts) - 1])
-        sizes = starts[kept + 1] - starts[kept]
-        where = ranges(starts[kept], sizes)
-        thin = (
-            offsets_of(sizes),
-            place[pattern[where]].view(np.uint32),
-            values[where],
-            inverse[kept],
-        )
-        layout = layout._replace(rows=place[layout.rows])
-        solve = functools.partial(self._substitute, thin, layout, np.flatnonzero(wide))
-        i, j = (
-            place[self._analysis.position[rows]],
-            place[self._analysis.position[columns]],
-        )
-        if len(j) <= len(i):
-            return unit_solves(solve, int(place[-1]) + 1, i, j)
-        return unit_solves(solve, int(place[-1]) + 1, j, i)[0].T, self.diagonal(columns)
+        analysis, position = self._analysis, self._analysis.position
+        (diagonal, values, blocks), across = self._selected_inverse(), np.empty(len(i))
+        thin, layout = (analysis.starts, analysis.rows, values), tuple(analysis.layout)
+        column_kernels.look_up(thin, layout, blocks, position[i], position[j], across)
+        return diagonal[position], across
 
 
 def _on_each(
@@ -250,12 +184,3 @@ def _pieces(work: float, most: int) -> list[tuple[int, int]]:
         2 ** int(np.log2(max(work / _PIECE, 1)) // 1.5), _MOST_PIECES, int(most)
     )
     return [(piece, count) for piece in range(count)]
-
-
-def _scatter(values: Array, position: Array, zeros: Array) -> None:
-    """Set ``zeros[position] = values``, sparing the random writes where few are not 0."""
-    if values.size == len(values) and np.count_nonzero(values) < len(values) / 4:
-        some = np.flatnonzero(values)
-        zeros[position[some]] = values[some]
-    else:
-        zeros[position] = values

@@ -61,11 +61,9 @@ def minimum_degree(links: Links) -> Generator[Factor, None, Array]:
 @helper
 def _enqueue(table: Array, first: Array, state: int, degree: int) -> None:
     after = first[degree]
-    table[state, _DEGREE], table[state, _BEFORE], table[state, _AFTER] = (
-        degree,
-        -1,
-        after,
-    )
+    table[state, _DEGREE] = degree
+    table[state, _BEFORE] = -1
+    table[state, _AFTER] = after
     if after >= 0:
         table[after, _BEFORE] = state
     first[degree] = state
@@ -95,11 +93,9 @@ def _owner(table: Array, entry: int) -> int:
 def _enqueue_all(offsets: Array, table: Array, first: Array) -> None:
     for state in range(len(table)):
         length = offsets[state + 1] - offsets[state]
-        table[state, _LENGTH], table[state, _CREDIT], table[state, _OWNER] = (
-            length,
-            0,
-            state,
-        )
+        table[state, _LENGTH] = length
+        table[state, _CREDIT] = 0
+        table[state, _OWNER] = state
         _enqueue(table, first, state, length)
 
 
