@@ -197,7 +197,7 @@ def recording_forms(shared, b, stop):
     ):
         (folder / "died").touch()
         os._exit(1)
-    return shared[0].forms(b, shared[1], stop)
+    return shared[0].solve(b, shared[1], stop)[1][: b.shape[0]]
 
 
 @pytest.mark.parametrize("workers", [1, 2])

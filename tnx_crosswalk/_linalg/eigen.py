@@ -98,7 +98,7 @@ def _by_products(
         if (ritz.residuals <= _TOLERANCE * values).all():
             break
         if ritz.steps == review and method == "auto":
-            review, needed = 2 * review, max(8 / math.sqrt(values[-1]), ritz.steps)
+            review, needed = 2 * review, max(8 / math.sqrt(values[-1]), review / 4)
             if _inverse_is_quicker(links, count, needed):
                 return None
     vectors = np.empty((links.n, count))

@@ -2,9 +2,8 @@
 
 import numpy as np
 import scipy.sparse as sp
-from scipy.sparse import csgraph
 
-from tnx_crosswalk._runtime.jit import kernel
+from tnx_crosswalk._runtime.jit import helper, kernel
 from tnx_crosswalk._utils.arrays import frozen
 from tnx_crosswalk._utils.caching import cached_property
 from tnx_crosswalk._utils.types import Array
@@ -92,7 +91,9 @@ class Links:
         """Each state's component, numbered in the order of their first states."""
         if self.skeleton is not None and self.n_components == 1:
             return frozen(np.zeros(self.n, np.int32))
-        return frozen(csgraph.connected_components(self.below(), directed=False)[1])
+        label = np.arange(self.n, dtype=np.int32)
+        _label_components.sized(4 * len(self) + self.n)(self.tail, self.head, label)
+        return frozen(label)
 
     @cached_property
     def rows(self) -> tuple[Array, Array, Array]:
@@ -111,20 +112,9 @@ class Links:
 
     def matrix(self) -> sp.csr_array:
         """Return a new copy of W, in multiples of `unit`."""
-        # In this order each row comes out sorted.
-        parts = [(self.head, self.tail), (self.tail, self.head)]
-        if self.loops is None and not len(self.weights):
-            values = np.ones(2 * len(self), np.int8)
-        elif self.loops is None:
-            values = np.tile(self.weights, 2)
-        else:
-            looped = np.flatnonzero(self.loops).astype(np.int32)
-            parts.insert(1, (looped, looped))
-            values = np.concatenate([self.values, self.loops[looped], self.values])
-        rows, columns = map(np.concatenate, zip(*parts, strict=True))
-        W = sp.csr_array((values, (rows, columns)), shape=(self.n, self.n))
-        W.data = W.data.astype(float, copy=False)
-        return W
+        below = self.below()
+        W = below + below.T
+        return sp.csr_array(W if self.loops is None else W + sp.diags_array(self.loops))
 
     @cached_property
     def transitions(self) -> sp.csr_array:
@@ -170,6 +160,29 @@ def _unit_and_spread(*weights: Array | None) -> tuple[float, float]:
             f"most {_WIDEST_SPREAD:g}. Leave out the lightest simplices."
         )
     return 2.0 ** (int(np.frexp(most)[1]) - 1), most / least
+
+
+@helper
+def _root(parent: Array, state: int) -> int:
+    while parent[state] != state:
+        parent[state] = parent[parent[state]]
+        state = parent[state]
+    return state
+
+
+@kernel
+def _label_components(tail: Array, head: Array, parent: Array) -> None:
+    """Join each link's ends by union–find; number the roots. No parent follows its child."""
+    for link in range(len(tail)):
+        a, b = _root(parent, tail[link]), _root(parent, head[link])
+        parent[max(a, b)] = min(a, b)
+    count = 0
+    for state in range(len(parent)):
+        if parent[state] == state:
+            parent[state] = count
+            count += 1
+        else:
+            parent[state] = parent[parent[state]]
 
 
 @kernel

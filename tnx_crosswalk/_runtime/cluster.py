@@ -14,7 +14,7 @@ from typing import Any, TypeVar
 
 from tnx_crosswalk._runtime.blas import blas_for
 from tnx_crosswalk._runtime.progress import bar
-from tnx_crosswalk._runtime.threads import in_threads, thread_count
+from tnx_crosswalk._runtime.threads import in_threads
 from tnx_crosswalk.exceptions import CrosswalkError
 
 T = TypeVar("T")
@@ -35,12 +35,6 @@ def active_client() -> Any:
 
     backend = get_active_backend()[0]
     return None if backend.nesting_level else getattr(backend, "client", None)
-
-
-def lane_count() -> int:
-    """Return how many parts `share_out` can work on at once."""
-    client = active_client()
-    return thread_count() if client is None else max(sum(client.nthreads().values()), 1)
 
 
 def run_on(

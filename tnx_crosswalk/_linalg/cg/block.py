@@ -9,7 +9,7 @@ and what they do not accept is refined in double precision.
 import math
 import threading
 from collections.abc import Iterator
-from itertools import islice, takewhile
+from itertools import islice
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -24,7 +24,6 @@ from tnx_crosswalk._utils.types import Array
 SINGLE, DOUBLE = np.float32, np.float64
 #: For each round, its precision, the most steps, and the least squared error that it can reach.
 _ROUNDS = [(SINGLE, 300, 1e-11)] + [(DOUBLE, MOST_ITERATIONS, 1e-22)] * 5
-_LONGEST_RUN = 8  # of blocks in one task
 _EIGENVALUES = np.geomspace(1e-14, 1, 1000)
 
 
@@ -130,33 +129,21 @@ class BlockSolver:
                     return float(_EIGENVALUES[count - 1])
         raise Stalled
 
-    def forms(self, b: sp.csr_array, rtol: float, stop: threading.Event) -> Array:
-        """Return bᵀS⁻¹b for each row of `b`, to a relative `rtol`."""
-        spare: dict[object, Array] = {}
-        parts = takewhile(lambda _: not stop.is_set(), in_blocks(b))
-        found = [self.solve(p, rtol, stop, spare)[1][: p.shape[0]] for p in parts]
-        return np.concatenate([np.empty(0), *found])
-
     def solve(
-        self,
-        b: Array | sp.csr_array,
-        rtol: float,
-        stop: threading.Event,
-        spare: dict[object, Array] | None = None,
+        self, b: Array | sp.csr_array, rtol: float, stop: threading.Event
     ) -> tuple[Array, Array]:
         """Solve Sy = b, with a squared error of at most `rtol` bᵀS⁻¹b.
 
-        Return y, and bᵀS⁻¹b = bᵀy + rᵀy but for that error. `spare` keeps arrays for the next
-        call, as clearing them is quicker than making new ones.
+        Return y, and bᵀS⁻¹b = bᵀy + rᵀy but for that error.
         """
         from tnx_crosswalk._linalg.cg import kernels
 
-        spare, sides = {} if spare is None else spare, _Sides(b)
-        (defect,) = self._blocks(DOUBLE, spare, 1)  # Sy − b
+        sides = _Sides(b)
+        (defect,) = self._blocks(DOUBLE, 1)  # Sy − b
         defect[sides.at] = -sides.values
         y, found, sums = None, np.zeros(WIDTH), np.zeros((2, WIDTH))
         for precision, most, finest in _ROUNDS[int(rtol < _ROUNDS[0][2]) :]:
-            blocks, gained = self._blocks(precision, spare), np.zeros(WIDTH)
+            blocks, gained = self._blocks(precision), np.zeros(WIDTH)
             if y is None:
                 blocks[1][sides.at] = sides.values
             else:
@@ -179,7 +166,7 @@ class BlockSolver:
             kernels.add_leaks(network[-1], blocks[0], defect)
             kernels.multiply(network, blocks[0], defect, sums)
             if y is None:
-                y = blocks[0] if precision is SINGLE else blocks[0].copy()
+                y = blocks[0]
             else:
                 y = y + blocks[0]
                 sums[0] = np.einsum("ij,ij->j", y, defect)
@@ -230,18 +217,11 @@ class BlockSolver:
         coarse = np.einsum("ij,ij->j", gathered, correction, dtype=DOUBLE)
         return sums[0] + coarse, correction
 
-    def _blocks(
-        self, precision: type, spare: dict[object, Array] | None = None, count: int = 4
-    ) -> Array:
+    def _blocks(self, precision: type, count: int = 4) -> Array:
         """Return `count` blocks of zeros."""
-        spare, key = {} if spare is None else spare, (precision, count)
-        if key in spare:
-            spare[key].fill(0)
-        else:
-            size = count * self.n * WIDTH * np.dtype(precision).itemsize
-            require_memory(size, "A block of solves", "Lower max_dim.")
-            spare[key] = _aligned((count, self.n, WIDTH), precision)
-        return spare[key]
+        size = count * self.n * WIDTH * np.dtype(precision).itemsize
+        require_memory(size, "A block of solves", "Lower max_dim.")
+        return _aligned((count, self.n, WIDTH), precision)
 
     def _arrays(self, precision: type) -> _Arrays:
         def cast(part: Any) -> Any:
@@ -259,19 +239,9 @@ class BlockSolver:
         return self.__dict__ | {"_typed": {}}
 
 
-def in_blocks(sources: sp.csr_array, lanes: int = 0) -> list[sp.csr_array]:
-    """Cut the rows into blocks of `WIDTH`.
-
-    With a number of `lanes` to keep busy, cut them into runs of blocks, which grow shorter
-    so that all lanes end together.
-    """
-    parts, start, count = [], 0, sources.shape[0]
-    while start < count:
-        run = (count - start) // (2 * lanes * WIDTH) if lanes else 1
-        end = start + WIDTH * min(max(run, 1), _LONGEST_RUN)
-        parts.append(sources[start:end])
-        start = end
-    return parts
+def in_blocks(rows: sp.csr_array) -> list[sp.csr_array]:
+    """Cut the right-hand sides into blocks of `WIDTH`."""
+    return [rows[first : first + WIDTH] for first in range(0, rows.shape[0], WIDTH)]
 
 
 def _rows(matrix: sp.csr_array) -> tuple[Array, Array, Array]:

@@ -11,7 +11,7 @@ from tnx_crosswalk._linalg.cg.refinement import Refinement
 from tnx_crosswalk._linalg.cg.schur import WIDTH, Schur
 from tnx_crosswalk._linalg.engine import Engine, Work
 from tnx_crosswalk._linalg.laplacian import Laplacian
-from tnx_crosswalk._runtime.cluster import lane_count, share_out
+from tnx_crosswalk._runtime.cluster import share_out
 from tnx_crosswalk._runtime.progress import bar
 from tnx_crosswalk._utils.types import Array
 
@@ -55,7 +55,7 @@ class ConjugateGradients(Engine):
         if self._blocks is None:
             return super().diagonal(states)
         sources, own = self._schur.selection(states)
-        shared, parts = (self._blocks, self.error), in_blocks(sources, lane_count())
+        shared, parts = (self._blocks, self.error), in_blocks(sources)
         return own + np.concatenate(share_out(_forms, shared, parts, title="Solving"))
 
     def entries(self, rows: Array, columns: Array) -> tuple[Array, Array]:
@@ -78,7 +78,7 @@ class ConjugateGradients(Engine):
 
 def _forms(shared: Any, b: sp.csr_array, stop: threading.Event) -> Array:
     solver, error = shared
-    return solver.forms(b, error, stop)  # type: ignore[no-any-return]
+    return solver.solve(b, error, stop)[1][: b.shape[0]]  # type: ignore[no-any-return]
 
 
 def _columns(shared: Any, b: sp.csr_array, stop: threading.Event) -> Array:

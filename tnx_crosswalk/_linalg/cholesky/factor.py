@@ -42,8 +42,10 @@ class Cholesky(Engine):
         self._overwrite = overwrite
         self._blocks = np.zeros(layout.offsets[-1])
         self._tallest = int(np.diff(layout.starts).max(initial=0))
-        leak, values = np.empty(self.n), np.zeros(len(analysis.rows))
-        leak[analysis.position] = A.leak
+        leak, values = (
+            _permuted(A.leak, analysis.position),
+            np.zeros(len(analysis.rows)),
+        )
         self._thin = analysis.starts, analysis.rows.view(np.uint32), values, leak
         column, given = 0, (analysis.links, A.alpha, tuple(layout), self._blocks)
         with bar("Factorising", analysis.work) as advance:
@@ -83,8 +85,8 @@ class Cholesky(Engine):
 
     def solve(self, b: Array) -> Array:
         """Return Gb."""
-        x, position = np.empty((self.n, b.size // self.n)), self._analysis.position
-        x[position] = b.reshape(x.shape)
+        position = self._analysis.position
+        x = _permuted(b.reshape(self.n, -1), position)
         column_kernels.forward(self._thin, x)
         if self._tallest:
             from tnx_crosswalk._linalg.cholesky import block_kernels
@@ -171,6 +173,13 @@ class Cholesky(Engine):
         thin, layout = (analysis.starts, analysis.rows, values), tuple(analysis.layout)
         column_kernels.look_up(thin, layout, blocks, position[i], position[j], across)
         return diagonal[position], across
+
+
+def _permuted(values: Array, position: Array) -> Array:
+    """Move each row to its `position`. Most entries are 0, and random writes are slow."""
+    moved, some = np.zeros(values.shape), np.nonzero(values)
+    moved[position[some[0]], *some[1:]] = values[some]
+    return moved
 
 
 def _on_each(
