@@ -19,6 +19,7 @@ from tnx_crosswalk._linalg.cg.coarse_space import coarse_space, group_count
 from tnx_crosswalk._linalg.cg.schur import MOST_ITERATIONS, WIDTH, Schur
 from tnx_crosswalk._linalg.engine import Stalled
 from tnx_crosswalk._runtime.memory import require_memory
+from tnx_crosswalk._utils.arrays import best_of_each
 from tnx_crosswalk._utils.types import Array
 
 SINGLE, DOUBLE = np.float32, np.float64
@@ -79,6 +80,12 @@ class BlockSolver:
         hubs = sp.vstack(
             [schur.spokes[linked], sp.csr_array(halves, (inner.nnz, self.n))], "csr"
         )
+        if schur.A.links.spread > 1 and hubs.nnz:
+            # Potentials count from the first spoke's, which keeps the digits if it is heaviest.
+            first, hub = hubs.indptr[:-1], hubs.tocoo(copy=False).row
+            heaviest = best_of_each(hub, hubs.data)
+            for array in (hubs.indices, hubs.data):
+                array[first], array[heaviest] = array[heaviest], array[first]
         leaks = np.append(leak[schur.eliminated[linked]], np.zeros(inner.nnz))
         own, inverses = leak[schur.remaining], 1 / (hubs.sum(axis=1) + leaks)
         self._diagonal = schur.diagonal[schur.remaining]

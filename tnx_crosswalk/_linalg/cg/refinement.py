@@ -18,7 +18,7 @@ from tnx_crosswalk._utils.types import Array
 _TIGHTEST, _LOOSEST = 1e-10, 1e-4  # of the residual after one round, over that before
 _NOISE = 1e-7  # of a round's largest change, below which its entries mean nothing
 _MOST_ROUNDS = 80  # which span the range of a float
-_UNDERFLOW = 1e-305
+_UNDERFLOW = 1e-318  # a residual that is lost among the subnormal numbers
 
 
 class Refinement:
