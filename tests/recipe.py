@@ -114,3 +114,27 @@ def exact_passage_times(W, alpha=1, S=None):
         exact(W), Fraction(alpha), exact(np.ones_like(W) if S is None else S)
     )
     return passage_times(P, solve=solve_exactly)
+
+
+def reduced_sums(P, targets, rewards):
+    """Sum rewards up to the arrival by state reduction, in which nothing is subtracted.
+
+    It keeps its digits at sizes where fractions are too slow. Every state must arrive.
+    """
+    free = np.setdiff1d(np.arange(len(P)), targets)
+    Q, b = P[np.ix_(free, free)].copy(), np.array(rewards, float)[free]
+    out, total = P[np.ix_(free, targets)].sum(axis=1), np.zeros(len(free))
+    for k in reversed(range(len(free))):
+        total[k] = out[k] + Q[k, :k].sum()
+        share = Q[:k, k] / total[k]
+        Q[:k, :k] += np.outer(share, Q[k, :k])
+        out[:k] += share * out[k]
+        b[:k] += share * b[k]
+    h = np.zeros(len(P))
+    for k, state in enumerate(free):
+        h[state] = (b[k] + Q[k, :k] @ h[free[:k]]) / total[k]
+    return h
+
+
+def reduced_passage_times(P, targets):
+    return np.column_stack([reduced_sums(P, [j], np.ones(len(P))) for j in targets])
