@@ -91,7 +91,7 @@ def test_a_new_process_with_nothing_compiled(tmp_path):
     (tmp_path / "calls").write_bytes(pickle.dumps(calls))
     code = f"""
 import pathlib, pickle
-from tests.solvers.test_history import answer
+from tests.markov.test_history import answer
 file = pathlib.Path({str(tmp_path / "calls")!r})
 file.write_bytes(pickle.dumps([answer(*call) for call in pickle.loads(file.read_bytes())]))
 """
