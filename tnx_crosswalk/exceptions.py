@@ -55,7 +55,7 @@ class DisconnectedError(CrosswalkError):
 
 
 class TooLargeError(CrosswalkError):
-    """The work would pass a stated limit or the free memory, and was not started.
+    """The work would exceed a stated limit or the free memory, and was not started.
 
     Examples
     --------

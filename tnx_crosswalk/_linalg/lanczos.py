@@ -1,7 +1,8 @@
-"""The leading eigenpairs of a symmetric operator, by a restarted block Lanczos method.
+"""The leading eigenpairs of a symmetric operator, by block Lanczos with thick restarts.
 
 One vector finds only one copy of a repeated eigenvalue, and symmetric complexes have
-many. A block finds as many copies as it has vectors.
+many. A block finds as many copies as it has vectors (Golub and Underwood, 1977; Wu and Simon,
+SIAM J. Matrix Anal. Appl. 22, 2000).
 """
 
 from collections.abc import Callable, Iterator

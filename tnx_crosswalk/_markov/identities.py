@@ -2,7 +2,8 @@
 
 Each kind of chain has T_ij = c_j (G_jj − G_ij) + s_i − s_j, with its own c and s. Times
 come with the size of the terms that were subtracted, so that the caller can tell how
-many digits are left.
+many digits are left. The identities are those of Kemeny and Snell (*Finite Markov Chains*, 1960)
+with a grounded inverse for the fundamental matrix; see Hunter, Linear Algebra Appl. 45, 1982.
 """
 
 from abc import ABC, abstractmethod

@@ -1,4 +1,4 @@
-"""Mean first-passage times to many targets, from one factorisation.
+"""Mean first-passage times T_ij = 1 + Σ_k P_ik T_kj to many targets, from one factorisation.
 
 A target whose formula has lost too many digits is solved for again on its own.
 """

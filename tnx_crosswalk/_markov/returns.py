@@ -1,4 +1,4 @@
-"""The diagonal of the powers of P.
+"""The return probabilities (Pᵗ)_jj.
 
 M is similar to the symmetric A = D^-½ W D^-½, so (Mˢ⁺ᵗ)_jj is the product of Aˢe_j and Aᵗe_j,
 and half of the steps suffice. While these vectors stay near j, only their support is visited.

@@ -1,4 +1,7 @@
-"""Stationary distributions: exact, or by conjugate gradients to a tolerance."""
+"""Stationary distributions: exact, or by conjugate gradients to a tolerance.
+
+π = πP is w / Σw without jumps. With jumps to v it is proportional to D(D − αW)⁻¹v.
+"""
 
 import math
 

@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from tnx_crosswalk._utils.foreign import plain
+from tnx_crosswalk._utils.interop import plain
 from tnx_crosswalk.exceptions import InvalidInputError
 
 _BRIEF = reprlib.Repr()

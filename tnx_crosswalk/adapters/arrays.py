@@ -5,12 +5,16 @@ from typing import Any
 import numpy as np
 
 from tnx_crosswalk._utils.checks import brief, warn
-from tnx_crosswalk._utils.foreign import plain_list, to_numpy
+from tnx_crosswalk._utils.interop import plain_list, to_numpy
 from tnx_crosswalk.adapters.rows import iterable_rows
 from tnx_crosswalk.classes.labels import PADDING, encode_integers, whole_numbers
-from tnx_crosswalk.classes.rows import Rows
+from tnx_crosswalk.classes.ragged import Rows
 from tnx_crosswalk.exceptions import InvalidInputError
-from tnx_crosswalk.tables.lookalikes import doubt_about, matrix_advice, matrix_kind
+from tnx_crosswalk.tables.matrix_detection import (
+    doubt_about,
+    matrix_advice,
+    matrix_kind,
+)
 
 
 def array_rows(X: Any) -> Rows:

@@ -15,7 +15,7 @@ from tnx_crosswalk.classes.cells import Cells
 from tnx_crosswalk.classes.complex import IndexedComplex
 from tnx_crosswalk.classes.labels import encode_rows, label_array
 from tnx_crosswalk.classes.limits import Limits
-from tnx_crosswalk.classes.rows import Rows
+from tnx_crosswalk.classes.ragged import Rows
 from tnx_crosswalk.exceptions import InvalidInputError
 
 _HIGHEST_RANK = 10_000

@@ -7,16 +7,16 @@ from typing import Any
 import scipy.sparse as sp
 
 from tnx_crosswalk._utils.checks import brief, is_number, warn
-from tnx_crosswalk._utils.foreign import is_array
+from tnx_crosswalk._utils.interop import is_array
 from tnx_crosswalk.adapters.arrays import array_rows
 from tnx_crosswalk.adapters.rows import iterable_rows
 from tnx_crosswalk.adapters.weights import is_counted
 from tnx_crosswalk.classes.complex import IndexedComplex
 from tnx_crosswalk.classes.limits import Limits
-from tnx_crosswalk.classes.rows import Rows
+from tnx_crosswalk.classes.ragged import Rows
 from tnx_crosswalk.exceptions import InvalidInputError
 from tnx_crosswalk.tables.frames import as_table, is_table
-from tnx_crosswalk.tables.lookalikes import matrix_advice
+from tnx_crosswalk.tables.matrix_detection import matrix_advice
 from tnx_crosswalk.tables.reading import Request, read_table
 
 _SECTIONS = {"nodes", "vertices", "edges", "links", "faces", "simplices", "incidences"}

@@ -8,7 +8,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from tnx_crosswalk._utils.checks import brief, warn
-from tnx_crosswalk._utils.foreign import (
+from tnx_crosswalk._utils.interop import (
     has_default_index,
     is_array,
     is_frame,
@@ -20,7 +20,7 @@ from tnx_crosswalk._utils.types import Array
 from tnx_crosswalk.classes.complex import IndexedComplex
 from tnx_crosswalk.classes.labels import encode_rows
 from tnx_crosswalk.classes.limits import MAX_SIMPLICES, Limits
-from tnx_crosswalk.classes.rows import Rows
+from tnx_crosswalk.classes.ragged import Rows
 from tnx_crosswalk.exceptions import InvalidInputError
 
 

@@ -10,7 +10,7 @@ from tnx_crosswalk.adapters.weights import is_counted
 from tnx_crosswalk.classes.complex import IndexedComplex
 from tnx_crosswalk.classes.labels import encode_integers
 from tnx_crosswalk.classes.limits import Limits
-from tnx_crosswalk.classes.rows import Rows
+from tnx_crosswalk.classes.ragged import Rows
 
 
 @register_adapter("trimesh.Trimesh")

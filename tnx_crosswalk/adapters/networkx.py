@@ -14,7 +14,7 @@ from tnx_crosswalk.classes.cliques import clique_facets
 from tnx_crosswalk.classes.complex import IndexedComplex
 from tnx_crosswalk.classes.labels import encode_rows
 from tnx_crosswalk.classes.limits import Limits
-from tnx_crosswalk.classes.rows import Rows
+from tnx_crosswalk.classes.ragged import Rows
 from tnx_crosswalk.exceptions import InvalidInputError
 
 

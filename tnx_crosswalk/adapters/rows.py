@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 
 from tnx_crosswalk._utils.checks import brief, is_number, warn
-from tnx_crosswalk._utils.foreign import is_array, is_missing, plain_list, to_numpy
+from tnx_crosswalk._utils.interop import is_array, is_missing, plain_list, to_numpy
 from tnx_crosswalk.adapters.weights import weigh_by_attribute
 from tnx_crosswalk.classes.complex import IndexedComplex
 from tnx_crosswalk.classes.limits import Limits
-from tnx_crosswalk.classes.rows import Rows
+from tnx_crosswalk.classes.ragged import Rows
 from tnx_crosswalk.exceptions import InvalidInputError
-from tnx_crosswalk.tables import lookalikes
+from tnx_crosswalk.tables import matrix_detection
 
 _TYPED_BY_HAND = 4  # nodes in a row, up to which repeats are no sign of a matrix
 _CONFIRM = "To confirm this reading, pass list(map(set, X))."
@@ -94,19 +94,19 @@ def _doubt_about(rows: Rows) -> str | None:
         if not all(isinstance(label, float | bool) for label in labels):
             return None
     values = labels.astype(float if labels.dtype == object else labels.dtype)[codes]
-    kind, wide = lookalikes.matrix_kind(values), width > _TYPED_BY_HAND
+    kind, wide = matrix_detection.matrix_kind(values), width > _TYPED_BY_HAND
     if kind and wide:
         raise InvalidInputError(
             f"These {len(codes):,} rows of {width:,} numbers are a matrix, not rows of "
-            f"nodes. {lookalikes.matrix_advice(codes.shape)}."
+            f"nodes. {matrix_detection.matrix_advice(codes.shape)}."
         )
     ordered = np.sort(values, axis=1)
     repeats = ordered[:, 1:] == ordered[:, :-1]
     if kind and (
-        (kind == lookalikes.ADJACENCY and not values.diagonal().any())
+        (kind == matrix_detection.ADJACENCY and not values.diagonal().any())
         or (len(values) > 2 and labels.tolist() == [0, 1] and values.any(axis=1).all())
     ):
-        return f"These numbers were read as nodes. {lookalikes.matrix_advice(codes.shape)}."
+        return f"These numbers were read as nodes. {matrix_detection.matrix_advice(codes.shape)}."
     if len(codes) == 2 and wide and repeats.any():
         return (
             f"These 2 rows were read as simplices of {width:,} nodes. If they are an "

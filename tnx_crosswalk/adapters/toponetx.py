@@ -7,7 +7,7 @@ from tnx_crosswalk.adapters.registry import register_adapter
 from tnx_crosswalk.adapters.weights import weigh_by_attribute
 from tnx_crosswalk.classes.complex import IndexedComplex
 from tnx_crosswalk.classes.limits import Limits
-from tnx_crosswalk.classes.rows import Rows
+from tnx_crosswalk.classes.ragged import Rows
 from tnx_crosswalk.exceptions import InvalidInputError
 
 

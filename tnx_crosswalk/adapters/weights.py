@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from tnx_crosswalk._utils.checks import as_float, brief
-from tnx_crosswalk._utils.foreign import (
+from tnx_crosswalk._utils.interop import (
     as_series,
     has_default_index,
     is_array,
@@ -17,7 +17,7 @@ from tnx_crosswalk._utils.foreign import (
 from tnx_crosswalk._utils.types import Array, SimplexLike
 from tnx_crosswalk.classes.complex import IndexedComplex
 from tnx_crosswalk.classes.limits import Limits
-from tnx_crosswalk.classes.rows import with_weights
+from tnx_crosswalk.classes.ragged import with_weights
 from tnx_crosswalk.exceptions import InvalidInputError
 
 Records = Iterable[tuple[Collection[Any], Mapping[Any, Any]]]

@@ -86,6 +86,10 @@ def explorability(
     TooLargeError
         If the work would not fit. `estimate_explorability` goes further.
 
+    See Also
+    --------
+    estimate_explorability, explorability_curve, mean_first_passage_times
+
     References
     ----------
     D. Febbe, D. Fanelli and T. Carletti, *Random Walks Across Dimensions: Exploring
@@ -140,6 +144,15 @@ def estimate_explorability(
     -------
     Estimate
         With ``.value`` and ``.stderr``.
+
+    See Also
+    --------
+    explorability
+
+    References
+    ----------
+    R. A. Meyer, C. Musco, C. Musco and D. P. Woodruff, *Hutch++: Optimal Stochastic
+    Trace Estimation*, arXiv:2010.09649.
 
     Examples
     --------

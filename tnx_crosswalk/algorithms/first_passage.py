@@ -57,6 +57,10 @@ def mean_first_passage_times(
     TooLargeError
         If the table, or the work, would not fit in memory.
 
+    See Also
+    --------
+    hitting_times, commute_time, explorability
+
     Examples
     --------
     >>> cw.mean_first_passage_times([[0, 1, 2], [2, 3]], sources=[0, 2], targets=[3])
@@ -103,6 +107,10 @@ def hitting_times(
     -------
     Scores
         0 on the targets, and ``inf`` where the walker may never arrive.
+
+    See Also
+    --------
+    mean_first_passage_times, first_passage_variance, first_passage_distribution
 
     Examples
     --------
@@ -235,6 +243,10 @@ def commute_time(
     -------
     float
         ``inf`` if the walker may fail either way.
+
+    See Also
+    --------
+    resistance_distance, mean_first_passage_times
 
     Examples
     --------

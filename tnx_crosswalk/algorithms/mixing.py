@@ -47,6 +47,14 @@ def kemeny_constant(
     DisconnectedError
         If the walker may never get from some state to another.
 
+    See Also
+    --------
+    passage_centrality, spectral_gap
+
+    References
+    ----------
+    J. G. Kemeny and J. L. Snell, *Finite Markov Chains*, Van Nostrand, 1960.
+
     Examples
     --------
     >>> round(cw.kemeny_constant([[0, 1, 2]]), 9)
@@ -145,6 +153,10 @@ def spectral_gap(
     ------
     InvalidInputError
         If there are fewer than two states.
+
+    See Also
+    --------
+    spectral_communities, kemeny_constant
 
     Examples
     --------

@@ -153,6 +153,10 @@ def pagerank(
     ConvergenceError
         If `tol` is not reached.
 
+    See Also
+    --------
+    stationary_distribution, personalized_pagerank
+
     Examples
     --------
     >>> round(cw.pagerank(nx.karate_club_graph())[33], 8)

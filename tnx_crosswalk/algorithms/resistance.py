@@ -46,6 +46,14 @@ def resistance_distance(
     float
         The commute time over the sum of the component's degrees; ``inf`` between components.
 
+    See Also
+    --------
+    commute_time, link_resistances, effective_graph_resistance
+
+    References
+    ----------
+    D. J. Klein and M. Randić, *Resistance distance*, J. Math. Chem. 12, 1993.
+
     Examples
     --------
     >>> round(cw.resistance_distance([[0, 1, 2], [2, 3]], 0, 3), 9)

@@ -99,6 +99,10 @@ def explorability_curve(
     numpy.ndarray
         ⟨T⟩ for each α.
 
+    See Also
+    --------
+    explorability, optimal_search
+
     Examples
     --------
     >>> cw.explorability_curve([[0, 1, 2]], [0, 0.85, 1]).round(3)
@@ -161,6 +165,15 @@ def optimal_search(
     DisconnectedError
         If the complex is disconnected, since the gain is then infinite.
 
+    See Also
+    --------
+    explorability_curve, structural_gain
+
+    References
+    ----------
+    D. Febbe, D. Fanelli and T. Carletti, *Random Walks Across Dimensions: Exploring
+    Simplicial Complexes*, arXiv:2601.16086.
+
     Examples
     --------
     >>> best = cw.optimal_search(nx.karate_club_graph())
@@ -208,6 +221,15 @@ def structural_gain(
     -------
     StructuralGain
         With g_s as ``.value``, and the two searches as ``.complex`` and ``.graph``.
+
+    See Also
+    --------
+    optimal_search, teleportation_matrix
+
+    References
+    ----------
+    D. Febbe, D. Fanelli and T. Carletti, *Random Walks Across Dimensions: Exploring
+    Simplicial Complexes*, arXiv:2601.16086.
 
     Examples
     --------

@@ -95,7 +95,7 @@ def _levels(
 def _refuse_from_sample(
     vertex: Array, tail: Array, n_nodes: int, limits: Limits
 ) -> None:
-    """Close every 16th row: if even those pass the limit, that is found out cheaply."""
+    """Close every 16th row: if even those exceed the limit, that is found out cheaply."""
     ends = tail == 0
     if ends.sum() >= 64:
         kept = (np.cumsum(ends) - ends) % 16 == 0

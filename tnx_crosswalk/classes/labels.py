@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from tnx_crosswalk._utils.checks import brief
-from tnx_crosswalk._utils.foreign import is_missing, plain
+from tnx_crosswalk._utils.interop import is_missing, plain
 from tnx_crosswalk._utils.types import Array
 from tnx_crosswalk.exceptions import InvalidInputError
 

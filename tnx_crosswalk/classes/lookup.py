@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from tnx_crosswalk._utils.foreign import is_array, plain_list, to_numpy
+from tnx_crosswalk._utils.interop import is_array, plain_list, to_numpy
 from tnx_crosswalk._utils.types import Array
 from tnx_crosswalk.classes.labels import LabelIndex
 from tnx_crosswalk.classes.structure import Structure

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from tnx_crosswalk._utils.checks import as_float, brief, is_number, warn
-from tnx_crosswalk._utils.foreign import (
+from tnx_crosswalk._utils.interop import (
     as_series,
     has_default_index,
     is_array,

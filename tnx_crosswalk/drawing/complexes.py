@@ -8,7 +8,7 @@ import networkx as nx
 import numpy as np
 
 from tnx_crosswalk._utils.checks import as_generator, brief
-from tnx_crosswalk._utils.foreign import has_default_index, is_array, is_pandas
+from tnx_crosswalk._utils.interop import has_default_index, is_array, is_pandas
 from tnx_crosswalk._utils.types import Array, ComplexLike, Seed, SimplexLike
 from tnx_crosswalk.adapters.convert import as_complex
 from tnx_crosswalk.classes.complex import IndexedComplex

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from tnx_crosswalk._utils.checks import brief, warn
-from tnx_crosswalk._utils.foreign import (
+from tnx_crosswalk._utils.interop import (
     as_series,
     is_array,
     plain,

@@ -9,7 +9,7 @@ import scipy.sparse as sp
 from tnx_crosswalk._markov.chain import Chain, JumpMatrix
 from tnx_crosswalk._runtime.memory import require_memory
 from tnx_crosswalk._utils.checks import as_generator, check_fraction
-from tnx_crosswalk._utils.foreign import is_pandas
+from tnx_crosswalk._utils.interop import is_pandas
 from tnx_crosswalk._utils.types import Array, ComplexLike, Seed, Teleport
 from tnx_crosswalk.adapters.convert import as_complex
 from tnx_crosswalk.classes.complex import IndexedComplex

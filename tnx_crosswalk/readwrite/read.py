@@ -17,7 +17,7 @@ from tnx_crosswalk.adapters.weights import check_weight, weigh_by_values
 from tnx_crosswalk.classes.complex import IndexedComplex
 from tnx_crosswalk.classes.labels import number_labels
 from tnx_crosswalk.classes.limits import MAX_SIMPLICES, Limits
-from tnx_crosswalk.classes.rows import Rows, with_cliques
+from tnx_crosswalk.classes.ragged import Rows, with_cliques
 from tnx_crosswalk.exceptions import InvalidInputError
 from tnx_crosswalk.readwrite import catalogue
 from tnx_crosswalk.readwrite.archives import member_of, zip_names

@@ -7,7 +7,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from tnx_crosswalk.adapters.matrices import edge_rows, group_rows
-from tnx_crosswalk.classes.rows import Rows
+from tnx_crosswalk.classes.ragged import Rows
 from tnx_crosswalk.readwrite.records import Options, check_weight_name, warn_directed
 from tnx_crosswalk.readwrite.source import Source
 from tnx_crosswalk.readwrite.text.columns import FileTable

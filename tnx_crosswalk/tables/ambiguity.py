@@ -11,7 +11,7 @@ import numpy as np
 from tnx_crosswalk._utils.checks import brief
 from tnx_crosswalk._utils.types import Array
 from tnx_crosswalk.tables import names
-from tnx_crosswalk.tables.lookalikes import matrix_advice, matrix_kind, padding_of
+from tnx_crosswalk.tables.matrix_detection import matrix_advice, matrix_kind, padding_of
 from tnx_crosswalk.tables.table import FRACTION, INTEGER, TEXT, Column, Table
 
 _TELLING = 8  # rows from which repeats in a column say something

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from tnx_crosswalk._utils.checks import brief
-from tnx_crosswalk._utils.foreign import (
+from tnx_crosswalk._utils.interop import (
     is_array,
     is_frame,
     is_missing,

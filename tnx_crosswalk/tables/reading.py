@@ -9,7 +9,7 @@ from tnx_crosswalk._utils.checks import brief
 from tnx_crosswalk._utils.types import Array
 from tnx_crosswalk.classes.complex import IndexedComplex
 from tnx_crosswalk.classes.limits import Limits
-from tnx_crosswalk.classes.rows import Rows
+from tnx_crosswalk.classes.ragged import Rows
 from tnx_crosswalk.tables import ambiguity, names
 from tnx_crosswalk.tables.frames import exploded
 from tnx_crosswalk.tables.table import Table

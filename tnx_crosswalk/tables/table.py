@@ -8,7 +8,7 @@ import numpy as np
 
 from tnx_crosswalk._utils.caching import cached_property
 from tnx_crosswalk._utils.checks import as_float, brief, is_integer, is_number, warn
-from tnx_crosswalk._utils.foreign import plain, plain_list
+from tnx_crosswalk._utils.interop import plain, plain_list
 from tnx_crosswalk._utils.types import Array
 from tnx_crosswalk.classes.labels import (
     encode_integers,

@@ -1,7 +1,8 @@
-"""From an order to the shape of the factor: its tree, its columns' lengths, its supernodes.
+"""From an ordering to the elimination tree, the column counts and the relaxed supernodes.
 
 A column is *thin* if it and all columns below it in the tree are short. Thin columns come
-first. The others are gathered in supernodes: runs of columns that share their rows.
+first. The others are gathered in supernodes: runs of columns that share their rows. The
+methods are in Davis, *Direct Methods for Sparse Linear Systems*, 2006.
 """
 
 from dataclasses import dataclass

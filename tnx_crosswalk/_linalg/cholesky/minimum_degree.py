@@ -1,9 +1,9 @@
-"""An approximate minimum degree order that hubs do not slow down.
+"""An approximate minimum degree ordering that hubs do not slow down.
 
 The method is that of Amestoy, Davis and Duff (SIAM J. Matrix Anal. Appl. 17, 1996). An
 eliminated state becomes an *element*: the clique of its neighbours, which is also its
 column of the factor. Two things differ. A long neighbour list is only rescanned once
-enough eliminations have touched it to pay for the scan. And the order stops as soon as
+enough eliminations have touched it to pay for the scan. And the ordering stops as soon as
 the rest is better treated as dense.
 """
 

@@ -6,7 +6,7 @@ from pathlib import Path
 from tnx_crosswalk._utils.checks import brief
 from tnx_crosswalk._utils.types import Array
 from tnx_crosswalk.classes.labels import encode_integers, number_labels
-from tnx_crosswalk.classes.rows import Rows
+from tnx_crosswalk.classes.ragged import Rows
 from tnx_crosswalk.exceptions import InvalidInputError
 from tnx_crosswalk.readwrite.records import Options, as_integer, check_weight_name
 from tnx_crosswalk.readwrite.source import Source, plain_name

@@ -10,14 +10,14 @@ import pyarrow as pa
 import scipy.sparse as sp
 
 from tnx_crosswalk.adapters.arrays import array_rows
-from tnx_crosswalk.classes.rows import Rows
+from tnx_crosswalk.classes.ragged import Rows
 from tnx_crosswalk.readwrite.archives import check_unpacked_size, open_zip, pick
 from tnx_crosswalk.readwrite.formats.delimited import read_cells
 from tnx_crosswalk.readwrite.records import Options
 from tnx_crosswalk.readwrite.source import Source
 from tnx_crosswalk.readwrite.tabular import rows_of_frame, rows_of_matrix
 from tnx_crosswalk.readwrite.text.cells import Cells
-from tnx_crosswalk.tables.lookalikes import ADJACENCY, matrix_kind
+from tnx_crosswalk.tables.matrix_detection import ADJACENCY, matrix_kind
 
 _BYTES_PER_CELL = 200
 

@@ -4,7 +4,7 @@ import re
 from dataclasses import replace
 
 from tnx_crosswalk._utils.checks import brief
-from tnx_crosswalk.classes.rows import Rows
+from tnx_crosswalk.classes.ragged import Rows
 from tnx_crosswalk.readwrite.formats.delimited import read_cells
 from tnx_crosswalk.readwrite.records import Options
 from tnx_crosswalk.readwrite.source import Source

@@ -6,7 +6,7 @@ import numpy as np
 
 from tnx_crosswalk._utils.arrays import ranges
 from tnx_crosswalk.classes.labels import encode_integers
-from tnx_crosswalk.classes.rows import Rows
+from tnx_crosswalk.classes.ragged import Rows
 from tnx_crosswalk.readwrite.records import Options, check_count, check_weight_name
 from tnx_crosswalk.readwrite.source import Source
 from tnx_crosswalk.readwrite.text.cells import Cells, split_cells

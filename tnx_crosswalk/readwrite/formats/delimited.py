@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from tnx_crosswalk._utils.checks import brief, is_integer
-from tnx_crosswalk.classes.rows import Rows
+from tnx_crosswalk.classes.ragged import Rows
 from tnx_crosswalk.readwrite.formats import konect, native
 from tnx_crosswalk.readwrite.formats.matrix_tables import read_if_matrix
 from tnx_crosswalk.readwrite.records import Options, Records

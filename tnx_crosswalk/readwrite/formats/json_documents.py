@@ -6,7 +6,7 @@ import networkx as nx
 
 from tnx_crosswalk._utils.checks import brief
 from tnx_crosswalk.adapters.containers import rows_of
-from tnx_crosswalk.classes.rows import Rows
+from tnx_crosswalk.classes.ragged import Rows
 from tnx_crosswalk.exceptions import InvalidInputError
 from tnx_crosswalk.readwrite.formats import hif
 from tnx_crosswalk.readwrite.records import (

@@ -8,7 +8,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import scipy.io
 
-from tnx_crosswalk.classes.rows import Rows
+from tnx_crosswalk.classes.ragged import Rows
 from tnx_crosswalk.readwrite.records import Options, check_count
 from tnx_crosswalk.readwrite.source import Source
 from tnx_crosswalk.readwrite.tabular import rows_of_matrix

@@ -10,14 +10,14 @@ from tnx_crosswalk._utils.arrays import ranges
 from tnx_crosswalk._utils.checks import brief
 from tnx_crosswalk._utils.types import Array
 from tnx_crosswalk.adapters.matrices import column_order
-from tnx_crosswalk.classes.rows import Rows
+from tnx_crosswalk.classes.ragged import Rows
 from tnx_crosswalk.readwrite.records import Options, as_integer, as_number
 from tnx_crosswalk.readwrite.source import Source
 from tnx_crosswalk.readwrite.tabular import rows_of_matrix
 from tnx_crosswalk.readwrite.text.cells import Cells
 from tnx_crosswalk.readwrite.text.columns import to_numbers
 from tnx_crosswalk.tables import names as vocabulary
-from tnx_crosswalk.tables.lookalikes import ADJACENCY, INCIDENCE, matrix_kind
+from tnx_crosswalk.tables.matrix_detection import ADJACENCY, INCIDENCE, matrix_kind
 
 _SAMPLE = 300  # rows that tell a tall matrix from a table
 _MOST_TITLES = 3

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from tnx_crosswalk._utils.checks import brief
-from tnx_crosswalk.classes.rows import Rows
+from tnx_crosswalk.classes.ragged import Rows
 from tnx_crosswalk.readwrite.records import Options, check_weight_name
 from tnx_crosswalk.readwrite.source import Source
 from tnx_crosswalk.readwrite.text.cells import Cells, matches, split_cells

@@ -7,7 +7,7 @@ from itertools import chain, islice, repeat
 
 import numpy as np
 
-from tnx_crosswalk.classes.rows import Rows
+from tnx_crosswalk.classes.ragged import Rows
 from tnx_crosswalk.readwrite.formats.meshes import mesh_rows
 from tnx_crosswalk.readwrite.records import Options
 from tnx_crosswalk.readwrite.source import Source

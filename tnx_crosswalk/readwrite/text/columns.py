@@ -17,7 +17,7 @@ from tnx_crosswalk.classes.labels import number_labels
 from tnx_crosswalk.readwrite.records import as_integer, as_number
 from tnx_crosswalk.readwrite.source import Source
 from tnx_crosswalk.readwrite.text.cells import BYTES_PER_CELL, Cells, matches
-from tnx_crosswalk.readwrite.text.strays import check_strays
+from tnx_crosswalk.readwrite.text.suspect_labels import check_suspect_labels
 from tnx_crosswalk.tables.table import (
     FRACTION,
     INTEGER,
@@ -162,7 +162,9 @@ class TextTable(FileTable):
                 labels, merged = number_labels(map(as_integer, labels))
                 codes = merged[codes]
             elif ids:
-                check_strays(self, labels, codes, lambda: np.concatenate(list(rows)))
+                check_suspect_labels(
+                    self, labels, codes, lambda: np.concatenate(list(rows))
+                )
                 labels, codes = _with_accents_alike(labels, codes)
         return labels, np.split(codes, np.cumsum(sizes)[:-1])
 

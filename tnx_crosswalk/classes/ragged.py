@@ -1,4 +1,4 @@
-"""Rows of node codes, which every way in ends in, and the complex that they make."""
+"""A ragged array of node codes, which every way in ends in, and the complex that it makes."""
 
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, replace

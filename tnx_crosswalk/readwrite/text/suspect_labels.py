@@ -17,7 +17,7 @@ _BRACKETED = r"[(\[{]+(?:-?\d+|'[^']*'),?"  # the start of a list
 _ROUNDED = r"^[\d.,]+[eE]\+\d+$"  # a long id that a spreadsheet has cut
 
 
-def check_strays(
+def check_suspect_labels(
     table: Table, labels: Array, codes: Array, find_rows: Callable[[], Array]
 ) -> None:
     """Refuse, or warn of, the labels that keep all ids from being integers."""
