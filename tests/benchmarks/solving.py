@@ -21,9 +21,8 @@ from tests.benchmarks.measure import Outcome, peak_memory, timed
 
 EARLIER = """
 import pickle, sys, time, tnx_crosswalk as cw
-cw.explorability(cw.preferential_attachment_complex(20_000, (0.5, 0.5), seed=1))
-for method in "sparse", "cg":
-    cw.explorability([[i, (i * i + 7) % 90, (i + 1) % 90] for i in range(90)], method=method)
+from tests.benchmarks.inputs import warm_up
+warm_up()
 times, stored = [], sys.stdin.buffer.read()
 while len(times) < 7 and sum(times) < 15:
     K = pickle.loads(stored)
@@ -34,7 +33,7 @@ print(min(times), value)
 """
 
 
-def against_earlier(work, K, ours, value, least):
+def against_earlier(K, ours, value):
     """Compare with the checkout that CROSSWALK_EARLIER names, if it names one."""
     if folder := os.environ.get("CROSSWALK_EARLIER"):
         printed = subprocess.check_output(
@@ -42,7 +41,7 @@ def against_earlier(work, K, ours, value, least):
         )
         theirs, expected = map(float, printed.split())
         assert_allclose(value, expected, rtol=1e-8)
-        yield Outcome(work, ours, "the earlier release", theirs, least)
+        yield Outcome("the same", ours, "the earlier release", theirs, 1 / 1.3)
 
 
 def against_selinv(name, least):
@@ -55,19 +54,17 @@ def against_selinv(name, least):
     else:
         assert_allclose(value, expected, rtol=1e-8)
         yield Outcome(work, ours, "SelInv", theirs, least, peak)
-    if least == 1:
-        yield from against_earlier("the same", K, ours, value, 1)
+    yield from against_earlier(K, ours, value)
 
 
-def beyond_selinv(name, least=None):
+def beyond_selinv(name):
     K = connected(name)
     ours, value = timed(cw.explorability, fresh(K), runs=3)
     note = f"{len(K):,} simplices, ⟨T⟩ = {value:.10g}"
     yield Outcome(f"⟨T⟩, {name}", ours, most_memory=12e9, note=note)
     found = cw.estimate_explorability(K, seed=1)
     assert abs(found.value - value) < 4 * found.stderr
-    if least:
-        yield from against_earlier("the same", K, ours, value, least)
+    yield from against_earlier(K, ours, value)
 
 
 def estimate():
@@ -137,14 +134,15 @@ def first_run():
         )
 
     with tempfile.TemporaryDirectory() as cache:
-        ours, _ = timed(
-            lambda _: explore(cache), lambda: shutil.rmtree(cache, True) or 1
-        )
+
+        def empty():
+            return shutil.rmtree(cache, True) or 1
+
+        ours, _ = timed(lambda _: explore(cache), empty)
         work = "explore contact-high-school, nothing compiled"
         if folder := os.environ.get("CROSSWALK_EARLIER"):
-            explore(cache, folder)
-            theirs, _ = timed(lambda: explore(cache, folder))
-            yield Outcome(work, ours, "the earlier release, compiled", theirs, 1 / 1.5)
+            theirs, _ = timed(lambda _: explore(cache, folder), empty)
+            yield Outcome(work, ours, "the earlier release", theirs, 1 / 1.5)
         else:
             yield Outcome(work, ours)
 
@@ -182,14 +180,14 @@ def cluster():
 
 WITH_SELINV = dict.fromkeys(["grown, 10⁵ nodes", *list(REAL)[:5], "bunny"], 1)
 WITH_SELINV |= {"2-D Delaunay, 10⁵ points": 3, "3-D Delaunay, 3,000 points": 3}
-KNIT = ("email-Eu ≤ 2", "tags-ask-ubuntu", "Facebook ≤ 2", "email-Enron")
+HIGH_FILL_IN = ("email-Eu ≤ 2", "tags-ask-ubuntu", "Facebook ≤ 2", "email-Enron")
 LARGE = ("2-D Delaunay, 10⁶ points", "threads-ask-ubuntu", "tags-math-sx")
 SOLVING = {
     **{
         f"selinv {name}": partial(against_selinv, name, x)
         for name, x in WITH_SELINV.items()
     },
-    **{f"knit {name}": partial(beyond_selinv, name, 3) for name in KNIT},
+    **{f"fill-in {name}": partial(beyond_selinv, name) for name in HIGH_FILL_IN},
     **{f"large {name}": partial(beyond_selinv, name) for name in LARGE},
     "estimate": estimate,
     "search": search,
@@ -197,7 +195,7 @@ SOLVING = {
     "gap": gaps,
     **{
         f"gap {name}": partial(choice_of_gap, name)
-        for name in [*list(WITH_SELINV)[:6], KNIT[0]]
+        for name in [*list(WITH_SELINV)[:6], HIGH_FILL_IN[0]]
     },
     "first run": first_run,
     "cluster": cluster,

@@ -18,7 +18,7 @@ from tests.benchmarks.features import FEATURES
 from tests.benchmarks.inputs import fresh, grown, real, warm_up
 from tests.benchmarks.measure import Outcome, peak_memory, timed
 from tests.benchmarks.reading import edges_from_csv
-from tests.benchmarks.solving import SOLVING
+from tests.benchmarks.solving import SOLVING, against_earlier
 
 
 def ten_thousand_nodes():
@@ -48,6 +48,7 @@ def ten_million_simplices():
         peak,
         6e9,
     )
+    yield from against_earlier(K, ours, value)
     yield Outcome("the same", ours, "15 times a tenth of the size", 15 * tenth, 1, peak)
     yield Outcome("growing that complex", growing, "its ⟨T⟩", ours, 1, peak)
 
