@@ -272,7 +272,7 @@ def test_the_digits_do_not_depend_on_the_threads(monkeypatch, method):
 
 @pytest.mark.parametrize("alpha", [0.6, 1])
 @pytest.mark.parametrize("walk", recipe.WALKS)
-def test_the_two_levels_on_knit_cliques_with_bottlenecks(walk, alpha, monkeypatch):
+def test_the_two_levels_on_filled_cliques_with_bottlenecks(walk, alpha, monkeypatch):
     G = nx.disjoint_union(nx.barbell_graph(13, 3), nx.gnp_random_graph(40, 0.4, seed=1))
     K = cw.as_complex(nx.contracted_nodes(G, 0, 50, self_loops=False), max_dim=2)
     K = cw.as_complex(K, weight=np.random.default_rng(0).uniform(1, 30, len(K)))

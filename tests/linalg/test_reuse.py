@@ -28,7 +28,7 @@ from tnx_crosswalk.operators.teleportation import build_chain
 LATTICE = nx.convert_node_labels_to_integers(nx.triangular_lattice_graph(14, 24))
 
 
-def knit():
+def filled():
     return cw.as_complex(nx.gnp_random_graph(70, 0.5, seed=1), max_dim=2)
 
 
@@ -81,7 +81,7 @@ def test_a_seeded_estimate_does_not_depend_on_earlier_questions():
 
 
 def test_an_ordering_is_tried_again_only_if_it_would_get_further(monkeypatch):
-    links, stages, tries = build_chain(knit(), "adjacent").links, analysis._stages, []
+    links, stages, tries = build_chain(filled(), "adjacent").links, analysis._stages, []
     monkeypatch.setattr(analysis, "_stages", lambda x: tries.append(1) or stages(x))
     outcomes = [
         (
@@ -104,7 +104,7 @@ def test_dead_complexes_push_out_no_live_factorisation(caplog):
 
 
 def test_many_samples_are_shared_out_together(monkeypatch):
-    K, counts = knit(), []
+    K, counts = filled(), []
     exact = cw.explorability(K)
 
     def counting(task, shared, parts, *rest):
@@ -147,7 +147,7 @@ def test_the_bounds_for_every_alpha_hold_and_meet(case):
 @pytest.mark.parametrize("walk", ["adjacent", "long_range"])
 @pytest.mark.parametrize("teleport", [None, {(0,): 1, (5,): 3}])
 def test_a_curve_and_its_optimum_from_few_solves(caplog, walk, teleport):
-    K, grid = knit(), np.linspace(0, 1, 101)[1:]
+    K, grid = filled(), np.linspace(0, 1, 101)[1:]
     chain = {"walk": walk, "teleport": teleport}
     with caplog.at_level(logging.INFO, "tnx_crosswalk"):
         curve = cw.explorability_curve(K, grid, method="cg", **chain)
@@ -203,7 +203,7 @@ def recording_forms(shared, b, stop):
 @pytest.mark.parametrize("workers", [1, 2])
 def test_one_complex_on_a_cluster_that_loses_a_worker(tmp_path, monkeypatch, workers):
     distributed = pytest.importorskip("distributed")
-    K, options = knit(), {"method": "cg", "seed": 1, "rtol": 0.05}
+    K, options = filled(), {"method": "cg", "seed": 1, "rtol": 0.05}
     exact, estimate = (
         cw.explorability(K, method="cg"),
         cw.estimate_explorability(K, **options),
