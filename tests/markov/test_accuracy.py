@@ -98,7 +98,7 @@ def test_passage_times_behind_weak_links(seed, orders):
         assert orders > 3 or not any(refused)
 
 
-@pytest.mark.parametrize("orders", [5.9, 14])
+@pytest.mark.parametrize("orders", [2, 5.9, 14])
 @pytest.mark.parametrize("seed", range(6))
 def test_variances_and_resistances_against_fractions(seed, orders):
     K, chain, W, S = hard_case(seed, orders, 3)
@@ -111,16 +111,21 @@ def test_variances_and_resistances_against_fractions(seed, orders):
     T = recipe.reduced_passage_times(recipe.transition(W), range(len(W)))
     R = (T + T.T) / W.sum()
     for route in ROUTES:
-        variance = square - mean**2
-        right_or_refused(
-            route, variance, cw.first_passage_variance, K, [target], **chain
-        )
-        right_or_refused(route, R * (W > 0), cw.link_resistances, K, **walk)
-        right_or_refused(route, R.sum() / 2, cw.effective_graph_resistance, K, **walk)
-        closeness = 1 / R.sum(axis=1)
-        right_or_refused(
-            route, closeness, cw.current_flow_closeness_centrality, K, **walk
-        )
+        questions = [
+            (
+                square - mean**2,
+                cw.first_passage_variance,
+                chain | {"targets": [target]},
+            ),
+            (R * (W > 0), cw.link_resistances, walk),
+            (R.sum() / 2, cw.effective_graph_resistance, walk),
+            (1 / R.sum(axis=1), cw.current_flow_closeness_centrality, walk),
+        ]
+        refused = [
+            right_or_refused(route, expected, function, K, **options)
+            for expected, function, options in questions
+        ]
+        assert orders > 3 or not any(refused)
 
 
 @pytest.mark.parametrize("seed", range(12))
@@ -209,3 +214,19 @@ def test_two_standard_errors_cover_whatever_the_samples_are_like(G):
     errors = np.array([abs(each.value - exact) / each.stderr for each in found])
     assert 0.93 <= np.mean(errors <= 2) <= 0.99
     assert np.sum(errors > 4) <= 1
+
+
+@pytest.mark.parametrize("size", [5, 80])
+@pytest.mark.parametrize("seed", range(4))
+def test_communities_cut_the_weakest_bridges_or_refuse(seed, size):
+    orders = np.random.default_rng(seed).permutation([4, 7, 18, 24, 32])
+    G = nx.disjoint_union_all([nx.complete_graph(size)] * 6)
+    for room, order in enumerate(orders):
+        G.add_edge(room * size + 1, (room + 1) * size, weight=10.0**-order)
+    K = cw.as_complex(G, max_dim=1, weight="weight")
+    with pytest.raises(cw.ConvergenceError, match="Ask for more"):
+        cw.spectral_communities(K, 3, walk="graph", seed=0)
+    for k in 2, 4, 5:
+        parts = cw.spectral_communities(K, k, walk="graph", seed=0)
+        cuts = np.sort(np.argsort(-orders)[: k - 1]) + 1
+        assert sorted(min(part)[0] for part in parts) == [0, *(cuts * size)]

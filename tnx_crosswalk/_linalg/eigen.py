@@ -33,6 +33,7 @@ _SMALL = 400  # states for which all eigenvectors are cheaper than a few
 _TOLERANCE = 1e-9  # of a residual, relative to its eigenvalue
 _RANGE = 1e-5  # below this share of the largest, an eigenvalue waits for the next round
 _FLOOR = 1e-8
+_NOISE = 1e-13  # below which a shifted matrix cannot tell eigenvalues apart
 _SOLVES = 30  # with the inverse, that an eigenvector usually takes
 _STEPS = 60  # after which a shift is the quicker way
 _MOST_STEPS = 5000
@@ -42,7 +43,8 @@ _MOST_SHIFTS = 12
 def least_eigenpairs(links: Links, count: int, method: str) -> tuple[Array, Array]:
     """Return the `count` least eigenvalues after the 0, and orthonormal eigenvectors.
 
-    The residual of each pair is within 1e-9 of its eigenvalue, or of the inverse's.
+    The residual of each pair is within 1e-9 of its eigenvalue, or of the inverse's. If several
+    are below 1e-13, only the first value and the span of their vectors are that accurate.
     """
     n = links.n
     whole = n <= _SMALL or 12 * count >= n
@@ -145,7 +147,7 @@ class _Search:
         apply: Operator = inverse
         shift, shifts, patience = 0.0, 0, _STEPS
         while len(self._values) <= self._count:
-            ritz = self._round(apply, patience)
+            ritz = self._round(apply, self._count + 1 - len(self._values), patience)
             values = ritz.values
             good = (ritz.residuals <= _TOLERANCE * values) & (
                 values >= _RANGE * values[0]
@@ -171,11 +173,20 @@ class _Search:
                 patience = _MOST_STEPS
             else:
                 shift, apply = self._shifted(position, shift, nearer)
+        if (
+            shift < 0
+            and self._values[-1] < _NOISE
+            and shift + 1 / self._round(apply, 1, patience).values[0] < _NOISE
+        ):
+            raise ConvergenceError(
+                f"More eigenvalues than were asked for are below {_NOISE:g}, and cannot be "
+                "told apart. Ask for more, or remove the weakest links."
+            )
         # No eigenvalue exceeds 2; rounding could, beside one that is very much smaller.
         return np.clip(self._values[1:], 0, 2), self._vectors[1:].T
 
-    def _round(self, apply: Operator, patience: int) -> Ritz:
-        known, width = self._vectors, self._count + 1 - len(self._values)
+    def _round(self, apply: Operator, width: int, patience: int) -> Ritz:
+        known = self._vectors
 
         def project(x: Array) -> Array:
             return x - (x @ known.T) @ known
