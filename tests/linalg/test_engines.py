@@ -251,11 +251,12 @@ def test_meshes_with_weights_of_many_magnitudes(shape, alpha, monkeypatch):
     close(centrality("cholesky"), expected, 1e-9, 0)
 
 
-def test_a_mesh_is_still_solved_where_metis_cannot_run(monkeypatch, tmp_path, caplog):
+@pytest.mark.parametrize("python", ["absent", "true"])
+def test_a_mesh_is_still_solved_where_metis_cannot_run(monkeypatch, caplog, python):
     mesh = Delaunay(np.random.default_rng(0).random((90, 3)))
     expected = cw.explorability(mesh, method="dense")
     monkeypatch.setattr(ordering, "_VOLUME_STATES", 0)
-    monkeypatch.setattr("sys.executable", str(tmp_path / "absent"))
+    monkeypatch.setattr("sys.executable", python)
     with caplog.at_level(logging.INFO, "tnx_crosswalk"):
         close(cw.explorability(mesh, method="sparse"), expected)
     assert "METIS could not be run" in caplog.text

@@ -13,7 +13,8 @@ import numpy as np
 from tnx_crosswalk._linalg.links import Links
 from tnx_crosswalk._utils.types import Array
 
-# Signals are for the parent, which kills this process if it has no more use for it.
+# Signals are for the parent, which may handle them and go on. If it is interrupted it kills
+# this process; if it dies, this one ends with its ordering.
 _PROGRAM = """
 import array, signal, sys
 if hasattr(signal, "pthread_sigmask"):
@@ -37,8 +38,11 @@ def nested_dissection(graph: Links) -> Array | None:
         done = subprocess.run(
             command, input=numbers.tobytes(), capture_output=True, check=True
         )
-    except (OSError, subprocess.CalledProcessError) as error:
+        position = np.frombuffer(done.stdout, np.int64)
+        if not np.array_equal(np.sort(position), np.arange(graph.n)):
+            raise ValueError("its output is no ordering")
+    except (OSError, ValueError, subprocess.CalledProcessError) as error:
         cause = getattr(error, "stderr", error)
         logging.getLogger("tnx_crosswalk").info("METIS could not be run: %s", cause)
         return None
-    return np.frombuffer(done.stdout, np.int64).astype(np.int32)
+    return position.astype(np.int32)
