@@ -125,10 +125,10 @@ def test_what_is_kept_is_bounded_and_goes_with_its_complex(monkeypatch, caplog):
         for alpha in [*alphas, alphas[-1], alphas[0]]:
             cw.explorability(K, alpha=alpha, method="sparse")
     assert engines_made(caplog) == 21
-    assert 0 < cache.kept_bytes() <= 1e6
+    assert 0 < sum(entry.size for entry in cache._sized()) <= 1e6
     del K
     gc.collect()
-    assert cache.kept_bytes() == 0
+    assert not cache._sized()
 
 
 @given(cases.cases(alphas=(0, 0.3, 0.7, 0.9, 0.99), teleports=("uniform", "mapping")))

@@ -26,7 +26,8 @@ WARM, COLD, TIGHT = Machine(2e10), Machine(2e10, wait=4), Machine(3e8, wait=4)
     [
         (SMALL, NODES, TREE, "auto", WARM, "dense"),
         (SMALL, NODES, TREE, "auto", COLD, "dense"),
-        (SMALL, NODES, TREE, "auto", Machine(1e6), None),
+        (SMALL, NODES, TREE, "auto", Machine(1e5), None),
+        (SMALL, NODES, Factor(3000), "auto", Machine(1e6), "cholesky"),
         # The stand-in is for "auto" alone, on a modest system with memory to spare.
         (MIDDLE, NODES, Factor(), "auto", COLD, "star-mesh"),
         (MIDDLE, NODES, Factor(), "auto", WARM, "cholesky"),

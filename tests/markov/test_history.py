@@ -48,7 +48,8 @@ def draw_question(rng, K):
 def answer(K, name, options):
     try:
         found = cw.run(name, K, **options)
-    except cw.CrosswalkError as error:
+    except cw.TooLargeError as error:
+        assert os.environ.get("CROSSWALK_MEMORY_GB")
         return type(error)
     if isinstance(found, list):
         return found

@@ -55,10 +55,5 @@ def keep(owner: object, value: T, key: Hashable = None, size: float = 0) -> T:
     return value
 
 
-def kept_bytes() -> float:
-    """Return the size of all that counts against the bound."""
-    return sum(entry.size for entry in _sized())
-
-
 def _sized() -> list[_Entry]:
     return [entry for alive in _oldest_first.valuerefs() if (entry := alive())]

@@ -11,8 +11,7 @@ import scipy.sparse as sp
 from tnx_crosswalk._linalg import cache, costs
 from tnx_crosswalk._linalg.cg.coarse_space import group_count
 from tnx_crosswalk._linalg.cg.engine import ConjugateGradients
-from tnx_crosswalk._linalg.cholesky import column_kernels
-from tnx_crosswalk._linalg.cholesky.analysis import Analysis, analyse
+from tnx_crosswalk._linalg.cholesky.analysis import Analysis, analyse, wait
 from tnx_crosswalk._linalg.cholesky.factor import Cholesky
 from tnx_crosswalk._linalg.costs import Factor, Sizes
 from tnx_crosswalk._linalg.dense import Dense
@@ -65,7 +64,7 @@ def machine_for(sizes: Sizes, allocated: bool = False) -> Machine:
     """Describe this process to `select`. Only the user's limit binds what is `allocated`."""
     most = 40.0 * sizes.states**2 + 2e3 * sizes.states  # that any route needs
     memory = free_memory(enough=0 if allocated else most)
-    return Machine(memory, thread_count(), column_kernels.eliminate.wait())
+    return Machine(memory, thread_count(), wait())
 
 
 def choose(
@@ -96,6 +95,9 @@ def _engine(A: Laplacian, sizes: Sizes, work: Work, method: str) -> Engine:
     factor = cache.find(links, Cholesky, key) if method in ("auto", "sparse") else None
     machine = machine_for(sizes, allocated=factor is not None)
     route, cost, analysis = choose(links, sizes, work, method, machine)
+    if factor and not analysis:  # only its own memory is allocated
+        machine = machine_for(sizes)
+        route, cost, analysis = choose(links, sizes, work, method, machine)
     if route == "star-mesh":
         kept = cache.find(links, StarMesh, key)
         if kept and kept.cost.seconds <= machine.wait:

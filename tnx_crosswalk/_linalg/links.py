@@ -9,7 +9,7 @@ from tnx_crosswalk._utils.caching import cached_property
 from tnx_crosswalk._utils.types import Array
 from tnx_crosswalk.exceptions import InvalidInputError
 
-_WIDEST_SPREAD = 1e100  # products of three weights must not underflow
+_WIDEST_RATIO = 1e100  # products of three weights must not underflow
 NO_WEIGHTS = np.empty(0)  # what a kernel is given when every link weighs 1
 
 
@@ -154,10 +154,10 @@ def _unit_and_spread(*weights: Array | None) -> tuple[float, float]:
     if not given:
         return 1.0, 1.0
     least, most = float(min(map(np.min, given))), float(max(map(np.max, given)))
-    if most / _WIDEST_SPREAD > least:
+    if most / _WIDEST_RATIO > least:
         raise InvalidInputError(
             f"The weights run from {least:g} to {most:g}, and their ratio may be at "
-            f"most {_WIDEST_SPREAD:g}. Leave out the lightest simplices."
+            f"most {_WIDEST_RATIO:g}. Leave out the lightest simplices."
         )
     return 2.0 ** (int(np.frexp(most)[1]) - 1), most / least
 

@@ -27,12 +27,12 @@ class Machine(NamedTuple):
 def select(
     sizes: Sizes, work: Work, factor: Factor | None, method: str, machine: Machine
 ) -> Route | None:
-    """Return the quickest route that `method` allows and that fits; None if there is none.
+    """Return a quick route that `method` allows and that fits; None if there is none.
 
     `factor` is what is known so far of the Cholesky factor, and None if that is ruled out.
     """
-    if method == "dense" or (method == "auto" and sizes.states <= MOST_DENSE):
-        fits = costs.dense(sizes.states, work).bytes <= machine.memory
+    fits = costs.dense(sizes.states, work).bytes <= machine.memory
+    if method == "dense" or (method == "auto" and sizes.states <= MOST_DENSE and fits):
         return "dense" if fits else None
 
     # Only where memory is plentiful, so that `wait` never decides whether work is refused.

@@ -75,7 +75,7 @@ class Kernel:
     def sized(self, steps: float) -> Callable[..., Any]:
         """Return the function for `steps` of work in all, which is interpreted if they are few.
 
-        Only for kernels whose result does not depend on the order of rounding.
+        Only for kernels in which the order of rounding moves no more than the last digits.
         """
         few = not self._compiled and (steps < _TRIFLE or steps * _STEP < self.wait())
         return self._interpret if few else self

@@ -67,7 +67,7 @@ def explorability(
     walk, alpha, teleport
         The chain, as in `transition_matrix`.
     method : {"auto", "dense", "sparse", "cg"}, default "auto"
-        The engine: LAPACK, a sparse factorisation, or conjugate gradients. "auto"
+        The engine: a dense or a sparse factorisation, or conjugate gradients. "auto"
         chooses from estimated time and memory, and tells the logger "tnx_crosswalk".
     progress : bool, optional
         Show progress on standard error. By default for long work on a terminal.

@@ -83,6 +83,11 @@ def analyse(links: Links, acceptable: Callable[[Factor], bool]) -> Analysis | No
     return cache.keep(links, _Progress(forecasts, stage)).analysis
 
 
+def wait() -> float:
+    """Return `Kernel.wait` for the first kernels that a compiled route needs."""
+    return _fill_pattern.wait()
+
+
 def _stages(links: Links) -> Iterator[Factor | Analysis]:
     """Yield forecasts, of which the last is exact, and then the analysis."""
     yield Factor(pending=Cost(0, 48 * links.n + 32 * len(links)))
