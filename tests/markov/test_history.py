@@ -105,3 +105,12 @@ file.write_bytes(pickle.dumps([answer(*call) for call in pickle.loads(file.read_
         calls, pickle.loads((tmp_path / "calls").read_bytes()), strict=True
     ):
         same(answer(*call), new)
+
+
+def test_work_that_repeats_leaves_the_stand_in(caplog):
+    weights = 10 ** (-12 * np.random.default_rng(1).random(999))
+    K = cw.as_complex(nx.path_graph(1000)).with_weights([*np.ones(1000), *weights])
+    with assuming_wait(4), caplog.at_level("INFO", "tnx_crosswalk"):
+        found = cw.link_resistances(K, walk="graph")
+    cases.close(found.diagonal(1), 1 / weights, 1e-8, 0)
+    assert caplog.text.count("without compiling") <= 11 < caplog.text.count("Engine")

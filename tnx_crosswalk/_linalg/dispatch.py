@@ -152,16 +152,17 @@ def _refusal(sizes: Sizes, work: Work, method: str, machine: Machine) -> Excepti
             f"method='cg' cannot promise its accuracy when the weights differ by more "
             f"than a factor of {WIDEST_SPREAD:g}. Use method='sparse'."
         )
-    limits = f" and {LONGEST // 3600} hours" if method == "auto" else ""
-    slow = ""
+    memory = f"the {free_memory() / 1e9:,.3g} GB of memory that are free"
     if method == "auto" and select(sizes, work, None, "cg", machine):
         seconds = costs.conjugate_gradients(sizes, work, machine.threads).seconds
-        slow = f" method='cg' would take about {seconds / 3600:,.0f} hours."
+        memory += (
+            f", or takes over {LONGEST // 3600} hours. method='cg' would take about "
+            f"{seconds / 3600:,.0f}"
+        )
+    estimate = " For the explorability, estimate_explorability needs less."
     return TooLargeError(
-        f"The exact solution for {sizes.states:,} states with method={method!r} does not "
-        f"fit in the {free_memory() / 1e9:,.3g} GB of memory that are free{limits}.{slow} "
-        "Lower max_dim, or use estimate_explorability, which needs little memory and "
-        "gives its standard error."
+        f"Solving for {sizes.states:,} states with method={method!r} needs more than "
+        f"{memory}. Lower max_dim.{estimate if work.diagonal else ''}"
     )
 
 

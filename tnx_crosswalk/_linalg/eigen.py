@@ -50,7 +50,7 @@ def least_eigenpairs(links: Links, count: int, method: str) -> tuple[Array, Arra
     whole = n <= _SMALL or 12 * count >= n
     require_memory(
         8.0 * n * (6 * n if whole else lanczos.basis_size(count) + 12 * count),
-        f"Finding {count:,} eigenvectors of {n:,} states",
+        f"Finding eigenvectors, {count:,} of {n:,} states,",
         "Ask for fewer, or lower max_dim.",
     )
 

@@ -37,7 +37,7 @@ class Stalled(ConvergenceError):
     def __init__(self, *_: object) -> None:
         super().__init__(
             "Conjugate gradients did not converge: the complex is too stretched, or its "
-            "weights too uneven. Use method='sparse', or a smaller alpha."
+            "weights or teleportation too uneven. Use method='sparse'."
         )
 
 

@@ -14,6 +14,7 @@ from tnx_crosswalk._linalg.engine import ACCURACY, Work
 from tnx_crosswalk._markov.chain import Chain
 from tnx_crosswalk._markov.hitting import mean_times, require_finite
 from tnx_crosswalk._markov.identities import Identity, with_identity
+from tnx_crosswalk._runtime.jit import repeating
 from tnx_crosswalk._runtime.memory import require_memory
 from tnx_crosswalk._runtime.progress import bar
 from tnx_crosswalk._utils.arrays import dot
@@ -158,5 +159,7 @@ def _redo(
         )
     with bar("Solving per target", len(places), bool(places)) as advance:
         for place in places:
-            yield place, mean_times(chain, targets[place : place + 1], method)
+            with repeating(len(places)):
+                times = mean_times(chain, targets[place : place + 1], method)
+            yield place, times
             advance(1)

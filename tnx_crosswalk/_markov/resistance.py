@@ -6,6 +6,7 @@ from tnx_crosswalk._linalg.dispatch import with_engine
 from tnx_crosswalk._linalg.engine import ACCURACY, Engine, Work
 from tnx_crosswalk._linalg.laplacian import Laplacian, central_grounds
 from tnx_crosswalk._linalg.links import Links
+from tnx_crosswalk._runtime.jit import repeating
 from tnx_crosswalk._utils.arrays import best_of_each
 from tnx_crosswalk._utils.types import Array
 from tnx_crosswalk.exceptions import ConvergenceError
@@ -55,8 +56,9 @@ def on_links(links: Links, method: str) -> Array:
     if not len(links):
         return found
     grounds, work = central_grounds(links), Work(diagonal=links.n)
-    for _ in range(max(int(_MOST_REDONE / (len(links) + 1e5)), _MOST_MOVES)):
-        left = with_engine(Laplacian(links, 1, grounds), work, method, task)
+    for move in range(max(int(_MOST_REDONE / (len(links) + 1e5)), _MOST_MOVES)):
+        with repeating(move):
+            left = with_engine(Laplacian(links, 1, grounds), work, method, task)
         if not len(left):
             return found
         ends = np.append(links.tail[left], links.head[left])

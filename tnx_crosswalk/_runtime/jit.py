@@ -9,7 +9,7 @@ import inspect
 import os
 import sys
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from contextvars import ContextVar
 from pathlib import Path
 from typing import Any, TypeVar
@@ -22,6 +22,7 @@ _LOADING = 0.8  # seconds to import numba and read its cache
 _COMPILING = 4.0  # half of what the Cholesky kernels take: they are kept for later runs
 _STEP = 8e-6  # an interpreted inner loop takes 1e-6, but is apt to be called again
 _TRIFLE = 5000  # steps
+_FEW = 10  # repeats
 
 _waiting_helpers: list[Callable[..., Any]] = []
 _assumed: ContextVar[float | None] = ContextVar("wait", default=None)
@@ -48,6 +49,11 @@ def assuming_wait(seconds: float) -> Iterator[None]:
         yield
     finally:
         _assumed.reset(token)
+
+
+def repeating(times: int) -> AbstractContextManager[None]:
+    """Have the enclosed work compile, if it is done so many `times` that this pays."""
+    return assuming_wait(0) if times > _FEW else nullcontext()
 
 
 class Kernel:
