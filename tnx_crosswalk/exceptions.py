@@ -1,4 +1,4 @@
-"""The errors that this package raises."""
+"""The errors and the warning that this package raises."""
 
 import networkx as nx
 
@@ -73,4 +73,19 @@ class ConvergenceError(CrosswalkError):
     >>> cw.pagerank(nx.karate_club_graph(), max_iter=2)
     Traceback (most recent call last):
     tnx_crosswalk.exceptions.ConvergenceError: PageRank did not reach tol=1e-10...
+    """
+
+
+class InputWarning(UserWarning):
+    """An input was read in one of several ways. The message says how to settle it.
+
+    The same sentence is among the complex's `notes`.
+
+    Examples
+    --------
+    >>> import warnings
+    >>> with warnings.catch_warnings(action="error", category=cw.InputWarning):
+    ...     cw.from_adjacency_matrix([[0, 1], [0, 0]])
+    Traceback (most recent call last):
+    tnx_crosswalk.exceptions.InputWarning: The matrix is not symmetric...
     """

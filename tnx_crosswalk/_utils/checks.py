@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 
 from tnx_crosswalk._utils.interop import plain
-from tnx_crosswalk.exceptions import InvalidInputError
+from tnx_crosswalk.exceptions import InputWarning, InvalidInputError
 
 _BRIEF = reprlib.Repr()
 _BRIEF.maxstring = _BRIEF.maxother = 80
@@ -26,13 +26,14 @@ def brief(value: object) -> str:
     return _BRIEF.repr(plain(value) if isinstance(value, np.generic) else value)
 
 
-def warn(message: str) -> None:
-    """Give a warning that points at the caller's own line, however deep we are."""
+def warn(message: str) -> str:
+    """Warn of an input, at the caller's own line however deep we are; return `message`."""
     frame: Any = inspect.currentframe()
     level = 1
     while frame and frame.f_globals.get("__name__", "").startswith("tnx_crosswalk."):
         frame, level = frame.f_back, level + 1
-    warnings.warn(message, stacklevel=level)
+    warnings.warn(message, InputWarning, stacklevel=level)
+    return message
 
 
 def is_number(value: object) -> bool:

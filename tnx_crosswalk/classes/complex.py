@@ -26,7 +26,7 @@ from tnx_crosswalk.exceptions import InvalidInputError, SimplexNotFound
 
 T = TypeVar("T")
 
-_PICKLE_VERSION = 2  # a simplicial complex needs only version 1
+_PICKLE_VERSION = 3  # for notes; without them 2, or 1 for a simplicial complex
 _BATCH = 2**16  # simplices that are labelled at a time
 
 
@@ -55,14 +55,16 @@ class IndexedComplex:
     """
 
     __networkx_backend__ = "crosswalk"
-    __slots__ = ("__weakref__", "_cache", "_labels", "_structure", "_weights")
+    __slots__ = ("__weakref__", "_cache", "_labels", "_notes", "_structure", "_weights")
 
     def __init__(
         self,
         labels: Array,
         cells: Structure | Sequence[Array],
         weights: Array | None = None,
+        notes: tuple[str, ...] = (),
     ) -> None:
+        self._notes = notes
         self._labels = frozen(labels)
         self._structure = cells if isinstance(cells, Structure) else Simplices(cells)
         self._weights = None if weights is None else frozen(weights)
@@ -92,7 +94,7 @@ class IndexedComplex:
 
     @property
     def nodes(self) -> tuple[Hashable, ...]:
-        """The node labels, in order.
+        """The node labels, in order. As targets or sources, a slice of them is several nodes.
 
         Examples
         --------
@@ -111,6 +113,20 @@ class IndexedComplex:
         array([2., 3., 1., 2., 1.])
         """
         return None if self._weights is None else self._weights.view()
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """What of the input was left out, or was read in one of several ways.
+
+        A note that may change the result was also an `InputWarning`. Complexes that are
+        derived from this one keep its notes, and ``==`` ignores them.
+
+        Examples
+        --------
+        >>> cw.as_complex([[0, 1]]).notes
+        ()
+        """
+        return self._notes
 
     @property
     def kind(self) -> str:
@@ -446,6 +462,7 @@ class IndexedComplex:
                 self._labels[own[own < len(self._labels)]],
                 structure,
                 None if self._weights is None else self._weights[own],
+                self._notes,
             )
             for own, structure in zip(
                 members, self._structure.split(part, count), strict=True
@@ -477,7 +494,30 @@ class IndexedComplex:
             raise InvalidInputError(
                 f"Give each of the {len(self):,} cells a positive, finite weight."
             )
-        return IndexedComplex(self._labels, self._structure, values)
+        return IndexedComplex(self._labels, self._structure, values, self._notes)
+
+    def with_notes(self, notes: Iterable[str]) -> "IndexedComplex":
+        """Return the same complex with other `notes`, as an adapter may.
+
+        Parameters
+        ----------
+        notes : iterable of str
+            Whole sentences.
+
+        Returns
+        -------
+        IndexedComplex
+            This one, if it has those notes already.
+
+        Examples
+        --------
+        >>> cw.as_complex([[0, 1]]).with_notes(["The ages were ignored."]).notes
+        ('The ages were ignored.',)
+        """
+        notes = (notes,) if isinstance(notes, str) else tuple(dict.fromkeys(notes))
+        if notes == self._notes:
+            return self
+        return IndexedComplex(self._labels, self._structure, self._weights, notes)
 
     def cached(self, key: Hashable, compute: Callable[[], T]) -> T:
         """Return what `compute` returns, and keep it with the complex, though not in a pickle.
@@ -585,15 +625,16 @@ class IndexedComplex:
         return f"<IndexedComplex of shape {self.shape}{kind}{weighted}>"
 
     def __getstate__(self) -> tuple[Any, ...]:
-        version = 1 if self.kind == "simplicial" else _PICKLE_VERSION
-        return version, self._labels, self._structure.state(), self._weights
+        state = self._labels, self._structure.state(), self._weights
+        if self._notes:
+            return _PICKLE_VERSION, *state, {"notes": self._notes}
+        return 1 if self.kind == "simplicial" else 2, *state
 
     def __setstate__(self, state: tuple[Any, ...]) -> None:
         check_pickle_version(state[0], _PICKLE_VERSION)
-        version, labels, cells, weights = state
-        IndexedComplex.__init__(
-            self, labels, cells if version == 1 else Cells(**cells), weights
-        )
+        (labels, cells, weights), known = state[1:4], state[4] if state[4:] else {}
+        structure = Cells(**cells) if isinstance(cells, dict) else cells
+        IndexedComplex.__init__(self, labels, structure, weights, **known)
 
     def _iterate(self, span: range) -> Iterator[Simplex]:
         for start in span[::_BATCH]:

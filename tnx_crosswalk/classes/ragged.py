@@ -31,6 +31,7 @@ class Rows:
     codes: Array
     sizes: Array
     weights: Array | None = None
+    notes: tuple[str, ...] = ()
 
     @classmethod
     def of_labels(
@@ -99,6 +100,9 @@ class Rows:
         self, limits: Limits, *, count: bool = False, cliques: bool = False
     ) -> IndexedComplex:
         """Close the rows, if `limits` says so. With `count`, rows add up to weights."""
+        return self._built(limits, count, cliques).with_notes(self.notes)
+
+    def _built(self, limits: Limits, count: bool, cliques: bool) -> IndexedComplex:
         if not limits.close:
             K, places = self.as_hypergraph(limits)
             K = with_cliques(K, limits) if cliques else K
@@ -145,7 +149,7 @@ def with_cliques(K: IndexedComplex, limits: Limits) -> IndexedComplex:
     require_simplicial(K, "Filling cliques")
     edges = K.node_pairs()
     facets = clique_facets(len(K.labels), edges[:, 0], edges[:, 1], limits)
-    filled = IndexedComplex(K.labels, facets)
+    filled = IndexedComplex(K.labels, facets, notes=K.notes)
     if K.weights is None:
         return filled
     places = [

@@ -13,6 +13,7 @@ import numpy as np
 
 from tnx_crosswalk._runtime.memory import require_memory
 from tnx_crosswalk._utils.checks import brief, check_integer
+from tnx_crosswalk.classes.complex import IndexedComplex
 from tnx_crosswalk.exceptions import InvalidInputError
 
 _RESERVED = ("seed", "repeat")
@@ -109,6 +110,11 @@ def _canonical(value: Any) -> Any:
     if hasattr(value, "adj") and hasattr(value, "edges"):  # its pickle holds its caches
         return {"graph": _canonical([list(value.nodes), list(value.edges(data=True))])}
 
-    import joblib
+    from joblib.hashing import NumpyHasher
 
-    return {"object": joblib.hash(value)}
+    class Hasher(NumpyHasher):
+        def save(self, obj: Any) -> None:
+            """Go by a complex's cells and weights, however it was read."""
+            super().save(obj.with_notes(()) if isinstance(obj, IndexedComplex) else obj)
+
+    return {"object": Hasher().hash(value)}
