@@ -17,7 +17,7 @@ from tnx_crosswalk._utils.checks import brief, check_integer
 from tnx_crosswalk._utils.types import Array, Simplex, SimplexLike
 from tnx_crosswalk.classes.cells import Cells
 from tnx_crosswalk.classes.export import to_toponetx
-from tnx_crosswalk.classes.labels import LabelIndex
+from tnx_crosswalk.classes.labels import LabelIndex, Nodes
 from tnx_crosswalk.classes.lookup import find
 from tnx_crosswalk.classes.relation import Relation
 from tnx_crosswalk.classes.simplices import Simplices
@@ -101,7 +101,7 @@ class IndexedComplex:
         >>> cw.as_complex([[5, 9], [1, 5]]).nodes
         (1, 5, 9)
         """
-        return self.cached("nodes", lambda: tuple(self._labels.tolist()))
+        return self.cached("nodes", lambda: Nodes(self._labels.tolist()))
 
     @property
     def weights(self) -> Array | None:
@@ -123,8 +123,8 @@ class IndexedComplex:
 
         Examples
         --------
-        >>> cw.as_complex([[0, 1]]).notes
-        ()
+        >>> cw.from_table({"source": [0], "target": [1], "colour": ["red"]}).notes
+        ("The columns ['colour'] were ignored.",)
         """
         return self._notes
 

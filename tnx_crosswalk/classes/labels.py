@@ -114,6 +114,18 @@ def label_array(labels: Sequence[Hashable]) -> Array:
     return np.fromiter(labels, object, len(labels))
 
 
+class Nodes(tuple[Hashable, ...]):
+    """Labels that stand for several nodes, where a plain tuple would be one simplex."""
+
+    def __getitem__(self, key: Any) -> Any:
+        found = super().__getitem__(key)
+        return Nodes(found) if isinstance(key, slice) else found
+
+    def __add__(self, other: Any) -> Any:
+        joined = super().__add__(other)
+        return Nodes(joined) if isinstance(other, Nodes) else joined
+
+
 class LabelIndex(dict[Any, int]):
     """From a label to its code, in whichever library's type the label comes."""
 

@@ -15,6 +15,7 @@ from tnx_crosswalk._utils.interop import (
 )
 from tnx_crosswalk._utils.types import Array, SimplexLike
 from tnx_crosswalk.classes.complex import IndexedComplex
+from tnx_crosswalk.classes.labels import Nodes
 from tnx_crosswalk.classes.scores import Scores
 from tnx_crosswalk.classes.values import is_labelled, located_values
 from tnx_crosswalk.exceptions import InvalidInputError, SimplexNotFound
@@ -43,6 +44,8 @@ def one_or_many(K: IndexedComplex, n: int, given: Any) -> Array:
     """
     if given is K.nodes:
         return np.arange(len(K.nodes))
+    if isinstance(given, Nodes):
+        return states_of(K, n, [(label,) for label in given])
     if isinstance(given, tuple) and given and all(getattr(a, "ndim", 0) for a in given):
         return _from_where(K, n, given)
     if (marked := _marked(K, n, given)) is not None:
