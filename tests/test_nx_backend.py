@@ -108,3 +108,8 @@ def test_importing_networkx_stays_light():
         "print(sorted(m for m in sys.modules if m.startswith(('tnx', 'numpy', 'scipy'))))"
     )
     assert cases.python(code) == "['tnx_crosswalk', 'tnx_crosswalk._nx_info']"
+
+
+def test_closeness_of_one_node_is_that_of_networkx():
+    K = cw.as_complex([[7]])
+    assert nx.current_flow_closeness_centrality(K, backend="crosswalk") == {(7,): 1.0}

@@ -160,9 +160,10 @@ def current_flow_closeness_centrality(
     walk: str = "adjacent",
 ) -> dict[Simplex, float]:
     """Return the current-flow closeness, in double precision whatever `dtype` and `solver`."""
-    return dict(
-        cw.current_flow_closeness_centrality(_complex(G, weight), walk=walk).items()
-    )
+    K = _complex(G, weight)
+    if len(K) == 1:  # networkx's convention
+        return dict.fromkeys(K, 1.0)
+    return dict(cw.current_flow_closeness_centrality(K, walk=walk).items())
 
 
 def resistance_distance(
