@@ -23,7 +23,9 @@ F = TypeVar("F", bound=Callable[..., Any])
 class Format:
     """A file format. A `signature` in the content outranks the suffix, and a `hint` does not.
 
-    `claims` are suffixes that usually mean this format, but do not prove it.
+    `claims` are suffixes that usually mean this format, but do not prove it. If it
+    `holds_tables`, a layout such as ``format="incidence"`` applies to what it has parsed.
+    One that `yields` gives up its name to a plug-in.
     """
 
     name: str
@@ -32,6 +34,8 @@ class Format:
     signature: Callable[[Any], object] | None = None
     hint: Callable[[Any], object] | None = None
     claims: tuple[str, ...] = ()
+    holds_tables: bool = False
+    yields: bool = False
 
     def __call__(self, source: Any, options: Any) -> Any:
         """Read a file."""
@@ -39,7 +43,7 @@ class Format:
 
 
 def _adopt_format(name: str, function: Any) -> None:
-    if name not in FORMATS.entries:
+    if name not in FORMATS.entries or FORMATS.entries[name].yields:
         register_format(name, suffixes=[f".{name}"])(function)
 
 
@@ -180,7 +184,11 @@ def register_walk(name: str) -> Callable[[F], F]:
 
 
 def register_format(
-    name: str, *, suffixes: Iterable[str] = (), signature: bytes | None = None
+    name: str,
+    *,
+    suffixes: Iterable[str] = (),
+    signature: bytes | Callable[[Any], object] | None = None,
+    hint: Callable[[Any], object] | None = None,
 ) -> Callable[[F], F]:
     """Teach `read_complex` and the command line another file format.
 
@@ -190,14 +198,18 @@ def register_format(
         What ``format=`` calls it.
     suffixes : iterable of str, optional
         The endings of its files' names, such as ``".net"``.
-    signature : bytes, optional
-        What its files begin with, whatever their names.
+    signature : bytes or callable, optional
+        What its files begin with, whatever their names; or a test of the `source`.
+    hint : callable, optional
+        A test of the `source`, for a file that no signature or suffix tells.
 
     Returns
     -------
     callable
-        A decorator for a function from a binary file to anything that `as_complex`
-        takes. The file has been unpacked, and held to the limits on size.
+        A decorator for a function from a binary file to a table, a matrix or anything else
+        that `as_complex` takes. The file has been unpacked, and held to the limits on size.
+        The function is passed the keywords of `read_complex` that it names, and the `source`
+        if it names that; see :doc:`/plugins`.
 
     Raises
     ------
@@ -217,13 +229,26 @@ def register_format(
     endings = [suffixes] if isinstance(suffixes, str) else suffixes
     endings = tuple("." + ending.lower().lstrip(".") for ending in endings)
 
+    def begins(source: Any) -> bool:
+        return bool(signature) and source.data.startswith(signature)
+
     def register(function: F) -> F:
         def read(source: Any, options: Any) -> Any:
+            given = vars(options) | options.limits.options()
+            given |= {"source": source, "encoding": source.encoding}
+            named = list(inspect.signature(function).parameters.values())[1:]
+            given = {  # what the user left out keeps the function's own default
+                each.name: given[each.name]
+                for each in named
+                if each.name in given
+                and (given[each.name] is not None or each.default is each.empty)
+            }
+            source.picked |= "member" in given
             with source.parsing(f"{name} file"):
-                return function(io.BytesIO(source.data))
+                return function(io.BytesIO(source.data), **given)
 
-        test = (lambda source: source.data.startswith(signature)) if signature else None
-        FORMATS.add(name, Format(name, read, endings, test))
+        test = signature if callable(signature) else begins
+        FORMATS.add(name, Format(name, read, endings, test, hint, holds_tables=True))
         return function
 
     return register

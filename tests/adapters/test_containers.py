@@ -58,7 +58,7 @@ def test_small_matrices():
 def test_an_edge_index():
     index = np.array([[0, 1, 2, 2], [1, 2, 0, 3]])
     assert follow(index, "X.T").shape == (4, 4)
-    assert follow(index, "list(map(set, X.tolist()))").shape == (4, 6, 4, 1)
+    assert follow(index, "from_table(X, format='rows')").shape == (4, 6, 4, 1)
     assert follow([[0, 1, 2, 2, 3], [1, 2, 0, 3, 4]], "zip(*X)").shape == (5, 5)
 
 
@@ -96,7 +96,7 @@ def test_padded_arrays():
     X = np.array([[0, 1, 2], [2, 3, -1], [3, 4, -1]])
     for form in (X, X.tolist()):
         assert follow(form, "numpy.ma.masked_equal(X, -1)") == TAILED
-    assert -1 in follow(X.tolist(), "list(map(set, X))")
+    assert -1 in follow(X.tolist(), "from_table(X, format='rows')")
     assert cw.as_complex(np.where(X < 0, np.nan, X)).nodes == TAILED.nodes
     zeros = np.array([[1, 2, 3, 4], [4, 5, 0, 0], [5, 6, 0, 0]])
     assert follow(zeros, "numpy.ma.masked_equal(X, 0)").shape == (6, 8, 4, 1)

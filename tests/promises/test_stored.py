@@ -4,6 +4,7 @@ import pickle
 import shutil
 from pathlib import Path
 
+import joblib
 import numpy as np
 import pytest
 
@@ -11,6 +12,7 @@ import tnx_crosswalk as cw
 from tests import recipe
 from tests.cases import close
 from tests.promises import samples
+from tnx_crosswalk.sweeps.grid import _canonical, fingerprint
 
 pytestmark = pytest.mark.filterwarnings("error")
 FOLDER = Path(__file__).with_name("version_1")
@@ -69,3 +71,17 @@ def test_version_2_holds_the_other_kinds():
         cw.read_complex(folder / "hypergraph.json", weight="weight")
         == made["hypergraph"]
     )
+
+
+@pytest.mark.parametrize("close", [True, False])
+def test_version_3_holds_the_notes(close):
+    K = cw.from_table({"source": [0], "target": [1], "day": [5]}, close=close)
+    stored = pickle.loads((FOLDER.with_name("version_3") / "notes.pickle").read_bytes())
+    for found in stored[close], pickle.loads(pickle.dumps(K)):
+        assert (found, found.notes) == (K, ("The columns ['day'] were ignored.",))
+
+
+def test_notes_change_no_seed_or_checkpoint_of_a_sweep():
+    K = cw.as_complex([[0, 1]])
+    assert fingerprint(K.with_notes(["A note."])) == fingerprint(K)
+    assert _canonical(K) == {"object": joblib.hash(K)}

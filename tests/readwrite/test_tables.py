@@ -67,7 +67,9 @@ def test_what_the_csv_module_writes(read, rows, delimiter, newline, encoding):
     csv.writer(
         text, delimiter=delimiter, lineterminator=newline, quoting=csv.QUOTE_NONNUMERIC
     ).writerows(rows)
-    assert read(text.getvalue().encode(encoding), format="rows") == cw.as_complex(rows)
+    assert read(text.getvalue().encode(encoding), format="rows") == cw.as_complex(
+        map(set, rows)
+    )
 
 
 @settings(max_examples=400)
@@ -118,6 +120,8 @@ def test_a_legacy_code_page_is_read_with_a_warning(read):
 def test_words_above_numbers_are_skipped_with_a_warning(read):
     with pytest.warns(UserWarning, match="header=0"):
         assert read("My contacts\n1,2\n2,3\n3,10\n") == PAIRS
+    with pytest.warns(UserWarning, match="line 1.*header=1"):
+        assert read("Table 1\n1 2\n2 3\n3 10\n") == PAIRS
 
 
 def test_text_among_integers_and_an_empty_file_are_pointed_out(read):
@@ -127,8 +131,19 @@ def test_text_among_integers_and_an_empty_file_are_pointed_out(read):
         assert len(read("source,target\n")) == 0
 
 
-def test_two_spellings_of_an_accent_are_one_node(read):
-    assert read("a,\xe9\nb,e\u0301\n").nodes == ("a", "b", "\xe9")
+def test_two_spellings_of_an_accent_stay_two_nodes_and_are_pointed_out(read):
+    with pytest.warns(cw.InputWarning, match="look alike"):
+        assert read("a,\xe9\nb,e\u0301\n").nodes == ("a", "b", "e\u0301", "\xe9")
+
+
+@pytest.mark.parametrize(
+    "text",
+    ["1 2 1\n2 3 1\n3 4 5\n", "1 2 1082040961\n2 3 1082155839\n3 4 1082155840\n"],
+)
+def test_integers_that_may_be_weights_are_read_as_rows_are_with_a_warning(read, text):
+    with pytest.warns(cw.InputWarning, match="weight='weight'.*format='rows'"):
+        assert read(text) == read(text, format="rows")
+    assert read(text, weight="weight").shape == (4, 3)
 
 
 def test_three_integers_are_a_triangle(read):
@@ -164,11 +179,8 @@ def test_cliques_keep_the_weights(read):
     ("content", "options", "message"),
     [
         ("1 2 3\n2 3 0.5\n", {}, "line 2.*weight='weight'.*format='rows'"),
-        ("a b 1\nb c 2\n", {}, "line 1.*node or a weight"),
-        ("1 2 1.0\n2 3 2.0\n", {}, "node or a weight"),
-        ("1 2 1\n2 3 1\n3 4 5\n", {}, "node or a weight"),
-        ("1 2 1082040961\n2 3 1082155839\n", {}, "node or a weight"),
-        ("Table 1\n1 2\n2 3\n", {}, "line 1.*header=1"),
+        ("a b 1\nb c 2\n", {}, "line 1.*node, or a weight"),
+        ("1 2 1.0\n2 3 2.0\n", {}, "node, or a weight"),
         ("#jazz,#blues\nrock,#pop\n", {}, "line 1.*comments="),
         ("1 2\n2,3\n3 4\n4 5\n", {}, "line 2.*delimiter="),
         ("1,2\n2,NA\n3,4\n", {}, "line 2.*text_ids"),

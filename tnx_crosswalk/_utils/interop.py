@@ -4,6 +4,7 @@ import datetime
 import sys
 from collections.abc import Mapping
 from decimal import Decimal
+from operator import attrgetter
 from typing import Any
 
 import numpy as np
@@ -15,7 +16,11 @@ _ALREADY_PLAIN = frozenset({int, str, float, tuple, frozenset, bool, bytes, list
 
 def is_pandas(value: object, name: str) -> bool:
     """Tell whether `value` is an instance of pandas' class `name`."""
-    return isinstance(value, getattr(sys.modules.get("pandas"), name, ()))
+    pandas = sys.modules.get("pandas")
+    try:
+        return isinstance(value, attrgetter(name)(pandas))
+    except AttributeError:  # not imported, or not yet whole
+        return False
 
 
 def is_frame(value: object) -> bool:

@@ -41,7 +41,7 @@ class Registry:
             raise InvalidInputError(
                 f"The {self.kind} {key!r} must be a function, not {brief(function)}."
             )
-        if key in self.entries:
+        if key in self.entries and not getattr(self.entries[key], "yields", False):
             raise InvalidInputError(
                 f"The {self.kind} {key!r} is already registered, by "
                 f"{self.entries[key].__module__}. Choose another name."

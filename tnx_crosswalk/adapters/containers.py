@@ -2,60 +2,107 @@
 
 import os
 from collections.abc import Iterable, Iterator, Mapping, MappingView, Sequence, Set
+from dataclasses import replace
+from itertools import chain
 from typing import Any
 
 import scipy.sparse as sp
 
 from tnx_crosswalk._utils.checks import brief, is_number, warn
 from tnx_crosswalk._utils.interop import is_array
-from tnx_crosswalk.adapters.arrays import array_rows
-from tnx_crosswalk.adapters.rows import iterable_rows
+from tnx_crosswalk.adapters.rows import as_row, iterable_rows
 from tnx_crosswalk.adapters.weights import is_counted
 from tnx_crosswalk.classes.complex import IndexedComplex
 from tnx_crosswalk.classes.limits import Limits
 from tnx_crosswalk.classes.ragged import Rows
 from tnx_crosswalk.exceptions import InvalidInputError
-from tnx_crosswalk.tables.frames import as_table, is_table
-from tnx_crosswalk.tables.matrix_detection import matrix_advice
-from tnx_crosswalk.tables.reading import Request, read_table
+from tnx_crosswalk.tables.decision import decide
+from tnx_crosswalk.tables.frames import Listed, as_table, is_table
+from tnx_crosswalk.tables.headers import find_header
+from tnx_crosswalk.tables.matrices import Matrix, matrix_advice
+from tnx_crosswalk.tables.reading import read_table
+from tnx_crosswalk.tables.request import ROWS, Request
+from tnx_crosswalk.tables.spelling import is_word, number_of
+from tnx_crosswalk.tables.table import Table
 
 _SECTIONS = {"nodes", "vertices", "edges", "links", "faces", "simplices", "incidences"}
+_TYPED_BY_HAND = 4  # nodes in a row, up to which repeats are no proof of a matrix
 
 
 def from_container(X: Any, limits: Limits, weight: str | None) -> IndexedComplex:
     """Make the complex that `X` stands for, or say what it could be."""
+    if isinstance(content := content_of(X), Rows):
+        return content.to_complex(limits, count=is_counted(weight))
+    if (
+        weight
+        and isinstance(content, Listed)
+        and not find_header(content, Request()).names
+    ):
+        is_counted(weight)  # plain rows have no other attribute
+    request = Request(weight=weight, limits=limits)
+    if isinstance(decision := decide(content, request), Matrix):
+        _question_matrix(content, decision)
+        request = replace(request, format=ROWS)
+        decision = decide(content, request)
+    rows = read_table(content, request, decision)
+    return rows.to_complex(limits, count=weight == "count" and rows.weights is None)
+
+
+def _question_matrix(table: Table, matrix: Matrix) -> None:
+    """Point to the calls for matrices, as nothing says whether their cliques are meant."""
+    shape = len(table) - matrix.header.lines, len(matrix.entries)
+    cells = list(chain.from_iterable(table.sample))
+    whole = all(
+        type(c) is not bool and number_of(c).is_integer() for c in cells if c != ""
+    )
+    small = whole and matrix.labels is None and shape[1] <= _TYPED_BY_HAND
+    call = matrix_advice(shape)
+    # Those calls find labels only in a frame's index, or as words in its first column.
+    worded = table.names and matrix.labels == 0 and is_word(cells[0])
+    if matrix.header.lines or not (worded or matrix.labels in (None, table.index)):
+        options = {"format": matrix.layout} | (
+            {"cliques": True} if matrix.mirrored else {}
+        )
+        call = f"Call {table.origin.advice(**options)}"
+    if not small or (matrix.mirrored and all(map(any, table.sample))):
+        raise table.error(f"this is a matrix, not rows of nodes. {call}.")
+    table.origin.warn(
+        f"these numbers were read as nodes, but could be a matrix. {call}, or "
+        f"{table.origin.advice(format=ROWS)} to confirm."
+    )
+
+
+def content_of(X: Any) -> Table | Rows:
+    """Return the table or the rows in a container, or say what else it could be."""
     X = list(X) if isinstance(X, Iterator) and not is_table(X) else X
     if is_table(X):
-        return read_table(as_table(X), Request(weight=weight)).to_complex(limits)
-    return rows_of(X).to_complex(limits, count=is_counted(weight))
-
-
-def rows_of(X: Any) -> Rows:
-    """Return the rows of a container or an array, or say what else it could be."""
+        return as_table(X)
     if isinstance(X, str | bytes | os.PathLike):
         raise _refusal(X, "To open a file, use read_complex.")
     if sp.issparse(X):
         raise _refusal(X, f"{matrix_advice(X.shape)}.")
     if isinstance(X, Mapping):
         return _named_rows(X)
-    if is_array(X):
-        return array_rows(X)
     if hasattr(X, "collect_schema"):
         raise _refusal(X, "It is lazy: pass X.collect().")
-    if not isinstance(X, Iterable):
+    if not isinstance(X, Iterable) and not is_array(X):
         raise _refusal(
             X,
             "Pass a TopoNetX complex, a networkx graph, a table or rows of nodes, or add "
             "its type with register_adapter.",
         )
-    rows = iterable_rows(X)
+    content = iterable_rows(X)
     is_view = type(X).__module__.startswith("toponetx.")
-    if not isinstance(X, Sequence | Set | MappingView) and not is_view:
-        warn(
-            f"{type(X).__name__} is no known type, and its items were read as rows of "
-            "nodes. Pass list(X) to confirm this, or add the type with register_adapter."
-        )
-    return rows
+    if isinstance(X, Sequence | Set | MappingView) or is_view or is_array(X):
+        return content
+    note = warn(
+        f"{type(X).__name__} is no known type, and its items were read as rows of "
+        "nodes. Pass list(X) to confirm this, or add the type with register_adapter."
+    )
+    if isinstance(content, Rows):
+        return replace(content, notes=(*content.notes, note))
+    content.origin.report.notes.append(note)
+    return content
 
 
 def _named_rows(X: Mapping[Any, Any]) -> Rows:
@@ -77,8 +124,8 @@ def _named_rows(X: Mapping[Any, Any]) -> Rows:
     )
     if any(isinstance(value, Mapping) for value in values):
         raise _refusal(X, choice)
-    values = [list(v) if isinstance(v, Iterator) else v for v in values]
-    rows = iterable_rows(values)
+    unordered = any(isinstance(value, Set) for value in values)
+    rows = Rows.of_labels(list(map(as_row, values)), padded=True, arbitrary=unordered)
     code = {label: place for place, label in enumerate(rows.labels.tolist())}
     keys = [code.get(key, -1) for key in X]
     pairs = zip(rows.owners.tolist(), rows.codes.tolist(), strict=True)
@@ -87,7 +134,8 @@ def _named_rows(X: Mapping[Any, Any]) -> Rows:
     if len(links) > 2 * loops and all((b, a) in links for a, b in links):
         raise _refusal(X, choice)
     if not loops and max(keys, default=-1) >= 0:
-        warn(f"The keys were read as names, though some are nodes too. {choice}")
+        note = f"The keys were read as names, though some are nodes too. {choice}"
+        return replace(rows, notes=(warn(note),))
     return rows
 
 

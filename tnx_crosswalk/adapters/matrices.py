@@ -10,18 +10,14 @@ import scipy.sparse as sp
 from tnx_crosswalk._utils.checks import brief, warn
 from tnx_crosswalk._utils.interop import (
     has_default_index,
-    is_array,
     is_frame,
     is_pandas,
-    plain_list,
     to_numpy,
 )
-from tnx_crosswalk._utils.types import Array
 from tnx_crosswalk.classes.complex import IndexedComplex
-from tnx_crosswalk.classes.labels import encode_rows
 from tnx_crosswalk.classes.limits import MAX_SIMPLICES, Limits
-from tnx_crosswalk.classes.ragged import Rows
 from tnx_crosswalk.exceptions import InvalidInputError
+from tnx_crosswalk.tables.matrices import column_order, edge_rows, group_rows
 
 
 def from_adjacency_matrix(
@@ -72,12 +68,19 @@ def from_adjacency_matrix(
             f"An adjacency matrix is square, and this has the shape {matrix.shape}. For "
             "nodes by groups, call from_incidence_matrix."
         )
-    if names is not None and columns is not None:
-        matrix = matrix[:, column_order(names, columns)]
+    counting = list(range(matrix.shape[0]))
+    if names is None and columns and {*map(str, columns)} == {*map(str, counting)}:
+        matrix = matrix[:, order := column_order(counting, columns)]
+        names = [columns[at] for at in order]
+    elif names is not None and (columns or set(names) == set(counting)):
+        matrix = matrix[:, column_order(names, columns or counting)]
     given = labels if labels is not None else columns if names is None else names
     rows, directed = edge_rows(matrix, given, weighted)
     if directed:
-        warn("The matrix is not symmetric, and a complex is: direction is dropped.")
+        note = warn(
+            "The matrix is not symmetric, and a complex is: direction is dropped."
+        )
+        rows = replace(rows, notes=(*rows.notes, note))
     return rows.to_complex(limits, cliques=True)
 
 
@@ -119,69 +122,6 @@ def from_incidence_matrix(
     return rows.to_complex(limits)
 
 
-def edge_rows(
-    matrix: sp.csr_array, labels: Iterable[Any] | None, weighted: bool
-) -> tuple[Rows, bool]:
-    """Return the edges of a square matrix, and whether it is asymmetric."""
-    ordered, code = _nodes(labels, matrix.shape[0])
-    rounding = 8 * np.finfo(matrix.dtype if matrix.dtype.kind == "f" else float).eps
-    matrix = matrix.astype(float)
-    directed = bool((abs(matrix - matrix.T) > rounding * abs(matrix)).nnz)
-    entries = matrix.tocoo()
-    u, v = entries.row, entries.col
-    kept = (entries.data != 0) & (u != v if directed else u < v)
-    u, v, values = u[kept], v[kept], entries.data[kept]
-    rows = Rows.of_array(ordered, np.column_stack([code[u], code[v]]))
-    if weighted and (values < 0).any():
-        at = values.argmin()
-        edge = tuple(ordered[code[[u[at], v[at]]]].tolist())
-        raise InvalidInputError(
-            f"The weight of {brief(edge)} is {values[at]:g}, and must be positive. Take "
-            "the absolute values of the matrix, or do without weights."
-        )
-    return replace(rows, weights=values if weighted else None), directed
-
-
-def group_rows(matrix: sp.csr_array, labels: Iterable[Any] | None) -> Rows:
-    """Return the columns of a matrix of nodes by groups."""
-    ordered, code = _nodes(labels, matrix.shape[0])
-    node, group = matrix.nonzero()
-    return Rows.of_memberships(ordered, group, code[node], matrix.shape[1])
-
-
-def column_order(rows: list[Any], columns: list[Any]) -> Array:
-    """Return the column of each row's node. Columns named otherwise are in order."""
-    place = {str(name): at for at, name in enumerate(columns)}
-    found = np.array([place.get(str(name), -1) for name in rows], int)
-    in_order = np.arange(len(rows))
-    if len(place) < len(columns) or ((found == in_order) | (found < 0)).all():
-        return in_order
-    if (found < 0).any():
-        raise InvalidInputError(
-            f"The node {brief(rows[found.argmin()])} has a row but no column, while others "
-            "have both. Give the rows and the columns the same labels."
-        )
-    return found
-
-
-def _nodes(labels: Iterable[Any] | None, count: int) -> tuple[Array, Array]:
-    """Return the labels in order, and the code of each row."""
-    if labels is None:
-        return np.arange(count), np.arange(count, dtype=np.int32)
-    if isinstance(labels, set | frozenset) or not isinstance(labels, Iterable):
-        raise InvalidInputError(
-            f"labels must list the node of each row in order, not {brief(labels)}."
-        )
-    given = plain_list(to_numpy(labels)) if is_array(labels) else list(labels)
-    ordered, code = encode_rows([given])
-    if not len(ordered) == len(given) == count:
-        raise InvalidInputError(
-            f"The matrix has {count:,} rows, but {len(given):,} labels of which "
-            f"{len(ordered):,} differ. Give each row a label of its own."
-        )
-    return ordered, code
-
-
 def _unlabelled(X: Any) -> tuple[Any, list[Any] | None, list[Any] | None]:
     """Split a frame into its numbers, the labels of its rows and those of its columns."""
     if hasattr(type(X), "to_pandas") and getattr(X, "indexes", None):  # xarray
@@ -199,8 +139,13 @@ def _unlabelled(X: Any) -> tuple[Any, list[Any] | None, list[Any] | None]:
     names, columns = (
         None if has_default_index(axis) else axis.tolist() for axis in X.axes
     )
-    if X.shape[1] and all(is_pandas(kind, "SparseDtype") for kind in X.dtypes):
-        return X.sparse.to_coo(), names, columns
+    fills = [getattr(kind, "fill_value", 1) for kind in X.dtypes]
+    if fills and all(fill == 0 or fill != fill for fill in fills):  # a sparse frame
+        parts = [cells.array for _, cells in X.items()]
+        starts = np.cumsum([0, *(part.npoints for part in parts)])
+        rows = np.concatenate([part.sp_index.indices for part in parts])
+        values = np.concatenate([part.sp_values for part in parts])
+        return sp.csc_array((values, rows, starts), X.shape), names, columns
     return X.to_numpy(), names, columns
 
 

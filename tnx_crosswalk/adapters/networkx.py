@@ -9,7 +9,7 @@ from networkx.classes.coreviews import AtlasView
 
 from tnx_crosswalk._utils.checks import brief, warn
 from tnx_crosswalk.adapters.registry import register_adapter
-from tnx_crosswalk.adapters.weights import weigh_by_attribute
+from tnx_crosswalk.adapters.weights import is_counted, weigh_by_attribute
 from tnx_crosswalk.classes.cliques import clique_facets
 from tnx_crosswalk.classes.complex import IndexedComplex
 from tnx_crosswalk.classes.labels import encode_rows
@@ -42,6 +42,8 @@ def from_graph(
         K = IndexedComplex(labels, clique_facets(len(labels), u, v, limits))
     else:
         K = Rows.of_array(labels, np.column_stack([u, v])).to_complex(limits)
+    if (u == v).any():
+        K = K.with_notes([f"Skipped {np.count_nonzero(u == v):,} self-loop(s)."])
     if weight is None:
         return K
     edges: list[Any] = [((a, b), data) for a, b, data in G.edges(data=True) if a != b]
@@ -63,7 +65,14 @@ def _undirected(G: nx.DiGraph) -> str:
 
 @register_adapter(views.OutEdgeView)
 @register_adapter(views.OutEdgeDataView)
-def from_edges(edges: Any) -> list[Any]:
+def from_edges(
+    edges: Any,
+    *,
+    max_dim: int | None,
+    max_simplices: int | None,
+    weight: str | None,
+    close: bool,
+) -> IndexedComplex:
     """Take a view of the edges as rows, unless it lists more than their ends."""
     rows = list(edges)
     if rows and len(rows[0]) > 2:
@@ -71,9 +80,13 @@ def from_edges(edges: Any) -> list[Any]:
             f"These edges come with their keys or data, as in {brief(rows[0])}, which "
             "are no nodes. Pass the graph G itself, and name the attribute as weight=."
         )
+    K = Rows.of_labels(rows).to_complex(
+        Limits(max_dim, max_simplices, close), count=is_counted(weight)
+    )
     if type(edges).__name__.startswith(("Out", "In")):
-        warn("These edges are directed, and a complex is not: direction is dropped.")
-    return rows
+        note = "These edges are directed, and a complex is not: direction is dropped."
+        return K.with_notes([warn(note)])
+    return K
 
 
 @register_adapter(views.NodeView)

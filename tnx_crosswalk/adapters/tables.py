@@ -2,12 +2,13 @@
 
 from typing import Any
 
-from tnx_crosswalk._utils.checks import is_integer
+from tnx_crosswalk._utils.checks import check_choice, is_integer
 from tnx_crosswalk.adapters.weights import check_weight, weigh_by_values
 from tnx_crosswalk.classes.complex import IndexedComplex
 from tnx_crosswalk.classes.limits import MAX_SIMPLICES, Limits
 from tnx_crosswalk.tables.frames import as_table
-from tnx_crosswalk.tables.reading import Request, read_table
+from tnx_crosswalk.tables.reading import read_table
+from tnx_crosswalk.tables.request import LAYOUTS, Request
 
 
 def from_table(
@@ -16,6 +17,9 @@ def from_table(
     columns: Any = None,
     group: Any = None,
     weight: Any = None,
+    split: str | None = None,
+    header: int | None = None,
+    format: str | None = None,
     cliques: bool = False,
     close: bool = True,
     max_dim: int | None = None,
@@ -40,6 +44,12 @@ def from_table(
     weight : column, "count" or mapping, optional
         The column of weights, in which repeated simplices add theirs and the lines of
         one group must agree. Or as in `as_complex`.
+    split : str, optional
+        What divides the members that a cell lists, such as ";". "" says that none does.
+    header : int, optional
+        How many of the rows are a title and a header, if the columns have no names.
+    format : {"rows", "edgelist", "adjacency", "incidence"}, optional
+        Every cell is a node; the first two are; or the table is such a matrix.
     cliques : bool, default False
         Fill the cliques of the edges. Otherwise only the rows and their faces count.
     close : bool, default True
@@ -50,12 +60,17 @@ def from_table(
     Returns
     -------
     IndexedComplex
-        The closure of the rows.
+        The closure of the rows. Its `notes` name what was left out.
 
     Raises
     ------
     InvalidInputError
-        If the table could be read in several ways. The message names the options.
+        If the table cannot be read as it stands. The message names the options.
+
+    Warns
+    -----
+    InputWarning
+        If it could be read in another way, and no option settles that.
 
     Examples
     --------
@@ -65,10 +80,22 @@ def from_table(
     >>> seats = {"room": [1, 1, 1, 2, 2], "who": ["ann", "bo", "cy", "cy", "di"]}
     >>> cw.from_table(seats, group="room").shape
     (4, 4, 1)
+    >>> cw.from_table({"members": ["ann;bo;cy", "cy;di"]}, split=";").shape
+    (4, 4, 1)
     """
     limits = Limits(max_dim, max_simplices, close)
     is_column = weight is None or isinstance(weight, str) or is_integer(weight)
     values = None if is_column else check_weight(weight)
-    request = Request(columns, group, weight if is_column else None)
-    K = read_table(as_table(table), request).to_complex(limits, cliques)
+    request = Request(
+        format=format and check_choice(format, "format", LAYOUTS),
+        columns=columns,
+        group=group,
+        weight=weight if is_column else None,
+        split=split,
+        header=header,
+        limits=limits,
+    )
+    rows = read_table(as_table(table), request)
+    count = request.weight == "count" and rows.weights is None
+    K = rows.to_complex(limits, count=count, cliques=cliques)
     return K if values is None else weigh_by_values(K, values, limits)

@@ -21,6 +21,9 @@ from tnx_crosswalk.classes.ragged import with_weights
 from tnx_crosswalk.exceptions import InvalidInputError
 
 Records = Iterable[tuple[Collection[Any], Mapping[Any, Any]]]
+_UNUSED = (
+    "The weights of nodes that are no positive numbers were ignored: no link uses them."
+)
 
 
 class MissingAttribute(InvalidInputError):
@@ -39,16 +42,18 @@ def weigh_by_attribute(
     K: IndexedComplex, records: Records, name: str, limits: Limits
 ) -> IndexedComplex:
     """Weigh `K` from pairs of a simplex and its attributes; repeats add up."""
-    simplices, values, known = [], [], set[Any]()
+    simplices, values, known, notes = [], [], set[Any](), list(K.notes)
     for nodes, attributes in records:
         simplex = tuple(dict.fromkeys(nodes))
         known.update(attributes)
-        if simplex and limits.allows(_rank(simplex, limits)):
+        if len(simplex) == 1 and not 0 < as_float(attributes.get(name, 1)) < math.inf:
+            notes.append(_UNUSED)
+        elif simplex and limits.allows(_rank(simplex, limits)):
             simplices.append(simplex)
             values.append(_checked(simplex, attributes.get(name, 1.0)))
     if name not in known and len(K):
         raise missing_attribute(name, known)
-    return with_weights(K, K.positions(simplices), values)
+    return with_weights(K, K.positions(simplices), values).with_notes(notes)
 
 
 def weigh_at(
@@ -60,9 +65,11 @@ def weigh_at(
         raise missing_attribute(name, known)
     kept = np.flatnonzero(places >= 0)
     values = np.array([as_float(records[at].get(name, 1.0)) for at in kept.tolist()])
-    for at in kept[~((values > 0) & (values < np.inf))][:1]:
+    valid = (values > 0) & (values < np.inf)
+    for at in kept[~valid & (places[kept] >= len(K.labels))][:1]:
         _checked(K.cells_at(places[[at]])[0], records[at][name])
-    return with_weights(K, places[kept], values)
+    K = with_weights(K, places[kept[valid]], values[valid])
+    return K if valid.all() else K.with_notes([*K.notes, _UNUSED])
 
 
 def weigh_by_values(K: IndexedComplex, given: Any, limits: Limits) -> IndexedComplex:

@@ -12,11 +12,11 @@ from tnx_crosswalk._utils.checks import brief
 from tnx_crosswalk._utils.types import Simplex
 from tnx_crosswalk.cli.messages import say, split, unquoted
 from tnx_crosswalk.readwrite.read import open_source
-from tnx_crosswalk.readwrite.source import Report
+from tnx_crosswalk.tables.origin import Report
 
 _READING = (
     "format max_dim cliques weight max_simplices "
-    "node_names text_ids header comments columns group member close"
+    "node_names text_ids header comments columns group split member close"
 )
 _ONE_SIMPLEX = {"source", "target", "start", "u", "v"}
 _SIMPLICES = {"sources", "targets"}

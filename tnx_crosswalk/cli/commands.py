@@ -17,6 +17,7 @@ import tnx_crosswalk as cw
 from tnx_crosswalk._utils.checks import as_generator
 from tnx_crosswalk.algorithms.components import component_labels
 from tnx_crosswalk.cli import arguments
+from tnx_crosswalk.cli.messages import in_flags
 from tnx_crosswalk.cli.output import Table
 from tnx_crosswalk.cli.results import (
     ranking_table,
@@ -49,7 +50,12 @@ def info(options: Namespace) -> Record:
     save_picture(
         options.plot, lambda ax: cw.draw_complex(K, seed=options.seed or 0, ax=ax)
     )
-    return record | {"kind": K.kind} | options.report.facts()
+    return (
+        record
+        | {"kind": K.kind}
+        | options.report.facts()
+        | {"notes": list(map(in_flags, K.notes))}
+    )
 
 
 def _summary(K: cw.IndexedComplex) -> Record:

@@ -8,17 +8,18 @@ PROGRAM = "tnx-crosswalk"
 
 _ARGUMENTS = (
     "format|weight|header|delimiter|encoding|comments|method|walk|density|by|"
-    "group|member|columns"
+    "group|member|columns|split"
 )
 #: From the library's words to the flags, in the order in which they are replaced.
 _FLAGS = {
     r"\bclose=False": "--no-closure",
+    r"\bcliques=True": "--cliques",
     r"\btext_ids=True": "--text-ids",
     r"(?<=Use )format='hif'": "--to hif",
     r"\bformat=(?='rows', 'hif')": "--to ",
-    r"(?<=['\d\]]), (?=(weight|columns)=)": " ",
+    r"(?<=['\d\]]), (?=(weight|columns|header|cliques)=)": " ",
     rf"\b({_ARGUMENTS})=(?:'(\w+)'|(?=['\d]))": r"--\1 \2",
-    rf"\b({_ARGUMENTS})=(?=[.,])": r"--\1",
+    rf"\b({_ARGUMENTS})=(?=[.,]| or)": r"--\1",
     r"\bmax_simplices=": "--max-simplices ",
     r"\b(max|largest|node)_(dim|simplices|component|names)\b": r"--\1-\2",
     r"\balpha < 1": "--alpha below 1",

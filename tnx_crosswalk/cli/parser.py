@@ -248,10 +248,11 @@ def _add_input(sub: argparse.ArgumentParser) -> None:
         metavar="COLUMN",
         help="the column whose equal lines form one simplex",
     )
+    add("--split", metavar="TEXT", help="what divides the members that a cell lists")
     add(
         "--member",
         metavar="NAME",
-        help="the file in an archive, or the sheet of a workbook",
+        help="the file of an archive, or the sheet, matrix or network to read",
     )
     add(
         "--max-simplices",

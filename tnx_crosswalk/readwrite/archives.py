@@ -4,9 +4,8 @@ import re
 import zipfile
 from collections.abc import Callable
 from io import BytesIO
-from typing import IO
+from typing import IO, Any
 
-from tnx_crosswalk._utils.checks import brief
 from tnx_crosswalk.readwrite.source import Source
 
 _CLUTTER = re.compile(r"(^|/)(__MACOSX/|\.[^/.])|thumbs\.db$", re.I)
@@ -29,28 +28,16 @@ def zip_names(source: Source) -> list[str]:
     return open_zip(source).namelist() if whole else []
 
 
+def is_member(source: Source, name: Any) -> bool:
+    """Tell whether the archive has a file of this name, in any folder."""
+    return any(f"/{each}".endswith(f"/{name}") for each in zip_names(source))
+
+
 def check_unpacked_size(source: Source, factor: float) -> None:
     """Hold an archive that a library will unpack to the limits on size."""
     size = sum(member.file_size for member in open_zip(source).infolist())
     source.check_size(size)
     source.require_room(factor * size)
-
-
-def pick(source: Source, names: list[str], wanted: str | None, what: str) -> str:
-    """Return the one of `names` that is `wanted`, or the only one."""
-    found = names
-    if wanted is not None:
-        found = [name for name in names if name == wanted] or [
-            name for name in names if name.rpartition("/")[2] == wanted
-        ]
-    if len(found) == 1:
-        return found[0]
-    if not names:
-        raise source.error(f"it holds no {what}. Check that this is the right file.")
-    raise source.error(
-        f"it holds the {what} {brief(names)}. Name the one to read, as in "
-        f"member={names[0]!r}."
-    )
 
 
 def member_of(
@@ -74,10 +61,10 @@ def member_of(
                 path,
                 lambda info=info: opened(info),  # type: ignore[misc]
                 source.encoding,
-                source.report,
                 lambda path=path: [
                     m for m in members.values() if m.path.parent == path.parent
                 ],  # type: ignore[misc]
+                report=source.report,
             )
     names = list(members)
     if wanted is None:
@@ -92,10 +79,7 @@ def member_of(
             names = [
                 name for name in names if name in tables or not _is_prose(members[name])
             ]
-    name = pick(source, names, wanted, "files")
-    if others := [other for other in members if other != name]:
-        source.report.skipped.append(f"the archive's {brief(others)}, for {name!r}")
-    return members[name]
+    return members[source.pick(names, wanted, "files", members)]
 
 
 def _is_prose(source: Source) -> bool:

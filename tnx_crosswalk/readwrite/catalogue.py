@@ -5,6 +5,7 @@ shows none of these is a table.
 """
 
 import re
+from dataclasses import replace
 
 from tnx_crosswalk.readwrite.archives import zip_names
 from tnx_crosswalk.readwrite.formats import (
@@ -71,6 +72,9 @@ _json, _table, _meshio = (
 
 _is_failed_download = has_text(r"(?i)\A(version https://git-lfs|\s*<(!doctype )?html)")
 
+#: Plug-ins may have read these before this package did. So they have no signature, which would
+#: outrank a plug-in's suffix, and a plug-in may take their names.
+_YOUNGER: list[Format] = []
 #: Signatures and hints are tried in this order.
 BUILT_IN = [
     Format("rows", _table, signature=native.is_native),
@@ -88,7 +92,10 @@ BUILT_IN = [
         "parquet", binary.read_parquet, (".parquet", ".pq"), starts_with(rb"PAR1.*\0")
     ),
     Format(
-        "arrow", binary.read_arrow, (".arrow", ".feather"), starts_with(rb"ARROW1\0")
+        "arrow",
+        binary.read_arrow,
+        (".arrow", ".arrows", ".feather"),
+        starts_with(rb"ARROW1\0|\xff{4}.{2}\0\0"),
     ),
     Format(
         "npz",
@@ -135,7 +142,7 @@ BUILT_IN = [
         "off",
         meshes.read_off,
         (".off",),
-        has_text(_COMMENTS + r"(ST)?C?N?OFF([\s,;]*\d+){3}\s*\n[\s,;]*\S+\."),
+        has_text(_COMMENTS + r"(ST)?C?N?4?n?OFF([\s,;]*\d+){3,4}\s*\n[\s,;]*\S+\."),
     ),
     Format(
         "stl",
@@ -153,6 +160,7 @@ BUILT_IN = [
     Format("ele", counted.read_elements, (".ele",)),
     Format("sif", neighbours.read_sif, (".sif",)),
     Format("gmt", neighbours.read_gmt, (".gmt",)),
+    *_YOUNGER,
     Format(
         "adjlist",
         neighbours.read_adjlist,
@@ -175,7 +183,15 @@ BUILT_IN = [
     *(Format(name, _json) for name in ("xgi", "node-link", "hypergraphx")),
     *(Format(name, _table) for name in ("table", "edgelist", "adjacency", "incidence")),
 ]
-FORMATS.entries.update({each.name: each for each in BUILT_IN})
+_HOLDING = ("spreadsheet", "npz", "mtx", "parquet", "arrow", "mat", "dl")
+FORMATS.entries.update(
+    {
+        each.name: replace(
+            each, holds_tables=each.name in _HOLDING, yields=each in _YOUNGER
+        )
+        for each in BUILT_IN
+    }
+)
 
 
 def recognise(source: Source) -> Format | None:
@@ -202,6 +218,11 @@ def recognise(source: Source) -> Format | None:
             return each
     attributed = suffix not in (".csv", ".tsv") and _has_attributes(source)
     return FORMATS.get("atomlist" if attributed else "table")
+
+
+def declares_a_matrix(source: Source) -> bool:
+    """Tell whether a text opens as a format of matrices does, and so is no plain table."""
+    return bool(re.match(r"(?i).{0,8}MatrixMarket|\s*dl[\s,]+n", source.head))
 
 
 def names_a_network(source: Source) -> bool:

@@ -10,26 +10,33 @@ from dataclasses import replace
 from pathlib import Path, PurePath
 from typing import IO, Any
 
-from tnx_crosswalk._utils.checks import brief, check_integer, is_integer
+import scipy.sparse as sp
+
+from tnx_crosswalk._utils.checks import brief, is_integer
+from tnx_crosswalk.adapters.containers import content_of
 from tnx_crosswalk.adapters.convert import as_complex
+from tnx_crosswalk.adapters.registry import find_adapter
 from tnx_crosswalk.adapters.rows import close_records
 from tnx_crosswalk.adapters.weights import check_weight, weigh_by_values
 from tnx_crosswalk.classes.complex import IndexedComplex
 from tnx_crosswalk.classes.labels import number_labels
 from tnx_crosswalk.classes.limits import MAX_SIMPLICES, Limits
 from tnx_crosswalk.classes.ragged import Rows, with_cliques
-from tnx_crosswalk.exceptions import InvalidInputError
+from tnx_crosswalk.exceptions import InvalidInputError, TooLargeError
 from tnx_crosswalk.readwrite import catalogue
-from tnx_crosswalk.readwrite.archives import member_of, zip_names
+from tnx_crosswalk.readwrite.archives import is_member, member_of, zip_names
 from tnx_crosswalk.readwrite.formats.benson import data_set_in
 from tnx_crosswalk.readwrite.records import Options, Records
-from tnx_crosswalk.readwrite.source import Report, Source
-from tnx_crosswalk.readwrite.tabular import rows_of_frame
+from tnx_crosswalk.readwrite.source import Source
 from tnx_crosswalk.registry import FORMATS, Format
-from tnx_crosswalk.tables.names import is_weight
+from tnx_crosswalk.tables.frames import as_table
+from tnx_crosswalk.tables.matrices import matrix_rows, takes_weights
+from tnx_crosswalk.tables.origin import Report
+from tnx_crosswalk.tables.reading import read_table
+from tnx_crosswalk.tables.request import LAYOUTS
+from tnx_crosswalk.tables.table import Table
+from tnx_crosswalk.tables.vocabulary import is_weight
 
-_LAYOUTS = ("table", "rows", "edgelist", "adjacency", "incidence")
-_HOLDING_LAYOUTS = ("spreadsheet", "npz", "mtx")
 _MOST_NESTED = 2  # archives
 
 logger = logging.getLogger("tnx_crosswalk")
@@ -51,6 +58,7 @@ def read_complex(
     encoding: str | None = None,
     columns: Any = None,
     group: Any = None,
+    split: str | None = None,
     member: str | None = None,
     close: bool = True,
 ) -> IndexedComplex:
@@ -91,8 +99,11 @@ def read_complex(
     columns, group : optional
         The columns of a table that hold the nodes, and the one whose lines form a
         simplex, as in `from_table`. The edges of a graph count as two columns.
+    split : str, optional
+        What divides the members that a cell lists, as in `from_table`.
     member : str, optional
-        The file of an archive, the sheet of a workbook, or the array of an .npz file.
+        The file of an archive, the sheet of a workbook, or one of several arrays,
+        matrices or networks.
     close : bool, default True
         If false, return the hypergraph of the rows, as in `as_complex`.
         One that `write_complex` stored comes back as a hypergraph in any case.
@@ -100,7 +111,7 @@ def read_complex(
     Returns
     -------
     IndexedComplex
-        The closure of the rows.
+        The closure of the rows. Its `notes` name what was left out.
 
     Raises
     ------
@@ -110,6 +121,11 @@ def read_complex(
         If the text passes 1 GB, or the complex `max_simplices`.
     OSError
         If the file cannot be opened.
+
+    Warns
+    -----
+    InputWarning
+        If it could be read in another way, and no option settles that.
 
     Examples
     --------
@@ -122,28 +138,31 @@ def read_complex(
         raise InvalidInputError(
             f"delimiter must be one character, not {brief(delimiter)}."
         )
-    if header is not None:
-        header = (
-            int(header) if isinstance(header, bool) else check_integer(header, "header")
-        )
     is_column = weight is None or isinstance(weight, str) or is_integer(weight)
     values = None if is_column else check_weight(weight)
     options = Options(
-        format,
-        weight if is_column else None,
-        node_names,
-        text_ids,
-        header,
-        delimiter,
-        comments,
-        columns,
-        group,
-        member,
-        Limits(max_dim, max_simplices, close),
+        format=format,
+        weight=weight if is_column else None,
+        node_names=node_names,
+        text_ids=text_ids,
+        header=header,
+        delimiter=delimiter,
+        comments=comments,
+        columns=columns,
+        group=group,
+        split=split,
+        member=member,
+        limits=Limits(max_dim, max_simplices, close),
     )
     source = path if isinstance(path, Source) else open_source(path, encoding)
-    K = _read(source, options, cliques)
+    try:
+        K = _read(source, options, cliques)
+    except TooLargeError as error:
+        if str(source.path) not in str(error):
+            error.args = (source.located(str(error), None),)
+        raise
     report = source.report
+    K = K.with_notes([*report.notes, *K.notes])
     report.weight = options.weight if report.weight is None else report.weight
     logger.info("Read %s: %s.", source.path, report)
     return K if values is None else weigh_by_values(K, values, options.limits)
@@ -164,6 +183,11 @@ def open_source(path: Any, encoding: str | None) -> Source:
         return Source(name, lambda: nullcontext(stream), encoding)
     (path := as_path(path)).stat()  # raises if there is nothing
     if path.is_dir():
+        if next(path.rglob("*.parquet"), None) and not next(path.glob("*.txt*"), None):
+            raise InvalidInputError(
+                f"{path}: this is a folder of Parquet files, which is not read. Load it with "
+                "pandas.read_parquet, and pass the frame to from_table."
+            )
         return data_set_in(path, Source.in_folder(path, encoding, Report()))
     return Source.on_disk(path, encoding, Report())
 
@@ -175,13 +199,17 @@ def _read(source: Source, options: Options, cliques: bool) -> IndexedComplex:
         raise source.error(
             "only Benson's simplex lists have a file of names. Leave out node_names."
         )
-    content = format.read(source, options)
+    content = _settled(source, format.read(source, options), options)
+    if options.member is not None and not source.picked:
+        source.warn(
+            f"it has no part {options.member!r}, and was read whole. Leave out member=."
+        )
     if options.chooses_columns and not source.report.group + source.report.columns:
         content = _as_two_columns(source, content, options)
     limits, weight = options.limits, options.weight
     if isinstance(content, Rows):
         if options.text_ids:
-            labels, codes = number_labels(map(str, content.labels.tolist()))
+            labels, codes = number_labels(_as_text(source, content.labels.tolist()))
             content = replace(content, labels=labels, codes=codes[content.codes])
         count = weight == "count" and content.weights is None
         return content.to_complex(limits, count=count, cliques=cliques)
@@ -193,8 +221,11 @@ def _read(source: Source, options: Options, cliques: bool) -> IndexedComplex:
     )
     if isinstance(content, Records):
         if options.text_ids:
-            content = content.relabelled({label: str(label) for label in content.ids()})
-        _report_attributes(source.report, content, weight)
+            ids = list(content.ids())
+            content = content.relabelled(
+                dict(zip(ids, _as_text(source, ids), strict=True))
+            )
+        _account(source, content, weight)
         first = replace(first, close=first.close and not content.hypergraph)
         K = close_records(
             content.rows, content.attributes, content.nodes, weight, first
@@ -204,18 +235,48 @@ def _read(source: Source, options: Options, cliques: bool) -> IndexedComplex:
     return with_cliques(K, limits) if cliques else K
 
 
+def _settled(source: Source, content: Any, options: Options) -> Any:
+    """Send whatever a format has parsed through the step that infers, if it is a table."""
+    if sp.issparse(content):
+        return matrix_rows(source, content, options)
+    if isinstance(content, Rows | Records | IndexedComplex) or find_adapter(
+        type(content)
+    ):
+        return content
+    if not isinstance(content, Table):
+        try:
+            columns = options.chooses_columns or (
+                isinstance(content, Mapping) and options.chosen() not in ([], ["count"])
+            )
+            content = as_table(content) if columns else content_of(content)
+        except InvalidInputError as error:
+            raise source.error(f"with X as its content: {error}") from None
+    if isinstance(content, Rows):
+        takes_weights(source, options, False)
+        return content
+    return read_table(replace(content, origin=source), options)
+
+
+def _as_text(source: Source, labels: list[Any]) -> list[str]:
+    if len(set(texts := list(map(str, labels)))) < len(labels):
+        raise source.error("two of its ids would be one as text. Leave out text_ids.")
+    return texts
+
+
 def _recognised(source: Source, options: Options) -> tuple[Source, Options, Format]:
     """Look into any archive, and return the file to read with its format."""
     stated = None if options.format is None else FORMATS.get(options.format)
     for _ in range(_MOST_NESTED + 1):
         binary = b"\0" in source.data[:512] or zip_names(source)
-        looks = stated is None or binary or "MatrixMarket" in source.head[:20]
+        looks = stated is None or binary or catalogue.declares_a_matrix(source)
         found = catalogue.recognise(source) if looks else stated
         if found is not None:
-            holds = options.format in _LAYOUTS and found.name in _HOLDING_LAYOUTS
+            holds = options.format in ("table", *LAYOUTS) and found.holds_tables
             return source, options, found if stated is None or holds else stated
-        source = member_of(source, options.member, catalogue.names_a_network)
-        options = replace(options, member=None)
+        # A member that is no file of the archive may be a matrix or a sheet in one.
+        wanted = options.member if is_member(source, options.member) else None
+        source = member_of(source, wanted, catalogue.names_a_network)
+        options = options if wanted is None else replace(options, member=None)
     raise source.error("it lies too deep in archives. Unpack them first.")
 
 
@@ -231,11 +292,15 @@ def _as_two_columns(source: Source, content: Any, options: Options) -> Rows:
     if options.columns is None:
         other = "target" if str(options.group) in ("0", "source") else "source"
         options = replace(options, columns=[other])
-    return rows_of_frame(source, table, options)
+    return read_table(replace(as_table(table), origin=source), options)
 
 
-def _report_attributes(report: Report, records: Records, weight: Any) -> None:
+def _account(source: Source, records: Records, weight: Any) -> None:
+    """Note the attributes that served nothing."""
     names = dict.fromkeys(name for data in records.attributes for name in data)
-    report.ignored += [name for name in names if name != weight]
+    source.ignore("the attributes", [name for name in names if name != weight])
+    own = dict.fromkeys(name for data in records.nodes.values() for name in data)
+    if unused := [name for name in own if name not in (weight, "id", "label")]:
+        source.note(f"the attributes {unused} of the nodes were ignored.")
     if weight is None:
-        report.unused_weight = next(filter(is_weight, names), None)
+        source.report.unused_weight = next(filter(is_weight, names), None)

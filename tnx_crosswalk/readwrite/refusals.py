@@ -10,7 +10,16 @@ from tnx_crosswalk.readwrite.signatures import (
 )
 from tnx_crosswalk.readwrite.source import Source
 
-_TEXTUAL = (".g6", ".s6", ".metis", ".xdmf", ".gltf", ".vtp")  # known by name alone
+_TEXTUAL = (
+    ".g6",
+    ".s6",
+    ".xdmf",
+    ".gltf",
+    ".vtp",
+    ".fsc",
+    ".scb",
+    ".flag",
+)  # known by name alone
 _LOAD = "Load it with {}, and pass the result to as_complex."
 #: What is known and not read: its name, suffixes, signature, and a way to convert it.
 _REFUSED: list[tuple[str, str, Test, str]] = [
@@ -25,12 +34,6 @@ _REFUSED: list[tuple[str, str, Test, str]] = [
         ".pt .pth",
         has_member(r".*/data\.pkl"),
         "If you trust it, " + _LOAD.format("torch.load").lower(),
-    ),
-    (
-        "a MATLAB file",
-        ".mat",
-        starts_with(rb"MATLAB \d"),
-        "Load it with scipy.io.loadmat, and pass the matrix to from_adjacency_matrix.",
     ),
     (
         "a Harwell-Boeing matrix",
@@ -93,7 +96,7 @@ _REFUSED: list[tuple[str, str, Test, str]] = [
     (
         "XML other than GraphML and GEXF",
         "",
-        has_root(r"(?!graphml|gexf|VTKFile)\w+(?=[\s>/][^\n]*>|>)"),
+        has_root(r"(?!graphml|gexf|VTKFile|SimplicialComplexV2)\w+(?=[\s>/][^\n]*>|>)"),
         "Export it as GraphML, or load a table with pandas.read_xml.",
     ),
     (
@@ -115,28 +118,28 @@ _REFUSED: list[tuple[str, str, Test, str]] = [
         _LOAD.format("networkx.read_leda"),
     ),
     (
-        "in UCINET's DL format",
-        "",
-        has_text(r"(?i)\A\s*dl[\s,]+n[rc]?\s*=?\s*\d"),
-        "Export it as Pajek or CSV.",
-    ),
-    (
         "in the GDF format",
         "",
         has_text(r"\A\s*nodedef>"),
         "Export it from Gephi as GEXF.",
     ),
     (
-        "in the DIMACS format",
+        "a formula in DIMACS's CNF",
         "",
-        has_text(r"^p (edge|col|sp|max|min|tw) +\d+ +\d+ *$"),
-        "Keep only the lines of the edges, and pass columns=[1, 2].",
+        has_text(r"^p w?cnf +\d+ +\d+"),
+        "Save its clauses as rows of variables, without signs.",
     ),
     (
-        "a METIS graph",
-        ".metis",
-        lambda s: s.name.suffix == ".graph" and _is_metis(s),
-        "Start each line with the number of its node, drop the counts, and pass format='adjlist'.",
+        "flagser's directed flag complex",
+        ".flag",
+        has_text(r"\A\s*dim 0:?\s*\n.*\n\s*dim 1"),
+        "Keep only the lines after 'dim 1', and pass format='edgelist', cliques=True.",
+    ),
+    (
+        "a filtered complex (.fsc), or one of simpcomp (.scb)",
+        ".fsc .scb",
+        has_text(r"\A\s*<SimplicialComplexV2"),
+        "Save its simplices as rows of nodes, or pass format='rows' if they are that already.",
     ),
     (
         "LaTeX",
@@ -159,7 +162,7 @@ _REFUSED: list[tuple[str, str, Test, str]] = [
     (
         "a mesh of another kind",
         ".xdmf .exo .med .glb .gltf .3mf .fbx .vtp",
-        has_text(r"\A\s*MeshVersionFormatted"),
+        starts_with(rb"glTF\x02"),
         "Convert it to VTK or PLY, with meshio or trimesh.",
     ),
 ]
@@ -178,9 +181,3 @@ def refuse_if_known(source: Source) -> None:
         )
         if by_name or signature(source):
             raise source.error(f"this is {name}, which is not read. {remedy}")
-
-
-def _is_metis(source: Source) -> bool:
-    lines = [line for line in source.utf8().splitlines() if not line.startswith(b"%")]
-    counts = lines[0].split() if lines else []
-    return len(counts) > 1 and counts[0] == b"%d" % (len(lines) - 1)

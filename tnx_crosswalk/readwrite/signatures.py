@@ -11,7 +11,7 @@ Test = Callable[[Source], object]
 
 def has_text(pattern: str) -> Test:
     """Test for a regular expression near the start of the text."""
-    return lambda source: re.search(pattern, source.head, re.M)
+    return lambda s: s.data[:4] != b"PK\3\4" and re.search(pattern, s.head, re.M)
 
 
 def starts_with(pattern: bytes) -> Test:

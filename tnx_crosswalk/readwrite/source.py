@@ -8,9 +8,9 @@ import lzma
 import re
 import zipfile
 import zlib
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from io import BytesIO
 from pathlib import Path, PurePath
 from typing import IO, Any
@@ -19,9 +19,9 @@ import numpy as np
 
 from tnx_crosswalk._runtime.memory import require_memory
 from tnx_crosswalk._utils.caching import cached_property
-from tnx_crosswalk._utils.checks import warn
 from tnx_crosswalk.exceptions import CrosswalkError, InvalidInputError, TooLargeError
 from tnx_crosswalk.readwrite.encodings import decode, marked_encoding
+from tnx_crosswalk.tables.origin import Origin, Report, Where, place_of, spell
 
 MAX_BYTES = 10**9  # after decompression
 MAX_DEPTH = 100  # of brackets or tags
@@ -47,39 +47,8 @@ def plain_name(path: PurePath) -> PurePath:
     return PurePath(path.stem if path.suffix.lower() in COMPRESSIONS else path.name)
 
 
-@dataclass
-class Report:
-    """How a file was read. `unused_weight` names weights that were not asked for."""
-
-    format: str = ""
-    columns: list[Any] = field(default_factory=list)
-    group: list[Any] = field(default_factory=list)
-    weight: Any = None
-    skipped: list[str] = field(default_factory=list)
-    ignored: list[Any] = field(default_factory=list)
-    unused_weight: Any = None
-    files: list[PurePath] = field(default_factory=list)
-
-    def facts(self) -> dict[str, Any]:
-        """Return what there is to say."""
-        facts = {
-            "format": self.format,
-            "node_columns": self.columns,
-            "group_columns": self.group,
-            "weight": self.weight,
-            "skipped": self.skipped,
-            "ignored": self.ignored,
-        }
-        return {key: value for key, value in facts.items() if value not in (None, [])}
-
-    def __str__(self) -> str:
-        return ", ".join(
-            f"{k.replace('_', ' ')} {v!r}" for k, v in self.facts().items()
-        )
-
-
 @dataclass(eq=False)
-class Source:
+class Source(Origin):
     """One file, read on first need. Every line of its text ends in LF alone.
 
     `beside` lists the files of its folder or archive, which share its `report`.
@@ -88,8 +57,8 @@ class Source:
     path: PurePath
     opener: Opener
     encoding: str | None = None
-    report: Report = field(default_factory=Report)
     beside: Callable[[], list["Source"]] = list
+    picked: bool = False
 
     @classmethod
     def on_disk(cls, path: Path, encoding: str | None, report: Report) -> "Source":
@@ -98,8 +67,8 @@ class Source:
             path,
             lambda: path.open("rb"),
             encoding,
-            report,
             lambda: cls.in_folder(path.parent, encoding, report),
+            report=report,
         )
 
     @classmethod
@@ -225,17 +194,39 @@ class Source:
                 "pip install 'tnx-crosswalk[formats]'"
             ) from None
 
-    def error(self, message: str, line: int | None = None) -> InvalidInputError:
-        """Return an error that names the file and the line."""
-        return InvalidInputError(self.located(message, line))
+    def advice(self, **options: Any) -> str:
+        """Spell the options of `read_complex`."""
+        plain = options == {"columns": [0, 1], "weight": 2}
+        return spell({"weight": "weight"} if plain else options)
 
-    def warn(self, message: str, line: int | None = None) -> None:
-        """Give a warning that names the file and the line."""
-        warn(self.located(message, line))
-
-    def located(self, message: str, line: int | None) -> str:
+    def located(self, message: str, where: Where) -> str:
         """Put the file and the line before a message."""
-        return f"{self.path}{f', line {line}' if line else ''}: {message}"
+        return f"{self.path}{f', {place_of(where)}' if where else ''}: {message}"
+
+    def pick(
+        self,
+        names: Sequence[str],
+        wanted: str | None,
+        what: str,
+        among: Iterable[str] = (),
+    ) -> str:
+        """Return the one of `names` that is `wanted`, or the only one. Note all others."""
+        found = [name for name in names if wanted is None or name == str(wanted)] or [
+            name for name in names if name.rpartition("/")[2] == wanted
+        ]
+        if not names:
+            raise self.error(
+                f"it holds no {what} to read. Check that this is the right file."
+            )
+        if len(found) != 1:
+            raise self.error(
+                f"it holds the {what} {list(names[:99])}. Name the one to read, as in "
+                f"member={names[0]!r}."
+            )
+        if others := [name for name in among or names if name != found[0]]:
+            self.skip(f"the {what} {others[:99]}, for {found[0]!r}")
+        self.picked = True
+        return found[0]
 
     def check_size(self, size: int) -> None:
         """Refuse content of more than `MAX_BYTES`."""

@@ -19,8 +19,9 @@ from tnx_crosswalk.exceptions import InvalidInputError
 from tnx_crosswalk.readwrite.catalogue import format_named
 from tnx_crosswalk.readwrite.formats import attributed_rows, hif, native
 from tnx_crosswalk.readwrite.read import as_path
-from tnx_crosswalk.readwrite.records import Records, as_integer, label_kind
+from tnx_crosswalk.readwrite.records import Records, label_kind
 from tnx_crosswalk.readwrite.source import COMPRESSIONS, plain_name
+from tnx_crosswalk.tables.spelling import as_integer
 
 _FORMATS = ("rows", "hif", "atomlist")
 _BY_SUFFIX = {".json": "hif", ".hif": "hif", ".atomlist": "atomlist"}

@@ -1,5 +1,5 @@
-"""From a table to rows of nodes: one step for data frames and for files.
+"""The one step that decides what a table means: rows, arrays, frames and files alike.
 
-`frames` and the file readers make a `table.Table`. `names` says what its header means,
-`reading` picks and encodes the columns, and `ambiguity` questions that choice.
+A format or `frames` makes a `table.Table` of cells. `decision.decide` returns what its lines
+and columns are for. `reading.read_table` builds the rows, and has them questioned.
 """

@@ -1,165 +1,158 @@
-"""The table step: which columns hold what, and the rows of nodes that they make."""
+"""Building the rows of nodes that a decision calls for, and accounting for all else."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from tnx_crosswalk._utils.checks import brief
 from tnx_crosswalk._utils.types import Array
-from tnx_crosswalk.classes.complex import IndexedComplex
-from tnx_crosswalk.classes.limits import Limits
 from tnx_crosswalk.classes.ragged import Rows
-from tnx_crosswalk.tables import ambiguity, names
-from tnx_crosswalk.tables.frames import exploded
+from tnx_crosswalk.tables import column_doubts, label_doubts, vocabulary
+from tnx_crosswalk.tables.columns import is_list, rows_of
+from tnx_crosswalk.tables.decision import Columns, decide
+from tnx_crosswalk.tables.frames import Frame
+from tnx_crosswalk.tables.ids import typed_ids
+from tnx_crosswalk.tables.matrices import Matrix, matrix_in, matrix_rows
+from tnx_crosswalk.tables.request import Request
+from tnx_crosswalk.tables.spelling import is_word, matches
 from tnx_crosswalk.tables.table import Table
 
 
-@dataclass(frozen=True)
-class Request:
-    """The user's choice of columns, each by name or by position."""
-
-    columns: Any = None
-    group: Any = None
-    weight: Any = None
-
-
-@dataclass(frozen=True)
-class Reading:
-    """The rows of a table, and the positions of the columns that made them."""
-
-    rows: Rows
-    nodes: list[int]
-    groups: list[int]
-    weight: int | None
-    count: bool
-
-    def to_complex(self, limits: Limits, cliques: bool = False) -> IndexedComplex:
-        """Close the rows."""
-        return self.rows.to_complex(limits, count=self.count, cliques=cliques)
-
-
-def read_table(table: Table, request: Request) -> Reading:
-    """Turn a table into rows, or say which option would settle what it means."""
-    if not table.columns:
-        return Reading(Rows.of_labels([]), [], [], None, False)
-    groups = table.positions(request.group, "group")
-    count = request.weight == "count" and table.find("count") is None
-    weight = None
-    if request.weight is not None and not count:
-        (weight,) = table.positions([request.weight], "weight")
-    taken = [*groups, weight]
-    if request.columns is None:
-        nodes, sure = _node_columns(table, taken, bool(groups))
+def read_table(
+    table: Table, request: Request, decision: Columns | Matrix | None = None
+) -> Rows:
+    """Return the rows that a table holds, and account for the rest to its origin."""
+    decision, origin = decision or decide(table, request), table.origin
+    count, names, doubt = decision.header
+    if count:
+        last = table.lines[count - 1]
+        origin.report.skipped.append(f"the title or header, to line {last}")
+    if doubt:
+        origin.warn(*doubt)
+    elif count > bool(names):
+        titles = table.rows(count - bool(names))
+        origin.note(f"skipped the title {brief(titles)}.", table.where(0))
+    table = table.below(count, names)
+    if isinstance(decision, Matrix):
+        matrix, labels = matrix_in(table, decision, request.text_ids)
+        layout, sure = decision.layout, decision.mirrored
+        rows = matrix_rows(origin, matrix, request, labels, layout, sure)
+    elif len(table):
+        rows = _simplices(table, decision, request)
     else:
-        nodes, sure = table.positions(request.columns, "columns"), True
-    if not nodes or set(nodes) & set(taken):
-        raise table.error(
-            f"it needs a column of nodes that is neither the group nor the weight. "
-            f"{table.opening()} Name it with columns=."
+        rows = Rows.of_labels([])
+        if table.spelled:
+            origin.warn("the file holds no rows, so the complex is empty.")
+    return replace(rows, notes=tuple(origin.report.notes))
+
+
+def _simplices(table: Table, decision: Columns, request: Request) -> Rows:
+    """Return the rows of a table of nodes, below its header."""
+    rows, stray = _members(table, decision, request), None
+    if table.spelled and not request.text_ids:
+        rows, stray = typed_ids(table, rows)
+    weights = (
+        None
+        if decision.weight is None
+        else _weights(table, decision.weight, decision.nodes)
+    )
+    if len(rows.codes):
+        # Cells that list members make all else look odd, and so are pointed out alone.
+        listed = label_doubts.about_lists(table, decision, request)
+        found = (
+            listed or column_doubts.question(table, decision, request, rows) or stray
         )
-
-    columns = [table.columns[at] for at in nodes]
-    if len(nodes) == 1 and not groups and {"tuple", "frozenset"} & columns[0].kinds:
-        columns = [exploded(columns[0])]
-    questioned = request.columns is None and not groups and table.height
-    if questioned and len(nodes) > 2 and not sure:
-        ambiguity.refuse_other_kinds(table, nodes)
-    labels, codes = table.encode(columns)
-    if questioned:
-        if len(nodes) == 2:
-            ambiguity.check_pairs(table, nodes, codes)
-        elif len(nodes) > 2 and not sure:
-            ambiguity.check_wide(table, nodes, labels, codes)
-        ambiguity.check_values(table, nodes)
-
-    weights = None if weight is None else _weights(table, weight, nodes)
-    if not groups and all(column.rows is None for column in columns):
-        rows = Rows.of_array(labels, np.column_stack(codes))
-    else:
-        owner = _group_of_each_row(table, groups) if groups else np.arange(table.height)
-        members = np.concatenate([owner[column.owners] for column in columns])
-        total = int(owner.max(initial=-1)) + 1
-        rows = Rows.of_memberships(labels, members, np.concatenate(codes), total)
-        if groups and weights is not None:
-            weights = _weight_of_each_group(table, weights, owner, total)
-    return Reading(replace(rows, weights=weights), nodes, groups, weight, count)
-
-
-def _node_columns(
-    table: Table, taken: list[int | None], grouped: bool
-) -> tuple[list[int], bool]:
-    """Return the columns of nodes, and whether the header vouches for them."""
-    free = [at for at in range(len(table.columns)) if at not in taken]
-    heads = [table.columns[at].name for at in free]
-    if table.named and (declared := names.declared_nodes(heads)):
-        if len(declared) > 2:
-            ambiguity.refuse_matrix(table)
-        return [free[at] for at in declared], True
-    lists = [at for at in free if table.columns[at].lists]
-    if table.named and len(lists) == 1:
-        return lists, True
-    if not grouped:
-        ambiguity.refuse_matrix(table)
-    nodes = [free[at] for at in names.node_columns(heads)] if table.named else free
-    usual = [at for at in nodes if names.is_node(table.columns[at].name)]
-    if len(usual) == 1 and (grouped or table.columns[usual[0]].kinds == {"tuple"}):
-        return usual, True
-    if grouped and len(nodes) > 1:
-        example = table.advice(
-            group=table.title(taken[0] or 0), columns=[table.title(nodes[0])]
+        for doubt in filter(
+            None, [found, *label_doubts.question(table, decision, request, rows)]
+        ):
+            table.origin.warn(*doubt)
+    _account(table, decision, request)
+    if decision.group:
+        owner = _group_of_each_row(table, decision.group)
+        rows = Rows.of_memberships(
+            rows.labels, owner[rows.owners], rows.codes, owner.max() + 1
         )
-        raise table.error(
-            f"several columns could hold the members. {table.opening()} Name them, as in "
-            f"{example}."
-        )
-    if table.named:
-        ambiguity.check_names(table, nodes)
-    return nodes, False
+        if weights is not None:
+            weights = _weight_of_each_group(table, weights, owner)
+    return replace(rows, weights=weights)
+
+
+def _members(table: Table, decision: Columns, request: Request) -> Rows:
+    """Return the nodes of each line."""
+    nodes, integers = decision.nodes, table.spelled and not request.text_ids
+    if request.split:
+        columns = [table.column(at).split(request.split) for at in nodes]
+        return rows_of(columns, len(table), integers)
+    alone = isinstance(table, Frame) and len(nodes) == 1 and not decision.group
+    if alone and any(
+        map(is_list, table.sampled(nodes[0]))
+    ):  # tuples too, which are labels elsewhere
+        column = table.column(nodes[0])
+        return rows_of([column if column.lists else column.exploded()], len(table))
+    return table.encode(nodes, integers)
+
+
+def _account(table: Table, decision: Columns, request: Request) -> None:
+    """Report which columns served for what."""
+    report = table.origin.report
+    report.columns = table.titles(decision.nodes)
+    report.group = table.titles(decision.group)
+    table.origin.ignore("the columns", table.titles(decision.ignored))
+    if decision.weight is not None:
+        (report.weight,) = table.titles([decision.weight])
+    for at in decision.ignored[::-1] if request.weight is None else ():
+        third = not table.named and (at, decision.nodes) == (2, [0, 1])
+        if vocabulary.is_weight(table.heads[at]):
+            (report.unused_weight,) = table.titles([at])
+        elif third and not any(map(is_word, table.sampled(at))):
+            report.unused_weight = "weight"
 
 
 def _weights(table: Table, place: int, nodes: list[int]) -> Array:
-    column, weights = table.columns[place], np.full(table.height, np.nan)
-    if not column.lists:
-        weights[column.owners] = table.weights(column)
-    if (valid := (weights > 0) & (weights < np.inf)).all():
-        return weights
-    row = int(valid.argmin())
-    shown = table.row(row, [place])
-    raise table.error(
-        f"the weight of {brief(tuple(table.row(row, nodes)))} is "
-        f"{brief(shown[0]) if shown else 'missing'}. It must be a positive, finite "
-        "number: correct it, or leave the line out.",
-        row,
+    column, weights = table.column(place), table.numbers(place)
+    unclear: Any = (
+        matches(column.cells, r"^[1-9]\d{0,2},\d{3}$") if column.is_text else []
     )
+    for at in np.flatnonzero(unclear)[:1]:
+        raise table.error(
+            f"the weight {column.cells[at]} could have a decimal comma or a thousands "
+            "separator. Write it with a decimal point, or with neither.",
+            column.owners[at],
+        )
+    for row in np.flatnonzero(~((weights > 0) & (weights < np.inf)))[:1]:
+        shown = table.row(row, [place])
+        raise table.error(
+            f"the weight of {brief(tuple(table.row(row, nodes)))} is "
+            f"{brief(shown[0]) if shown else 'missing'}. It must be a positive, finite "
+            "number: correct it, or leave the line out.",
+            row,
+        )
+    return weights
 
 
-def _group_of_each_row(table: Table, groups: list[int]) -> Array:
-    owner = np.zeros(table.height, np.int64)
-    for number, place in enumerate(groups):
-        column = table.columns[place]
-        if column.rows is not None:
-            counts = np.bincount(column.rows, minlength=table.height)
+def _group_of_each_row(table: Table, group: list[int]) -> Array:
+    owner = np.zeros(len(table), np.int64)
+    for number, place in enumerate(group):
+        found = rows_of([table.column(place)], len(table), table.spelled)
+        for row in np.flatnonzero(found.sizes != 1)[:1]:
             raise table.error(
-                f"each line needs one group in column {table.title(place)!r}. Correct "
+                f"each line needs one group in column {table.titles([place])[0]!r}. Correct "
                 "the line, or leave it out.",
-                int(np.argmax(counts != 1)),
+                row,
             )
-        labels, (codes,) = table.encode([column], ids=False)
-        owner = owner * len(labels) + codes
+        owner = owner * len(found.labels) + found.codes
         owner = np.unique(owner, return_inverse=True)[1] if number else owner
     return owner
 
 
-def _weight_of_each_group(
-    table: Table, weights: Array, owner: Array, total: int
-) -> Array:
-    shared = np.ones(total)
+def _weight_of_each_group(table: Table, weights: Array, owner: Array) -> Array:
+    shared = np.ones(owner.max() + 1)
     shared[owner] = weights
-    if (differs := shared[owner] != weights).any():
+    for row in np.flatnonzero(shared[owner] != weights)[:1]:
         raise table.error(
             "the lines of one group have different weights, and a simplex has one. Give "
             "each line the weight of its group, or leave out weight=.",
-            int(differs.argmax()),
+            row,
         )
     return shared

@@ -1,141 +1,146 @@
-"""A table as columns of arrays, whatever it came from."""
+"""A table of cells, whatever it came from and however it is held."""
 
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
-from typing import Any, ClassVar
+from abc import ABC, abstractmethod
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any, Self
 
 import numpy as np
 
 from tnx_crosswalk._utils.caching import cached_property
-from tnx_crosswalk._utils.checks import as_float, brief, is_integer, is_number, warn
-from tnx_crosswalk._utils.interop import plain, plain_list
+from tnx_crosswalk._utils.checks import brief, is_integer
+from tnx_crosswalk._utils.interop import plain
 from tnx_crosswalk._utils.types import Array
-from tnx_crosswalk.classes.labels import (
-    encode_integers,
-    encode_rows,
-    number_labels,
-    whole_numbers,
-)
+from tnx_crosswalk.classes.ragged import Rows
 from tnx_crosswalk.exceptions import InvalidInputError
+from tnx_crosswalk.tables.columns import Column, rows_of
+from tnx_crosswalk.tables.origin import Origin, Where
+from tnx_crosswalk.tables.request import is_several
 
-#: The kinds of cells. `WHOLE` is an integer written as a float.
-INTEGER, WHOLE, FRACTION, TEXT = "integer", "whole", "fraction", "text"
+_SAMPLE_ROWS, _SAMPLE_CELLS = (15, 200), 4000
 
 
-@dataclass(eq=False)
-class Column:
-    """The cells that are not missing: an Arrow array of text, or a NumPy array.
+@dataclass(eq=False, kw_only=True)
+class Table(ABC):
+    """Cells in rows and columns. `names` is None as long as the first row may hold them.
 
-    `rows` gives the row of each, ascending, or is None if every row has one. In a column
-    of `lists`, a row may have several.
+    `lines` numbers the rows. If the cells are `spelled` they are the text of a file, whose
+    ids may be integers. `heading` holds the words of a comment just above the rows. `index` is
+    where the columns start that a frame keeps apart.
     """
 
-    name: Any
-    cells: Any
-    rows: Array | None = None
-    lists: bool = False
+    lines: Any
+    names: list[Any] | None = None
+    origin: Origin = field(default_factory=Origin)
+    spelled: bool = False
+    heading: list[str] = field(default_factory=list)
+    index: int | None = None
 
     @property
-    def owners(self) -> Array:
-        """The row of each cell."""
-        return np.arange(len(self.cells)) if self.rows is None else self.rows
+    @abstractmethod
+    def breadth(self) -> int:
+        """The most cells that a row has."""
+
+    @abstractmethod
+    def cells_of(self, part: slice) -> list[list[Any]]:
+        """Return some rows as Python's own values, with "" for what is missing."""
+
+    @abstractmethod
+    def column(self, place: int) -> Column:
+        """Return one column."""
+
+    @abstractmethod
+    def after(self, count: int) -> Self:
+        """Drop the first rows."""
+
+    def encode(self, places: Sequence[int], integers: bool = False) -> Rows:
+        """Return the labels in some columns. Text may be taken for plain `integers`."""
+        return rows_of(list(map(self.column, places)), len(self), integers)
+
+    def numbers(self, place: int) -> Array:
+        """Return each row's number in one column, or NaN."""
+        column, values = self.column(place), np.full(len(self), np.nan)
+        if not column.lists:
+            values[column.owners] = column.numbers()
+        return values
+
+    def lengths(self) -> Array | None:
+        """Return how many cells each line has, where one could be cut short."""
+        return None
+
+    def __len__(self) -> int:
+        return len(self.lines)
+
+    @property
+    def width(self) -> int:
+        """The number of columns."""
+        return max(self.breadth, len(self.names or ()))
 
     @cached_property
-    def integers(self) -> Array | None:
-        """The cells as integers, if they all are such."""
-        if len(self.cells) == 0:
-            return np.empty(0, np.int64)
-        if not isinstance(self.cells, np.ndarray):
-            return None
-        if self.cells.dtype.kind == "f":
-            return whole_numbers(self.cells)
-        fit = self.cells.dtype.kind in "iu" and self.cells.max() < 2**63
-        return self.cells.astype(np.int64, copy=False) if fit else None
-
-    def numbers(self) -> Array:
-        """Return the cells as floats, with NaN for what is no number."""
-        if not isinstance(self.cells, np.ndarray):
-            return np.full(len(self.cells), np.nan)
-        if self.cells.dtype.kind in "iuf":
-            return self.cells.astype(float)
-        return np.fromiter(map(as_float, self.cells), float, len(self.cells))
+    def heads(self) -> list[Any]:
+        """The name of each column, or else its position."""
+        names = self.names or []
+        return [*names, *range(len(names), self.width)]
 
     @cached_property
-    def kinds(self) -> set[str]:
-        """The kinds of the cells."""
-        kind = self.cells.dtype.kind if isinstance(self.cells, np.ndarray) else "U"
-        if kind == "O":
-            return set(map(_kind_of, self.cells))
-        if kind == "f":
-            return {WHOLE if (self.cells == np.rint(self.cells)).all() else FRACTION}
-        return {INTEGER if kind in "iu" else TEXT if kind == "U" else kind}
+    def named(self) -> bool:
+        """Whether the names do more than count the columns."""
+        names = [name for name in self.names or () if name != ""]
+        return names != list(range(len(names)))
 
-    def cell(self, place: int) -> Any:
-        """Return one cell as Python's own value."""
-        one = self.cells[place : place + 1]
-        return (plain_list(one) if isinstance(one, np.ndarray) else one.to_pylist())[0]
+    @cached_property
+    def sample(self) -> list[list[Any]]:
+        """The first rows, from which the layout is told."""
+        least, most = _SAMPLE_ROWS
+        return self.rows(min(max(_SAMPLE_CELLS // max(self.width, 1), least), most))
 
+    def rows(self, count: int | None = None, start: int = 0) -> list[list[Any]]:
+        """Do as `cells_of`, without the empty cells at the ends of the rows."""
+        rows = self.cells_of(slice(start, None if count is None else start + count))
+        for row in rows:
+            while row and row[-1] == "":
+                row.pop()
+        return rows
 
-def _kind_of(cell: Any) -> str:
-    if is_number(cell):
-        return INTEGER if is_integer(cell) else FRACTION
-    return TEXT if isinstance(cell, str) else type(cell).__name__
+    def row(self, number: int, places: Sequence[int] | None = None) -> list[Any]:
+        """Return the filled cells of one row, in all columns or in those at `places`."""
+        cells = self.rows(1, number)[0] if len(self) else []
+        chosen = (
+            cells if places is None else [cells[p] for p in places if p < len(cells)]
+        )
+        return [cell for cell in chosen if cell != ""]
 
+    def sampled(self, place: int) -> list[Any]:
+        """Return the filled cells of one column in the `sample`."""
+        return [r[place] for r in self.sample if len(r) > place and r[place] != ""]
 
-@dataclass(eq=False)
-class Table:
-    """Columns of one `height`. They are `named`, or else only numbered."""
-
-    columns: list[Column]
-    height: int
-    named: bool
-    may_be_matrix: ClassVar[bool] = True
-
-    def encode(
-        self, columns: Sequence[Column], ids: bool = True
-    ) -> tuple[Array, list[Array]]:
-        """Return the distinct labels of `columns`, in order, and the codes of each.
-
-        `ids` says that they are the ids of nodes, among which odd ones are suspect.
-        """
-        ends = np.cumsum([len(column.cells) for column in columns])[:-1]
-        used = [column for column in columns if len(column.cells)]
-        if all(column.integers is not None for column in used):
-            labels, codes = encode_integers(
-                np.concatenate([np.empty(0, np.int64), *(c.integers for c in used)])
-            )
-        elif not any(isinstance(column.cells, np.ndarray) for column in used):
-            labels, codes = encode_text([column.cells for column in used])
-        else:
-            parts = list(map(_encode_alone, used))
-            labels, merged = number_labels(v for own, _ in parts for v in own)
-            starts = np.cumsum([0] + [len(own) for own, _ in parts])
-            codes = merged[
-                np.concatenate(
-                    [c + s for (_, c), s in zip(parts, starts, strict=False)]
-                )
-            ]
-        return labels, np.split(codes, ends)
-
-    def weights(self, column: Column) -> Array:
-        """Return the numbers of a column of weights."""
-        return column.numbers()
+    def below(self, count: int, names: list[Any] | None) -> Self:
+        """Drop the first rows, and name the columns."""
+        if not count and not names:
+            return self
+        return replace(self.after(count), names=names or self.names)
 
     def positions(self, given: Any, option: str) -> list[int]:
         """Find the columns that an option gives, each by its name or else its position."""
         if given is None:
             return []
-        single = isinstance(given, str) or not isinstance(given, Iterable)
-        if single or (isinstance(given, tuple) and self.find(given) is not None):
-            given = [given]
-        return list(dict.fromkeys(self._position(plain(key), option) for key in given))
+        one = not is_several(given) or (
+            isinstance(given, tuple) and given in self.heads
+        )
+        keys = [given] if one else given
+        return list(dict.fromkeys(self._position(plain(key), option) for key in keys))
 
     def _position(self, key: Any, option: str) -> int:
-        if (found := self.find(key)) is not None:
-            return found
         place = int(key) if isinstance(key, str) and key.isdecimal() else key
-        if is_integer(place) and -len(self.columns) <= place < len(self.columns):
-            return int(place % len(self.columns))
+        for name in key, place:
+            if (found := self.find(name)) is not None:
+                return found
+        if (
+            is_integer(place)
+            and -(end := self.index or self.width) <= place < self.width
+        ):
+            return int(place + end * (place < 0))
         raise self.error(
             f"{option}={brief(key)}: there is no such column. {self.opening()} Give a "
             "column's name, or its position from 0."
@@ -143,80 +148,38 @@ class Table:
 
     def find(self, name: Any) -> int | None:
         """Return the position of the column of this name, whatever its case."""
-        heads = [column.name for column in self.columns]
-        found = [at for at, head in enumerate(heads) if head == name]
+        found = [at for at, head in enumerate(self.names or ()) if head == name]
         if not found and isinstance(name, str):
-            folded = [str(head).casefold().lstrip("#") for head in heads]
-            wanted = name.casefold().lstrip("#")
-            found = [at for at, head in enumerate(folded) if head == wanted]
+            heads = map(folded, self.names or ())
+            found = [at for at, head in enumerate(heads) if head == folded(name)]
         if len(found) > 1:
             raise self.error(
                 f"the columns {found} are all called {name!r}. Give the position of one."
             )
         return found[0] if found else None
 
-    def title(self, place: int) -> Any:
-        """Return what names a column in the options: its name, or else its position."""
-        names = [column.name for column in self.columns]
-        own = self.named and names[place] != "" and names.count(names[place]) == 1
-        return names[place] if own else place
+    def titles(self, places: Sequence[int]) -> list[Any]:
+        """Return what names some columns in the options: a name, or else a position."""
+        if not self.names:
+            return list(places)
+        counts = Counter(self.heads) + Counter([""])
+        return [self.heads[at] if counts[self.heads[at]] == 1 else at for at in places]
 
-    def row(self, number: int, places: Sequence[int] | None = None) -> list[Any]:
-        """Return the cells of one row, in all columns or in those at `places`."""
-        columns = self.columns if places is None else [self.columns[p] for p in places]
-        return [
-            column.cell(place)
-            for column in columns
-            for place in range(*np.searchsorted(column.owners, [number, number + 1]))
-        ]
+    def where(self, row: int) -> Where:
+        """Name the place of a row."""
+        return int(self.lines[row]) if self.spelled else f"row {self.lines[row]}"
 
-    def advice(self, **options: Any) -> str:
-        """Spell how the user passes these options."""
-        listed = ", ".join(f"{key}={value!r}" for key, value in options.items())
-        return f"from_table(X, {listed})"
-
-    def located(self, message: str, row: int | None) -> str:
-        """Say where in the table `message` applies."""
-        return f"{'The table' if row is None else f'Row {row} of the table'}: {message}"
-
-    def error(self, message: str, row: int | None = None) -> InvalidInputError:
+    def error(self, message: str, row: Any = None) -> InvalidInputError:
         """Return an error that names the place."""
-        return InvalidInputError(self.located(message, row))
-
-    def warn(self, message: str, row: int | None = None) -> None:
-        """Give a warning that names the place."""
-        warn(self.located(message, row))
+        return self.origin.error(message, None if row is None else self.where(row))
 
     def opening(self) -> str:
         """Show how the table begins."""
         if self.named:
-            return f"Its columns are {brief([column.name for column in self.columns])}."
+            return f"Its columns are {brief(self.heads)}."
         return f"Its first row is {brief(self.row(0))}."
 
 
-def encode_text(arrays: Sequence[Any]) -> tuple[Array, Array]:
-    """Return the sorted labels of some Arrow arrays of text, and their codes end to end."""
-    import pyarrow as pa
-    import pyarrow.compute as pc
-
-    chunks = [part for each in arrays for part in getattr(each, "chunks", [each])]
-    if len({chunk.type for chunk in chunks}) > 1:
-        chunks = [chunk.cast(pa.large_string()) for chunk in chunks]
-    encoded = pc.dictionary_encode(pa.chunked_array(chunks))
-    distinct = encoded.chunks[-1].dictionary
-    order = pc.sort_indices(distinct)  # UTF-8 sorts as Python's strings do
-    code = np.empty(len(order), np.int32)
-    code[order.to_numpy()] = np.arange(len(order), dtype=np.int32)
-    codes = np.concatenate([code[part.indices.to_numpy()] for part in encoded.chunks])
-    return distinct.take(order).to_numpy(zero_copy_only=False), codes
-
-
-def _encode_alone(column: Column) -> tuple[list[Any], Array]:
-    cells = column.cells if column.integers is None else column.integers
-    if not isinstance(cells, np.ndarray):
-        labels, codes = encode_text([cells])
-    elif cells.dtype == object:
-        labels, codes = encode_rows([cells], arbitrary=column.lists)
-    else:
-        labels, codes = np.unique(cells, return_inverse=True)
-    return plain_list(labels), codes
+def folded(name: Any) -> str:
+    """Return what two spellings of one column's name have in common."""
+    return str(name).casefold().lstrip("#")

@@ -76,14 +76,24 @@ def read_atomlist(source: Source, options: Options) -> Records:
     if misfits and all(data.get("rank", 2) == 2 for data in records.attributes):
         rank, size, line = misfits[0]
         raise source.error(
-            f"a cell of rank {rank} on {size} nodes is no simplex. Export a "
-            "SimplicialComplex, or rename the attribute 'rank'.",
+            f"a cell of rank {rank} on {size} nodes is no simplex. Pass toponetx.load_from_atomlist"
+            "(path, 'cell') to as_complex, or rename the attribute 'rank'.",
             line,
         )
     if not ours and (torn := next(filter(_TORN.fullmatch, records.ids()), None)):
         raise source.error(
             f"{brief(torn)} is part of a label that holds spaces. Write the graph with "
             "another delimiter, such as a tab."
+        )
+    if (
+        not ours
+        and options.format is None
+        and any(len(row) > 3 for row in records.rows)
+    ):
+        source.warn(
+            "its longer lines were read as simplices, and an atomlist does not say if they are "
+            "polygons. If so, pass toponetx.load_from_atomlist(path, 'cell') to as_complex. "
+            "Pass format='atomlist' to confirm."
         )
     if isinstance(ours.get("rows"), int):
         check_count(source, len(records.rows), ours["rows"], 1)

@@ -8,10 +8,11 @@ from tnx_crosswalk._utils.types import Array
 from tnx_crosswalk.classes.labels import encode_integers, number_labels
 from tnx_crosswalk.classes.ragged import Rows
 from tnx_crosswalk.exceptions import InvalidInputError
-from tnx_crosswalk.readwrite.records import Options, as_integer, check_weight_name
+from tnx_crosswalk.readwrite.records import Options
 from tnx_crosswalk.readwrite.source import Source, plain_name
-from tnx_crosswalk.readwrite.text.cells import split_cells
-from tnx_crosswalk.readwrite.text.columns import integers_of
+from tnx_crosswalk.readwrite.text.splitting import split_cells
+from tnx_crosswalk.tables.matrices import takes_weights
+from tnx_crosswalk.tables.spelling import as_integer
 
 _PART = re.compile(r"(.*?)(nverts|simplices)\.txt", re.I)
 
@@ -44,7 +45,7 @@ def read_benson(source: Source, options: Options) -> Rows:
         raise source.error(
             "this is no NAME-nverts.txt or NAME-simplices.txt. Name one."
         )
-    check_weight_name(source, options, False)
+    takes_weights(source, options, False)
 
     def part(name: str, remedy: str) -> Source:
         if (found := _named(source, f"{match[1]}{name}.txt")) is None:
@@ -64,6 +65,14 @@ def read_benson(source: Source, options: Options) -> Rows:
             f"it has {len(ids):,} ids, but the sizes in {size_file.path.name} sum to "
             f"{total:,}. One is cut short or from another data set: fetch both again."
         )
+    used = {"nverts.txt", "simplices.txt", "node-labels.txt" * options.node_names}
+    others = [
+        file for file in source.beside() if file.name.name.startswith(match[1] or "/")
+    ]
+    if names_left := [
+        f.path.name for f in others if f.name.name[len(match[1]) :] not in used
+    ]:
+        source.note(f"the files {names_left} beside it were not read.")
     labels, codes = encode_integers(ids)
     if options.node_names:
         names = _names(
@@ -82,7 +91,7 @@ def _named(source: Source, name: str) -> Source | None:
 
 def _integers(source: Source) -> Array:
     cells = split_cells(source, Options())
-    values = integers_of(source, cells, "one integer")
+    values = cells.counts("one integer")
     if len(values) > len(cells):
         line = int(cells.lines[cells.sizes.argmax()])
         raise source.error("this is not one integer. Correct the line.", line)

@@ -5,10 +5,10 @@ from dataclasses import replace
 
 from tnx_crosswalk._utils.checks import brief
 from tnx_crosswalk.classes.ragged import Rows
-from tnx_crosswalk.readwrite.formats.delimited import read_cells
 from tnx_crosswalk.readwrite.records import Options
 from tnx_crosswalk.readwrite.source import Source
 from tnx_crosswalk.readwrite.text.cells import Cells
+from tnx_crosswalk.tables.reading import read_table
 
 _TOKEN = re.compile(
     r"""'([^'\n]*)'|"([^"\n]*)"|([(\[{])|([)\]}])|(\n)|(?<!\S)#[^\n]*|([^\s,;()\[\]{}]+)"""
@@ -21,7 +21,7 @@ _PARTNER = dict(zip(")]}", "([{", strict=True))
 def read_brackets(source: Source, options: Options) -> Rows:
     """Take each innermost pair of brackets for a row."""
     rows: list[list[str]] = []
-    lines, line, opened = [], 1, []
+    lines, line, opened, title = [], 1, [], 0
     row: list[str] | None = None
     text = _NAME.sub("", _NUMPY_SCALAR.sub(r"\1", source.text))
     for token in _TOKEN.finditer(text):
@@ -42,7 +42,7 @@ def read_brackets(source: Source, options: Options) -> Rows:
         elif label is not None and row is not None:
             row.append(label)
         elif label is not None and not rows and not opened:
-            source.report.skipped[:] = [f"the title, to line {line}"]
+            title = line
         elif opening or closing or label is not None:
             raise source.error(
                 f"{brief(token[0])} does not belong to a flat list in brackets. Correct the "
@@ -53,5 +53,6 @@ def read_brackets(source: Source, options: Options) -> Rows:
         raise source.error(
             "a bracket is not closed, so the file is cut short. Close it.", line
         )
-    options = replace(options, header=0)
-    return read_cells(source, Cells.of_rows(rows, lines), options)
+    if title:
+        source.skip(f"the title, to line {title}")
+    return read_table(Cells.of_rows(source, rows, lines), replace(options, header=0))

@@ -4,14 +4,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from tnx_crosswalk._utils.arrays import ranges
 from tnx_crosswalk.classes.labels import encode_integers
 from tnx_crosswalk.classes.ragged import Rows
-from tnx_crosswalk.readwrite.records import Options, check_count, check_weight_name
+from tnx_crosswalk.readwrite.records import Options
 from tnx_crosswalk.readwrite.source import Source
-from tnx_crosswalk.readwrite.text.cells import Cells, split_cells
-from tnx_crosswalk.readwrite.text.columns import integers_of
-from tnx_crosswalk.readwrite.text.counted import counts_of
+from tnx_crosswalk.readwrite.text.counts import check_length, counts_of
+from tnx_crosswalk.readwrite.text.splitting import split_cells
+from tnx_crosswalk.tables.matrices import takes_weights
 
 _CORNERS = {3: 3, 4: 4, 6: 3, 10: 4}  # of an element of so many nodes
 
@@ -25,11 +24,10 @@ def read_hmetis(source: Source, options: Options) -> Rows:
             f"its code is {code}, not 0, 1, 10 or 11. Correct the counts."
         )
     options.limits.check(nodes)
-    _check_length(source, cells, nets + nodes * (code >= 10))
+    check_length(source, cells, nets + nodes * (code >= 10))
     cells, weighted = cells.only(np.arange(nets)), code % 10
-    ids = integers_of(source, cells, "a node's number")
-    owner = cells.column(0, True)[1]
-    assert owner is not None
+    ids = cells.counts("a node's number")
+    owner = cells.rest(0).owners
     is_weight = (np.diff(owner, prepend=-1) > 0) & bool(weighted)
     if (outside := ~is_weight & ((ids < 1) | (ids > nodes))).any():
         raise source.error(
@@ -39,8 +37,8 @@ def read_hmetis(source: Source, options: Options) -> Rows:
     sizes = np.bincount(owner[~is_weight], minlength=nets)
     rows = Rows(np.arange(1, nodes + 1), (ids[~is_weight] - 1).astype(np.int32), sizes)
     if code >= 10:
-        source.report.ignored.append("the weights of the nodes")
-    if not check_weight_name(source, options, bool(weighted)):
+        source.ignore("the weights of the nodes")
+    if not takes_weights(source, options, bool(weighted)):
         return rows
     if not (weights := ids[is_weight]).all():
         line = int(cells.lines[weights.argmin()])
@@ -56,25 +54,15 @@ def read_elements(source: Source, options: Options) -> Rows:
         raise source.error(
             f"an element has {width} nodes, not 3, 4, 6 or 10. Correct it."
         )
-    _check_length(source, cells, count)
-    check_weight_name(source, options, False)
+    check_length(source, cells, count)
+    takes_weights(source, options, False)
     corners = _CORNERS[width]
     sizes = np.full(count, corners)
     if not (short := cells.sizes <= width).any():
-        values = cells.values.take(ranges(cells.starts[:-1] + 1, sizes))
-        ids = integers_of(source, Cells(values, sizes, cells.lines), "a node's number")
+        ids = cells.part(1, sizes).counts("a node's number")
         if len(ids) == count * corners:
             return Rows.of_array(*encode_integers(ids.reshape(count, corners)))
     raise source.error(
         f"an element has fewer than {width} nodes, so it is cut short. Complete it.",
         int(cells.lines[short.argmax()]) if short.any() else None,
     )
-
-
-def _check_length(source: Source, cells: Cells, declared: int) -> None:
-    check_count(source, len(cells), declared, 0)
-    if len(cells) > declared:
-        raise source.error(
-            f"it declares {declared:,} rows, and has more. Correct the count.",
-            int(cells.lines[declared]),
-        )

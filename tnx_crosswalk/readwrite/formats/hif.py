@@ -11,9 +11,9 @@ from tnx_crosswalk.readwrite.records import (
     Options,
     Records,
     check_version,
-    warn_directed,
 )
 from tnx_crosswalk.readwrite.source import Source
+from tnx_crosswalk.tables.matrices import DIRECTED
 
 TOP_KEYS = {"network-type", "metadata", "nodes", "edges", "incidences"}
 _NETWORK_TYPES = ("undirected", "directed", "asc")
@@ -47,13 +47,17 @@ def from_hif(source: Source, document: Any, options: Options) -> Records:
     if kind == "directed" or any(
         "direction" in each for each in document["incidences"]
     ):
-        warn_directed(source)
+        source.warn(DIRECTED)
 
+    if any("weight" in each or each.get("attrs") for each in document["incidences"]):
+        source.ignore("the weights and attributes of single memberships")
     members: dict[Any, list[Any]] = {}
     for incidence in document["incidences"]:
         members.setdefault(incidence["edge"], []).append(incidence["node"])
     edges = _attributes(document["edges"], "edge")
     attributes = [edges.get(edge, {}) for edge in members]
+    if empty := len(edges.keys() - members):
+        source.skip(f"{empty:,} edge(s) without nodes")
     return Records(
         list(members.values()),
         attributes,

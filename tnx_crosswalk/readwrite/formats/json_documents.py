@@ -5,39 +5,31 @@ from typing import Any
 import networkx as nx
 
 from tnx_crosswalk._utils.checks import brief
-from tnx_crosswalk.adapters.containers import rows_of
-from tnx_crosswalk.classes.ragged import Rows
-from tnx_crosswalk.exceptions import InvalidInputError
 from tnx_crosswalk.readwrite.formats import hif
 from tnx_crosswalk.readwrite.records import (
     Options,
     Records,
-    as_integer,
-    check_weight_name,
     graph_records,
     networkx_records,
-    warn_directed,
 )
 from tnx_crosswalk.readwrite.source import Source
-from tnx_crosswalk.readwrite.tabular import rows_of_frame
-from tnx_crosswalk.tables.frames import is_table
-from tnx_crosswalk.tables.names import are_a_header
+from tnx_crosswalk.tables.matrices import DIRECTED
+from tnx_crosswalk.tables.spelling import distinct_integers
+from tnx_crosswalk.tables.vocabulary import are_a_header
 
 
-def read_json(source: Source, options: Options) -> Records | Rows:
+def read_json(source: Source, options: Options) -> Any:
     """Read the kind that ``options.format`` names, or else the one that the keys show."""
     document = source.json()
     kind = _kind(document) if options.format in (None, "json") else options.format
     source.report.format = kind
     with source.parsing(f"JSON, as {kind},"):
-        return _READERS[kind](source, document, options)  # type: ignore[no-any-return]
+        return _READERS[kind](source, document, options)
 
 
-def read_json_lines(source: Source, options: Options) -> Rows:
+def read_json_lines(source: Source, options: Options) -> Any:
     """Read one record per line."""
-    records = [source.json(text, line) for line, text in source.lines()]
-    with source.parsing("JSON"):
-        return rows_of_frame(source, records, options)
+    return [source.json(text, line) for line, text in source.lines()]
 
 
 def _kind(document: Any) -> str:
@@ -97,7 +89,7 @@ def _node_link(source: Source, document: Any, options: Options) -> Records:
             )
         ids, key = list(range(len(listed))), ""
     if document.get("directed"):
-        warn_directed(source)
+        source.warn(DIRECTED)
     label = (
         None
         if key
@@ -109,7 +101,7 @@ def _node_link(source: Source, document: Any, options: Options) -> Records:
         for link in links
     ]
     return graph_records(
-        nodes, list(zip(pairs, data, strict=True)), options, label, typed=True
+        source, nodes, list(zip(pairs, data, strict=True)), options, label, typed=True
     )
 
 
@@ -124,7 +116,7 @@ def _hypergraphx(source: Source, document: Any, options: Options) -> Records:
     records = Records()
     kind = document[0].get("hypergraph_type", "Hypergraph")
     if kind == "DirectedHypergraph":
-        warn_directed(source)
+        source.warn(DIRECTED)
     elif kind != "Hypergraph":
         source.warn(f"this is a {kind}, whose times or layers were merged.")
     for record in document:
@@ -145,36 +137,22 @@ def _hypergraphx(source: Source, document: Any, options: Options) -> Records:
     return records
 
 
-def _plain(source: Source, document: Any, options: Options) -> Rows:
+def _plain(source: Source, document: Any, options: Options) -> Any:
     """Read lists of rows, names with their members, and the tables that pandas writes."""
     document = _from_pandas(document) if isinstance(document, dict) else document
-    if (
-        is_table(document)
-        or options.chooses_columns
-        or options.weight not in (None, "count")
-    ):
-        return rows_of_frame(source, document, options)
-    check_weight_name(source, options, False)
     if isinstance(document, dict):
         if "children" in document:
             raise source.error(
                 "this is a tree in networkx's nested JSON, which is not read. Load it with "
                 "networkx.tree_graph, and pass the undirected graph to as_complex."
             )
-        ids = list(map(as_integer, document))  # a key is text, even where nodes are not
-        members = [
-            v for row in document.values() if isinstance(row, list) for v in row[:1]
-        ]
-        if (
-            None not in ids
-            and len(set(ids)) == len(ids)
-            and not any(isinstance(v, str) for v in members)
-        ):
-            document = dict(zip(ids, document.values(), strict=True))
-    try:
-        return rows_of(document)
-    except InvalidInputError as error:
-        raise source.error(f"with X = json.load(file): {error}") from None
+        # A key is text, even where the nodes are not.
+        rows = [row for row in document.values() if isinstance(row, list)]
+        if not any(isinstance(v, str) for row in rows for v in row[:1]):
+            return dict(
+                zip(distinct_integers(list(document)), document.values(), strict=True)
+            )
+    return document
 
 
 def _from_pandas(document: dict[str, Any]) -> Any:

@@ -9,11 +9,11 @@ import pyarrow as pa
 from tnx_crosswalk._utils.arrays import opens_run
 from tnx_crosswalk._utils.types import Array
 from tnx_crosswalk.classes import faces
-from tnx_crosswalk.readwrite.records import Options, check_count, warn_directed
+from tnx_crosswalk.readwrite.records import Options, check_count
 from tnx_crosswalk.readwrite.source import Source
 from tnx_crosswalk.readwrite.text.cells import Cells
-from tnx_crosswalk.readwrite.text.columns import to_numbers
-from tnx_crosswalk.tables.table import encode_text
+from tnx_crosswalk.tables.columns import encode_text
+from tnx_crosswalk.tables.matrices import DIRECTED
 
 _KIND = re.compile(r"%\s*(sym|asym|bip)[\s,;]+(\w+)")
 _COUNT = re.compile(r"%\s*(\d{1,18})[\s,;]+\d+[\s,;]+\d+")
@@ -45,9 +45,9 @@ class Declaration:
             )
         whole = cells.sizes.min() > 1
         if self.kind == "asym" or (self.snap_directed and whole and _is_one_way(cells)):
-            warn_directed(source)
+            source.warn(DIRECTED)
         if self.weights == "dynamic" and whole:
-            source.report.skipped.append("the edges that were removed again")
+            source.skip("the edges that were removed again")
             cells = self._final_edges(cells)
         if repeated and whole and options.weight == "count" and options.group is None:
             counts = pa.array(_column(cells, 2, 1)).cast(pa.string())
@@ -69,10 +69,10 @@ class Declaration:
         return cells.only(np.sort(latest[_column(cells, 2, 1)[latest] > 0]))
 
 
-def declaration(cells: Cells) -> Declaration | None:
+def declaration(comments: list[tuple[int, str]]) -> Declaration | None:
     """Return what the first comments declare, if anything."""
     found = Declaration()
-    for line, comment in cells.comments[:20]:
+    for line, comment in comments[:20]:
         if kind := _KIND.match(comment):
             found.kind, found.weights = kind.groups()
         elif count := _SNAP_COUNT.match(comment) or (
@@ -85,12 +85,7 @@ def declaration(cells: Cells) -> Declaration | None:
 
 
 def _column(cells: Cells, place: int, default: float) -> Array:
-    texts, rows = cells.column(place)
-    values = np.full(len(cells), float(default))
-    values[slice(None) if rows is None else rows] = np.nan_to_num(
-        to_numbers(texts), nan=default
-    )
-    return values
+    return np.nan_to_num(cells.numbers(place), nan=default)
 
 
 def _ends(cells: Cells) -> list[Array]:

@@ -11,10 +11,10 @@ import scipy.io
 from tnx_crosswalk.classes.ragged import Rows
 from tnx_crosswalk.readwrite.records import Options, check_count
 from tnx_crosswalk.readwrite.source import Source
-from tnx_crosswalk.readwrite.tabular import rows_of_matrix
-from tnx_crosswalk.readwrite.text.cells import Cells, split_cells
-from tnx_crosswalk.readwrite.text.columns import to_numbers
-from tnx_crosswalk.readwrite.text.counted import counts_of
+from tnx_crosswalk.readwrite.text.cells import Cells
+from tnx_crosswalk.readwrite.text.counts import counts_of
+from tnx_crosswalk.readwrite.text.splitting import split_cells
+from tnx_crosswalk.tables.matrices import matrix_rows
 
 _SYMMETRIES = ("skew-symmetric", "symmetric", "hermitian", "general")
 
@@ -42,7 +42,7 @@ def read_matrix_market(source: Source, options: Options) -> Rows:
             "them, or pass format='edgelist' if the first line is an edge."
         )
     if count == 0:
-        return rows_of_matrix(source, scipy.sparse.coo_array((height, width)), options)
+        return matrix_rows(source, scipy.sparse.coo_array((height, width)), options)
     pattern = not dense and ("pattern" in words or len(cells.rows(1)[0]) == 2)
     field = "pattern" if pattern else "complex" if parts == 2 else "real"
     head = (
@@ -56,16 +56,14 @@ def read_matrix_market(source: Source, options: Options) -> Rows:
         )
     if not banner and height == width and not scipy.sparse.triu(matrix, 1).nnz:
         matrix = matrix + matrix.T  # only a symmetric matrix is stored by one half
-    return rows_of_matrix(source, matrix, options)
+    return matrix_rows(source, matrix, options)
 
 
 def _tidied(source: Source, cells: Cells, bounds: list[int]) -> bytes:
     """Spell the entries plainly. Each column holds indices up to its bound, or values."""
     columns = []
     for place, bound in enumerate(bounds):
-        texts, rows = cells.column(place)
-        numbers = np.full(len(cells), np.nan)
-        numbers[slice(None) if rows is None else rows] = to_numbers(texts)
+        numbers = cells.numbers(place)
         valid = ~np.isnan(numbers)
         if bound:
             valid = (numbers >= 1) & (numbers <= bound) & (numbers % 1 == 0)

@@ -10,11 +10,14 @@ import numpy as np
 from tnx_crosswalk._utils.arrays import ranges
 from tnx_crosswalk._utils.types import Array
 from tnx_crosswalk.classes.ragged import Rows
-from tnx_crosswalk.readwrite.records import Options, check_count, check_weight_name
+from tnx_crosswalk.readwrite.formats import mesh_texts
+from tnx_crosswalk.readwrite.records import Options, check_count
 from tnx_crosswalk.readwrite.source import Source
-from tnx_crosswalk.readwrite.text.cells import Cells, split_cells
-from tnx_crosswalk.readwrite.text.columns import integers_of, to_numbers
-from tnx_crosswalk.readwrite.text.counted import counts_of
+from tnx_crosswalk.readwrite.text.cells import Cells
+from tnx_crosswalk.readwrite.text.counts import counts_of
+from tnx_crosswalk.readwrite.text.splitting import split_cells
+from tnx_crosswalk.tables.matrices import takes_weights
+from tnx_crosswalk.tables.spelling import to_numbers
 
 #: The corners of a cell of meshio's, which come before any nodes of higher order.
 _CORNERS = {
@@ -36,9 +39,15 @@ def read_off(source: Source, options: Options) -> Rows:
     )
     if keyword is not None:
         words = re.sub(r"^\w*?OFF", "", " ".join(top[keyword])).split()
+        any_dimension = re.match(r"\w*nOFF", top[keyword][0])
         cells = cells.after(keyword + 1)
+        if any_dimension and not words:
+            words, cells = cells.row(0), cells.after(1)
+        words = words[bool(any_dimension) :]
     if keyword is not None and words:  # the counts share the keyword's line
-        counts, _ = counts_of(source, Cells.of_rows([words], [1]), options, 2, 3)
+        counts, _ = counts_of(
+            source, Cells.of_rows(source, [words], [1]), options, 2, 3
+        )
     else:
         counts, cells = counts_of(source, cells, options, 2, 3)
     points, count = counts[:2]
@@ -49,10 +58,7 @@ def read_off(source: Source, options: Options) -> Rows:
         line = int(cells.lines[whole.argmin()])
         raise source.error("this face is cut short or malformed. Correct it.", line)
     sizes = sizes.astype(np.int64)
-    corners = Cells(
-        cells.values.take(ranges(cells.starts[:-1] + 1, sizes)), sizes, cells.lines
-    )
-    ids = integers_of(source, corners, "the number of a vertex")
+    ids = cells.part(1, sizes).counts("the number of a vertex")
     return mesh_rows(source, options, points, ids, sizes)
 
 
@@ -60,21 +66,27 @@ def read_with_meshio(source: Source, options: Options) -> Rows:
     """Read the format that the report names. A tetrahedron is a 3-simplex."""
     meshio, kind = source.needs("meshio"), source.report.format
     source.require_room(40 * len(source.data))
-    data = _checked_content(source, kind)
+    data = _checked_content(source, options, kind)
+    suffix = {"gmsh": "msh", "medit": "meshb" if b"\0" in data else "mesh"}.get(
+        kind, kind
+    )
     with tempfile.TemporaryDirectory() as folder, source.parsing("mesh"):
-        (path := Path(folder, f"mesh.{'msh' if kind == 'gmsh' else kind}")).write_bytes(
-            data
-        )
+        (path := Path(folder, f"mesh.{suffix}")).write_bytes(data)
         with np.errstate(all="ignore"):
             mesh = getattr(meshio, kind).read(str(path))
+    declared = re.findall(
+        rb'NumberOfCells="(\d+)|\nCELL_TYPES +(\d+)', data if "vt" in kind else b""
+    )
+    if (lost := sum(int(a or b) for a, b in declared) - sum(map(len, mesh.cells))) > 0:
+        raise source.error(
+            f"{lost:,} of its cells are strips, or lie in further pieces, which are not read. "
+            "Merge the pieces and triangulate them, as ParaView does, and export that."
+        )
     blocks, solid, spare = [], [], [np.empty(0, int)]
     for block in mesh.cells:
         shape = re.sub(r"\d+$", "", block.type)
         if shape not in _CORNERS:
-            raise source.error(
-                f"it has cells of the type {block.type!r}, which are no simplices. Export "
-                "the mesh with tetrahedra or triangles."
-            )
+            raise mesh_texts.no_simplices(source, block.type)
         table = np.asarray(block.data, np.int64).reshape(
             len(block.data), -1 if len(block.data) else 0
         )
@@ -88,11 +100,22 @@ def read_with_meshio(source: Source, options: Options) -> Rows:
     return Rows(kept, kept.searchsorted(rows.codes).astype(np.int32), rows.sizes)
 
 
-def _checked_content(source: Source, kind: str) -> bytes:
+def _checked_content(source: Source, options: Options, kind: str) -> bytes:
     """Refuse a cut that meshio would overlook, and hand text over as plain UTF-8."""
     data = source.data
-    if kind == "stl" and is_binary_stl(source):
+    if (kind == "stl" and is_binary_stl(source)) or (
+        kind == "medit" and "\0" in source.head
+    ):
         return data
+    if kind in ("medit", "abaqus"):
+        plain = mesh_texts.plain_medit if kind == "medit" else mesh_texts.plain_abaqus
+        return plain(source, options).encode()
+    other = r'DATASET\s+(POLYDATA)|<VTKFile[^>]* type="((?!Unstructured)\w+)'
+    if found := re.search(other, source.head[:999]):
+        raise source.error(
+            f"this is VTK's {found[1] or found[2]}, which is not read. Save it as an "
+            "unstructured grid, or as PLY, with ParaView or PyVista."
+        )
     textual = kind == "stl" or re.search(
         r"(?m)^(ASCII|[\d.]+ 0 8)\s*$", source.head[:500]
     )
@@ -120,16 +143,18 @@ def mesh_rows(
     corners: Array,
     sizes: Array,
     solid: Array | bool = False,
+    placed: bool = True,
 ) -> Rows:
     """Return the cells as rows. One of four or more corners is a polygon, unless `solid`."""
-    check_weight_name(source, options, False)
+    takes_weights(source, options, False)
     options.limits.check(points)
     if len(corners) != sizes.sum() or ((corners < 0) | (corners >= points)).any():
         raise source.error(
             f"a cell names a vertex that is not among the {points:,}, so the mesh is cut "
             "short or damaged. Export it again."
         )
-    source.report.ignored.append("the coordinates")
+    if placed:
+        source.ignore("the coordinates")
     polygon, starts = (sizes > 3) & np.logical_not(solid), np.cumsum(sizes) - sizes
     if polygon.any():
         source.warn("polygons are cut into triangles around their first corner.")

@@ -10,14 +10,9 @@ from typing import Any
 
 from tnx_crosswalk._utils.checks import brief
 from tnx_crosswalk._utils.spreadsheets import as_text_cell
-from tnx_crosswalk.readwrite.records import (
-    VERSION,
-    Options,
-    Records,
-    as_number,
-    check_version,
-)
+from tnx_crosswalk.readwrite.records import VERSION, Options, Records, check_version
 from tnx_crosswalk.readwrite.source import Source
+from tnx_crosswalk.tables.spelling import as_number
 
 _OPENING, _END = "# tnx-crosswalk rows", "# end"
 _DELIMITERS = {"space": " ", "comma": ",", "tab": "\t"}

@@ -5,13 +5,18 @@ from dataclasses import replace
 
 import numpy as np
 
+from tnx_crosswalk._utils.arrays import offsets_of
 from tnx_crosswalk._utils.checks import brief
 from tnx_crosswalk.classes.ragged import Rows
-from tnx_crosswalk.readwrite.records import Options, check_weight_name
+from tnx_crosswalk.readwrite.records import Options
 from tnx_crosswalk.readwrite.source import Source
-from tnx_crosswalk.readwrite.text.cells import Cells, matches, split_cells
-from tnx_crosswalk.readwrite.text.columns import TextColumn, TextTable
-from tnx_crosswalk.readwrite.text.headers import take_header
+from tnx_crosswalk.readwrite.text.cells import Cells
+from tnx_crosswalk.readwrite.text.splitting import split_cells
+from tnx_crosswalk.tables.columns import rows_of
+from tnx_crosswalk.tables.headers import find_header
+from tnx_crosswalk.tables.ids import typed_ids
+from tnx_crosswalk.tables.matrices import takes_weights
+from tnx_crosswalk.tables.spelling import matches
 
 
 def read_adjlist(source: Source, options: Options) -> Rows:
@@ -22,7 +27,7 @@ def read_adjlist(source: Source, options: Options) -> Rows:
             "this is networkx's multiline adjacency list, which is not read. Load it with "
             "networkx.read_multiline_adjlist, and pass the graph to as_complex."
         )
-    return _stars(source, cells, options, 1)
+    return _stars(cells, options, 1)
 
 
 def read_sif(source: Source, options: Options) -> Rows:
@@ -33,25 +38,19 @@ def read_sif(source: Source, options: Options) -> Rows:
     ):
         options = replace(options, delimiter=" ")  # a comma may be part of a name
     cells = _cells(source, options)
-    _check_reach(source, cells, 1, "a node, a relation and at least one target")
-    source.report.ignored.append("the relations")
-    return _stars(source, cells, options, 2)
+    _check_reach(cells, 1, "a node, a relation and at least one target")
+    source.ignore("the relations")
+    return _stars(cells, options, 2)
 
 
 def read_gmt(source: Source, options: Options) -> Rows:
     """Read a name, a description and the members of a set per line."""
     cells = _cells(source, _by_tabs(source, options))
-    members = TextColumn("members", *cells.column(2, True), True)
-    if len(cells) and not len(members.cells):
-        _check_reach(
-            source, cells, 0, "a name, a description and members, divided by tabs"
-        )
-    source.report.ignored.append("the names and descriptions")
-    table = TextTable(
-        [members], len(cells), False, source, cells.lines, options.text_ids
-    )
-    labels, (codes,) = table.encode([members], ids=False)
-    return Rows(labels, codes, np.bincount(members.owners, minlength=len(cells)))
+    rows = rows_of([cells.rest(2)], len(cells), not options.text_ids)
+    if len(cells) and not len(rows.codes):
+        _check_reach(cells, 0, "a name, a description and members, divided by tabs")
+    source.ignore("the names and descriptions")
+    return _typed(cells, rows, options, False)
 
 
 def _by_tabs(source: Source, options: Options) -> Options:
@@ -62,36 +61,41 @@ def _by_tabs(source: Source, options: Options) -> Options:
 
 
 def _cells(source: Source, options: Options) -> Cells:
-    check_weight_name(source, options, False)
+    takes_weights(source, options, False)
     if not len(cells := split_cells(source, options)):
         source.warn("the file holds no rows, so the complex is empty.")
-    return take_header(source, cells, replace(options, format="rows"))[1]
+    count, _, doubt = find_header(cells, options)
+    if doubt:
+        source.warn(*doubt)
+    if count:
+        source.skip(f"the title or header, to line {cells.lines[count - 1]}")
+    return cells.after(count)
 
 
-def _check_reach(source: Source, cells: Cells, place: int, wanted: str) -> None:
+def _check_reach(cells: Cells, place: int, wanted: str) -> None:
     """Refuse a line that has a cell at `place`, but none from the third on."""
-    lacking = np.zeros(len(cells), bool)
-    rows = cells.column(place)[1]
-    lacking[slice(None) if rows is None else rows] = True
-    lacking[cells.column(2, True)[1]] = False
-    if lacking.any():
-        row = int(lacking.argmax())
-        raise source.error(
-            f"{brief(cells.after(row).rows(1)[0])} is not {wanted}. Complete the line, or "
-            "pass format='edgelist' if it is an edge.",
-            int(cells.lines[row]),
+    for row in np.setdiff1d(cells.column(place).owners, cells.rest(2).owners)[:1]:
+        raise cells.error(
+            f"{brief(cells.row(row))} is not {wanted}. Complete the line, or pass "
+            "format='edgelist' if it is an edge.",
+            row,
         )
 
 
-def _stars(source: Source, cells: Cells, options: Options, start: int) -> Rows:
+def _stars(cells: Cells, options: Options, start: int) -> Rows:
     """Link the first cell of each line to those from `start` on."""
-    centre = TextColumn("node", *cells.column(0))
-    others = TextColumn("neighbours", *cells.column(start, True), True)
-    table = TextTable(
-        [centre, others], len(cells), False, source, cells.lines, options.text_ids
-    )
-    if centre.rows is not None:
-        row = int(np.setdiff1d(np.arange(len(cells)), centre.rows)[0])
-        raise table.error("the line does not start with a node. Correct it.", row)
-    labels, (u, v) = table.encode([centre, others], ids=start == 1)
-    return Rows.of_array(labels, np.column_stack([u[others.owners], v]))
+    centre = cells.column(0)
+    for row in np.setdiff1d(np.arange(len(cells)), centre.owners)[:1]:
+        raise cells.error("the line does not start with a node. Correct it.", row)
+    rows = rows_of([centre, cells.rest(start)], len(cells), not options.text_ids)
+    rows = _typed(cells, rows, options, start == 1)
+    firsts = offsets_of(rows.sizes)[:-1]
+    ends = rows.codes[firsts].repeat(rows.sizes - 1), np.delete(rows.codes, firsts)
+    return Rows.of_array(rows.labels, np.column_stack(ends))
+
+
+def _typed(cells: Cells, rows: Rows, options: Options, strict: bool) -> Rows:
+    rows, doubt = (rows, None) if options.text_ids else typed_ids(cells, rows, strict)
+    if doubt:
+        cells.origin.warn(*doubt)
+    return rows

@@ -42,6 +42,7 @@ def read_obj(source: Source, options: Options) -> Records:
         source.warn(
             "polygons are cut into triangles around their first corner.", polygon
         )
+    source.ignore("the coordinates")
     records.nodes = {vertex: {} for vertex in range(1, count + 1)}
     return records
 

@@ -1,27 +1,30 @@
-"""Pajek's networks. networkx's parser knows neither two modes nor lists of neighbours."""
+"""Pajek's networks and projects. networkx knows neither two modes nor lists of neighbours."""
 
 import re
 from typing import Any
 
 from tnx_crosswalk._utils.checks import brief
-from tnx_crosswalk.readwrite.records import (
-    Options,
-    Records,
-    as_integer,
-    as_number,
-    graph_records,
-    warn_directed,
-)
+from tnx_crosswalk.readwrite.records import Options, Records, graph_records
 from tnx_crosswalk.readwrite.source import Source
+from tnx_crosswalk.tables.matrices import DIRECTED
+from tnx_crosswalk.tables.spelling import as_integer, as_number
 
 _WORD = re.compile(r'"([^"]*)"|([^\s;,"]+(?:,\d+(?![\d,]*[,"]))?)')
 _LINKS = ("arcs", "edges", "arcslist", "edgeslist", "matrix")
+_OTHERS = ("partition", "vector", "permutation", "cluster", "hierarchy")
+_SPACED = re.compile(r'"([^"]*)"|(\S+)')
 Line = tuple[int, list[str]]
+Section = tuple[str, Line, list[Line]]
 
 
 def read_pajek(source: Source, options: Options) -> Records:
     """Read one network. Nodes go by their labels if each has its own."""
-    sections = _sections(source)
+    networks = _networks(source)
+    sections = (
+        networks[source.pick(list(networks), options.member, "networks")]
+        if networks
+        else []
+    )
     if not sections or sections[0][0] != "vertices":
         raise source.error("it has no line '*Vertices N' before its links. Add one.")
     (_, (line, counts), declared), *sections = sections
@@ -35,6 +38,8 @@ def read_pajek(source: Source, options: Options) -> Records:
             zip(["label"], words[1:], strict=False)
         )
 
+    if any(words[2:] for _, words in declared):
+        source.ignore("the places and looks of the nodes")
     edges, directed = [], False
     for name, (start, _), lines in sections:
         if name not in _LINKS:
@@ -55,7 +60,7 @@ def read_pajek(source: Source, options: Options) -> Records:
                 edge for edge in found if edge[0] < edge[1]
             ]
     if directed:
-        warn_directed(source)
+        source.warn(DIRECTED)
     if split:
         edges = [(min(u, v), max(u, v), weight) for u, v, weight in edges]
         if not options.chooses_columns:
@@ -67,27 +72,39 @@ def read_pajek(source: Source, options: Options) -> Records:
     rows = [
         ((u, v), {} if weight is None else {"weight": weight}) for u, v, weight in edges
     ]
-    return graph_records(nodes, rows, options, "label")
+    return graph_records(source, nodes, rows, options, "label")
 
 
-def _sections(source: Source) -> list[tuple[str, Line, list[Line]]]:
-    """Split the network into its sections, up to any partitions and vectors after it."""
-    sections: list[tuple[str, Line, list[Line]]] = []
+def _networks(source: Source) -> dict[str, list[Section]]:
+    """Split each network into its sections. A project also holds partitions and vectors."""
+    networks: dict[str, list[Section]] = {}
+    sections: list[Section] | None = None
+    title, others = "", []
     for number, text in source.lines():
-        words = [quoted or bare for quoted, bare in _WORD.findall(text)]
+        spaced = re.match(r"\d+ +[^\s,;\d-]", text)  # then a comma is part of the label
+        found = (_SPACED if spaced else _WORD).findall(text)
+        words = [quoted or bare for quoted, bare in found]
         if not words or words[0].startswith(("%", "#")):
             continue
         if not words[0].startswith("*"):
             if sections:
                 sections[-1][2].append((number, words))
             continue
-        name, *rest = " ".join(words)[1:].replace(",", " ").lower().split() or [""]
-        if name in ("partition", "vector", "permutation", "cluster") and sections:
-            source.report.skipped.append(f"partitions and vectors, from line {number}")
-            break
-        if name != "network" or sections:
+        name, *rest = " ".join(words)[1:].replace(",", " ").split() or [""]
+        if (name := name.lower()) == "network" or name in _OTHERS:
+            sections = [] if name == "network" else None
+            title = " ".join(rest)
+            others += [f"{name} {title}".strip()] * (name in _OTHERS)
+            continue
+        if sections is None and not others:
+            sections = []
+        if sections is not None:
+            if not sections:
+                unique = title and title not in networks
+                networks[title if unique else str(len(networks) + 1)] = sections
             sections.append((name, (number, rest), []))
-    return sections
+    source.ignore("the sections", others)
+    return networks
 
 
 def _index(source: Source, word: str, least: int, most: int, line: int) -> int:

@@ -8,14 +8,10 @@ from typing import Any
 from xml.etree.ElementTree import Element, TreeBuilder
 from xml.parsers import expat
 
-from tnx_crosswalk.readwrite.records import (
-    Options,
-    Records,
-    as_number,
-    graph_records,
-    warn_directed,
-)
+from tnx_crosswalk.readwrite.records import Options, Records, graph_records
 from tnx_crosswalk.readwrite.source import MAX_DEPTH, Source
+from tnx_crosswalk.tables.matrices import DIRECTED
+from tnx_crosswalk.tables.spelling import as_number
 
 #: By the id of an attribute: its name, and its default if it has one.
 Keys = dict[str, tuple[str, str | None]]
@@ -51,8 +47,8 @@ def read_graphml(source: Source, options: Options) -> Records:
         ]
     default = str(graph.get("edgedefault") == "directed").lower()
     if any(edge.get("directed", default) == "true" for edge in edges):
-        warn_directed(source)
-    return graph_records(nodes, rows, options)
+        source.warn(DIRECTED)
+    return graph_records(source, nodes, rows, options)
 
 
 def read_gexf(source: Source, options: Options) -> Records:
@@ -79,12 +75,12 @@ def read_gexf(source: Source, options: Options) -> Records:
                 data["weight"] = _value(edge.attrib["weight"])
             rows.append((_ends(edge), data))
     if graph.get("mode") == "dynamic":
-        source.report.ignored.append("the times")
+        source.ignore("the times")
     if any(
         edge.get("type", graph.get("defaultedgetype")) == "directed" for edge in edges
     ):
-        warn_directed(source)
-    return graph_records(nodes, rows, options, "label")
+        source.warn(DIRECTED)
+    return graph_records(source, nodes, rows, options, "label")
 
 
 def _ends(edge: Element) -> tuple[str, ...]:
@@ -114,10 +110,15 @@ def _value(text: str) -> Any:
 
 
 def _only_graph(source: Source, root: Element) -> Element:
-    if len(graphs := list(root.iter("graph"))) != 1:
+    if len(graphs := root.findall("graph")) != 1:
         raise source.error(
-            f"it holds {len(graphs)} graphs, side by side or nested. Save one in a file of "
-            "its own."
+            f"it holds {len(graphs)} graphs. Save one in a file of its own."
+        )
+    if groups := [
+        n.get("id") for n in root.iter("node") if n.find("graph") is not None
+    ]:
+        source.note(
+            f"the nodes {groups[:99]} hold other nodes, and that nesting was ignored."
         )
     return graphs[0]
 

@@ -1,9 +1,10 @@
 """The line of counts with which several formats begin."""
 
 from tnx_crosswalk._utils.checks import brief
-from tnx_crosswalk.readwrite.records import Options, as_integer
+from tnx_crosswalk.readwrite.records import Options, check_count
 from tnx_crosswalk.readwrite.source import Source
 from tnx_crosswalk.readwrite.text.cells import Cells
+from tnx_crosswalk.tables.spelling import as_integer
 
 _MOST_TITLES = 5
 
@@ -28,5 +29,14 @@ def counts_of(
             int(cells.lines[titles]) if top else None,
         )
     if titles:
-        source.report.skipped.append(f"the title, to line {cells.lines[titles - 1]}")
+        source.skip(f"the title, to line {cells.lines[titles - 1]}")
     return sound, cells.after(titles + 1)
+
+
+def check_length(source: Source, cells: Cells, declared: int) -> None:
+    """Refuse more or fewer rows than are declared."""
+    check_count(source, len(cells), declared, 0)
+    if len(cells) > declared:
+        raise cells.error(
+            f"it declares {declared:,} rows, and has more. Correct the count.", declared
+        )

@@ -1,31 +1,26 @@
 """What the names of a table's columns say about them."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 _WORD = re.compile(r"[A-Z]+(?![a-z])|[^\W\d_][^\W\d_A-Z]*|\d+")
 _FILLERS = {"id", "ids", "idx", "node", "vertex", "name", "label"}
 _SOURCES = {"source", "src", "from", "sender", "origin"}
-_TARGETS = {
-    "target",
-    "tgt",
-    "dst",
-    "dest",
-    "destination",
-    "to",
-    "receiver",
-    "recipient",
-}
+_TARGETS = {"target", "tgt", "dst", "dest", "destination", "to"}
+_TARGETS |= {"receiver", "recipient"}
 _NODE = re.compile(
     r"(node|vertex)[ _]?(id)?[ _]?([0-9]+|[a-d])?|id[ _]?[0-9a-d]+", re.I
 )
 _MEMBERS = re.compile(r"nodes|vertices|simplex|members?|id", re.I)
 _WEIGHT = re.compile(r"weights?|count|value|(combined )?score|strength")
+_INDEX = re.compile(r"id|key|index|unnamed 0|index level \d|")  # or no name at all
 _ATTRIBUTE = re.compile(
-    rf"{_WEIGHT.pattern}|time( ?stamp)?|date( ?time)?|ts|year|type|sign|key|index|"
-    r"unnamed 0|index level \d|rating|duration|distance|"  # the last choice is no name at all
+    rf"{_WEIGHT.pattern}|time( ?stamp)?|date( ?time)?|ts|year|type|sign|rating|"
+    rf"duration|distance|{_INDEX.pattern[3:]}"
 )
+_ORDINAL = re.compile(r"first|second|third|fourth|fifth|sixth|last")
 _GROUP = re.compile(
     r"group|(hyper ?)?edge|event|simplex|face|set|team|paper|committee|community|"
     r"cluster|meeting|basket|transaction"
@@ -39,13 +34,15 @@ class _Name(NamedTuple):
     mark: str
 
 
+@lru_cache(1024, typed=True)
 def _words(name: Any) -> list[str]:
     return [word.casefold() for word in _WORD.findall(str(name))]
 
 
+@lru_cache(1024, typed=True)
 def _parsed(name: Any) -> _Name:
     text = re.sub(r"(?i)^(source|target|from|to)(?=node|id$)", r"\1 ", str(name))
-    words = [w for word in _words(text) for w in _unglued(word)]
+    words = _words(re.sub(r"(?i)nodeid", "node id", text))
     for place, word in enumerate(words):
         mark = "source" if word in _SOURCES else "target" if word in _TARGETS else word
         counts = word.isdecimal() or (len(word) == 1 and place == len(words) - 1)
@@ -53,10 +50,6 @@ def _parsed(name: Any) -> _Name:
             rest = words[:place] + words[place + 1 :]
             return _Name(" ".join(w for w in rest if w not in _FILLERS), mark)
     return _Name(" ".join(word for word in words if word not in _FILLERS), "")
-
-
-def _unglued(word: str) -> list[str]:
-    return ["node", "id"] if word == "nodeid" else [word]
 
 
 def is_attribute(name: Any) -> bool:
@@ -67,6 +60,24 @@ def is_attribute(name: Any) -> bool:
 def is_weight(name: Any) -> bool:
     """Tell whether a column of this name usually holds weights."""
     return bool(_WEIGHT.fullmatch(" ".join(_words(name))))
+
+
+def is_index(name: Any) -> bool:
+    """Tell whether a column of this name usually numbers the lines."""
+    return bool(_INDEX.fullmatch(" ".join(_words(name))))
+
+
+def is_id(name: Any) -> bool:
+    """Tell whether a name says that it identifies something, as ``stop_id`` does."""
+    return _words(name)[1:][-1:] == ["id"]
+
+
+def is_akin(name: Any, nodes: Sequence[Any]) -> bool:
+    """Tell whether a name ends as those of the nodes begin: ``coauthor`` beside ``author1``."""
+    stems = {each for node in nodes for each in _words(node)[:1]}
+    return len(stems) == 1 < len(min(stems)) and "".join(_words(name)).endswith(
+        min(stems)
+    )
 
 
 def is_group(name: Any) -> bool:
@@ -100,17 +111,33 @@ def declared_nodes(names: Sequence[Any]) -> list[int]:
     ]
     if len(usual) > 1:
         return usual
-    rest = _not_attributes(names)
-    parsed = {at: _parsed(names[at]) for at in rest}
-    stem = parsed[rest[0]].stem if rest else ""
-    family = [at for at in rest if parsed[at].stem == stem and parsed[at].mark]
-    generic = stem in ("", "column", "col", "field", "f", "v", "x")
-    return family if len(family) > 1 and not generic else []
+    parsed = {at: _parsed(names[at]) for at in possible_nodes(names)}
+    stem = next((name.stem for name in parsed.values()), "")
+    family = [at for at, name in parsed.items() if name.stem == stem and name.mark]
+    if len(family) < 2 or stem in ("", "column", "col", "field", "f", "v", "x"):
+        return []
+    return [
+        at
+        for at, name in parsed.items()
+        if at in family or _ORDINAL.fullmatch(name.stem.replace(stem, "").strip())
+    ]
 
 
-def node_columns(names: Sequence[Any]) -> list[int]:
-    """Return the columns that may hold nodes, as far as their names tell."""
-    return declared_nodes(names) or _not_attributes(names)
+def possible_nodes(names: Sequence[Any], worded: Collection[int] = ()) -> list[int]:
+    """Return the columns that are not named as something else.
+
+    Unless two others remain, that is not believed of an index, or of the `worded` columns.
+    """
+    folded = [str(name).casefold() for name in names]
+    rest = [at for at, name in enumerate(names) if not is_attribute(name)]
+    if len(rest) > 2:  # then "id" numbers the lines, and "t" is no partner of "s"
+        extra = {"id"} if "s" in folded else {"id", "t"}
+        return [at for at in rest if folded[at] not in extra]
+    if len(rest) == 2 or len(names) > 2:
+        return rest
+    return [
+        at for at, name in enumerate(folded) if at in (*rest, *worded) or name == "key"
+    ]
 
 
 def are_alike(names: Sequence[Any]) -> bool:
@@ -126,12 +153,3 @@ def are_a_header(names: Sequence[Any]) -> bool:
         return False
     usual = [is_node(name) or is_attribute(name) or is_group(name) for name in names]
     return bool(ends_of_edges(names)) or (all(usual) and any(map(is_node, names)))
-
-
-def _not_attributes(names: Sequence[Any]) -> list[int]:
-    folded = [str(name).casefold() for name in names]
-    rest = [at for at, name in enumerate(names) if not is_attribute(name)]
-    if len(rest) > 2:  # then "id" numbers the lines, and "t" is no partner of "s"
-        extra = {"id"} if "s" in folded else {"id", "t"}
-        rest = [at for at in rest if folded[at] not in extra]
-    return rest

@@ -1,0 +1,258 @@
+"""The columns of any library as arrays, and the rows of nodes that several make."""
+
+from collections.abc import Sequence, Set
+from dataclasses import dataclass, replace
+from itertools import chain
+from typing import Any
+
+import numpy as np
+
+from tnx_crosswalk._runtime.memory import require_memory
+from tnx_crosswalk._utils.interop import (
+    is_array,
+    is_missing,
+    is_pandas,
+    plain,
+    plain_list,
+    to_numpy,
+)
+from tnx_crosswalk._utils.types import Array
+from tnx_crosswalk.classes.labels import (
+    encode_integers,
+    encode_rows,
+    number_labels,
+    whole_numbers,
+)
+from tnx_crosswalk.classes.ragged import Rows
+from tnx_crosswalk.tables.spelling import number_of, to_integers, to_numbers
+
+_BYTES_PER_TEXT = (
+    200  # of memory, from a cell that may be a label of its own to the complex
+)
+
+
+@dataclass(eq=False)
+class Column:
+    """The cells that are not missing: an Arrow array of text, or a NumPy array.
+
+    `rows` gives the row of each, ascending, or is None if every row has one. In a column
+    of `lists`, a row may have several.
+    """
+
+    cells: Any
+    rows: Array | None = None
+    lists: bool = False
+
+    @property
+    def owners(self) -> Array:
+        """The row of each cell."""
+        return np.arange(len(self.cells)) if self.rows is None else self.rows
+
+    @property
+    def is_text(self) -> bool:
+        """Whether the cells are Arrow's."""
+        return not isinstance(self.cells, np.ndarray)
+
+    def values(self) -> list[Any]:
+        """Return the cells as Python's own values."""
+        return self.cells.to_pylist() if self.is_text else plain_list(self.cells)
+
+    def integers(self, spelled: bool = False) -> Array | None:
+        """Return the cells as integers, if they all are such, or may be `spelled` so."""
+        if self.is_text:
+            return to_integers(self.cells) if spelled else None
+        if self.cells.dtype.kind == "f":
+            return whole_numbers(self.cells)
+        fit = self.cells.dtype.kind in "iu" and self.cells.max(initial=0) < 2**63
+        return self.cells.astype(np.int64, copy=False) if fit else None
+
+    def numbers(self) -> Array:
+        """Return the cells as floats, with NaN for what is no number."""
+        if self.is_text:
+            return to_numbers(self.cells)
+        if self.cells.dtype.kind in "biuf":
+            return self.cells.astype(float)
+        return np.fromiter(map(number_of, self.cells), float, len(self.cells))
+
+    def split(self, separator: str) -> "Column":
+        """Return the members that the cells list, trimmed."""
+        if not self.is_text:
+            return self._members(
+                [each.strip() for each in cell.split(separator)]
+                if isinstance(cell, str)
+                else [cell]
+                for cell in self.values()
+            )
+        import pyarrow.compute as pc
+
+        lists = pc.split_pattern(self.cells, separator)
+        texts = pc.utf8_trim_whitespace(lists.flatten())
+        return self._with(column_of(texts), pc.list_value_length(lists).to_numpy())
+
+    def exploded(self) -> "Column":
+        """Return a column of collections as the column of their members."""
+        return self._members(
+            plain_list(to_numpy(cell))
+            if is_array(cell)
+            else cell
+            if is_list(cell)
+            else [cell]
+            for cell in self.cells
+        )
+
+    def _members(self, given: Any) -> "Column":
+        lists = list(given)
+        members = _from_objects(np.fromiter(chain.from_iterable(lists), object), False)
+        return self._with(members, list(map(len, lists)))
+
+    def _with(self, members: "Column", sizes: Any) -> "Column":
+        return Column(
+            members.cells, np.repeat(self.owners, sizes)[members.owners], True
+        )
+
+
+def is_list(cells: Any) -> bool:
+    """Tell whether this is a collection of cells, which text is not."""
+    if is_array(cells):
+        return getattr(cells, "ndim", 1) > 0
+    return isinstance(cells, Sequence | Set) and not isinstance(cells, str | bytes)
+
+
+def is_listing(cells: list[Any], separator: str | None = None) -> bool:
+    """Tell whether any of some cells lists members, as a list or by a `separator`."""
+    kinds = set(map(type, cells))
+    if separator and any(separator in cell for cell in cells if isinstance(cell, str)):
+        return True
+    return any(issubclass(kind, list | set | range) for kind in kinds)
+
+
+def rows_of(columns: Sequence[Column], height: int, spelled: bool = False) -> Rows:
+    """Return the labels of each row, from left to right."""
+    if not (used := [column for column in columns if len(column.cells)]):
+        return Rows(np.empty(0, np.int64), np.empty(0, np.int32), np.zeros(height, int))
+    labels, codes = _encode(used, spelled)
+    if all(column.rows is None for column in used):
+        return Rows.of_array(labels, codes.reshape(len(used), height).T)
+    owners = np.concatenate([column.owners for column in used])
+    order = np.argsort(owners, kind="stable") if len(used) > 1 else slice(None)
+    return Rows(labels, codes[order], np.bincount(owners, minlength=height))
+
+
+def _encode(columns: list[Column], spelled: bool) -> tuple[Array, Array]:
+    """Return the distinct labels in order, and the codes of the columns end to end."""
+    integers = [column.integers(spelled) for column in columns]
+    if all(each is not None for each in integers):
+        return encode_integers(np.concatenate(integers))  # type: ignore[arg-type]
+    if all(column.is_text for column in columns):
+        return encode_text([column.cells for column in columns])
+    labels: list[Any] = []
+    codes = []
+    for column, found in zip(columns, integers, strict=True):
+        if column.is_text:
+            own, code = encode_text([column.cells])
+        elif column.cells.dtype == object:
+            own, code = encode_rows([column.cells], arbitrary=column.lists)
+        else:
+            cells = column.cells if found is None else found
+            own, code = np.unique(cells, return_inverse=True)
+        codes.append(code + len(labels))
+        labels += plain_list(own)
+    ordered, merged = number_labels(labels)
+    return ordered, merged[np.concatenate(codes)]
+
+
+def encode_text(arrays: Sequence[Any]) -> tuple[Array, Array]:
+    """Return the sorted labels of some Arrow arrays of text, and their codes end to end."""
+    import pyarrow as pa
+    import pyarrow.compute as pc
+
+    require_memory(
+        sum(_BYTES_PER_TEXT * len(each) + 6 * each.nbytes for each in arrays),
+        "Numbering the labels",
+        "Load the rows into an integer array, and pass that to as_complex.",
+    )
+    if len({each.type for each in arrays}) > 1:
+        arrays = [each.cast(pa.large_string()) for each in arrays]
+    encoded = pc.dictionary_encode(pa.chunked_array(arrays))
+    distinct = encoded.chunks[-1].dictionary
+    order = pc.sort_indices(distinct)  # UTF-8 sorts as Python's strings do
+    code = np.empty(len(order), np.int32)
+    code[order.to_numpy()] = np.arange(len(order), dtype=np.int32)
+    codes = np.concatenate([code[part.indices.to_numpy()] for part in encoded.chunks])
+    return distinct.take(order).to_numpy(zero_copy_only=False), codes
+
+
+def column_of(cells: Any) -> Column:
+    """Return the cells of any library as a column, without the missing ones."""
+    import pyarrow as pa
+
+    if isinstance(cells, pa.Array | pa.ChunkedArray):
+        return _from_arrow(cells)
+    if hasattr(cells, "to_arrow"):
+        return _from_arrow(cells.to_arrow())
+    kind: Any = getattr(cells, "dtype", None)
+    if is_pandas(kind, "api.extensions.ExtensionDtype"):
+        if hasattr(cells, "__arrow_array__") and kind.type.__module__[:6] != "pandas":
+            return _from_arrow(pa.array(cells))
+        cells = np.asarray(cells.astype(object))
+    array = to_numpy(cells) if is_array(cells) else np.fromiter(cells, object)
+    if array.ndim > 1 or array.dtype.kind in "OUT":
+        return _from_objects(np.fromiter(array, object) if array.ndim > 1 else array)
+    return _without(array, array != array)
+
+
+def _from_objects(cells: Array, explode: bool = True) -> Column:
+    import pandas as pd
+    import pyarrow as pa
+
+    cells = cells.astype(object, copy=False)
+    column = _without(cells, pd.isna(cells))
+    kind = pd.api.types.infer_dtype(column.cells, skipna=False)
+    try:
+        if kind == "string":
+            return _from_arrow(pa.array(cells, pa.string(), from_pandas=True))
+        if kind in ("integer", "floating"):
+            values = column.cells.astype(np.int64 if kind == "integer" else float)
+            return replace(column, cells=values)
+    except (OverflowError, UnicodeError, pa.ArrowException):
+        pass  # Python's own integers and strings hold more
+    cells = np.fromiter(map(plain, cells), object, len(cells))
+    column = _without(cells, np.fromiter(map(is_missing, cells), bool))
+    nested = any(is_list(c) and not isinstance(c, tuple | frozenset) for c in cells)
+    return column.exploded() if nested and explode else column
+
+
+def _from_arrow(cells: Any) -> Column:
+    import pyarrow as pa
+    import pyarrow.compute as pc
+
+    cells = cells.combine_chunks() if isinstance(cells, pa.ChunkedArray) else cells
+    if pa.types.is_dictionary(cells.type):
+        cells = _from_view(cells.dictionary).take(cells.indices)
+    kind = (cells := _from_view(cells)).type
+    if pa.types.is_string(kind) or pa.types.is_large_string(kind):
+        missing = pc.equal(cells, "").fill_null(True)
+        return _without(cells, missing.to_numpy(zero_copy_only=False))
+    if hasattr(kind, "value_type") and not pa.types.is_nested(kind.value_type):
+        members = _from_arrow(pc.list_flatten(cells))
+        sizes = pc.list_value_length(cells).fill_null(0).to_numpy()
+        return Column(
+            members.cells, np.arange(len(cells)).repeat(sizes)[members.owners], True
+        )
+    if pa.types.is_nested(kind) or getattr(kind, "tz", None):
+        return _from_objects(np.fromiter(cells.to_pylist(), object, len(cells)))
+    missing = cells.is_null(nan_is_null=True).to_numpy(zero_copy_only=False)
+    column = _without(cells, missing)
+    return replace(column, cells=column.cells.to_numpy(zero_copy_only=False))
+
+
+def _from_view(cells: Any) -> Any:
+    """Convert Arrow's string views, for which few of its kernels work."""
+    return cells.cast("large_string") if str(cells.type) == "string_view" else cells
+
+
+def _without(cells: Any, missing: Array) -> Column:
+    if not missing.any():
+        return Column(cells)
+    rows = np.flatnonzero(~missing)
+    return Column(cells.take(rows), rows)
