@@ -122,3 +122,35 @@ import fine
 print(cw.run("count", fine.Box()))
 """
     assert cases.python(code, env=os.environ | {"PYTHONPATH": str(tmp_path)}) == "3"
+
+
+def test_a_plug_in_s_format_can_do_what_a_built_in_one_does(tmp_path):
+    @cw.register_format("books", hint=lambda source: source.head.startswith("BOOKS"))
+    def read_books(file, source, member=None, delimiter="/"):
+        lines = {text[0]: (line, text[2:]) for line, text in source.lines()[1:]}
+        line, text = lines[source.pick(list(lines), member, "books")]
+        if not text:
+            raise source.error("the book is empty. Fill it.", line)
+        source.warn("it is old. Pass member= all the same.", line)
+        return [row.split(delimiter) for row in text.split()]
+
+    (path := tmp_path / "shelf").write_text("BOOKS\na x/1 y/1 z/2 y/2\nb x|y\nc\n")
+    with pytest.raises(cw.InvalidInputError, match=r"\['a', 'b', 'c'\].*member="):
+        cw.read_complex(path)
+    with pytest.raises(cw.InvalidInputError, match="shelf, line 4: the book"):
+        cw.read_complex(path, member="c")
+    with pytest.warns(cw.InputWarning, match="line 2: it is old"):
+        K = cw.read_complex(path, member="a", group=1)
+    assert K.simplices(1) == [("x", "y"), ("y", "z")]
+    assert "['b', 'c']" in K.notes[0]
+    with pytest.warns(cw.InputWarning):
+        assert cw.read_complex(path, member="b", delimiter="|").nodes == ("x", "y")
+
+
+@pytest.mark.parametrize("name", ["dl", "mine"])
+def test_a_plug_in_keeps_a_format_that_is_now_built_in(tmp_path, name):
+    cw.register_format(name, suffixes=[".dl"])(lambda file: [["own"]])
+    (tmp_path / "a.dl").write_text("dl n=2\ndata:\n0 1\n1 0\n")
+    assert cw.read_complex(tmp_path / "a.dl").nodes == ("own",)
+    with pytest.raises(cw.InvalidInputError, match="already registered"):
+        cw.register_format(name)(list)
