@@ -40,3 +40,24 @@ def test_each_gives_its_shape_and_is_right_or_told_without_options(
             ), path
         if needs:
             assert f"{next(iter(needs))}=" in told(cw.read_complex, path)
+
+
+def test_the_classic_formats(data):
+    truths = json.loads((data / "wild-2/truth.json").read_text())
+    assert len(truths) == 8
+    for truth in truths:
+        path, needs = data / "wild-2" / truth["file"], truth["needs"] or {}
+        with warnings.catch_warnings(record=True, action="always") as caught:
+            shape = cw.read_complex(path, max_dim=2, **needs).shape
+        assert shape == tuple(truth["shape"]), path
+        # That matrix is declared as directed, and is symmetric.
+        directed = truth["directed"] and path.name != "fullmatrix4.dl"
+        assert ["direction" in str(w.message) for w in caught] == [True] * directed
+        if needs:
+            assert "['KAPFMM', 'KAPFMU']" in told(cw.read_complex, path)
+
+
+def test_a_weight_that_no_link_uses_may_be_zero(data):
+    K = cw.read_complex(data / "hif/lesmis.hif.json", weight="weight")
+    assert K.shape[0] == 80
+    assert any("weights of nodes" in note for note in K.notes)

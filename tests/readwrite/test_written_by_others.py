@@ -73,6 +73,7 @@ LABELLED = [
     ("a.csv", matrix("to_csv", index=False)),
     ("a.tsv", matrix("to_csv", sep="\t", index_label=False)),
     ("a.xlsx", matrix("to_excel")),
+    ("a.parquet", matrix("to_parquet")),
 ]
 NUMBERED = [
     ("a.mtx", sparse(scipy.io.mmwrite)),
@@ -80,6 +81,15 @@ NUMBERED = [
     ("a.mtx", dense(scipy.io.mmwrite)),
     ("a.npz", sparse(sp.save_npz)),
     ("a.npy", dense(np.save)),
+    (
+        "a.mat",
+        sparse(lambda path, A: scipy.io.savemat(path, {"A": A * 1.0}, format="4")),
+    ),
+    ("a", sparse(lambda path, A: scipy.io.savemat(path, {"A": A}, appendmat=False))),
+    (
+        "a.mat",
+        dense(lambda path, A: scipy.io.savemat(path, {"A": A}, do_compression=True)),
+    ),
     ("a.npz", dense(np.savez)),
     ("a.txt", dense(np.savetxt)),
     ("a.csv", dense(np.savetxt, fmt="%d", delimiter=",")),
@@ -123,13 +133,11 @@ def test_a_graph_without_weights(tmp_path, graph):
         ("a.json", dumped(lambda G: nx.tree_data(nx.bfs_tree(G, 0), 0)), "tree_graph"),
         ("a.json", dumped(nx.to_dict_of_lists), "nx.Graph"),
         ("a.bin", lambda G, path: path.write_bytes(pickle.dumps(G)), "pickle"),
-        ("a.mat", sparse(lambda path, A: scipy.io.savemat(path, {"A": A})), "MATLAB"),
         ("a.rb", sparse(lambda path, A: scipy.io.hb_write(path, A * 1.0)), "Harwell"),
         ("a.dta", edges("to_stata"), "Stata"),
         ("a.html", edges("to_html"), "HTML"),
         ("a.xml", edges("to_xml", parser="etree"), "XML other than GraphML"),
         ("a.csv.tar", edges("to_csv"), "Unpack"),
-        ("a.parquet", matrix("to_parquet"), "from_adjacency_matrix"),
     ],
 )
 def test_what_is_not_read_is_refused_by_name(tmp_path, name, write, named):

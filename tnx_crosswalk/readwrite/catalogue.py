@@ -15,12 +15,15 @@ from tnx_crosswalk.readwrite.formats import (
     brackets,
     counted,
     delimited,
+    dl,
     gml,
     json_documents,
+    matlab,
     matrix_market,
     meshes,
     native,
     neighbours,
+    numbered,
     obj,
     pajek,
     ply,
@@ -74,7 +77,55 @@ _is_failed_download = has_text(r"(?i)\A(version https://git-lfs|\s*<(!doctype )?
 
 #: Plug-ins may have read these before this package did. So they have no signature, which would
 #: outrank a plug-in's suffix, and a plug-in may take their names.
-_YOUNGER: list[Format] = []
+_YOUNGER = [
+    Format(
+        "dl",
+        dl.read_dl,
+        hint=has_text(
+            r"(?i)\A(?:.*\n){0,3}?[ \t\"]*dl[\s,;]+(n[rcm]?[\s=]*\d|format\b)"
+        ),
+        claims=(".dl",),
+    ),
+    Format(
+        "mat",
+        matlab.read_matlab,
+        hint=either(
+            starts_with(rb"MATLAB \d.{118}(IM|MI)"),
+            lambda s: s.name.suffix == ".mat" and "\0" in s.head,
+        ),
+        claims=(".mat",),
+    ),
+    Format(
+        "dimacs",
+        numbered.read_dimacs,
+        hint=has_text(
+            r"\A(?:[ \t]*(?:[c#%].*)?\n)*+"
+            r"[ \t]*p[ \t]+[a-z]+[ \t]+\d+[ \t]+\d+\s*(\Z|^\s*[acden\d])"
+        ),
+        claims=(".dimacs", ".col", ".clq", ".gr"),
+    ),
+    Format(
+        "medit",
+        _meshio,
+        hint=lambda s: (
+            s.name.suffix == ".meshb" or has_text(r"^\s*MeshVersionFormatted")(s)
+        ),
+    ),
+    Format(
+        "metis",
+        numbered.read_metis,
+        hint=lambda s: s.name.suffix == ".metis" or numbered.is_metis(s),
+        claims=(".metis", ".mgraph"),
+    ),
+    Format(
+        "abaqus",
+        _meshio,
+        hint=has_text(
+            r"(?i)\A\s*\*(\*(?s:.*?)^\*)?(heading|node|part|include|preprint)\s*(,|$)"
+        ),
+        claims=(".inp",),
+    ),
+]
 #: Signatures and hints are tried in this order.
 BUILT_IN = [
     Format("rows", _table, signature=native.is_native),
