@@ -1,6 +1,7 @@
 import csv
 import io
 import json
+import os
 import subprocess
 import sys
 
@@ -294,3 +295,29 @@ def test_a_closed_pipe_is_no_error(tmp_path):
         assert process.stdout.readline().startswith(b"rank,simplex")
         process.stdout.close()
         assert (process.stderr.read(), process.wait()) == (b"", 0)
+
+
+def test_info_prints_the_notes_and_split_is_a_flag(run, result, tmp_path):
+    (tmp_path / "sets").write_text("name,genes\nx,a;b;c\ny,c;d\n")
+    assert "--split ';'" in run("info sets --columns genes")[2]
+    found = result("info sets --columns genes --split ;")
+    assert (found["shape"], found["notes"]) == (
+        [4, 4, 1],
+        ["The columns ['name'] were ignored."],
+    )
+    assert "\nnote " in run("info sets --columns genes --split ;")[1]
+
+
+@pytest.mark.parametrize(
+    "command", ["rank", "rank --output csv", "rank --output json", "convert"]
+)
+def test_any_label_is_written_where_the_terminal_is_not_utf8(tmp_path, command):
+    (tmp_path / "a").write_text("Жан,中\n中,é\n", "utf-8")
+    name, *flags = command.split()
+    line = [name, "a", *flags, *["-"] * (name == "convert")]
+    env = os.environ | {"PYTHONIOENCODING": "cp1252", "PYTHONPATH": str(cases.ROOT)}
+    out = subprocess.check_output(
+        [sys.executable, "-m", "tnx_crosswalk", *line], cwd=tmp_path, env=env
+    )
+    whole = "csv" in flags or name == "convert"
+    assert ("Жан".encode() if whole else rb"\u0416\u0430\u043d") in out

@@ -26,7 +26,11 @@ class Table:
 def show(result: Table | dict[str, Any], form: str) -> None:
     """Write a table, or a single record, to standard output."""
     if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="backslashreplace")
+        # A file of CSV keeps every label. A terminal spells out what it cannot show.
+        whole = form == "csv" and not sys.stdout.isatty()
+        sys.stdout.reconfigure(
+            encoding="utf-8" if whole else None, errors="backslashreplace"
+        )
     table = (
         Table(list(result), [result.values()]) if isinstance(result, dict) else result
     )
@@ -42,7 +46,10 @@ def show(result: Table | dict[str, Any], form: str) -> None:
             sys.stdout.write(f"{',' if place else ''}\n  {json.dumps(record)}")
         sys.stdout.write("\n]\n")
     elif isinstance(result, dict):
-        _align([(key.replace("_", " "), _text(value)) for key, value in result.items()])
+        facts = [
+            (k.replace("_", " "), _text(v)) for k, v in result.items() if k != "notes"
+        ]
+        _align(facts + [("note", note) for note in result.get("notes", ())])
     else:
         _align([table.columns, *map(list, table.rows)])
     sys.stdout.flush()
