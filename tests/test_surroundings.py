@@ -103,6 +103,7 @@ def test_ctrl_c_stops_compiled_threads(interruptible):
 @posix
 @pytest.mark.parametrize("handled", [False, True])
 def test_sigterm_while_metis_orders_for_another_thread(handled):
+    pytest.importorskip("pymetis")
     code = f"""
 import os, signal, threading, numpy as np, tnx_crosswalk as cw
 from scipy.spatial import Delaunay

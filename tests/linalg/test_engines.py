@@ -4,8 +4,10 @@ import functools
 import logging
 import os
 import shutil
+import sys
 from fractions import Fraction
 from pathlib import Path
+from types import SimpleNamespace
 
 import networkx as nx
 import numpy as np
@@ -21,7 +23,12 @@ from tnx_crosswalk._linalg import dense
 from tnx_crosswalk._linalg.cg import coarse_space as coarse
 from tnx_crosswalk._linalg.cg.block import BlockSolver
 from tnx_crosswalk._linalg.cg.schur import Schur
-from tnx_crosswalk._linalg.cholesky import analysis, elimination_tree, ordering
+from tnx_crosswalk._linalg.cholesky import (
+    analysis,
+    elimination_tree,
+    nested_dissection,
+    ordering,
+)
 from tnx_crosswalk._linalg.cholesky.graph_minor import minor_of
 from tnx_crosswalk.operators.teleportation import build_chain
 
@@ -245,18 +252,22 @@ def test_meshes_with_weights_of_many_magnitudes(shape, alpha, monkeypatch):
     expected = centrality("dense")
     for route in ("cholesky", "star-mesh"):
         close(centrality(route), expected, 1e-9, 0)
+    pytest.importorskip("pymetis")
     monkeypatch.setattr(ordering, "_SURFACE_NODES", 0)
     monkeypatch.setattr(ordering, "_VOLUME_STATES", 0)
     monkeypatch.setattr(ordering, "minimum_degree", None)  # METIS must not fail
     close(centrality("cholesky"), expected, 1e-9, 0)
 
 
-@pytest.mark.parametrize("python", ["absent", "true"])
+@pytest.mark.parametrize("python", ["absent", "true", sys.executable])
 def test_a_mesh_is_still_solved_where_metis_cannot_run(monkeypatch, caplog, python):
     mesh = Delaunay(np.random.default_rng(0).random((90, 3)))
     expected = cw.explorability(mesh, method="dense")
     monkeypatch.setattr(ordering, "_VOLUME_STATES", 0)
-    monkeypatch.setattr("sys.executable", python)
+    paths = [each for each in sys.path if not Path(each, "pymetis").exists()]
+    monkeypatch.setattr(
+        nested_dissection, "sys", SimpleNamespace(executable=python, path=paths)
+    )
     with caplog.at_level(logging.INFO, "tnx_crosswalk"):
         close(cw.explorability(mesh, method="sparse"), expected)
     assert "METIS could not be run" in caplog.text
