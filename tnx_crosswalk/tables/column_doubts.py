@@ -136,7 +136,9 @@ class _Evidence:
         text += self._choices(kept, weight, not shared)
         # Beside the edges of a graph, a measurement or several classes are no nodes.
         measured = place in foreign and TEXT not in kinds[place] and len(set(cells)) > 1
-        sure = (shared and (measured or foreign[1:])) or FRACTION in kinds[place]
+        sure = (shared and (measured or foreign[1:])) or (
+            FRACTION in kinds[place] and self.even
+        )
         if self.unrelated or (foreign and (table.named or (sure and self.height > 1))):
             raise table.error(text, row)
         return Doubt(text, table.where(row))
