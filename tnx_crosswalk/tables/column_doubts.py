@@ -10,7 +10,9 @@ from typing import Any
 import numpy as np
 
 from tnx_crosswalk._utils.arrays import offsets_of
+from tnx_crosswalk._utils.caching import cached_property
 from tnx_crosswalk._utils.checks import brief
+from tnx_crosswalk._utils.types import Array
 from tnx_crosswalk.classes.ragged import Rows
 from tnx_crosswalk.tables import spelling, vocabulary
 from tnx_crosswalk.tables.columns import is_listing
@@ -60,9 +62,6 @@ class _Evidence:
             self.grid = rows.codes.reshape(self.height, -1)[:, : self.full]
         else:
             self.grid = rows.codes[offsets_of(sizes)[:-1, None] + np.arange(self.full)]
-        self.used = np.zeros((self.full, len(rows.labels)), bool)
-        for own, codes in zip(self.used, self.grid.T, strict=True):
-            own[codes] = True
         self.kinds = [set(map(spelling.kind_of, set(own))) for own in cells]
         for kinds in self.kinds[
             self.full :
@@ -72,6 +71,14 @@ class _Evidence:
         self.unrelated = table.named and not (
             self.declared or vocabulary.are_alike(self.heads)
         )
+
+    @cached_property
+    def used(self) -> Array:
+        """Mark, for each full column, the labels that it holds."""
+        used = np.zeros((self.full, len(self.rows.labels)), bool)
+        for own, codes in zip(used, self.grid.T, strict=True):
+            own[codes] = True
+        return used
 
     def padding(self) -> Doubt | None:
         """Question a number that fills up the rows, or recurs in them as a matrix's 0 does."""
@@ -84,12 +91,14 @@ class _Evidence:
             if negative
             else next((at for at, v in enumerate(first) if v in (0, "0")), -1)
         )
-        if code < 0 or self.height < 2:
+        if code < 0 or self.height < 2 or (len(self.nodes) < 3 and not negative):
             return None
-        filled = self.grid == code
-        twice = np.count_nonzero(np.bincount(np.flatnonzero(filled) // self.full) > 1)
+        ends = np.cumsum(self.rows.sizes)
+        owners = ends.searchsorted(np.flatnonzero(self.rows.codes == code), "right")
+        twice = len(set(owners[1:][owners[1:] == owners[:-1]].tolist()))
         if not twice and not negative:
             return None
+        filled = self.grid == code
         trailing = not filled[:, 0].any() and (filled[:, :-1] <= filled[:, 1:]).all()
         if self.numbered and self.even and (trailing or (twice and negative)):
             return self._doubt(
@@ -217,6 +226,8 @@ class _Evidence:
             4 if self.unrelated else _TELLING
         ):
             return None
+        if not set(self.grid[:99, 0].tolist()).isdisjoint(self.grid[:99, 1].tolist()):
+            return None
         if self.used.sum(axis=1).max() == self.height or self.used.all(axis=0).any():
             return None
         return Doubt(
@@ -286,6 +297,14 @@ def _left_out(table: Table, decision: Columns, rows: Rows) -> Doubt | None:
         )
     for at in decision.ignored:
         name, cells = str(table.heads[at]), table.sampled(at)
+        if (
+            not name
+            and 2 * len(set(heads).intersection(map(str, cells))) > len(heads) > 1
+        ):
+            return Doubt(
+                "its rows are named as its columns are, as in a matrix. If it is one, leave only "
+                f"its numbers and those names. To read it as nodes, use {confirm}."
+            )
         if not name or any(head in name for head in heads if len(head) > 1):
             continue  # an index, or what is known of one of the nodes
         words = cells if all(map(spelling.is_word, cells)) else []

@@ -85,6 +85,8 @@ def _may_be_a_header(table: Table, nodes: list[int], rows: Rows) -> bool:
             and (len(rest) > 2 or not numbered)
         )
         apart = apart and rows.labels[len(first) :][:1].tolist() != [len(first)]
+    elif kinds == {TEXT} and len(first) == 1 < min(map(len, rest)):
+        apart = " " in first[0] and len(rest) > 1  # a title
     elif (
         kinds == {TEXT}
         and len(first) == max(map(len, rest))

@@ -40,6 +40,8 @@ def as_number(text: str) -> float | None:
 
 def number_of(cell: Any) -> float:
     """Return the number that any cell holds or spells; else NaN."""
+    if type(cell) is int and abs(cell) < 2**63:
+        return float(cell)
     if isinstance(cell, str):
         return math.nan if (number := as_number(cell)) is None else number
     return float(cell) if isinstance(cell, bool) else as_float(cell)
@@ -47,6 +49,8 @@ def number_of(cell: Any) -> float:
 
 def kind_of(cell: Any) -> str:
     """Return the kind of a cell. Text that spells a number has that number's."""
+    if type(cell) is int:
+        return INTEGER
     if isinstance(cell, str):
         if cell.lstrip("-").isdigit():
             return TEXT if as_integer(cell) is None else INTEGER
