@@ -185,7 +185,8 @@ def nested(depth):
     ("name", "content", "message"),
     [
         ("a", "dl n=1000000000\ndata:\n0\n", "max_simplices"),
-        ("a", "dl nr=2 nc=2 nm=9999999999\ndata:\n0\n", "max_simplices"),
+        ("a", "dl nr=2 nc=2 nm=9999999999\ndata:\n0\n", "Correct the header"),
+        ("a", "dl nr=2 nc=3 format=uh\ndata:\n0 1 1\n", "Correct the header"),
         ("a", "dl n=1000000\ndata:\n0\n", "line 3.*cut short"),
         ("a", "dl n=2\ndata:\n0 1\nx 0\n", "line 4.*no number"),
         ("a", "dl n=2 format=el1\ndata:\n1 3\n", "line 3.*from 1 to 2"),

@@ -108,7 +108,7 @@ _YOUNGER = [
         "medit",
         _meshio,
         hint=lambda s: (
-            s.name.suffix == ".meshb" or has_text(r"^\s*MeshVersionFormatted")(s)
+            s.name.suffix == ".meshb" or has_text(r"^[ \t]*MeshVersionFormatted")(s)
         ),
     ),
     Format(
@@ -234,7 +234,17 @@ BUILT_IN = [
     *(Format(name, _json) for name in ("xgi", "node-link", "hypergraphx")),
     *(Format(name, _table) for name in ("table", "edgelist", "adjacency", "incidence")),
 ]
-_HOLDING = ("spreadsheet", "npz", "mtx", "parquet", "arrow", "mat", "dl")
+_HOLDING = (
+    "spreadsheet",
+    "npz",
+    "mtx",
+    "parquet",
+    "arrow",
+    "mat",
+    "dl",
+    "json",
+    "jsonl",
+)
 FORMATS.entries.update(
     {
         each.name: replace(
@@ -271,9 +281,10 @@ def recognise(source: Source) -> Format | None:
     return FORMATS.get("atomlist" if attributed else "table")
 
 
-def declares_a_matrix(source: Source) -> bool:
-    """Tell whether a text opens as a format of matrices does, and so is no plain table."""
-    return bool(re.match(r"(?i).{0,8}MatrixMarket|\s*dl[\s,]+n", source.head))
+def holds_a_table(source: Source) -> bool:
+    """Tell whether a text opens as JSON or a format of matrices does, and so is no plain table."""
+    opening = r'(?i).{0,8}MatrixMarket|\s*(dl[\s,]+n|\[\s*[\[{]|\{\s*")'
+    return bool(re.match(opening, source.head))
 
 
 def names_a_network(source: Source) -> bool:

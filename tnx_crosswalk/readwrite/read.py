@@ -268,8 +268,17 @@ def _recognised(source: Source, options: Options) -> tuple[Source, Options, Form
     stated = None if options.format is None else FORMATS.get(options.format)
     for _ in range(_MOST_NESTED + 1):
         binary = b"\0" in source.data[:512] or zip_names(source)
-        looks = stated is None or binary or catalogue.declares_a_matrix(source)
+        looks = stated is None or binary or catalogue.holds_a_table(source)
         found = catalogue.recognise(source) if looks else stated
+        if (
+            found is not None
+            and found.name == "metis"
+            and options.header
+            and not stated
+        ):
+            found = FORMATS.get(
+                "table"
+            )  # its line of counts is all that tells it from rows
         if found is not None:
             holds = options.format in ("table", *LAYOUTS) and found.holds_tables
             return source, options, found if stated is None or holds else stated

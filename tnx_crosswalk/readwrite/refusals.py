@@ -10,16 +10,8 @@ from tnx_crosswalk.readwrite.signatures import (
 )
 from tnx_crosswalk.readwrite.source import Source
 
-_TEXTUAL = (
-    ".g6",
-    ".s6",
-    ".xdmf",
-    ".gltf",
-    ".vtp",
-    ".fsc",
-    ".scb",
-    ".flag",
-)  # known by name alone
+# Known by their names alone.
+_TEXTUAL = ".g6 .s6 .xdmf .gltf .vtp .fsc .scb .flag .lgl .tgf"
 _LOAD = "Load it with {}, and pass the result to as_complex."
 #: What is known and not read: its name, suffixes, signature, and a way to convert it.
 _REFUSED: list[tuple[str, str, Test, str]] = [
@@ -102,7 +94,7 @@ _REFUSED: list[tuple[str, str, Test, str]] = [
     (
         "in Graphviz's DOT language",
         "",
-        has_text(r"(?i)^\s*(strict\s+)?(di)?graph\b[^\n\[{]*\s*\{\s*[^\s'}]"),
+        has_text(r"(?i)^[ \t]*(strict\s+)?(di)?graph\b[^\n\[{]*\s*\{\s*[^\s'}]"),
         _LOAD.format("networkx.nx_pydot.read_dot"),
     ),
     (
@@ -122,6 +114,18 @@ _REFUSED: list[tuple[str, str, Test, str]] = [
         "",
         has_text(r"\A\s*nodedef>"),
         "Export it from Gephi as GEXF.",
+    ),
+    (
+        "a network of LGL, TGF, NetDraw (VNA), SteinLib or EPANET",
+        ".lgl .tgf",
+        has_text(r"(?i)\A\s*(\*(node|tie) data|33D32945)|^\[(JUNCTIONS|PIPES)\]"),
+        "Save its edges as CSV; igraph reads LGL, and Gephi TGF and VNA.",
+    ),
+    (
+        "a decomposition or a set system of the PACE challenge",
+        "",
+        has_text(r"^(s td|p hs) \d+ \d+"),
+        "Keep only the members of each set, and pass format='rows'.",
     ),
     (
         "a formula in DIMACS's CNF",
@@ -162,7 +166,7 @@ _REFUSED: list[tuple[str, str, Test, str]] = [
     (
         "a mesh of another kind",
         ".xdmf .exo .med .glb .gltf .3mf .fbx .vtp",
-        starts_with(rb"glTF\x02"),
+        starts_with(rb"glTF\x02|MFEM (\w+ )?mesh v"),
         "Convert it to VTK or PLY, with meshio or trimesh.",
     ),
 ]
@@ -177,7 +181,7 @@ def refuse_if_known(source: Source) -> None:
     suffix = source.name.suffix
     for name, suffixes, signature, remedy in _REFUSED:
         by_name = suffix in suffixes.split() and (
-            "\0" in source.head or suffix in _TEXTUAL
+            "\0" in source.head or suffix in _TEXTUAL.split()
         )
         if by_name or signature(source):
             raise source.error(f"this is {name}, which is not read. {remedy}")

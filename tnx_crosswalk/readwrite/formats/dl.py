@@ -17,6 +17,7 @@ from tnx_crosswalk.tables.spelling import as_integer, as_number, distinct_intege
 #: The number of a line, and a word on it.
 Word = tuple[int, str]
 
+_MISSING = 1e37  # UCINET writes 1E+38 for a value that is not known
 _WORD = re.compile(r""""([^"]*)"|([^\s,;]+)""")
 _SECTION = re.compile(
     r"(?i)\b(?:(row|col(?:umn)?|matrix|level)\s+)?(labels)(?:[\s,;=]*(embedded)\b\s*:?|\s*:)"
@@ -56,6 +57,10 @@ class _Axis:
                         )
                     known[fold(text)] = len(self.labels)
                     self.labels.append(text)
+                elif self.labels[known[fold(text)]] != text:
+                    self.source.note(
+                        f"{text!r} is {self.labels[known[fold(text)]]!r}, as DL ignores case."
+                    )
                 self._places[text] = known[fold(text)]
         return [self._places[text] for _, text in words]
 
@@ -99,7 +104,12 @@ def read_dl(source: Source, options: Options) -> Rows:
     height, width = (size or 0 for size in sizes)
     if min(height, width, count) < 1:
         raise source.error("its header needs N, or NR and NC. Add the count.", 1)
-    options.limits.check(max(height, width, count))
+    options.limits.check(max(height, width))
+    if count > len(source.text) or ("half" in form and height != width):
+        raise source.error(
+            f"its data cannot be {count:,} {form} of {height:,} by {width:,}. Correct the header.",
+            1,
+        )
     same = listed.get("row", "r").split() == listed.get("col", "c").split()
     modes = form.endswith("2") or height != width or ("n" not in settings and not same)
     row, column = (
@@ -127,7 +137,9 @@ def read_dl(source: Source, options: Options) -> Rows:
         entries = _matrix(
             source, words, (level, count), row, column, form, hollow, modes
         )
-    matrix = sp.coo_array((entries[2], entries[:2]), (height, width))
+    if (missing := entries[2] >= _MISSING).any():
+        source.skip(f"{missing.sum():,} missing value(s)")
+    matrix = sp.coo_array((entries[2] * ~missing, entries[:2]), (height, width))
     if "half" in form:
         matrix = matrix + matrix.T
     if modes and column.labels:

@@ -21,7 +21,11 @@ from tnx_crosswalk.tables.vocabulary import are_a_header
 def read_json(source: Source, options: Options) -> Any:
     """Read the kind that ``options.format`` names, or else the one that the keys show."""
     document = source.json()
-    kind = _kind(document) if options.format in (None, "json") else options.format
+    kind = (
+        str(options.format)
+        if options.format in _READERS.keys() - {"json"}
+        else _kind(document)
+    )
     source.report.format = kind
     with source.parsing(f"JSON, as {kind},"):
         return _READERS[kind](source, document, options)
@@ -88,6 +92,10 @@ def _node_link(source: Source, document: Any, options: Options) -> Records:
                 f"a link names a node that is not listed, among {brief(list(used))}. List it."
             )
         ids, key = list(range(len(listed))), ""
+    usual = {"nodes", "links", "edges", "elements", "directed", "multigraph"}
+    source.ignore(
+        "the keys", [key for key in document if key not in usual and document[key]]
+    )
     if document.get("directed"):
         source.warn(DIRECTED)
     label = (
@@ -158,9 +166,11 @@ def _plain(source: Source, document: Any, options: Options) -> Any:
 def _from_pandas(document: dict[str, Any]) -> Any:
     """Return the records of a frame in any of pandas' layouts, or else the document."""
     if document.keys() >= {"columns", "data"}:
-        return [
-            dict(zip(document["columns"], row, strict=True)) for row in document["data"]
-        ]
+        import pandas as pd
+
+        index = document.get("index")
+        index = None if index == list(range(len(document["data"]))) else index
+        return pd.DataFrame(document["data"], index, document["columns"], object)
     if document.keys() >= {"schema", "data"}:
         return document["data"]
     parts = list(document.values())

@@ -13,6 +13,7 @@ import scipy.sparse as sp
 
 from tnx_crosswalk.readwrite.records import Options
 from tnx_crosswalk.readwrite.source import MAX_DEPTH, Source
+from tnx_crosswalk.tables.request import LAYOUTS
 
 _HEADER = 128
 _MATRIX, _COMPRESSED, _SPARSE = 14, 15, 5  # two types of data, and a class of array
@@ -20,7 +21,7 @@ _SUITE_SPARSE = "Problem.A"
 
 
 def read_matlab(source: Source, options: Options) -> Any:
-    """Return one dense or sparse matrix. A field is named as in ``Problem.A``."""
+    """Return one matrix; as a table, if it is dense and not square."""
     data = source.data
     if data.startswith(b"MATLAB 7.3"):
         raise source.error(
@@ -52,18 +53,28 @@ def read_matlab(source: Source, options: Options) -> Any:
     wanted = options.member or (_SUITE_SPARSE if _SUITE_SPARSE in names else None)
     if wanted in ("Problem", "A") and wanted not in names and _SUITE_SPARSE in names:
         wanted = _SUITE_SPARSE
-    matrix = found[source.pick(names, wanted, "variables", found)]
+    matrix = found[source.pick(names, wanted, "matrices", found)]
     if sp.issparse(matrix):
         options.limits.check(matrix.shape[0])
         with source.parsing("MATLAB file"):
             sp.csc_array(matrix).check_format()  # SciPy trusts the indices otherwise
+    elif len(matrix) == matrix.shape[1] and not (
+        options.format in LAYOUTS or options.chooses_columns
+    ):
+        return sp.csr_array(matrix)
     return abs(matrix) if matrix.dtype.kind == "c" else matrix
 
 
 def _leaves(name: str, value: Any) -> Iterator[tuple[str, Any]]:
     """Yield the arrays in structures and cells, by the names that MATLAB gives them."""
     if sp.issparse(value) or not (value.dtype.names or value.dtype == object):
-        yield name, value
+        if value.ndim == 3 and value.size:
+            yield from (
+                (f"{name}(:,:,{at + 1})", value[..., at])
+                for at in range(value.shape[2])
+            )
+        else:
+            yield name, value
         return
     for number, item in enumerate(np.ravel(value, "F"), 1):
         if value.dtype.names:

@@ -18,6 +18,9 @@ _MEDIT = {
     "Tetrahedra": 5,
 }
 _NO_SIMPLICES = re.compile(r"Hexa|Prism|Pyram|Pentah|\w+[PQ]\d$")
+_FITTINGS = re.compile(
+    r"(?i)MASS|ROTARYI|SPRING|DASHPOT|CONN|DCOUP"
+)  # no part of a mesh
 #: From the families of Abaqus's elements to a member that meshio knows.
 _ABAQUS = {
     r"[AD]?C3D4": "C3D4",
@@ -107,6 +110,8 @@ def plain_abaqus(source: Source, options: Options) -> str:
             parts.setdefault(part, ([], []))[0].extend(
                 ",".join(cell or "0" for cell in row[:4]) for row in rows
             )
+        elif keyword == "*ELEMENT" and _FITTINGS.match(given.get("TYPE", "")):
+            others[head.strip()] = None
         elif keyword == "*ELEMENT":
             kind = given.get("TYPE", "").upper()
             known = next(

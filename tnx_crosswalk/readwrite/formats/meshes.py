@@ -52,6 +52,8 @@ def read_off(source: Source, options: Options) -> Rows:
         counts, cells = counts_of(source, cells, options, 2, 3)
     points, count = counts[:2]
     check_count(source, len(cells), points + count, 0)
+    if len(cells) > points + count:
+        source.skip(f"what follows its faces, from line {cells.lines[points + count]}")
     cells = cells.only(np.arange(points, points + count))
     sizes = to_numbers(cells.values.take(cells.starts[:-1]))
     if not (whole := (sizes >= 1) & (sizes < cells.sizes) & (sizes % 1 == 0)).all():

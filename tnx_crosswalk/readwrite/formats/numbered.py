@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import replace
+from itertools import dropwhile
 
 import numpy as np
 import pyarrow.compute as pc
@@ -54,13 +55,19 @@ def read_dimacs(source: Source, options: Options) -> Rows:
             pc.unique(marks.filter(~links)).to_pylist(),
         )
     start, cells = int(not bare.any()), cells.only(np.flatnonzero(links))
-    if 2 * len(cells) != declared:  # some files count each edge from both ends
+    if 2 * len(cells) != declared or arcs.any():
         check_count(source, len(cells), declared, line)
+    elif declared and options.format is None:
+        source.warn(
+            f"it has half of the {declared:,} edges that it declares. Pass format='dimacs' if it "
+            "counts them from both ends; otherwise it is cut short.",
+            line,
+        )
     ends = np.column_stack([cells.numbers(start), cells.numbers(start + 1)])
     _check_nodes(cells, ends.ravel(), np.arange(len(cells)).repeat(2), nodes)
     if cells.breadth > start + 3:
-        source.ignore("the numbers after an arc's first")
-    values = cells.numbers(start + 2) if cells.breadth > start + 2 else None
+        source.ignore("the bounds and costs of the arcs")
+    values = cells.numbers(start + 2) if cells.breadth == start + 3 else None
     return _edges(
         source,
         cells,
@@ -78,17 +85,23 @@ def is_metis(source: Source) -> bool:
     if not (found := _COUNTS.match(source.head)):
         return False
     count, rest = int(found[1]), list(map(int, found[2].split()))
-    if (suffix := source.name.suffix) == ".mesh":
-        return len(rest) < 2
-    named = suffix in (".graph", ".mgraph")
-    if not rest or not (named or 4 < count <= source.data.count(b"\n") < count + 99):
+    suffix = source.name.suffix
+    named = suffix in (".graph", ".mgraph", ".mesh")
+    if not named and not (rest and 4 < count <= source.data.count(b"\n") < count + 99):
         return False
+    lines = (line for line in source.utf8().splitlines() if line[:1] != b"%")
     sizes = [
-        len(line.split()) for line in source.utf8().splitlines() if line[:1] != b"%"
+        len(line.split()) for line in dropwhile(lambda line: not line.strip(), lines)
     ][1:]
-    ragged = len(set(sizes) - {0}) > 1
+    filled, ragged = sum(map(bool, sizes)), len(set(sizes) - {0}) > 1
+    if suffix == ".mesh":
+        return not rest or (
+            len(rest) == 1 and filled == count and max(sizes, default=0) > 2
+        )
     if named:
-        return ragged or len(sizes) == count or np.count_nonzero(sizes) == count
+        return bool(rest) and (
+            count in (len(sizes), filled) or (ragged and filled < count)
+        )
     return ragged and len(sizes) == count and sum(sizes) == 2 * rest[0]
 
 
@@ -128,9 +141,7 @@ def read_metis(source: Source, options: Options) -> Rows:
     )
     rows = np.arange(len(cells)).repeat(sizes // (1 + weighted))
     _check_nodes(cells, numbers[:, 0], rows, nodes)
-    if len(rows) not in (edges, 2 * edges) or not _is_symmetric(
-        node[rows], numbers[:, 0]
-    ):
+    if len(rows) != 2 * edges or not _is_symmetric(node[rows], numbers[:, 0]):
         raise source.error(
             f"its lines do not list each of {edges:,} edges from both ends, so it may be cut "
             "short. Fetch it again, or pass format='edgelist', header=1 if each line is an edge."

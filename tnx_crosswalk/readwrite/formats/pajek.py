@@ -41,7 +41,7 @@ def read_pajek(source: Source, options: Options) -> Records:
     if any(words[2:] for _, words in declared):
         source.ignore("the places and looks of the nodes")
     edges, directed = [], False
-    for name, (start, _), lines in sections:
+    for name, (start, relation), lines in sections:
         if name not in _LINKS:
             raise source.error(
                 f"the section *{name} is not read. Save one network in a file of its own.",
@@ -53,6 +53,8 @@ def read_pajek(source: Source, options: Options) -> Records:
             else _links(source, name, lines, count)
         )
         edges += found
+        if relation[:1] and relation[0].startswith(":"):
+            source.note("all its relations were merged.")
         directed |= name.startswith("arcs") and bool(found) and not split
         directed |= name == "matrix" and not split and _is_asymmetric(found)
         if name == "matrix" and not split and not _is_asymmetric(found):
@@ -79,9 +81,11 @@ def _networks(source: Source) -> dict[str, list[Section]]:
     """Split each network into its sections. A project also holds partitions and vectors."""
     networks: dict[str, list[Section]] = {}
     sections: list[Section] | None = None
-    title, others = "", []
+    title, others = "", list[str]()
     for number, text in source.lines():
-        spaced = re.match(r"\d+ +[^\s,;\d-]", text)  # then a comma is part of the label
+        spaced = re.match(
+            r"\d+\s+[^\s,;]*[^\W\deE]|\d+\s+[eE]", text
+        )  # then a comma is part of the label
         found = (_SPACED if spaced else _WORD).findall(text)
         words = [quoted or bare for quoted, bare in found]
         if not words or words[0].startswith(("%", "#")):
@@ -89,6 +93,8 @@ def _networks(source: Source) -> dict[str, list[Section]]:
         if not words[0].startswith("*"):
             if sections:
                 sections[-1][2].append((number, words))
+            elif not others:
+                source.skip(f"the text of line {number}")
             continue
         name, *rest = " ".join(words)[1:].replace(",", " ").split() or [""]
         if (name := name.lower()) == "network" or name in _OTHERS:

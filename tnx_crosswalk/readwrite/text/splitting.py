@@ -331,7 +331,7 @@ def _question_comments(text: _Text, cells: Cells, comments: Comments) -> None:
                 f"{brief(comment)} could be a comment or a row. Pass comments={others + mark!r} "
                 f"to skip it, or comments={others!r} to read it."
             )
-            if tight and (not len(cells) or any(label[0] == mark for label in labels)):
+            if tight and (len(cells) < 2 or any(label[0] == mark for label in labels)):
                 raise text.source.error(message, line)
             text.source.warn(message, line)
             break
