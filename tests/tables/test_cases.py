@@ -1,6 +1,7 @@
 """Tables that are easily misread, or refused without need."""
 
 import io
+import re
 import zipfile
 
 import networkx as nx
@@ -245,3 +246,68 @@ def test_split_in_a_file_of_one_column_keeps_the_spaces_in_names():
         as_csv([["members"], ["Ann Lee; Bo"], ["Bo;Cy Roe"]]), split=";"
     )
     assert K.simplices(1) == [("Ann Lee", "Bo"), ("Bo", "Cy Roe")]
+
+
+@pytest.mark.parametrize("cells", [["a;b;c", "c;d"], [["a", "b", "c"], ["c", "d"]]])
+def test_the_header_above_lists_is_no_node(cells):
+    split = ";" if isinstance(cells[0], str) else ","
+    text = pd.DataFrame({"paper": [1, 2], "authors": cells}).to_csv(index=False)
+    assert {"split": split} in options_in(told(read, text, columns=["authors"]))
+    assert read(text, split=split).nodes == tuple("abcd")
+    text = pd.DataFrame({"title": ["On x", "On y"], "authors": cells}).to_csv(
+        index=False
+    )
+    assert {"header": 1} in options_in(told(read, text, split=split))
+    text = pd.DataFrame({"paper": [1, 2], "one": cells, "two": cells}).to_csv(
+        index=False
+    )
+    assert {"columns": ["one"], "split": split} in options_in(
+        told(read, text, split=split)
+    )
+
+
+def test_a_matrix_of_truth_values():
+    G = nx.florentine_families_graph()
+    frame = nx.to_pandas_adjacency(G) > 0
+    expected = cw.as_complex(G, max_dim=1)
+    assert read(frame.to_csv()) == cw.from_table(frame) == expected
+    assert read(frame.iloc[:, ::-1].to_json(orient="split")) == expected
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("name,e1,e2,e3\nann,0,1,1\nbo,1,0,1\ncy,1,1,0\n", "format='incidence'"),
+        (",a,b,c\na,0,1,1\nb,1,0,0\nc,1,0,0\nTotal,2,1,1\n", "as in a matrix"),
+        ("author1,author2,author3\na,b,NA\nb,c,NA\n", "marks a gap"),
+        ("source,target\na,b\nsource,target\nb,c\n", "line 3.*repeats the header"),
+        ("My friends\nann\tbo\nbo\tcy\n", "header=1"),
+        ("home,away,x,y\nA,B,1,2\nB,C,0,0\nC,A,3,1\n", r"columns=\['home', 'away'\]"),
+        ("source;target\n1.000;1\n2.000;2\n", "may not be the node 1"),
+        ("p edge 4 4\ne 1 2\ne 2 3\n", "cut short"),
+        ("*Node data\nID\na\n", "VNA"),
+    ],
+)
+def test_what_is_no_node_is_pointed_out(text, message):
+    assert re.search(message, told(read, text))
+
+
+def test_a_layout_applies_to_what_json_holds():
+    text = '[["a", "b"], ["a ", "c"]]'
+    assert {"format": "rows"} in options_in(told(read, text))
+    assert read(text, format="rows").nodes == ("a", "a ", "b", "c")
+    assert "Leave out columns" in told(read, text, format="adjacency", columns=[0, 1])
+
+
+@pytest.mark.parametrize("name", ["id", "person"])
+def test_the_calls_for_matrices_find_a_column_of_labels(name):
+    frame = pd.DataFrame({name: [11, 12, 13], "g1": [1, 1, 0], "g2": [0, 1, 1]})
+    assert cw.from_incidence_matrix(frame).simplices(1) == [(11, 12), (12, 13)]
+
+
+def test_the_first_of_a_program_s_rows_is_not_lost():
+    with pytest.warns(cw.InputWarning, match="header=1"):
+        assert cw.as_complex([("sender", "receiver"), ("router", "switch")]).shape == (
+            4,
+            2,
+        )

@@ -230,4 +230,5 @@ def test_any_cells_give_a_complex_or_our_own_error(rows, options):
         outcome(cw.from_table, rows, **options),
         outcome(cw.read_complex, as_csv(rows), **options),
     ]
-    assert all(messages or len(K.simplices()) == len(K) for K, messages in results)
+    for K, messages in results:
+        assert messages if K is None else len(K.notes) >= len(set(messages))

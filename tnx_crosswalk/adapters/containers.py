@@ -22,7 +22,7 @@ from tnx_crosswalk.tables.headers import find_header
 from tnx_crosswalk.tables.matrices import Matrix, matrix_advice
 from tnx_crosswalk.tables.reading import read_table
 from tnx_crosswalk.tables.request import ROWS, Request
-from tnx_crosswalk.tables.spelling import is_word, number_of
+from tnx_crosswalk.tables.spelling import number_of
 from tnx_crosswalk.tables.table import Table
 
 _SECTIONS = {"nodes", "vertices", "edges", "links", "faces", "simplices", "incidences"}
@@ -57,18 +57,19 @@ def _question_matrix(table: Table, matrix: Matrix) -> None:
     )
     small = whole and matrix.labels is None and shape[1] <= _TYPED_BY_HAND
     call = matrix_advice(shape)
-    # Those calls find labels only in a frame's index, or as words in its first column.
-    worded = table.names and matrix.labels == 0 and is_word(cells[0])
-    if matrix.header.lines or not (worded or matrix.labels in (None, table.index)):
+    if matrix.header.lines or not (table.names or matrix.labels is None):
         options = {"format": matrix.layout} | (
             {"cliques": True} if matrix.mirrored else {}
         )
         call = f"Call {table.origin.advice(**options)}"
-    if not small or (matrix.mirrored and all(map(any, table.sample))):
-        raise table.error(f"this is a matrix, not rows of nodes. {call}.")
+    call += f", or {table.origin.advice(format=ROWS)} if its cells are nodes."
+    full = all(map(any, table.sample)) and any(
+        len({*row}) < len(row) for row in table.sample
+    )
+    if not small or (matrix.mirrored and full):
+        raise table.error(f"this is a matrix, not rows of nodes. {call}")
     table.origin.warn(
-        f"these numbers were read as nodes, but could be a matrix. {call}, or "
-        f"{table.origin.advice(format=ROWS)} to confirm."
+        f"these numbers were read as nodes, but could be a matrix. {call}"
     )
 
 

@@ -17,7 +17,13 @@ from tnx_crosswalk._utils.interop import (
 from tnx_crosswalk.classes.complex import IndexedComplex
 from tnx_crosswalk.classes.limits import MAX_SIMPLICES, Limits
 from tnx_crosswalk.exceptions import InvalidInputError
-from tnx_crosswalk.tables.matrices import column_order, edge_rows, group_rows
+from tnx_crosswalk.tables.frames import as_table
+from tnx_crosswalk.tables.matrices import (
+    column_order,
+    edge_rows,
+    group_rows,
+    label_column,
+)
 
 
 def from_adjacency_matrix(
@@ -61,7 +67,7 @@ def from_adjacency_matrix(
     [('a', 'b', 'c')]
     """
     limits = Limits(max_dim, max_simplices)
-    values, names, columns = _unlabelled(A)
+    values, names, columns = _unlabelled(A, True)
     matrix = _sparse(values, limits)
     if matrix.shape[0] != matrix.shape[1]:
         raise InvalidInputError(
@@ -117,12 +123,12 @@ def from_incidence_matrix(
     (4, 4, 1)
     """
     limits = Limits(max_dim, max_simplices, close)
-    values, names, _ = _unlabelled(B)
+    values, names, _ = _unlabelled(B, False)
     rows = group_rows(_sparse(values, limits), names if labels is None else labels)
     return rows.to_complex(limits)
 
 
-def _unlabelled(X: Any) -> tuple[Any, list[Any] | None, list[Any] | None]:
+def _unlabelled(X: Any, square: bool) -> tuple[Any, list[Any] | None, list[Any] | None]:
     """Split a frame into its numbers, the labels of its rows and those of its columns."""
     if hasattr(type(X), "to_pandas") and getattr(X, "indexes", None):  # xarray
         X = X.to_pandas()
@@ -132,10 +138,11 @@ def _unlabelled(X: Any) -> tuple[Any, list[Any] | None, list[Any] | None]:
         import pyarrow as pa
 
         X = pa.table(X).to_pandas()
-    if has_default_index(X.index) and X.shape[1] and len(X):
-        first = X.iloc[:, 0]
-        if first.dtype.kind not in "biuf" and isinstance(first.iloc[0], str):
-            X = X.set_index(X.columns[0])
+    if has_default_index(X.index) and not has_default_index(X.columns) and X.size:
+        place = label_column(as_table(X), X.shape[1], square)
+        X = X if place is None else X.set_index(X.columns[place])
+    elif has_default_index(X.index) and X.size and isinstance(X.iloc[0, 0], str):
+        X = X.set_index(0)
     names, columns = (
         None if has_default_index(axis) else axis.tolist() for axis in X.axes
     )

@@ -36,9 +36,10 @@ def question(
     if len(cells) == 1 or request.split or any(map(is_listing, cells)):
         return _left_out(table, decision, rows)
     found = _Evidence(table, decision, rows, cells)
+    odd = found.odd_columns()  # first, as it may be an error
     return (
         found.padding()
-        or found.odd_columns()
+        or odd
         or found.fractions()
         or found.two_modes()
         or found.edge_index()
@@ -209,7 +210,8 @@ class _Evidence:
         unique = len(self.rows.labels) > 0.9 * len(self.rows.codes)
         if unique and self.height > 3 and not self.declared:
             raise self.table.error(
-                f"these fractions never recur, so they are no nodes. {points}"
+                f"these fractions never recur, so they are no nodes. {points} "
+                f"If they are, use {_as_read(self.table, self.nodes)}."
             )
         return self._doubt(f"numbers with fractions were read as nodes. {points}")
 
@@ -279,7 +281,8 @@ class _Evidence:
 
 def _as_read(table: Table, nodes: list[int]) -> str:
     """Spell the options that choose these columns."""
-    if len(nodes) == table.width > 2 and not table.named:
+    plain = table.origin.report.format in ("", "table")
+    if len(nodes) == table.width > 2 and plain and not table.named:
         return table.origin.advice(format=ROWS)
     return table.origin.advice(columns=table.titles(nodes))
 
@@ -298,7 +301,8 @@ def _left_out(table: Table, decision: Columns, rows: Rows) -> Doubt | None:
     for at in decision.ignored:
         name, cells = str(table.heads[at]), table.sampled(at)
         if (
-            not name
+            table.named
+            and not name
             and 2 * len(set(heads).intersection(map(str, cells))) > len(heads) > 1
         ):
             return Doubt(

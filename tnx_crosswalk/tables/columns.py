@@ -24,7 +24,7 @@ from tnx_crosswalk.classes.labels import (
     whole_numbers,
 )
 from tnx_crosswalk.classes.ragged import Rows
-from tnx_crosswalk.tables.spelling import number_of, to_integers, to_numbers
+from tnx_crosswalk.tables.spelling import matches, number_of, to_integers, to_numbers
 
 _BYTES_PER_TEXT = (
     200  # of memory, from a cell that may be a label of its own to the complex
@@ -85,8 +85,18 @@ class Column:
             )
         import pyarrow.compute as pc
 
-        lists = pc.split_pattern(self.cells, separator)
+        listed = r"^\[(['\d].*|)\]$"  # as pandas writes a list
+        printed = matches(self.cells, listed).any()
+        cells = (
+            pc.replace_substring_regex(self.cells, listed, r"\1")
+            if printed
+            else self.cells
+        )
+        lists = pc.split_pattern(cells, separator)
         texts = pc.utf8_trim_whitespace(lists.flatten())
+        texts = (
+            pc.replace_substring_regex(texts, r"^'(.*)'$", r"\1") if printed else texts
+        )
         return self._with(column_of(texts), pc.list_value_length(lists).to_numpy())
 
     def exploded(self) -> "Column":

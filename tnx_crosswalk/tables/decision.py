@@ -97,6 +97,11 @@ def _nodes(
             return declared, NAMES
         if len(lists) == 1:
             return lists, NAMES
+        if lists and split and lists != left:
+            raise table.error(
+                f"several columns list members. {table.opening()} Name those that hold nodes, "
+                f"as in {table.origin.advice(columns=table.titles(lists[:1]), split=split)}."
+            )
     if heads:
         cells = enumerate(map(table.sampled, left[:2]))
         worded = [at for at, own in cells if any(map(is_word, own))]

@@ -26,6 +26,8 @@ class Header(NamedTuple):
 def find_header(table: Table, request: Request) -> Header:
     """Return the header that is stated, or that the first rows show."""
     if table.names is not None:
+        if (request.header or 0) > 1:
+            raise table.error("its columns have names already. Leave out header=.")
         return Header()
     rows, doubt = table.sample, None
     if (count := request.header) is None:
@@ -33,7 +35,7 @@ def find_header(table: Table, request: Request) -> Header:
         if not count and _is_heading(table, request):
             return Header(0, table.heading)
         if not count and table.spelled:
-            count, doubt = _count_words_above_numbers(table)
+            count, doubt = _count_words_above_numbers(table, 2 if request.split else 3)
     if not 0 < count <= len(table):
         return Header(min(count, len(table)))
     names, body = table.rows(1, count - 1)[0], rows[count:]
@@ -74,10 +76,13 @@ def _count_known_lines(table: Table, request: Request) -> int:
         if table.spelled:
             usual = is_usual(rows, row) or _has_index(rows, place)
         else:  # rows that a program holds seldom have a header
-            ends = (
-                place == 0 and request.format != ROWS and vocabulary.ends_of_edges(row)
+            ends = place == 0 and {"source", "target"} <= set(map(folded, row))
+            usual = (
+                ends
+                and request.format != ROWS
+                and len(rows) > 1
+                and is_usual(rows, row)
             )
-            usual = bool(ends) and len(rows) > 1 and is_usual(rows, row)
         if _has_named(row, request) or (titled and usual):
             return place + 1
     return 0
@@ -137,8 +142,11 @@ def _has_index(rows: list[list[str]], place: int) -> bool:
     )
 
 
-def _count_words_above_numbers(table: Table) -> tuple[int, Doubt | None]:
-    """Count the lines whose words cannot be labels, as only numbers stand below them."""
+def _count_words_above_numbers(table: Table, least: int) -> tuple[int, Doubt | None]:
+    """Count the lines whose words cannot be labels, as only numbers stand below them.
+
+    In a row of at `least` so many words, one column of numbers is proof enough.
+    """
     rows, advice = table.sample, table.origin.advice
     words = {c for c in set(chain.from_iterable(rows)) if c and as_number(c) is None}
     wordy = [place for place, row in enumerate(rows) if not words.isdisjoint(row)]
@@ -154,10 +162,11 @@ def _count_words_above_numbers(table: Table) -> tuple[int, Doubt | None]:
             f"if it holds nodes, or {advice(header=count)} to confirm.",
             table.where(0),
         )
-    if len(rows) < 2 or len(rows[0]) < 3 or not words.issuperset(rows[0]):
+    if len(rows) < 2 or len(rows[0]) < least or not words.issuperset(rows[0]):
         return 0, None
     below = [table.sampled(at)[1:] for at in range(len(rows[0]))]
     numeric = any(
         len(cells) == len(rows) - 1 and words.isdisjoint(cells) for cells in below
     )
-    return int(numeric and max(map(len, rows)) == len(rows[0])), None
+    recurs = not set(rows[0]).isdisjoint(chain.from_iterable(rows[1:]))
+    return int(numeric and not recurs and max(map(len, rows)) == len(rows[0])), None

@@ -57,8 +57,6 @@ def _are_floats_by_column(
     rows: Rows, merged: Array, floats: Array, unclear: Array
 ) -> bool:
     """Tell whether ``1.0`` is only how some columns write 1, as pandas does beside gaps."""
-    if any(re.search(r",000$", text) for text in rows.labels[unclear]):
-        return False
     column = ranges(np.zeros(len(rows.sizes), int), rows.sizes)
     pairs = np.unique(column * len(merged) + rows.codes)
     twice = len(
@@ -66,7 +64,9 @@ def _are_floats_by_column(
     )
     counts = np.bincount(column)
     styled = 2 * np.bincount(column, floats[rows.codes]) > counts
-    styled &= (counts < len(rows.sizes)) | (len(np.unique(merged[floats])) > 1)
+    grouped = any(map(_THOUSANDS.fullmatch, rows.labels[unclear]))
+    several = len(np.unique(merged[floats])) > 1
+    styled &= (counts < len(rows.sizes)) | (several and not grouped)
     return twice == len(pairs) and bool(styled[column[unclear[rows.codes]]].all())
 
 
@@ -98,7 +98,8 @@ def _stray(table: Table, rows: Rows) -> Doubt | None:
     if 0 < 2 * odd.sum() < len(odd) and not (first := _first(rows, words))[0].isdigit():
         return Doubt(
             f"{brief(first[0])} is not an integer, as most ids are, so all are read as "
-            f"text. Pass {_CONFIRM} to confirm, or header=1 if it is a title.",
+            f"text. Pass {_CONFIRM} to confirm, header=1 if it is a title, or "
+            "columns= if it is no node.",
             table.where(first[1]),
         )
     return None

@@ -17,6 +17,7 @@ from tnx_crosswalk.tables.request import ROWS, Request
 from tnx_crosswalk.tables.spelling import INTEGER, TEXT, is_word, kind_of
 from tnx_crosswalk.tables.table import Table
 
+_MISSING = ("NA", "N/A", "NaN", "nan", "NULL", "null", "None", "-")
 _WORDS = re.compile(r"[^\W\d_][\w .()/-]*")
 
 
@@ -30,11 +31,7 @@ def question(
     headed = (
         table.names is not None or request.header is not None or decision.header.lines
     )
-    if (
-        not headed
-        and not request.split
-        and _may_be_a_header(table, decision.nodes, rows)
-    ):
+    if not headed and _may_be_a_header(table, decision.nodes, rows):
         yield Doubt(
             f"{brief(table.row(0))} was read as nodes, but could be a header or a count. Use "
             f"{advice(header=1)} to skip it, or {advice(header=0)} to confirm.",
@@ -50,9 +47,20 @@ def question(
             f"{confirm} to confirm.",
             table.where(len(table) - 1),
         )
-    if twins := _twins(
-        [label for label in rows.labels.tolist() if isinstance(label, str)]
-    ):
+    texts = [label for label in rows.labels.tolist() if isinstance(label, str)]
+    marks = {*_MISSING, table.heads[decision.nodes[0]]}.intersection(texts)
+    for code in map(rows.labels.tolist().index, sorted(marks)) if marks else ():
+        places = np.flatnonzero(rows.codes == code)
+        firsts = np.isin(places, np.cumsum(rows.sizes) - rows.sizes)
+        row, label = rows.owners[places[0]], rows.labels[code]
+        again = table.row(row) == [head for head in table.heads if head != ""]
+        if again or (label in _MISSING and len(places) > 1 and not firsts.any()):
+            yield Doubt(
+                f"{label!r} was read as a node. Remove it if it "
+                f"{'repeats the header' if again else 'marks a gap'}, or use {confirm} to confirm.",
+                table.where(row),
+            )
+    if twins := _twins(texts):
         yield Doubt(
             f"{twins[0]!a} and {twins[1]!a} look alike, but were read as two nodes. Spell "
             f"them alike, or use {confirm} to confirm."
@@ -144,6 +152,7 @@ def about_lists(table: Table, decision: Columns, request: Request) -> Doubt | No
             many = max(sizes, default=0) > 2
             uneven = many and len(sizes) > 1 and max(pieces.values()) > 1
             plain = mark == ";" and (many or table.named or len(nodes) == 1)
+            plain |= mark == "," and all(c[0] + c[-1] == "[]" for c in cells)
             if longer and (
                 alone or ((plain or uneven) and 3 * len(longer) >= len(cells))
             ):

@@ -48,7 +48,7 @@ def find_matrix(table: Table, request: Request) -> Matrix | None:
     table = table.below(header.lines, header.names) if header.lines else table
     rows, heads = table.sample, table.names or []
     width = len(heads) or table.breadth
-    labels = _label_column(table, width) if rows and width else None
+    labels = label_column(table, width, stated != INCIDENCE) if rows and width else None
     entries = [at for at in range(width) if at != labels]
     square = len(entries) == len(table)
     if stated:
@@ -93,12 +93,20 @@ def find_matrix(table: Table, request: Request) -> Matrix | None:
     if any("" in row for row in cells) and not (marks or blanks):
         return None  # gaps pad the rows of a table
     if len(entries) == 2:
-        found = binary and {(1, 1), (0, 1), (1, 0)} <= set(map(tuple, values.tolist()))
+        found = (
+            binary
+            and len(rows) > 3
+            and {(1, 1), (0, 1), (1, 0)} <= set(map(tuple, values.tolist()))
+        )
     else:
         # Ids from 1 that are padded with zeros have these only at the end of a row.
         padded = (zero[:, :-1] <= zero[:, 1:]).all() and values.max() > 1
         sparse = 2 * (zero.sum(axis=1) > 1).sum() > len(zero) and not padded
-        weighted = symmetric and ((values % 1).any() or not values.sum(axis=1).any())
+        repeats = any(len(set(row)) < len(row) for row in values.tolist())
+        if not repeats and len(entries) < 5 and vocabulary.declared_nodes(heads):
+            return None
+        weighted = (values % 1).any() or not values.sum(axis=1).any()
+        weighted = symmetric and (weighted or (repeats and len(entries) > 4))
         found = (
             sparse or binary or weighted or (hollow and (symmetric or len(entries) > 3))
         )
@@ -106,6 +114,15 @@ def find_matrix(table: Table, request: Request) -> Matrix | None:
         return None
     mirrored = bool(found and (hollow or symmetric))
     linked = mirrored or (square and not (heads and labels is not None))
+    if (
+        mirrored
+        and table.named
+        and labels is not None
+        and any(map(_is_name, table.sampled(labels)))
+    ):
+        # R calls its columns V1, V2, and so on. Other names should be those of the rows.
+        known = set(table.sampled(labels)) | {"V1", "X1"}
+        mirrored = not known.isdisjoint(heads)
     return Matrix(header, entries, labels, ADJACENCY if linked else INCIDENCE, mirrored)
 
 
@@ -124,7 +141,7 @@ def _header(table: Table, stated: int | None) -> Header:
         first, second = top[count : count + 2]
         distinct = len(first) == len(set(map(str, first)))
         counted = len(table) - count - 1 == len(first) > 2
-        worded = any(map(is_word, first[1:2] + first[1:][-1:]))
+        worded = any(map(_is_name, first[1:2] + first[1:][-1:]))
         if not (worded or (distinct and (counted or first[0] == "" != second[0]))):
             return Header(count)
         count += 1
@@ -135,14 +152,18 @@ def _header(table: Table, stated: int | None) -> Header:
     return Header(count, names_in(["", *names] if overhang else names))
 
 
-def _label_column(table: Table, width: int) -> int | None:
-    """Return the column that names the rows, if one could."""
+def _is_name(cell: Any) -> bool:
+    return is_word(cell) and cell.capitalize() not in ("True", "False")
+
+
+def label_column(table: Table, width: int, square: bool) -> int | None:
+    """Return the column that names the rows, if one could. The rest may be `square`."""
     if table.index is not None:
         return table.index
     rows, heads = table.sample, table.names or []
     for at in dict.fromkeys((0, width - 1)):
         cells = table.sampled(at)
-        if len(cells) == len(rows) and all(map(is_word, cells)):
+        if len(cells) == len(rows) and all(map(_is_name, cells)):
             return at
         if heads and (heads[at] == "" or vocabulary.is_index(heads[at])):
             return at
@@ -151,7 +172,12 @@ def _label_column(table: Table, width: int) -> int | None:
     rest = [list(map(str, row[1:])) for row in rows]
     marks = {"0", "1", ""}.issuperset(cell for row in rest for cell in row)
     repeats = any(len(set(row)) < len(row) for row in rest)
-    return 0 if width == len(table) + 1 or (marks and repeats) else None
+    counts = {"0", "1"}.issuperset(map(str, table.sampled(0)))
+    return (
+        0
+        if (square and width == len(table) + 1) or (marks and repeats and not counts)
+        else None
+    )
 
 
 def matrix_in(
@@ -170,7 +196,14 @@ def matrix_in(
                 list(range(len(heads))) if counting and not table.spelled else heads
             )
         if labels is not None and len(labels) == len(heads):
-            places = [places[at] for at in column_order(labels, heads)]
+            try:
+                places = [places[at] for at in column_order(labels, heads)]
+            except InvalidInputError as error:
+                raise table.error(str(error)) from None
+            if others := sorted(set(map(str, heads)) - set(map(str, labels))):
+                table.origin.note(
+                    f"the columns {brief(others)} were taken for the rows in their places."
+                )
     if labels and table.spelled and not text_ids:
         labels = distinct_integers(list(map(str, labels)))
     lengths = table.lengths()

@@ -69,7 +69,9 @@ def _simplices(table: Table, decision: Columns, request: Request) -> Rows:
             table.origin.warn(*doubt)
     _account(table, decision, request)
     if decision.group:
-        owner = _group_of_each_row(table, decision.group)
+        owner = _group_of_each_row(
+            table, decision.group, table.spelled and not request.text_ids
+        )
         rows = Rows.of_memberships(
             rows.labels, owner[rows.owners], rows.codes, owner.max() + 1
         )
@@ -131,10 +133,13 @@ def _weights(table: Table, place: int, nodes: list[int]) -> Array:
     return weights
 
 
-def _group_of_each_row(table: Table, group: list[int]) -> Array:
+def _group_of_each_row(table: Table, group: list[int], integers: bool) -> Array:
     owner = np.zeros(len(table), np.int64)
     for number, place in enumerate(group):
-        found = rows_of([table.column(place)], len(table), table.spelled)
+        found = rows_of([table.column(place)], len(table), integers)
+        found, doubt = typed_ids(table, found, False) if integers else (found, None)
+        if doubt:
+            table.origin.warn(*doubt)
         for row in np.flatnonzero(found.sizes != 1)[:1]:
             raise table.error(
                 f"each line needs one group in column {table.titles([place])[0]!r}. Correct "

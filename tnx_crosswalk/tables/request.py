@@ -33,6 +33,11 @@ class Request:
         if self.header is not None:
             lines = int(self.header) if isinstance(self.header, bool) else self.header
             object.__setattr__(self, "header", check_integer(lines, "header"))
+        if self.format in (ADJACENCY, INCIDENCE) and self.chooses_columns:
+            raise InvalidInputError(
+                f"format={self.format!r} reads all columns as a matrix. Leave out columns, group "
+                "and split."
+            )
         if not isinstance(self.split, str | None):
             raise InvalidInputError(
                 f"split must be the text between two members, such as ';', not {brief(self.split)}."

@@ -18,6 +18,7 @@ SPREADSHEET_ERROR = r"#(?:N/A|NAME\?|(?:DIV/0|VALUE|REF|NUM|NULL)!)"
 _INTEGER = re.compile(r"(-?[1-9][0-9]{0,99}|0)(?:[.,]0+)?")
 _SCIENTIFIC = re.compile(r"(-?[0-9])(?:[.,]([0-9]{1,30}))?[eE]\+([0-9]{2})")
 _NUMBER = re.compile(r"[-+]?(?:[0-9]+(?:[.,][0-9]*)?|[.,][0-9]+)(?:[eE][-+]?[0-9]+)?")
+_TRUTHS = {"True": 1.0, "TRUE": 1.0, "False": 0.0, "FALSE": 0.0}
 
 
 def as_integer(text: str) -> int | None:
@@ -43,7 +44,8 @@ def number_of(cell: Any) -> float:
     if type(cell) is int and abs(cell) < 2**63:
         return float(cell)
     if isinstance(cell, str):
-        return math.nan if (number := as_number(cell)) is None else number
+        number = _TRUTHS.get(cell, as_number(cell))
+        return math.nan if number is None else number
     return float(cell) if isinstance(cell, bool) else as_float(cell)
 
 
@@ -52,7 +54,7 @@ def kind_of(cell: Any) -> str:
     if type(cell) is int:
         return INTEGER
     if isinstance(cell, str):
-        if cell.lstrip("-").isdigit():
+        if cell.lstrip("+-").isdigit():
             return TEXT if as_integer(cell) is None else INTEGER
         if as_integer(cell) is not None:
             return WHOLE
@@ -90,6 +92,8 @@ def to_numbers(texts: Any) -> Array:
     try:
         numbers = texts.cast(pa.float64())
     except pa.ArrowInvalid:
+        for word, number in _TRUTHS.items():
+            texts = pc.if_else(pc.equal(texts, word), str(number), texts)
         spelled = pc.if_else(matches(texts, f"^{_NUMBER.pattern}$"), texts, "nan")
         numbers = pc.replace_substring(spelled, ",", ".").cast(pa.float64())
     values = numbers.to_numpy()

@@ -113,7 +113,7 @@ def declared_nodes(names: Sequence[Any]) -> list[int]:
         return usual
     parsed = {at: _parsed(names[at]) for at in possible_nodes(names)}
     stem = next((name.stem for name in parsed.values()), "")
-    family = [at for at, name in parsed.items() if name.stem == stem and name.mark]
+    family = {at for at, name in parsed.items() if name.stem == stem and name.mark}
     if len(family) < 2 or stem in ("", "column", "col", "field", "f", "v", "x"):
         return []
     return [
