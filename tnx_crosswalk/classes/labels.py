@@ -1,5 +1,6 @@
 """Node labels, and the integer codes that stand for them."""
 
+import contextlib
 import datetime
 import numbers
 import operator
@@ -25,7 +26,11 @@ def number_labels(
     Labels are sorted if possible. Otherwise they stay as they first appear, unless that
     order is `arbitrary`, as a set's is. If `padded`, missing values are no labels.
     """
-    values = list(map(plain, given))
+    values = list(given)
+    if (kinds := set(map(type, values))) == {int}:
+        with contextlib.suppress(OverflowError):
+            return encode_integers(np.array(values, np.int64))
+    values = values if kinds <= {int, str} else list(map(plain, values))
     labels: list[Any] = list(dict.fromkeys(values))
     if padded:
         labels = [label for label in labels if not is_missing(label)]

@@ -32,6 +32,11 @@ def located_values(
     """
     if (series := as_series(given)) is not None:
         places = index_places(K, series.index, name, lengths)
+        if (twice := np.bincount(places, minlength=1) > 1).any():
+            warn(
+                f"{name} has several values for {brief(K.cells_at([twice.argmax()])[0])}, which "
+                f"add up. To confirm this, pass {name}.groupby(level=0).sum()."
+            )
         return places, real_array(series, name)
     if isinstance(given, Mapping):
         return K.positions(list(given)), real_array(list(given.values()), name)
