@@ -1,0 +1,108 @@
+"""Times as numbers or dates, and the windows that they fall in."""
+
+import datetime
+import math
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import numpy as np
+
+from tnx_crosswalk._utils.checks import as_float, brief, is_integer, is_number
+from tnx_crosswalk._utils.interop import plain
+from tnx_crosswalk._utils.types import Array
+from tnx_crosswalk.exceptions import InvalidInputError
+from tnx_crosswalk.tables.columns import Column
+
+_ISO_DATE = r"\d{4}-\d\d"
+_OFFSET = r"[T ]\d.*(?:Z|[+-]\d\d(?::?\d\d)?)$"
+
+
+def times_in(column: Column, count: int, error: Callable[[str, int], Exception]) -> Any:
+    """Return one time for each of `count` rows: an array of numbers, or a DatetimeIndex."""
+    for row in np.flatnonzero(np.bincount(column.owners, minlength=count) != 1)[:1]:
+        raise error("it needs one time. Give it one, or leave it out.", row)
+    kind = "U" if column.is_text else column.cells.dtype.kind
+    if kind in "iuU" and (integers := column.integers(spelled=True)) is not None:
+        return integers
+    if kind == "M":
+        import pandas as pd
+
+        return pd.DatetimeIndex(column.cells)
+    unread = ~np.isfinite(
+        numbers := column.numbers() if kind != "m" else np.full(count, np.nan)
+    )
+    if not unread.any() and kind != "b":
+        return numbers
+    dates, undated = _dates(column.values())
+    if not undated.any():
+        return dates
+    row = int((unread if unread.sum() < undated.sum() else undated).argmax())
+    raise error(
+        f"the time {brief(column.values()[row])} cannot be read. Write all times as numbers, or "
+        "all as dates like 2024-12-31 or 2024-12-31T23:59, and all or none with a time zone.",
+        row,
+    )
+
+
+def _dates(values: list[Any]) -> tuple[Any, Array]:
+    """Parse ISO 8601, which alone leaves no doubt about day and month; mark what is not that."""
+    import pandas as pd
+
+    texts = pd.Series(
+        [v.isoformat() if isinstance(v, datetime.date) else str(v) for v in values]
+    )
+    zoned = texts.str.contains(_OFFSET).to_numpy(bool)
+    dates = pd.DatetimeIndex(
+        pd.to_datetime(texts, format="ISO8601", errors="coerce", utc=True)
+    )
+    undated = (
+        dates.isna() | ~texts.str.match(_ISO_DATE).to_numpy(bool) | (zoned != zoned[0])
+    )
+    zone = getattr(values[0], "tzinfo", None) or "UTC"
+    return dates.tz_convert(zone if zoned[0] else None).rename(None), undated
+
+
+def windows(times: Any, window: Any, step: Any) -> Iterator[tuple[Any, Array]]:
+    """Check the lengths, and return the start and the rows of each window that has any."""
+    dated = not isinstance(times, np.ndarray)
+    window = _length(window, "window", dated)
+    step = window if step is None else _length(step, "step", dated)
+    return _slide(times, window, step)
+
+
+def _slide(times: Any, window: Any, step: Any) -> Iterator[tuple[Any, Array]]:
+    order = np.argsort(times, kind="stable")
+    times, number = times[order], 0
+    while len(times) and (start := plain(times[0]) + number * step) <= times[-1]:
+        first, end = times.searchsorted(start), times.searchsorted(start + window)
+        if first < end:
+            yield start, np.sort(order[first:end])
+        # Pass over the empty windows at once, however many they are.
+        reached = (plain(times[first]) - plain(times[0]) - window) // step
+        number = max(number + 1, int(reached))
+
+
+def _length(given: Any, name: str, dated: bool) -> Any:
+    if not dated:
+        if 0 < as_float(given) < math.inf:
+            return plain(given) if is_integer(given) else as_float(given)
+        raise InvalidInputError(
+            f"The times are numbers, so {name} must be a positive number in their unit, not "
+            f"{brief(given)}."
+        )
+    import pandas as pd
+
+    try:
+        unitless = is_number(given) or (
+            isinstance(given, str) and not any(map(str.isalpha, given))
+        )
+        if (not unitless or isinstance(given, np.timedelta64)) and (
+            length := pd.Timedelta(given)
+        ) > pd.Timedelta(0):
+            return length
+    except (TypeError, ValueError):
+        pass
+    raise InvalidInputError(
+        f"The times are dates, so {name} must be a positive duration of fixed length, such as "
+        f"'1D' or '30min', not {brief(given)}."
+    )
