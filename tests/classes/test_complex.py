@@ -141,7 +141,7 @@ def test_state_of_format_version_1_opens_and_a_later_one_is_refused():
     K.__setstate__((1, np.array([4, 7]), facets, None))
     assert cw.as_complex([[7, 4]]) == K
     with pytest.raises(cw.InvalidInputError, match="Upgrade"):
-        K.__setstate__((3,))
+        K.__setstate__((4,))
 
 
 def test_it_is_an_immutable_snapshot():

@@ -8,6 +8,7 @@ import numpy as np
 
 from tnx_crosswalk._utils.checks import brief, is_integer
 from tnx_crosswalk._utils.types import Array
+from tnx_crosswalk.adapters.records import with_records
 from tnx_crosswalk.adapters.registry import register_adapter
 from tnx_crosswalk.adapters.weights import weigh_at
 from tnx_crosswalk.classes import kinds
@@ -40,22 +41,18 @@ def from_cell_complex(
         len(rows.labels), rows.codes[:ends].reshape(-1, 2), rows.codes[ends:], sizes
     )
     K = _checked(rows.labels, structure, max_simplices)
-    if weight is None:
-        return K
     records = [X.edges[edge] for edge in edges] + [
-        _attributes(X, cell, weight) for cell in cells
+        _attributes(X, cell) for cell in cells
     ]
-    return _weighed(K, places, records, X.nodes(data=True), weight)
+    return _described(K, places, records, X.nodes(data=True), weight)
 
 
-def _attributes(X: Any, cell: Any, name: str) -> Mapping[Any, Any]:
-    """Return a cell's attributes. Of one that it holds twice, TopoNetX 0.2 lists all copies'."""
-    if isinstance(found := X.cells[cell.elements], Mapping):
+def _attributes(X: Any, cell: Any) -> Mapping[Any, Any]:
+    """Return a cell's attributes. The public way is slow, and lists a repeated cell's twice."""
+    if isinstance(found := getattr(cell, "_attributes", None), Mapping):
         return found
-    try:
-        return {name: cell[name]}
-    except KeyError:
-        return {}
+    found = X.cells[cell.elements]
+    return found if isinstance(found, Mapping) else found[0]
 
 
 @register_adapter("toponetx.ColoredHyperGraph")  # CombinatorialComplex is a subclass
@@ -89,7 +86,7 @@ def from_ranked_sets(
         len(rows.labels), rows.codes, rows.sizes, np.array(ranks, int)
     )
     K = _checked(rows.labels, replace(structure, colored=colored), max_simplices)
-    return K if weight is None else _weighed(K, places, records, (), weight)
+    return _described(K, places, records, (), weight)
 
 
 @register_adapter("toponetx.PathComplex")
@@ -111,9 +108,7 @@ def from_path_complex(
     sizes = np.fromiter(map(len, paths), np.int64, len(paths))
     structure = kinds.path_complex(np.argsort(order)[codes], sizes)
     K = _checked(label_array(labels[order].tolist()), structure, max_simplices)
-    if weight is None:
-        return K
-    return _weighed(K, np.arange(len(K)), [X[path] for path in paths], (), weight)
+    return _described(K, np.arange(len(K)), [X[path] for path in paths], (), weight)
 
 
 def _checked(
@@ -123,13 +118,17 @@ def _checked(
     return IndexedComplex(labels, structure)
 
 
-def _weighed(
+def _described(
     K: IndexedComplex,
     places: Array,
     records: Sequence[Mapping[Any, Any]],
     nodes: Iterable[tuple[Any, Mapping[Any, Any]]],
-    weight: str,
+    weight: str | None,
 ) -> IndexedComplex:
+    """Attach the attributes of the cells at `places` and of the nodes, and weigh by one."""
     nodes = [((node,), data) for node, data in nodes if data]
     places = np.append(places, K.positions(node for node, _ in nodes))
-    return weigh_at(K, places, [*records, *(data for _, data in nodes)], weight)
+    records = [*records, *(data for _, data in nodes)]
+    telling = [at for at, data in enumerate(records) if data and places[at] >= 0]
+    K = with_records(K, K.cells_at(places[telling]), [records[at] for at in telling])
+    return K if weight is None else weigh_at(K, places, records, weight)

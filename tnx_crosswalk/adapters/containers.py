@@ -9,9 +9,9 @@ from typing import Any
 import scipy.sparse as sp
 
 from tnx_crosswalk._utils.checks import brief, is_number, warn
-from tnx_crosswalk._utils.interop import is_array
+from tnx_crosswalk._utils.interop import is_array, plain
 from tnx_crosswalk.adapters.rows import as_row, iterable_rows
-from tnx_crosswalk.adapters.weights import is_counted
+from tnx_crosswalk.adapters.weights import counted
 from tnx_crosswalk.classes.complex import IndexedComplex
 from tnx_crosswalk.classes.limits import Limits
 from tnx_crosswalk.classes.ragged import Rows
@@ -32,20 +32,20 @@ _TYPED_BY_HAND = 4  # nodes in a row, up to which repeats are no proof of a matr
 def from_container(X: Any, limits: Limits, weight: str | None) -> IndexedComplex:
     """Make the complex that `X` stands for, or say what it could be."""
     if isinstance(content := content_of(X), Rows):
-        return content.to_complex(limits, count=is_counted(weight))
+        return content.to_complex(limits, weight=counted(weight))
     if (
         weight
         and isinstance(content, Listed)
         and not find_header(content, Request()).names
     ):
-        is_counted(weight)  # plain rows have no other attribute
+        counted(weight)  # plain rows have no other attribute
     request = Request(weight=weight, limits=limits)
     if isinstance(decision := decide(content, request), Matrix):
         _question_matrix(content, decision)
         request = replace(request, format=ROWS)
         decision = decide(content, request)
     rows = read_table(content, request, decision)
-    return rows.to_complex(limits, count=weight == "count" and rows.weights is None)
+    return rows.to_complex(limits, weight=weight)
 
 
 def _question_matrix(table: Table, matrix: Matrix) -> None:
@@ -127,6 +127,7 @@ def _named_rows(X: Mapping[Any, Any]) -> Rows:
         raise _refusal(X, choice)
     unordered = any(isinstance(value, Set) for value in values)
     rows = Rows.of_labels(list(map(as_row, values)), padded=True, arbitrary=unordered)
+    rows = replace(rows, names=list(map(plain, X)))
     code = {label: place for place, label in enumerate(rows.labels.tolist())}
     keys = [code.get(key, -1) for key in X]
     pairs = zip(rows.owners.tolist(), rows.codes.tolist(), strict=True)

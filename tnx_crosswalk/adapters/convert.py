@@ -12,7 +12,7 @@ from tnx_crosswalk.adapters.containers import from_container
 from tnx_crosswalk.adapters.registry import find_adapter
 from tnx_crosswalk.adapters.weights import (
     check_weight,
-    missing_attribute,
+    weigh_by_name,
     weigh_by_values,
 )
 from tnx_crosswalk.classes.complex import IndexedComplex
@@ -81,8 +81,7 @@ def as_complex(
     if weight is not None and not isinstance(weight, str):
         return weigh_by_values(as_complex(X, **limits.options()), weight, limits)
     if isinstance(X, IndexedComplex):
-        if weight is not None and (weight != "weight" or X.weights is None):
-            raise missing_attribute(weight, [] if X.weights is None else ["weight"])
+        X = X if weight is None else weigh_by_name(X, weight)
         if limits.allows(X.dim):
             return X
         return X.split(np.where(X.ranks <= limits.max_dim, 0, -1))[0]

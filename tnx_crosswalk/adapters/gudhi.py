@@ -2,8 +2,8 @@
 
 from typing import Any
 
+from tnx_crosswalk.adapters.records import close_records
 from tnx_crosswalk.adapters.registry import register_adapter
-from tnx_crosswalk.adapters.rows import close_records
 from tnx_crosswalk.adapters.weights import missing_attribute
 from tnx_crosswalk.classes.complex import IndexedComplex
 from tnx_crosswalk.classes.limits import Limits

@@ -1,9 +1,10 @@
 """The hypergraphs of HyperNetX and hypergraphx."""
 
+from itertools import chain
 from typing import Any, NoReturn
 
+from tnx_crosswalk.adapters.records import close_records
 from tnx_crosswalk.adapters.registry import register_adapter
-from tnx_crosswalk.adapters.rows import close_records
 from tnx_crosswalk.classes.complex import IndexedComplex
 from tnx_crosswalk.classes.limits import Limits
 from tnx_crosswalk.exceptions import InvalidInputError
@@ -19,10 +20,29 @@ def from_hypernetx(
     close: bool,
 ) -> IndexedComplex:
     """Close the hyperedges. Their attributes are their properties."""
-    members = H.incidence_dict
-    attributes = [H.edges[edge].properties for edge in members] if weight else []
+    members, edges, nodes = H.incidence_dict, _properties(H.edges), _properties(H.nodes)
     rows, limits = list(members.values()), Limits(max_dim, max_simplices, close)
-    return close_records(rows, attributes, {}, weight, limits, arbitrary=True)
+    attributes = [edges.get(edge, {"weight": 1}) for edge in members]
+    present = set(chain.from_iterable(rows))
+    nodes = {node: data for node, data in nodes.items() if node in present}
+    K = close_records(
+        rows, attributes, nodes, weight, limits, names=list(members), arbitrary=True
+    )
+    if (H.incidences.to_dataframe["weight"] != 1).any():
+        return K.with_notes(
+            [*K.notes, "The weights of single memberships were ignored."]
+        )
+    return K
+
+
+def _properties(view: Any) -> dict[Any, dict[Any, Any]]:
+    """Return the properties of all edges or nodes. One by one, each is a look-up in pandas."""
+    frame = view.to_dataframe
+    found = dict(zip(frame.index, frame.to_dict("records"), strict=True))
+    for data in found.values():
+        data |= data.pop("misc_properties", None) or {}
+        data.pop("_level", None)
+    return found
 
 
 @register_adapter("hypergraphx.Hypergraph")
@@ -34,14 +54,19 @@ def from_hypergraphx(
     weight: str | None,
     close: bool,
 ) -> IndexedComplex:
-    """Close the hyperedges, and keep the nodes that are in none."""
+    """Close the hyperedges, named by their "name" if each has its own, and else by their ids."""
     edges = H.get_edges(metadata=True)
     attributes = [
         data | {"weight": H.get_weight(edge)} if H.is_weighted() else data
-        for edge, data in (edges.items() if weight else ())
+        for edge, data in edges.items()
     ]
     nodes, limits = H.get_nodes(metadata=True), Limits(max_dim, max_simplices, close)
-    return close_records(list(edges), attributes, nodes, weight, limits)
+    names = [data.get("name") for data in attributes]
+    if not all(isinstance(name, str | int) for name in names) or len(set(names)) < len(
+        names
+    ):
+        names = list(map(H.get_edge_list().get, edges))
+    return close_records(list(edges), attributes, nodes, weight, limits, names=names)
 
 
 @register_adapter("hypergraphx.DirectedHypergraph")

@@ -14,6 +14,7 @@ from tnx_crosswalk._utils.interop import (
     is_pandas,
     to_numpy,
 )
+from tnx_crosswalk.adapters.weights import counted
 from tnx_crosswalk.classes.complex import IndexedComplex
 from tnx_crosswalk.classes.limits import MAX_SIMPLICES, Limits
 from tnx_crosswalk.exceptions import InvalidInputError
@@ -95,6 +96,7 @@ def from_incidence_matrix(
     *,
     labels: Iterable[Any] | None = None,
     close: bool = True,
+    weight: str | None = None,
     max_dim: int | None = None,
     max_simplices: int | None = MAX_SIMPLICES,
 ) -> IndexedComplex:
@@ -109,13 +111,15 @@ def from_incidence_matrix(
         The node of each row. By default a frame's own labels, or else 0, 1, 2, ...
     close : bool, default True
         If false, return the hypergraph of the groups, as in `as_complex`.
+    weight : "count", optional
+        Weigh each cell by the number of groups that hold it, as in `as_complex`.
     max_dim, max_simplices
         As in `as_complex`.
 
     Returns
     -------
     IndexedComplex
-        The closure of the groups, with a node for every row.
+        The closure of the groups, with a node for every row. A frame's columns name them.
 
     Examples
     --------
@@ -123,9 +127,13 @@ def from_incidence_matrix(
     (4, 4, 1)
     """
     limits = Limits(max_dim, max_simplices, close)
-    values, names, _ = _unlabelled(B, False)
-    rows = group_rows(_sparse(values, limits), names if labels is None else labels)
-    return rows.to_complex(limits)
+    values, names, groups = _unlabelled(B, False)
+    if groups is None and is_frame(B):
+        groups = list(range(values.shape[1]))
+    rows = group_rows(
+        _sparse(values, limits), names if labels is None else labels, groups
+    )
+    return rows.to_complex(limits, weight=counted(weight))
 
 
 def _unlabelled(X: Any, square: bool) -> tuple[Any, list[Any] | None, list[Any] | None]:

@@ -1,13 +1,15 @@
 """Triangulations of trimesh and SciPy. A node is the position of its point."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from tnx_crosswalk._utils.types import Array
 from tnx_crosswalk.adapters.registry import register_adapter
-from tnx_crosswalk.adapters.weights import is_counted
+from tnx_crosswalk.adapters.weights import counted
 from tnx_crosswalk.classes.complex import IndexedComplex
+from tnx_crosswalk.classes.known import Known
 from tnx_crosswalk.classes.labels import encode_integers
 from tnx_crosswalk.classes.limits import Limits
 from tnx_crosswalk.classes.ragged import Rows
@@ -29,6 +31,8 @@ def from_triangulation(
         mesh.faces if hasattr(mesh, "faces") else mesh.simplices
     )
     rows = Rows.of_array(*encode_integers(corners))
+    points = np.array(mesh.vertices if hasattr(mesh, "faces") else mesh.points, float)
+    rows = replace(rows, known=Known(points=(rows.labels, points[rows.labels])))
     return rows.to_complex(
-        Limits(max_dim, max_simplices, close), count=is_counted(weight)
+        Limits(max_dim, max_simplices, close), weight=counted(weight)
     )

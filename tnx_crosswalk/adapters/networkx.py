@@ -1,5 +1,7 @@
 """networkx graphs, which stand for their clique complex."""
 
+from itertools import chain, compress
+from operator import itemgetter
 from typing import Any, NoReturn
 
 import networkx as nx
@@ -8,10 +10,12 @@ from networkx.classes import reportviews as views
 from networkx.classes.coreviews import AtlasView
 
 from tnx_crosswalk._utils.checks import brief, warn
+from tnx_crosswalk._utils.types import Array
 from tnx_crosswalk.adapters.registry import register_adapter
-from tnx_crosswalk.adapters.weights import is_counted, weigh_by_attribute
+from tnx_crosswalk.adapters.weights import counted, weigh_by_attribute
 from tnx_crosswalk.classes.cliques import clique_facets
-from tnx_crosswalk.classes.complex import IndexedComplex
+from tnx_crosswalk.classes.complex import IndexedComplex, with_known
+from tnx_crosswalk.classes.known import Facts, Known, columns_of
 from tnx_crosswalk.classes.labels import encode_rows
 from tnx_crosswalk.classes.limits import Limits
 from tnx_crosswalk.classes.ragged import Rows
@@ -41,7 +45,12 @@ def from_graph(
     if close:
         K = IndexedComplex(labels, clique_facets(len(labels), u, v, limits))
     else:
-        K = Rows.of_array(labels, np.column_stack([u, v])).to_complex(limits)
+        K = Rows.of_array(labels, np.column_stack([u, v])[u < v]).to_complex(limits)
+    columns = columns_of(list(map(itemgetter(1), G.nodes(data=True))))
+    known = Known().adding(
+        Facts(labels, codes[: len(G)].copy(), np.broadcast_to(1, len(G)), columns)
+    )
+    K = with_known(K, known.adding(_about_edges(G, adjacency, labels, u, v)))
     if (u == v).any():
         K = K.with_notes([f"Skipped {np.count_nonzero(u == v):,} self-loop(s)."])
     if weight is None:
@@ -51,6 +60,25 @@ def from_graph(
     if weight == "count" and not any("count" in data for _, data in records):
         records = [(simplex, {"count": 1}) for simplex, _ in records]
     return weigh_by_attribute(K, records, weight, limits)
+
+
+def _about_edges(
+    G: nx.Graph, adjacency: dict[Any, Any], labels: Array, u: Array, v: Array
+) -> Facts:
+    """Take a snapshot of the edges' attributes. `u` and `v` list each edge from both ends."""
+    kind: Any = type(next(iter(adjacency.values()), {}))  # a dict, or a view
+    values = kind.values
+    if not any(chain.from_iterable(map(values, adjacency.values()))):
+        return Facts(labels, u[:0], u[:0])
+    both, once = chain.from_iterable(map(values, adjacency.values())), u < v
+    records, ends = list(compress(both, once.tobytes())), [u[once], v[once]]
+    if G.is_multigraph():
+        ends = [each.repeat(list(map(len, records))) for each in ends]
+        records = [data for parallel in records for data in parallel.values()]
+    columns = columns_of(records)
+    return Facts(
+        labels, np.column_stack(ends).ravel(), np.broadcast_to(2, len(records)), columns
+    )
 
 
 def _undirected(G: nx.DiGraph) -> str:
@@ -81,7 +109,7 @@ def from_edges(
             "are no nodes. Pass the graph G itself, and name the attribute as weight=."
         )
     K = Rows.of_labels(rows).to_complex(
-        Limits(max_dim, max_simplices, close), count=is_counted(weight)
+        Limits(max_dim, max_simplices, close), weight=counted(weight)
     )
     if type(edges).__name__.startswith(("Out", "In")):
         note = "These edges are directed, and a complex is not: direction is dropped."

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from typing import Any, NoReturn, TypeVar
 
 from tnx_crosswalk._utils.checks import brief
-from tnx_crosswalk._utils.registries import Registry
+from tnx_crosswalk._utils.registries import Registry, may_replace
 from tnx_crosswalk.exceptions import InvalidInputError
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -56,7 +56,8 @@ def register_adapter(kind: type | str) -> Callable[[F], F]:
         )
 
     def register(function: F) -> F:
-        if isinstance(kind, type) and kind in _adapters_by_type():
+        old = _adapters_by_type().get(kind) if isinstance(kind, type) else None
+        if old and isinstance(kind, type) and not may_replace(function, old):
             raise InvalidInputError(
                 f"An adapter for {kind.__name__} is already registered. "
                 "Register yours for a subclass."

@@ -1,18 +1,19 @@
 """Rows of nodes in Python's containers, which stand for their closure."""
 
-from collections.abc import Collection, Iterable, Mapping, Sequence, Set
+from collections.abc import Iterable, Mapping, Set
 from dataclasses import replace
-from itertools import chain
 from typing import Any
 
 import numpy as np
 
 from tnx_crosswalk._utils.checks import brief, warn
-from tnx_crosswalk._utils.interop import is_array, is_missing, plain_list, to_numpy
+from tnx_crosswalk._utils.interop import (
+    is_array,
+    is_missing,
+    plain_list,
+    to_numpy,
+)
 from tnx_crosswalk.adapters.registry import find_adapter
-from tnx_crosswalk.adapters.weights import weigh_by_attribute
-from tnx_crosswalk.classes.complex import IndexedComplex
-from tnx_crosswalk.classes.limits import Limits
 from tnx_crosswalk.classes.ragged import Rows
 from tnx_crosswalk.exceptions import InvalidInputError
 from tnx_crosswalk.tables.frames import Listed
@@ -48,28 +49,6 @@ def iterable_rows(X: Any) -> Table | Rows:
     return replace(
         Rows.of_labels(rows, padded=True, arbitrary=unordered), notes=tuple(notes)
     )
-
-
-def close_records(
-    rows: Sequence[Collection[Any]],
-    attributes: Sequence[Mapping[Any, Any]],
-    nodes: Mapping[Any, Mapping[Any, Any]],
-    weight: str | None,
-    limits: Limits,
-    *,
-    arbitrary: bool = False,
-) -> IndexedComplex:
-    """Close rows that have attributes, given one mapping per row or none at all."""
-    count = weight == "count" and not any("count" in each for each in attributes)
-    coded = Rows.of_labels(rows, nodes=nodes, arbitrary=arbitrary)
-    K = coded.to_complex(limits, count=count)
-    if weight is None or count:
-        return K
-    records = chain(
-        zip(rows, attributes, strict=False),
-        (((node,), each) for node, each in nodes.items() if each),
-    )
-    return weigh_by_attribute(K, records, weight, limits)
 
 
 def as_row(row: Any) -> list[Any]:

@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from tnx_crosswalk._utils.checks import check_choice, is_integer
-from tnx_crosswalk.adapters.weights import check_weight, weigh_by_values
+from tnx_crosswalk._utils.checks import check_choice
+from tnx_crosswalk.adapters.weights import split_weight, weigh_by_values
 from tnx_crosswalk.classes.complex import IndexedComplex
 from tnx_crosswalk.classes.limits import MAX_SIMPLICES, Limits
 from tnx_crosswalk.tables.frames import as_table
@@ -17,6 +17,7 @@ def from_table(
     columns: Any = None,
     group: Any = None,
     weight: Any = None,
+    time: Any = None,
     split: str | None = None,
     header: int | None = None,
     format: str | None = None,
@@ -40,10 +41,13 @@ def from_table(
         source and target or as ``node1``, ``node2``, ...; or else all that are not
         named as a weight, a time or an index.
     group : column or list of columns, optional
-        The lines that agree in this column form one simplex.
+        The lines that agree in this column form one simplex, which keeps that name.
     weight : column, "count" or mapping, optional
         The column of weights, in which repeated simplices add theirs and the lines of
         one group must agree. Or as in `as_complex`.
+    time : column, optional
+        The column of times: numbers, or dates. With `cliques`, a clique counts only if its
+        edges occur at one instant. For windows of time, see `snapshots`.
     split : str, optional
         What divides the members that a cell lists, such as ";". "" says that none does.
     header : int, optional
@@ -84,18 +88,17 @@ def from_table(
     (4, 4, 1)
     """
     limits = Limits(max_dim, max_simplices, close)
-    is_column = weight is None or isinstance(weight, str) or is_integer(weight)
-    values = None if is_column else check_weight(weight)
+    weight, values = split_weight(weight)
     request = Request(
         format=format and check_choice(format, "format", LAYOUTS),
         columns=columns,
         group=group,
-        weight=weight if is_column else None,
+        weight=weight,
+        time=time,
         split=split,
         header=header,
         limits=limits,
     )
     rows = read_table(as_table(table), request)
-    count = request.weight == "count" and rows.weights is None
-    K = rows.to_complex(limits, count=count, cliques=cliques)
+    K = rows.to_complex(limits, weight=weight, cliques=cliques)
     return K if values is None else weigh_by_values(K, values, limits)

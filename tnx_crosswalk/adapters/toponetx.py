@@ -1,8 +1,10 @@
 """TopoNetX complexes."""
 
 from graphlib import CycleError, TopologicalSorter
+from itertools import compress
 from typing import Any
 
+from tnx_crosswalk.adapters.records import with_records
 from tnx_crosswalk.adapters.registry import register_adapter
 from tnx_crosswalk.adapters.weights import weigh_by_attribute
 from tnx_crosswalk.classes.complex import IndexedComplex
@@ -17,14 +19,15 @@ def from_simplicial_complex(
 ) -> IndexedComplex:
     """Copy the simplices and close them, as TopoNetX's removals can leave gaps."""
     limits = Limits(max_dim, max_simplices)
-    rows = _rows_from_trie(SC) or _rows_from_view(SC)
+    rows, own = _rows_from_trie(SC) or _rows_from_view(SC)
     K = Rows.of_labels(rows, nodes=_order_of_sets(rows)).to_complex(limits)
+    K = with_records(K, list(compress(rows, own)), list(filter(None, own)))
     if weight is None:
         return K
     # frozenset labels make TopoNetX store a simplex twice, and it must count once.
     attributes: dict[frozenset[Any], dict[Any, Any]] = {}
-    for row in rows:
-        attributes.setdefault(frozenset(row), {}).update(SC[row])
+    for row, data in zip(rows, own, strict=True):
+        attributes.setdefault(frozenset(row), {}).update(data)
     records = ((row, attributes.pop(frozenset(row), None)) for row in rows)
     return weigh_by_attribute(
         K, ((row, each) for row, each in records if each), weight, limits
@@ -49,9 +52,10 @@ def _order_of_sets(rows: list[tuple[Any, ...]]) -> list[Any]:
         return []
 
 
-def _rows_from_view(SC: Any) -> list[tuple[Any, ...]]:
+def _rows_from_view(SC: Any) -> tuple[list[Any], list[Any]]:
     try:
-        return [simplex.elements for simplex in SC.simplices]
+        rows = [simplex.elements for simplex in SC.simplices]
+        return rows, [SC[row] for row in rows]
     except TypeError as error:
         raise InvalidInputError(
             f"This TopoNetX cannot list its own simplices ({error}). Give the nodes "
@@ -59,16 +63,17 @@ def _rows_from_view(SC: Any) -> list[tuple[Any, ...]]:
         ) from None
 
 
-def _rows_from_trie(SC: Any) -> list[tuple[Any, ...]] | None:
-    """Read the private trie, which is ten times faster; None if it has changed."""
+def _rows_from_trie(SC: Any) -> tuple[list[Any], list[Any]] | None:
+    """Read rows and attributes from the private trie, ten times faster; None if it has changed."""
     try:
         levels = SC._simplex_trie.label_lists
-        rows = [
-            node.elements
+        found = [
+            node
             for depth in range(1, SC.dim + 2)
-            for nodes in levels[depth].values()
-            for node in nodes
+            for own in levels[depth].values()
+            for node in own
         ]
+        rows, attributes = [n.elements for n in found], [n.attributes for n in found]
     except (AttributeError, KeyError, TypeError):
         return None
-    return rows if len(rows) == sum(SC.shape) else None
+    return (rows, attributes) if len(rows) == sum(SC.shape) else None

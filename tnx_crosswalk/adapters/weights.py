@@ -2,12 +2,13 @@
 
 import math
 from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import replace
 from itertools import chain
 from typing import Any
 
 import numpy as np
 
-from tnx_crosswalk._utils.checks import as_float, brief
+from tnx_crosswalk._utils.checks import as_float, brief, is_integer, warn
 from tnx_crosswalk._utils.interop import (
     as_series,
     has_default_index,
@@ -15,7 +16,7 @@ from tnx_crosswalk._utils.interop import (
     to_numpy,
 )
 from tnx_crosswalk._utils.types import Array, SimplexLike
-from tnx_crosswalk.classes.complex import IndexedComplex
+from tnx_crosswalk.classes.complex import IndexedComplex, known_of, located, with_known
 from tnx_crosswalk.classes.limits import Limits
 from tnx_crosswalk.classes.ragged import with_weights
 from tnx_crosswalk.exceptions import InvalidInputError
@@ -42,7 +43,7 @@ def weigh_by_attribute(
     K: IndexedComplex, records: Records, name: str, limits: Limits
 ) -> IndexedComplex:
     """Weigh `K` from pairs of a simplex and its attributes; repeats add up."""
-    simplices, values, known, notes = [], [], set[Any](), list(K.notes)
+    simplices, values, known, notes = [], [], set[Any](), []
     for nodes, attributes in records:
         simplex = tuple(dict.fromkeys(nodes))
         known.update(attributes)
@@ -50,10 +51,10 @@ def weigh_by_attribute(
             notes.append(_UNUSED)
         elif simplex and limits.allows(_rank(simplex, limits)):
             simplices.append(simplex)
-            values.append(_checked(simplex, attributes.get(name, 1.0)))
+            values.append(checked_weight(simplex, attributes.get(name, 1.0)))
     if name not in known and len(K):
         raise missing_attribute(name, known)
-    return with_weights(K, K.positions(simplices), values).with_notes(notes)
+    return _named(with_weights(K, K.positions(simplices), values), name, notes)
 
 
 def weigh_at(
@@ -67,9 +68,9 @@ def weigh_at(
     values = np.array([as_float(records[at].get(name, 1.0)) for at in kept.tolist()])
     valid = (values > 0) & (values < np.inf)
     for at in kept[~valid & (places[kept] >= len(K.labels))][:1]:
-        _checked(K.cells_at(places[[at]])[0], records[at][name])
+        checked_weight(K.cells_at(places[[at]])[0], records[at][name])
     K = with_weights(K, places[kept[valid]], values[valid])
-    return K if valid.all() else K.with_notes([*K.notes, _UNUSED])
+    return _named(K, name, [] if valid.all() else [_UNUSED])
 
 
 def weigh_by_values(K: IndexedComplex, given: Any, limits: Limits) -> IndexedComplex:
@@ -82,7 +83,7 @@ def weigh_by_values(K: IndexedComplex, given: Any, limits: Limits) -> IndexedCom
         is_row = isinstance(key, Collection) and not isinstance(key, str | bytes)
         if index >= 0 or not is_row or limits.allows(_rank(key, limits)):
             simplices.append(key)
-            values.append(_checked(key, value))
+            values.append(checked_weight(key, value))
     return with_weights(K, K.positions(simplices), values)
 
 
@@ -95,6 +96,11 @@ def check_weight(weight: Any, X: Any = None) -> Any:
         return weight
     series = as_series(weight)
     if series is not None and not has_default_index(series.index):
+        if len(twice := series.index[series.index.duplicated()]):
+            warn(
+                f"weight has several values for {brief(twice[0])}, "
+                "which add up. To confirm this, pass weight.groupby(weight.index).sum()."
+            )
         return series
     if not is_array(weight) and not isinstance(weight, list):
         raise InvalidInputError(
@@ -111,18 +117,49 @@ def check_weight(weight: Any, X: Any = None) -> Any:
     return dict(zip(X, values.tolist(), strict=True))
 
 
-def is_counted(weight: str | None) -> bool:
-    """Tell whether rows without attributes are to be counted."""
+def counted(weight: str | None) -> str | None:
+    """Check the `weight` of rows that have no attributes, and can only be counted."""
     if weight not in (None, "count"):
         raise missing_attribute(str(weight), ["count"])
-    return weight == "count"
+    return weight
+
+
+def split_weight(weight: Any) -> tuple[Any, Any]:
+    """Return a column or attribute, and values by label, of which at most one is given."""
+    if weight is None or isinstance(weight, str) or is_integer(weight):
+        return weight, None
+    return None, check_weight(weight)
+
+
+def weigh_by_name(K: IndexedComplex, name: str) -> IndexedComplex:
+    """Weigh a complex by an attribute that it carries, unless it is weighted so already."""
+    if K.weights is not None and name in ("weight", known_of(K).weight):
+        return K
+    own = [(place, data) for place, _, data in located(K).records()]
+    if not any(name in data for _, data in own):
+        present = {key for _, data in own for key in data}
+        raise missing_attribute(
+            name, present | ({"weight"} if K.weights is not None else set())
+        )
+    own = [
+        (place, data) for place, data in own if name in data or place >= len(K.labels)
+    ]
+    return weigh_at(
+        K, np.array([place for place, _ in own]), [data for _, data in own], name
+    )
+
+
+def _named(K: IndexedComplex, name: str, notes: Iterable[str]) -> IndexedComplex:
+    known = replace(known_of(K), weight=None if name == "weight" else name)
+    return with_known(K, known).with_notes([*K.notes, *notes])
 
 
 def _rank(row: Collection[Any], limits: Limits) -> int:
     return len(row) - 1 if limits.close else min(len(row) - 1, 1)
 
 
-def _checked(simplex: SimplexLike, value: Any) -> float:
+def checked_weight(simplex: SimplexLike, value: Any) -> float:
+    """Return a positive, finite weight."""
     if 0 < (number := as_float(value)) < math.inf:
         return number
     raise InvalidInputError(

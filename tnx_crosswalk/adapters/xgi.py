@@ -2,8 +2,8 @@
 
 from typing import Any, NoReturn
 
+from tnx_crosswalk.adapters.records import close_records
 from tnx_crosswalk.adapters.registry import register_adapter
-from tnx_crosswalk.adapters.rows import close_records
 from tnx_crosswalk.classes.complex import IndexedComplex
 from tnx_crosswalk.classes.limits import Limits
 from tnx_crosswalk.exceptions import InvalidInputError
@@ -20,7 +20,7 @@ def from_hypergraph(
 ) -> IndexedComplex:
     """Close the hyperedges, and keep the nodes that are in none."""
     members = H.edges.members(dtype=dict)
-    attributes = [H.edges[edge] for edge in members] if weight else []
+    attributes = [H.edges[edge] for edge in members]
     counts = weight == "count" and not any("count" in each for each in attributes)
     if counts and hasattr(H, "add_simplex"):
         raise InvalidInputError(
@@ -28,10 +28,12 @@ def from_hypergraph(
             "maximal simplices, pass X.edges.maximal().members(); or pass the rows that "
             "the complex was built from."
         )
-    nodes: dict[Any, Any] = {node: H.nodes[node] if weight else {} for node in H.nodes}
+    nodes: dict[Any, Any] = {node: H.nodes[node] for node in H.nodes}
     limits = Limits(max_dim, max_simplices, close)
     rows = list(members.values())  # XGI takes its nodes from sets, in their order
-    return close_records(rows, attributes, nodes, weight, limits, arbitrary=True)
+    return close_records(
+        rows, attributes, nodes, weight, limits, names=list(members), arbitrary=True
+    )
 
 
 @register_adapter("xgi.DiHypergraph")

@@ -6,10 +6,12 @@ import numpy as np
 from tnx_crosswalk._runtime.memory import require_memory
 from tnx_crosswalk._utils.types import Array, ComplexLike
 from tnx_crosswalk.adapters.convert import as_complex
-from tnx_crosswalk.classes.complex import IndexedComplex
+from tnx_crosswalk.classes.complex import IndexedComplex, known_of
 from tnx_crosswalk.operators.walks import links_of, skeleton_of
+from tnx_crosswalk.registry import taking_any_complex
 
 
+@taking_any_complex
 def largest_component(X: ComplexLike) -> IndexedComplex:
     """Return the connected component that has the most simplices.
 
@@ -35,6 +37,7 @@ def largest_component(X: ComplexLike) -> IndexedComplex:
     return K.split((label == np.bincount(label).argmax()).astype(np.int32) - 1)[0]
 
 
+@taking_any_complex
 def connected_components(X: ComplexLike) -> list[IndexedComplex]:
     """Split a complex into its connected components.
 
@@ -66,6 +69,7 @@ def component_labels(K: IndexedComplex) -> Array:
     return skeleton_of(K).component[K.first_nodes()]
 
 
+@taking_any_complex
 def hasse_graph(X: ComplexLike, *, walk: str = "adjacent") -> nx.Graph:
     """Return the states and links of a walk as a networkx graph.
 
@@ -80,7 +84,8 @@ def hasse_graph(X: ComplexLike, *, walk: str = "adjacent") -> nx.Graph:
     -------
     networkx.Graph
         Its nodes are the simplices, in order, with the attribute ``"dim"``. If the
-        links are weighted, its edges have the attribute ``"weight"``.
+        links are weighted, its edges have the attribute ``"weight"``, and also the name
+        that the complex was weighted by.
 
     Examples
     --------
@@ -110,4 +115,7 @@ def hasse_graph(X: ComplexLike, *, walk: str = "adjacent") -> nx.Graph:
     if links.loops is not None:
         loops = zip(states, states, (links.loops * links.unit).tolist(), strict=True)
         G.add_weighted_edges_from(loop for loop in loops if loop[2])
+    if name := known_of(K).weight:
+        for *_, data in G.edges(data=True):
+            data[name] = data.get("weight", 1.0)
     return G

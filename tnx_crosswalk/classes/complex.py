@@ -5,8 +5,12 @@ from collections.abc import (
     Hashable,
     Iterable,
     Iterator,
+    Mapping,
     Sequence,
 )
+from dataclasses import replace
+from itertools import islice
+from types import MappingProxyType
 from typing import Any, TypeVar
 
 import numpy as np
@@ -15,8 +19,10 @@ from numpy.typing import ArrayLike
 from tnx_crosswalk._utils.arrays import frozen, offsets_of
 from tnx_crosswalk._utils.checks import brief, check_integer
 from tnx_crosswalk._utils.types import Array, Simplex, SimplexLike
+from tnx_crosswalk.classes import tidy
 from tnx_crosswalk.classes.cells import Cells
 from tnx_crosswalk.classes.export import to_toponetx
+from tnx_crosswalk.classes.known import Facts, Known, Located, restored
 from tnx_crosswalk.classes.labels import LabelIndex, Nodes
 from tnx_crosswalk.classes.lookup import find
 from tnx_crosswalk.classes.relation import Relation
@@ -26,7 +32,8 @@ from tnx_crosswalk.exceptions import InvalidInputError, SimplexNotFound
 
 T = TypeVar("T")
 
-_PICKLE_VERSION = 3  # for notes; without them 2, or 1 for a simplicial complex
+_PICKLE_VERSION = 3  # for what is known; without that 2, or 1 for a simplicial complex
+_NOTHING = Known()
 _BATCH = 2**16  # simplices that are labelled at a time
 
 
@@ -55,16 +62,16 @@ class IndexedComplex:
     """
 
     __networkx_backend__ = "crosswalk"
-    __slots__ = ("__weakref__", "_cache", "_labels", "_notes", "_structure", "_weights")
+    __slots__ = ("__weakref__", "_cache", "_known", "_labels", "_structure", "_weights")
 
     def __init__(
         self,
         labels: Array,
         cells: Structure | Sequence[Array],
         weights: Array | None = None,
-        notes: tuple[str, ...] = (),
+        known: Known = _NOTHING,
     ) -> None:
-        self._notes = notes
+        self._known = known
         self._labels = frozen(labels)
         self._structure = cells if isinstance(cells, Structure) else Simplices(cells)
         self._weights = None if weights is None else frozen(weights)
@@ -126,7 +133,57 @@ class IndexedComplex:
         >>> cw.from_table({"source": [0], "target": [1], "colour": ["red"]}).notes
         ("The columns ['colour'] were ignored.",)
         """
-        return self._notes
+        return self._known.notes
+
+    @property
+    def groups(self) -> Mapping[Hashable, Simplex]:
+        """The cell of each group that came with a name, as a read-only mapping.
+
+        A group of one is its node, and groups with the same members share a cell. One that is
+        no cell of this complex, as under `max_dim`, is left out.
+
+        Examples
+        --------
+        >>> dict(cw.as_complex({"duo": ["b", "a"], "solo": ["c"]}).groups)
+        {'duo': ('a', 'b'), 'solo': ('c',)}
+        """
+
+        def find() -> Mapping[Hashable, Simplex]:
+            places = located(self).groups()
+            cells = self.cells_at(list(places.values()))
+            return MappingProxyType(dict(zip(places, cells, strict=True)))
+
+        return self.cached("groups", find)
+
+    @property
+    def attributes(self) -> dict[Hashable, dict[Simplex, Any]]:
+        """By the name of each attribute, a new dict of its values by cell.
+
+        Where groups that share a cell differ in an attribute, its value is a tuple of theirs.
+
+        Examples
+        --------
+        >>> cw.as_complex(nx.karate_club_graph()).attributes["club"][0,]
+        'Mr. Hi'
+        """
+        return {
+            name: dict(zip(self.cells_at(list(values)), values.values(), strict=True))
+            for name, values in located(self).attributes().items()
+        }
+
+    @property
+    def coordinates(self) -> Array | None:
+        """The nodes' coordinates as a read-only array ``[node, axis]``; None if unknown.
+
+        Examples
+        --------
+        >>> from scipy.spatial import Delaunay
+        >>> cw.as_complex(Delaunay([[0, 0], [0, 1], [2, 0]])).coordinates[2]
+        array([2., 0.])
+        """
+        if self._known.points is None:
+            return None
+        return self.cached("points", lambda: frozen(located(self).coordinates()))  # type: ignore[arg-type]
 
     @property
     def kind(self) -> str:
@@ -462,7 +519,7 @@ class IndexedComplex:
                 self._labels[own[own < len(self._labels)]],
                 structure,
                 None if self._weights is None else self._weights[own],
-                self._notes,
+                self._known,
             )
             for own, structure in zip(
                 members, self._structure.split(part, count), strict=True
@@ -494,7 +551,8 @@ class IndexedComplex:
             raise InvalidInputError(
                 f"Give each of the {len(self):,} cells a positive, finite weight."
             )
-        return IndexedComplex(self._labels, self._structure, values, self._notes)
+        known = replace(self._known, weight=None)
+        return IndexedComplex(self._labels, self._structure, values, known)
 
     def with_notes(self, notes: Iterable[str]) -> "IndexedComplex":
         """Return the same complex with other `notes`, as an adapter may.
@@ -515,9 +573,75 @@ class IndexedComplex:
         ('The ages were ignored.',)
         """
         notes = (notes,) if isinstance(notes, str) else tuple(dict.fromkeys(notes))
-        if notes == self._notes:
-            return self
-        return IndexedComplex(self._labels, self._structure, self._weights, notes)
+        return with_known(self, replace(self._known, notes=notes))
+
+    def with_attributes(self, **columns: Any) -> "IndexedComplex":
+        """Return the same complex with more attributes, in place of any of those names.
+
+        Parameters
+        ----------
+        **columns : mapping or pandas.Series
+            Values by node or cell, which need not cover all; or anything else that
+            `to_frame` takes. ``coordinates`` sets the nodes' `coordinates`.
+
+        Returns
+        -------
+        IndexedComplex
+            It shares the cells, and what was computed from them.
+
+        Raises
+        ------
+        SimplexNotFound
+            If a key is not in the complex.
+
+        Examples
+        --------
+        >>> cw.as_complex([["a", "b"]]).with_attributes(age={"a": 30}).attributes
+        {'age': {('a',): 30}}
+        """
+        if "weight" in columns:
+            raise InvalidInputError(
+                "'weight' stands for the weights. Set them by as_complex(K, weight=...)."
+            )
+        known = self._known.without(columns)
+        for name, given in columns.items():
+            if name == "coordinates":
+                known = replace(
+                    known, points=(self._labels, tidy.located_points(self, given))
+                )
+            else:
+                places, values = tidy.located_column(self, name, given)
+                known = known.adding(
+                    Facts(self._labels, *self.members(places), {name: values})
+                )
+        return with_known(self, known)
+
+    def to_frame(self, **columns: Any) -> Any:
+        """Return a tidy table with one line per cell, in order.
+
+        Parameters
+        ----------
+        **columns : Scores, mapping, pandas.Series, list of sets or array
+            Further columns, by label; or an array in the order of the nodes or the cells. A
+            list of communities becomes each cell's community number.
+
+        Returns
+        -------
+        pandas.DataFrame
+            With the columns ``cell``, ``dim``, ``weight`` and ``groups`` (a tuple of names),
+            then the attributes, then `columns`. An attribute whose name is taken gets a "_".
+
+        Examples
+        --------
+        >>> K = cw.as_complex({"duo": ["a", "b"]})
+        >>> K.to_frame(degree=cw.degree(K))
+             cell  dim  weight  groups  degree
+        0    (a,)    0     1.0      ()     1.0
+        1    (b,)    0     1.0      ()     1.0
+        2  (a, b)    1     1.0  (duo,)     2.0
+        """
+        known = located(self)
+        return tidy.frame_of(self, known.names(), known.attributes(), columns)
 
     def cached(self, key: Hashable, compute: Callable[[], T]) -> T:
         """Return what `compute` returns, and keep it with the complex, though not in a pickle.
@@ -551,7 +675,8 @@ class IndexedComplex:
         -------
         toponetx.Complex
             A new one of the same kind; a ``ColoredHyperGraph`` for a hypergraph. Weights
-            become the attribute ``"weight"``.
+            become the attribute ``"weight"``, the names of groups ``"groups"``, and
+            coordinates ``"position"``, beside the other attributes.
 
         Raises
         ------
@@ -563,7 +688,7 @@ class IndexedComplex:
         >>> cw.as_complex(nx.complete_graph(3)).to_toponetx().shape
         (3, 3, 1)
         """
-        return to_toponetx(self._structure, self.cells_at, self._weights)
+        return to_toponetx(self._structure, self.cells_at, self._weights, located(self))
 
     def is_directed(self) -> bool:
         """Return False. networkx asks this before it hands a complex to the backend.
@@ -624,17 +749,30 @@ class IndexedComplex:
         kind = "" if self.kind == "simplicial" else f", {self.kind}"
         return f"<IndexedComplex of shape {self.shape}{kind}{weighted}>"
 
+    def _repr_html_(self) -> str:
+        spans = filter(None, map(self.span, range(self.dim + 1)))
+        rows = [
+            (self.ranks[s.start], f"{len(s):,}", self.cells_at([s.start])[0])
+            for s in islice(spans, 12)
+        ]
+        names = {name: None for each in self._known.facts for name in each.columns}
+        caption = repr(self)[
+            1:-1
+        ] + f"; attributes: {tidy.shortened(list(map(str, names)))}" * bool(names)
+        return tidy.html_table(caption, ["dim", "cells", "first cell"], rows)
+
     def __getstate__(self) -> tuple[Any, ...]:
         state = self._labels, self._structure.state(), self._weights
-        if self._notes:
-            return _PICKLE_VERSION, *state, {"notes": self._notes}
+        if self._known.points or self._known != _NOTHING:
+            return _PICKLE_VERSION, *state, located(self).state()
         return 1 if self.kind == "simplicial" else 2, *state
 
     def __setstate__(self, state: tuple[Any, ...]) -> None:
         check_pickle_version(state[0], _PICKLE_VERSION)
         (labels, cells, weights), known = state[1:4], state[4] if state[4:] else {}
         structure = Cells(**cells) if isinstance(cells, dict) else cells
-        IndexedComplex.__init__(self, labels, structure, weights, **known)
+        IndexedComplex.__init__(self, labels, structure, weights)
+        self._known = restored(known, self._structure, self._labels)
 
     def _iterate(self, span: range) -> Iterator[Simplex]:
         for start in span[::_BATCH]:
@@ -652,6 +790,32 @@ class IndexedComplex:
         """Tell whether each cell that has a part shares it with its faces."""
         faces, cells = self._structure.covers()
         return bool(((own := part[cells]) == part[faces])[own >= 0].all())
+
+
+def known_of(K: IndexedComplex) -> Known:
+    """Return the companion of `K`."""
+    return K._known
+
+
+def with_known(K: IndexedComplex, known: Known) -> IndexedComplex:
+    """Return `K` with another companion. It keeps its links, and so its factorisations."""
+    same = (known.notes, known.facts, known.weight) == (
+        K.notes,
+        K._known.facts,
+        K._known.weight,
+    )
+    if same and known.points is K._known.points:
+        return K
+    result = IndexedComplex(K._labels, K._structure, K._weights, known)
+    for key, value in list(K._cache.items()):
+        if isinstance(key, tuple) and key[:1] in (("links",), ("relation",)):
+            result._cache[key] = value
+    return result
+
+
+def located(K: IndexedComplex) -> Located:
+    """Return what is known of `K`, by position."""
+    return K.cached("located", lambda: Located(K._known, K._structure, K._labels))
 
 
 def is_own(links: Relation, K: IndexedComplex) -> bool:

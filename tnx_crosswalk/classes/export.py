@@ -7,6 +7,7 @@ import numpy as np
 
 from tnx_crosswalk._utils.checks import brief
 from tnx_crosswalk._utils.types import Array, Simplex
+from tnx_crosswalk.classes.known import Located
 from tnx_crosswalk.classes.structure import Structure
 from tnx_crosswalk.exceptions import InvalidInputError
 
@@ -26,6 +27,7 @@ def to_toponetx(
     structure: Structure,
     cells_at: Callable[[Array], list[Simplex]],
     weights: Array | None,
+    known: Located,
 ) -> Any:
     """Build the TopoNetX complex of the same kind."""
     import toponetx
@@ -60,4 +62,43 @@ def to_toponetx(
                 f"TopoNetX cannot hold {brief(cell)}, whose labels cannot be "
                 "sorted. Give the nodes labels of one type."
             ) from None
+    described = _described(known)
+    places = np.fromiter(described, int, len(described))
+    ranks = structure.ranks_at(places).tolist()
+    for cell, rank, data in zip(
+        cells_at(places), ranks, described.values(), strict=True
+    ):
+        _describe(result, kind, cell, rank, data)
     return result
+
+
+def _described(known: Located) -> dict[int, dict[Any, Any]]:
+    """Return the attributes by position, with the names of groups and the coordinates."""
+    columns = known.attributes()
+    if (points := known.coordinates()) is not None:
+        columns["coordinates" if "position" in columns else "position"] = dict(
+            enumerate(points)
+        )
+    if names := known.names():
+        columns |= {"groups_": columns["groups"]} if "groups" in columns else {}
+        columns["groups"] = names
+    found: dict[int, dict[Any, Any]] = {}
+    for name, values in columns.items():
+        for place, value in values.items():
+            found.setdefault(place, {})[name] = value
+    return found
+
+
+def _describe(
+    X: Any, kind: str, cell: Simplex, rank: int, data: dict[Any, Any]
+) -> None:
+    """Set attributes in place. As keywords, one called ``rank`` or ``cell`` would clash."""
+    if kind == "simplicial":
+        X[cell].update(data)
+    elif kind == "path":
+        X[cell if str(cell[0]) <= str(cell[-1]) else cell[::-1]].update(data)
+    elif kind == "cell":
+        X.set_cell_attributes({cell if rank else cell[0]: data}, rank=rank)
+    else:
+        found = X.cells.hyperedge_dict[rank][frozenset(cell)]
+        (found if "weight" in found else found[0]).update(data)

@@ -1,20 +1,28 @@
 """A ragged array of node codes, which every way in ends in, and the complex that it makes."""
 
 from collections.abc import Collection, Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from itertools import chain
 from typing import Any
 
 import numpy as np
 
-from tnx_crosswalk._utils.arrays import distinct, offsets_of
-from tnx_crosswalk._utils.checks import brief
+from tnx_crosswalk._utils.arrays import distinct, offsets_of, ranges
+from tnx_crosswalk._utils.caching import cached_property
+from tnx_crosswalk._utils.checks import brief, warn
+from tnx_crosswalk._utils.interop import plain
 from tnx_crosswalk._utils.types import Array
 from tnx_crosswalk.classes import faces
 from tnx_crosswalk.classes.cliques import clique_facets
 from tnx_crosswalk.classes.closure import close
-from tnx_crosswalk.classes.complex import IndexedComplex, require_simplicial
+from tnx_crosswalk.classes.complex import (
+    IndexedComplex,
+    known_of,
+    require_simplicial,
+    with_known,
+)
 from tnx_crosswalk.classes.kinds import hypergraph
+from tnx_crosswalk.classes.known import Columns, Facts, Known, taken
 from tnx_crosswalk.classes.labels import PADDING, encode_rows
 from tnx_crosswalk.classes.limits import Limits
 from tnx_crosswalk.exceptions import InvalidInputError
@@ -25,6 +33,7 @@ class Rows:
     """`codes` holds the rows end to end, as positions in `labels`.
 
     A row may be empty, or repeat a node. A label that is in no row is an isolated node.
+    Each row may have a weight, a name, a time and `attributes`. The rest is `known`.
     """
 
     labels: Array
@@ -32,6 +41,10 @@ class Rows:
     sizes: Array
     weights: Array | None = None
     notes: tuple[str, ...] = ()
+    names: Any = None
+    times: Any = None
+    attributes: Columns = field(default_factory=dict)
+    known: Known = field(default_factory=Known)
 
     @classmethod
     def of_labels(
@@ -63,6 +76,11 @@ class Rows:
         """Make `count` rows from pairs of a row and a node that is in it."""
         keys = distinct(faces.key(row, node))
         return cls(labels, keys.astype(np.int32), np.bincount(keys >> 32, None, count))
+
+    @cached_property
+    def starts(self) -> Array:
+        """Where each row starts in `codes`."""
+        return offsets_of(self.sizes)
 
     @property
     def owners(self) -> Array:
@@ -96,28 +114,79 @@ class Rows:
         sizes = np.bincount(self.owners[kept], minlength=len(self.sizes))
         return replace(self, codes=self.codes[kept], sizes=sizes)
 
-    def to_complex(
-        self, limits: Limits, *, count: bool = False, cliques: bool = False
-    ) -> IndexedComplex:
-        """Close the rows, if `limits` says so. With `count`, rows add up to weights."""
-        return self._built(limits, count, cliques).with_notes(self.notes)
+    def only(self, rows: Array) -> "Rows":
+        """Keep some rows, and the nodes that are in them."""
+        sizes = self.sizes[rows]
+        used, codes = np.unique(
+            self.codes[ranges(self.starts[rows], sizes)], return_inverse=True
+        )
+        return replace(
+            self,
+            labels=self.labels[used],
+            codes=codes.astype(np.int32),
+            sizes=sizes,
+            weights=None if self.weights is None else self.weights[rows],
+            names=None
+            if self.names is None
+            else [plain(self.names[at]) for at in rows],
+            times=None if self.times is None else self.times[rows],
+            attributes=taken(self.attributes, rows),
+        )
 
-    def _built(self, limits: Limits, count: bool, cliques: bool) -> IndexedComplex:
+    def to_complex(
+        self, limits: Limits, *, weight: Any = None, cliques: bool = False
+    ) -> IndexedComplex:
+        """Close the rows, if `limits` says so.
+
+        `weight` is what the user asked for. Where the rows have no weights, "count" counts them.
+        """
+        count, notes = weight == "count" and self.weights is None, self.notes
         if not limits.close:
             K, places = self.as_hypergraph(limits)
             K = with_cliques(K, limits) if cliques else K
             weights, kept = np.ones(len(places)) if count else self.weights, places >= 0
-            return (
-                K if weights is None else with_weights(K, places[kept], weights[kept])
-            )
-        edges_suffice = cliques and not count and limits.allows(1)
-        first = replace(limits, max_dim=1) if edges_suffice else limits
-        K = IndexedComplex(
-            self.labels,
-            *close(self.codes, self.sizes, len(self.labels), first, count=count),
+            if weights is not None:
+                K = with_weights(K, places[kept], weights[kept])
+            elif weight is None and (
+                merged := np.count_nonzero(places >= len(K.labels)) - sum(K.shape[1:])
+            ):
+                notes += (
+                    warn(
+                        f"{merged:,} group(s) have the members of another, and were merged with "
+                        "it, which changes the walk. Pass weight='count' to count each."
+                    ),
+                )
+        else:
+            K = self._closed(limits, count, cliques)
+        facts = Facts(K._labels, self.codes, self.sizes, self.attributes, self.names)
+        name = weight if isinstance(weight, str) and weight != "weight" else None
+        return with_known(
+            K, replace(self.known.adding(facts), notes=notes, weight=name)
         )
-        K = with_cliques(K, limits) if cliques else K
+
+    def _closed(self, limits: Limits, count: bool, cliques: bool) -> IndexedComplex:
+        if cliques and self.times is not None and len(self.codes):
+            K = self._met(limits, count)
+        else:
+            edges_suffice = cliques and not count and limits.allows(1)
+            first = replace(limits, max_dim=1) if edges_suffice else limits
+            parts = close(self.codes, self.sizes, len(self.labels), first, count=count)
+            K = IndexedComplex(self.labels, *parts)
+            K = with_cliques(K, limits) if cliques else K
         return K if self.weights is None else self._weigh(K, self.weights)
+
+    def _met(self, limits: Limits, count: bool) -> IndexedComplex:
+        """Fill the cliques of each instant, in one complex with a node for each node and time."""
+        times = getattr(self.times, "asi8", self.times)
+        instant = np.unique(times, return_inverse=True)[1][self.owners]
+        keys, codes = np.unique(faces.key(instant, self.codes), return_inverse=True)
+        roomy = replace(limits, max_simplices=limits.most + 4 * len(codes))
+        apart = Rows(keys, codes.astype(np.int32), self.sizes)._closed(
+            roomy, count, True
+        )
+        members, sizes = apart.members()
+        rows = Rows(self.labels, keys.astype(np.int32)[members], sizes, apart.weights)
+        return rows._closed(limits, False, False)
 
     def _weigh(self, K: IndexedComplex, weights: Array) -> IndexedComplex:
         rows = self.as_sets()
@@ -149,11 +218,13 @@ def with_cliques(K: IndexedComplex, limits: Limits) -> IndexedComplex:
     require_simplicial(K, "Filling cliques")
     edges = K.node_pairs()
     facets = clique_facets(len(K.labels), edges[:, 0], edges[:, 1], limits)
-    filled = IndexedComplex(K.labels, facets, notes=K.notes)
+    filled = IndexedComplex(K.labels, facets, known=known_of(K))
     if K.weights is None:
         return filled
     places = [
         filled._structure.locate(K.members(K.span(dim))[0].reshape(-1, dim + 1))
         for dim in range(K.dim + 1)
     ]
-    return with_weights(filled, np.concatenate(places), K.weights)
+    return with_known(
+        with_weights(filled, np.concatenate(places), K.weights), known_of(K)
+    )

@@ -9,7 +9,8 @@ from numpy.typing import ArrayLike
 from tnx_crosswalk._utils.arrays import frozen
 from tnx_crosswalk._utils.checks import brief, check_integer
 from tnx_crosswalk._utils.types import Array, Simplex, SimplexLike
-from tnx_crosswalk.classes.complex import IndexedComplex, check_pickle_version
+from tnx_crosswalk.classes.complex import IndexedComplex, check_pickle_version, located
+from tnx_crosswalk.classes.tidy import html_table
 from tnx_crosswalk.classes.values import is_labelled, located_values
 from tnx_crosswalk.exceptions import InvalidInputError, SimplexNotFound
 
@@ -147,6 +148,37 @@ class Scores(Mapping[Simplex, float]):
         """
         return {label: value for (label,), value in self.of_dim(0).items()}
 
+    def by_group(self) -> dict[Hashable, float]:
+        """Return the groups' scores by name, as XGI and HyperNetX take them.
+
+        Returns
+        -------
+        dict
+            For each of the complex's `groups` that has a score here.
+
+        Raises
+        ------
+        InvalidInputError
+            If the complex came without names of groups.
+
+        Examples
+        --------
+        >>> cw.degree({"duo": ["a", "b"], "solo": ["a"]}).by_group()
+        {'duo': 2.0, 'solo': 1.0}
+        """
+        known = located(self._complex)
+        if all(each.names is None for each in known.known.facts):
+            raise InvalidInputError(
+                "This complex has no named groups. Build it from a mapping of names to members, "
+                "with group=, or from a hypergraph whose edges have ids."
+            )
+        span = self.span
+        return {
+            name: float(self._values[place - span.start])
+            for name, place in known.groups().items()
+            if place in span
+        }
+
     def to_pandas(self) -> Any:
         """Convert to pandas.
 
@@ -211,6 +243,23 @@ class Scores(Mapping[Simplex, float]):
         if len(self) > len(first):
             shown.append(f"... {len(self) - len(first):,} more")
         return f"Scores({{{', '.join(shown)}}})"
+
+    def _repr_html_(self) -> str:
+        best, names = self.top(10), located(self._complex).names()
+        places = self._complex.positions(cell for cell, _ in best).tolist()
+        rows = [
+            [
+                cell,
+                self._complex.ranks[at],
+                f"{score:.6g}",
+                *[names.get(at, ())] * bool(names),
+            ]
+            for (cell, score), at in zip(best, places, strict=True)
+        ]
+        heads = ["cell", "dim", "score", *["groups"] * bool(names)]
+        return html_table(
+            f"Scores: the highest {len(best)} of {len(self):,}", heads, rows
+        )
 
     def __getstate__(self) -> tuple[Any, ...]:
         return _PICKLE_VERSION, self._complex, self._start, self._values

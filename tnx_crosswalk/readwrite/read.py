@@ -2,22 +2,28 @@
 
 import logging
 import os
-import re
 import sys
 from collections.abc import Mapping
 from contextlib import nullcontext
 from dataclasses import replace
+from itertools import chain
 from pathlib import Path, PurePath
 from typing import IO, Any
 
+import numpy as np
 import scipy.sparse as sp
 
-from tnx_crosswalk._utils.checks import brief, is_integer
+from tnx_crosswalk._utils.checks import brief
 from tnx_crosswalk.adapters.containers import content_of
 from tnx_crosswalk.adapters.convert import as_complex
+from tnx_crosswalk.adapters.records import close_records, described_rows
 from tnx_crosswalk.adapters.registry import find_adapter
-from tnx_crosswalk.adapters.rows import close_records
-from tnx_crosswalk.adapters.weights import check_weight, weigh_by_values
+from tnx_crosswalk.adapters.weights import (
+    checked_weight,
+    missing_attribute,
+    split_weight,
+    weigh_by_values,
+)
 from tnx_crosswalk.classes.complex import IndexedComplex
 from tnx_crosswalk.classes.labels import number_labels
 from tnx_crosswalk.classes.limits import MAX_SIMPLICES, Limits
@@ -25,17 +31,19 @@ from tnx_crosswalk.classes.ragged import Rows, with_cliques
 from tnx_crosswalk.exceptions import InvalidInputError, TooLargeError
 from tnx_crosswalk.readwrite import catalogue
 from tnx_crosswalk.readwrite.archives import is_member, member_of, zip_names
-from tnx_crosswalk.readwrite.formats.benson import data_set_in
+from tnx_crosswalk.readwrite.formats.benson import data_set_in, with_hyperedge_labels
 from tnx_crosswalk.readwrite.records import Options, Records
 from tnx_crosswalk.readwrite.source import Source
 from tnx_crosswalk.registry import FORMATS, Format
+from tnx_crosswalk.tables.columns import column_of
 from tnx_crosswalk.tables.frames import as_table
 from tnx_crosswalk.tables.matrices import matrix_rows, takes_weights
 from tnx_crosswalk.tables.origin import Report
 from tnx_crosswalk.tables.reading import read_table
 from tnx_crosswalk.tables.request import LAYOUTS
 from tnx_crosswalk.tables.table import Table
-from tnx_crosswalk.tables.vocabulary import is_weight
+from tnx_crosswalk.tables.times import times_in
+from tnx_crosswalk.tables.vocabulary import is_time, is_weight
 
 _MOST_NESTED = 2  # archives
 
@@ -58,6 +66,7 @@ def read_complex(
     encoding: str | None = None,
     columns: Any = None,
     group: Any = None,
+    time: Any = None,
     split: str | None = None,
     member: str | None = None,
     close: bool = True,
@@ -99,6 +108,8 @@ def read_complex(
     columns, group : optional
         The columns of a table that hold the nodes, and the one whose lines form a
         simplex, as in `from_table`. The edges of a graph count as two columns.
+    time : column or attribute, optional
+        The times, as in `from_table`. Benson's lists call theirs "time".
     split : str, optional
         What divides the members that a cell lists, as in `from_table`.
     member : str, optional
@@ -134,15 +145,11 @@ def read_complex(
     >>> cw.read_complex(path).shape, cw.read_complex(path, cliques=True).shape
     ((3, 3), (3, 3, 1))
     """
-    if delimiter is not None and not re.fullmatch(r'[^"\r\n\0]', str(delimiter)):
-        raise InvalidInputError(
-            f"delimiter must be one character, not {brief(delimiter)}."
-        )
-    is_column = weight is None or isinstance(weight, str) or is_integer(weight)
-    values = None if is_column else check_weight(weight)
+    weight, values = split_weight(weight)
     options = Options(
         format=format,
-        weight=weight if is_column else None,
+        weight=weight,
+        time=time,
         node_names=node_names,
         text_ids=text_ids,
         header=header,
@@ -154,7 +161,7 @@ def read_complex(
         member=member,
         limits=Limits(max_dim, max_simplices, close),
     )
-    source = path if isinstance(path, Source) else open_source(path, encoding)
+    source = open_source(path, encoding)
     try:
         K = _read(source, options, cliques)
     except TooLargeError as error:
@@ -177,6 +184,8 @@ def as_path(path: Any) -> Path:
 
 def open_source(path: Any, encoding: str | None) -> Source:
     """Return the file to read. `read_complex` takes it too, and fills in its report."""
+    if isinstance(path, Source):
+        return path
     stream: Any = getattr(sys.stdin, "buffer", sys.stdin) if path == "-" else path
     if hasattr(stream, "read"):
         name = PurePath(str(getattr(stream, "name", "<stream>")))
@@ -193,6 +202,68 @@ def open_source(path: Any, encoding: str | None) -> Source:
 
 
 def _read(source: Source, options: Options, cliques: bool) -> IndexedComplex:
+    limits, weight = options.limits, options.weight
+    content = (
+        _content(source, options)
+        if options.time is None
+        else timed_rows(source, options)
+    )
+    if isinstance(content, Rows):
+        return content.to_complex(limits, weight=weight, cliques=cliques)
+    edges_suffice = cliques and not weight and limits.allows(1)
+    first = replace(limits, max_dim=1) if edges_suffice else limits
+    if isinstance(content, Records):
+        first = replace(first, close=first.close and not content.hypergraph)
+        parts = content.rows, content.attributes, content.nodes
+        K = close_records(
+            *parts, weight, first, names=content.names, merged=content.hypergraph
+        )
+    else:
+        K = as_complex(content, weight=weight, **first.options())
+    return with_cliques(K, limits) if cliques else K
+
+
+def timed_rows(source: Source, options: Options) -> Rows:
+    """Return the rows of a file, each with its time."""
+    content = _content(source, options)
+    if isinstance(content, Records):
+        content = _with_times(source, content, options)
+    if not isinstance(content, Rows) or (content.times is None and len(content.sizes)):
+        raise source.error(
+            f"this {source.report.format} file has no times. Read one that has."
+        )
+    return replace(content, notes=(*source.report.notes, *content.notes))
+
+
+def _with_times(source: Source, records: Records, options: Options) -> Rows:
+    """Take the times, and any weights, from the attributes of the rows."""
+    rows = described_rows(
+        records.rows, records.attributes, records.nodes, names=records.names
+    )
+    present = list(dict.fromkeys(chain.from_iterable(records.attributes)))
+    wanted = list(filter(is_time, present)) if options.time is True else [options.time]
+    if len(wanted) != 1 or wanted[0] not in present:
+        raise source.error(
+            f"its rows have the attributes {brief(present)}. Name the one that holds the "
+            "time, with time=."
+        )
+
+    def error(message: str, row: int) -> Exception:
+        return source.error(message, f"the row {brief(records.rows[row])}")
+
+    column = column_of([data.get(wanted[0]) for data in records.attributes])
+    rows = replace(rows, times=times_in(column, len(rows.sizes), error))
+    if options.weight is None or (options.weight == "count" and "count" not in present):
+        return rows
+    if options.weight not in present:
+        raise missing_attribute(options.weight, present)
+    pairs = zip(records.rows, records.attributes, strict=True)
+    weights = [checked_weight(row, data.get(options.weight, 1)) for row, data in pairs]
+    return replace(rows, weights=np.array(weights))
+
+
+def _content(source: Source, options: Options) -> Any:
+    """Return the rows or the records of a file, or a plug-in's object."""
     source, options, format = _recognised(source, options)
     source.report.format = format.name
     if options.node_names and format.name != "benson":
@@ -206,33 +277,22 @@ def _read(source: Source, options: Options, cliques: bool) -> IndexedComplex:
         )
     if options.chooses_columns and not source.report.group + source.report.columns:
         content = _as_two_columns(source, content, options)
-    limits, weight = options.limits, options.weight
     if isinstance(content, Rows):
+        content = with_hyperedge_labels(source, content, options)
         if options.text_ids:
             labels, codes = number_labels(_as_text(source, content.labels.tolist()))
-            content = replace(content, labels=labels, codes=codes[content.codes])
-        count = weight == "count" and content.weights is None
-        return content.to_complex(limits, count=count, cliques=cliques)
-
-    first = (
-        replace(limits, max_dim=1)
-        if cliques and not weight and limits.allows(1)
-        else limits
-    )
-    if isinstance(content, Records):
+            known = content.known.relabelled(str)
+            content = replace(
+                content, labels=labels, codes=codes[content.codes], known=known
+            )
+    elif isinstance(content, Records):
         if options.text_ids:
             ids = list(content.ids())
             content = content.relabelled(
                 dict(zip(ids, _as_text(source, ids), strict=True))
             )
-        _account(source, content, weight)
-        first = replace(first, close=first.close and not content.hypergraph)
-        K = close_records(
-            content.rows, content.attributes, content.nodes, weight, first
-        )
-    else:
-        K = as_complex(content, weight=weight, **first.options())
-    return with_cliques(K, limits) if cliques else K
+        _account(source, content, options.weight)
+    return content
 
 
 def _settled(source: Source, content: Any, options: Options) -> Any:
@@ -245,8 +305,13 @@ def _settled(source: Source, content: Any, options: Options) -> Any:
         return content
     if not isinstance(content, Table):
         try:
-            columns = options.chooses_columns or (
-                isinstance(content, Mapping) and options.chosen() not in ([], ["count"])
+            columns = (
+                options.chooses_columns
+                or options.time is not None
+                or (
+                    isinstance(content, Mapping)
+                    and options.chosen() not in ([], ["count"])
+                )
             )
             content = as_table(content) if columns else content_of(content)
         except InvalidInputError as error:
@@ -305,11 +370,10 @@ def _as_two_columns(source: Source, content: Any, options: Options) -> Rows:
 
 
 def _account(source: Source, records: Records, weight: Any) -> None:
-    """Note the attributes that served nothing."""
+    """Report the attributes that do not weigh. The complex carries them, but for "weight"."""
     names = dict.fromkeys(name for data in records.attributes for name in data)
-    source.ignore("the attributes", [name for name in names if name != weight])
-    own = dict.fromkeys(name for data in records.nodes.values() for name in data)
-    if unused := [name for name in own if name not in (weight, "id", "label")]:
-        source.note(f"the attributes {unused} of the nodes were ignored.")
+    source.report.ignored += [name for name in names if name != weight]
+    if "weight" in names and weight != "weight":
+        source.note("the weights were ignored. weight='weight' takes them.")
     if weight is None:
         source.report.unused_weight = next(filter(is_weight, names), None)

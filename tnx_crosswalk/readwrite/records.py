@@ -1,11 +1,13 @@
 """What a reader is asked for and what it hands back, and the ids and numbers in text."""
 
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from itertools import chain
 from typing import Any
 
 from tnx_crosswalk._utils.checks import brief
+from tnx_crosswalk.exceptions import InvalidInputError
 from tnx_crosswalk.readwrite.source import Source
 from tnx_crosswalk.tables.matrices import DIRECTED
 from tnx_crosswalk.tables.request import Request
@@ -15,6 +17,8 @@ from tnx_crosswalk.tables.spelling import as_integer, distinct_integers
 VERSION = 1
 #: That of HIF which holds a hypergraph, which a release of version 1 would close.
 HYPERGRAPH_VERSION = 2
+#: That of HIF which holds names of groups, attributes or coordinates.
+DESCRIBED_VERSION = 3
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -26,6 +30,15 @@ class Options(Request):
     comments: str | None = None
     member: str | None = None
 
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.delimiter is not None and not re.fullmatch(
+            r'[^"\r\n\0]', str(self.delimiter)
+        ):
+            raise InvalidInputError(
+                f"delimiter must be one character, not {brief(self.delimiter)}."
+            )
+
 
 @dataclass
 class Records:
@@ -35,6 +48,7 @@ class Records:
     attributes: list[dict[Any, Any]] = field(default_factory=list)
     nodes: dict[Any, dict[Any, Any]] = field(default_factory=dict)
     hypergraph: bool = False
+    names: list[Any] | None = None  # of the rows, or None for one that has none
 
     def ids(self) -> set[Any]:
         """Return the distinct labels."""
@@ -107,6 +121,11 @@ def graph_records(
                 "the nodes go by their ids, as not each has a label of its own."
             )
         names = {node: node for node in nodes}
+    else:  # that attribute is the node now
+        nodes = {
+            v: {k: x for k, x in data.items() if k != label}
+            for v, data in nodes.items()
+        }
     records = Records([row for row, _ in rows], [data for _, data in rows], nodes)
     if typed:
         return records.relabelled(names)

@@ -17,6 +17,7 @@ from tnx_crosswalk.classes.complex import IndexedComplex
 from tnx_crosswalk.classes.export import generating
 from tnx_crosswalk.exceptions import InvalidInputError
 from tnx_crosswalk.readwrite.catalogue import format_named
+from tnx_crosswalk.readwrite.described import described_records
 from tnx_crosswalk.readwrite.formats import attributed_rows, hif, native
 from tnx_crosswalk.readwrite.read import as_path
 from tnx_crosswalk.readwrite.records import Records, label_kind
@@ -35,7 +36,8 @@ def write_complex(
     """Write a complex to a file, which is replaced whole or not at all.
 
     `read_complex` gives an equal complex back; pass it ``weight="weight"`` for the
-    weights. XGI opens rows and HIF, and TopoNetX an atomlist.
+    weights. Only HIF keeps the names of groups, the attributes and the coordinates. XGI opens
+    rows and HIF, and TopoNetX an atomlist.
 
     Parameters
     ----------
@@ -103,7 +105,7 @@ def write_complex(
         K.kind == "hypergraph",
     )
     if format == "hif":
-        lines = hif.write_hif(records)
+        lines = hif.write_hif(described_records(K, stated, records))
     elif format == "atomlist":
         lines = attributed_rows.write_atomlist(records, kind)
     else:

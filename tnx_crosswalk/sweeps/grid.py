@@ -13,7 +13,8 @@ import numpy as np
 
 from tnx_crosswalk._runtime.memory import require_memory
 from tnx_crosswalk._utils.checks import brief, check_integer
-from tnx_crosswalk.classes.complex import IndexedComplex
+from tnx_crosswalk.classes.complex import IndexedComplex, with_known
+from tnx_crosswalk.classes.known import Known
 from tnx_crosswalk.exceptions import InvalidInputError
 
 _RESERVED = ("seed", "repeat")
@@ -115,6 +116,8 @@ def _canonical(value: Any) -> Any:
     class Hasher(NumpyHasher):
         def save(self, obj: Any) -> None:
             """Go by a complex's cells and weights, however it was read."""
-            super().save(obj.with_notes(()) if isinstance(obj, IndexedComplex) else obj)
+            super().save(
+                with_known(obj, Known()) if isinstance(obj, IndexedComplex) else obj
+            )
 
     return {"object": Hasher().hash(value)}

@@ -56,9 +56,13 @@ class _Evidence:
         self.table, self.nodes, self.rows = table, decision.nodes, rows
         self.declared, self.advice = decision.basis == NAMES, table.origin.advice
         self.heads = [table.heads[at] for at in self.nodes]
-        sizes = rows.sizes if rows.sizes.all() else rows.sizes[rows.sizes > 0]
-        self.height, self.full = len(sizes), min(int(sizes.min()), _MOST_COLUMNS)
-        self.even = int(sizes.min()) * self.height == len(rows.codes)
+        sizes = rows.sizes
+        self.even = len(rows.codes) == len(sizes) * len(self.nodes)
+        if not self.even:
+            sizes = sizes[sizes > 0]
+            self.even = sizes.min() == sizes.max()
+        least = int(sizes[0] if self.even else sizes.min())
+        self.height, self.full = len(sizes), min(least, _MOST_COLUMNS)
         if self.even:
             self.grid = rows.codes.reshape(self.height, -1)[:, : self.full]
         else:
@@ -293,7 +297,7 @@ def _left_out(table: Table, decision: Columns, rows: Rows) -> Doubt | None:
     if not table.named and not decision.ignored:
         return None
     heads, confirm = [str(table.heads[at]) for at in nodes], _as_read(table, nodes)
-    if rows.sizes.max() < 2 <= table.width:
+    if len(rows.codes) <= len(table) and rows.sizes.max() < 2 <= table.width:
         return Doubt(
             f"no line has two nodes in {brief(heads)}, so the complex has no edges. "
             f"{table.opening()} Name the columns of nodes, or use {confirm} to confirm."

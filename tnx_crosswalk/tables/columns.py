@@ -140,19 +140,27 @@ def rows_of(columns: Sequence[Column], height: int, spelled: bool = False) -> Ro
     """Return the labels of each row, from left to right."""
     if not (used := [column for column in columns if len(column.cells)]):
         return Rows(np.empty(0, np.int64), np.empty(0, np.int32), np.zeros(height, int))
-    labels, codes = _encode(used, spelled)
-    if all(column.rows is None for column in used):
+    integers: list[Any] = [column.integers(spelled) for column in used]
+    numbered, full = (
+        all(each is not None for each in integers),
+        all(c.rows is None for c in used),
+    )
+    if numbered and full:
+        return Rows.of_array(*encode_integers(np.column_stack(integers)))
+    labels, codes = (
+        encode_integers(np.concatenate(integers))
+        if numbered
+        else _encode(used, integers)
+    )
+    if full:
         return Rows.of_array(labels, codes.reshape(len(used), height).T)
     owners = np.concatenate([column.owners for column in used])
     order = np.argsort(owners, kind="stable") if len(used) > 1 else slice(None)
     return Rows(labels, codes[order], np.bincount(owners, minlength=height))
 
 
-def _encode(columns: list[Column], spelled: bool) -> tuple[Array, Array]:
+def _encode(columns: list[Column], integers: list[Any]) -> tuple[Array, Array]:
     """Return the distinct labels in order, and the codes of the columns end to end."""
-    integers = [column.integers(spelled) for column in columns]
-    if all(each is not None for each in integers):
-        return encode_integers(np.concatenate(integers))  # type: ignore[arg-type]
     if all(column.is_text for column in columns):
         return encode_text([column.cells for column in columns])
     labels: list[Any] = []

@@ -24,35 +24,43 @@ class Columns(NamedTuple):
     group: list[int]
     weight: int | None
     ignored: list[int]
+    time: int | None = None
 
 
 def decide(table: Table, request: Request) -> Columns | Matrix:
     """Return what a table is, or raise an error that says what would settle it."""
     free = request.format not in (ROWS, EDGES) and not request.chooses_columns
-    if free and (matrix := find_matrix(table, request)):
+    if free and request.time is None and (matrix := find_matrix(table, request)):
         return matrix
     header = _fitted(table, find_header(table, request), request)
     table = table.below(header.lines, header.names)
     if not len(table) and not table.named:
         return Columns(header, [], DEFAULT, [], None, [])
     group = table.positions(request.group, "group")
-    weight = _weight(table, request.weight)
-    left = [at for at in range(table.width) if at not in (*group, weight)]
-    weighted = weight == 2 and not table.named and not group
-    layout = EDGES if weighted and request.format != ROWS else request.format
+    time = _time(table, request.time)
+    weight = _weight(table, request.weight, time)
+    left = [at for at in range(table.width) if at not in (*group, weight, time)]
+    paired = weight == 2 and not table.named and not group
+    if time == 0 and not table.named and table.width == 5 and not group:
+        # SocioPatterns lists a time, two ids, and the classes of those.
+        worded = [all(map(is_word, table.sampled(at))) for at in left]
+        paired |= worded == [False, False, True, True]
+    layout = EDGES if paired and request.format != ROWS else request.format
     if request.columns is not None:
         nodes, basis = table.positions(request.columns, "columns"), OPTIONS
     else:
         nodes, basis = _nodes(table, left, group, layout, request.split)
     if table.width and (not nodes or not set(nodes) <= set(left)):
         raise table.error(
-            f"it needs a column of nodes that is neither the group nor the weight. "
+            f"it needs a column of nodes that is not the group, the weight or the time. "
             f"{table.opening()} Name it with columns=."
         )
     named_ends = basis == NAMES and vocabulary.ends_of_edges(table.heads)
     if (layout == EDGES or named_ends) and not group:
         _check_ends(table, nodes)
-    return Columns(header, nodes, basis, group, weight, sorted(set(left) - set(nodes)))
+    return Columns(
+        header, nodes, basis, group, weight, sorted(set(left) - set(nodes)), time
+    )
 
 
 def _fitted(table: Table, header: Header, request: Request) -> Header:
@@ -74,12 +82,27 @@ def _fitted(table: Table, header: Header, request: Request) -> Header:
     return header if telling else header._replace(names=None)
 
 
-def _weight(table: Table, weight: Any) -> int | None:
+def _time(table: Table, time: Any) -> int | None:
+    """Return the column of times."""
+    if time is not True:
+        return None if time is None else table.positions([time], "time")[0]
+    found = [at for at, name in enumerate(table.heads) if vocabulary.is_time(name)]
+    if len(found) != 1:
+        example = table.titles(found or [0])[0]
+        raise table.error(
+            f"no one column is named as the time. {table.opening()} Name it, as in "
+            f"time={example!r}."
+        )
+    return found[0]
+
+
+def _weight(table: Table, weight: Any, time: int | None) -> int | None:
     """Return the column of weights. Without a header, the third is called "weight"."""
     if weight is None or (weight == "count" and table.find("count") is None):
         return None
-    third = not table.named and str(weight).casefold() == "weight" and table.width > 2
-    return table.positions([2 if third else weight], "weight")[0]
+    third = [at for at in range(min(table.width, 4)) if at != time][2:3]
+    unnamed = third and not table.named and str(weight).casefold() == "weight"
+    return table.positions(third if unnamed else [weight], "weight")[0]
 
 
 def _nodes(

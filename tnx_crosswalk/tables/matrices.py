@@ -243,10 +243,12 @@ def matrix_rows(
     labels: Iterable[Any] | None = None,
     layout: str | None = None,
     sure: bool = False,
+    names: list[Any] | None = None,
 ) -> Rows:
     """Return the edges or the groups of a file's or a table's matrix.
 
     By default a square one links nodes. Any other `layout` is doubted, unless it is `sure`.
+    The columns may have `names`.
     """
     height, width = matrix.shape
     request.limits.check(height)
@@ -277,12 +279,11 @@ def matrix_rows(
     uneven = bool(((matrix.data != 1) & (matrix.data != 0)).any())
     weighted = takes_weights(origin, request, layout == ADJACENCY, uneven)
     if layout == INCIDENCE:
-        if uneven:
-            origin.ignore("the values of the memberships")
-        return group_rows(matrix, labels)
-    rows, directed = edge_rows(matrix, labels, weighted)
-    if directed:
-        origin.warn(DIRECTED)
+        rows = group_rows(matrix, labels, names)
+    else:
+        rows, directed = edge_rows(matrix, labels, weighted)
+        if directed:
+            origin.warn(DIRECTED)
     origin.report.notes += rows.notes
     return rows
 
@@ -339,11 +340,20 @@ def edge_rows(
     return replace(rows, weights=values if weighted else None, notes=notes), directed
 
 
-def group_rows(matrix: sp.csr_array, labels: Iterable[Any] | None) -> Rows:
-    """Return the columns of a matrix of nodes by groups."""
+def group_rows(
+    matrix: sp.csr_array, labels: Iterable[Any] | None, names: list[Any] | None
+) -> Rows:
+    """Return the columns of a matrix of nodes by groups, which may have `names`."""
     ordered, code = _nodes(labels, matrix.shape[0])
     node, group = matrix.nonzero()
-    return Rows.of_memberships(ordered, group, code[node], matrix.shape[1])
+    rows = Rows.of_memberships(ordered, group, code[node], matrix.shape[1])
+    notes = []
+    if not np.isin(matrix.data, (0, 1, -1)).all():
+        notes.append("The weights of single memberships were ignored.")
+    if names is not None and len(set(names)) < len(names):
+        notes.append("The names of the groups were ignored, as some repeat.")
+        names = None
+    return replace(rows, names=names, notes=tuple(notes))
 
 
 def column_order(rows: list[Any], columns: list[Any]) -> Array:

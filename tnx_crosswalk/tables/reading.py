@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from tnx_crosswalk._utils.checks import brief
+from tnx_crosswalk._utils.interop import plain_list
 from tnx_crosswalk._utils.types import Array
 from tnx_crosswalk.classes.ragged import Rows
 from tnx_crosswalk.tables import column_doubts, label_doubts, vocabulary
@@ -17,6 +18,7 @@ from tnx_crosswalk.tables.matrices import Matrix, matrix_in, matrix_rows
 from tnx_crosswalk.tables.request import Request
 from tnx_crosswalk.tables.spelling import is_word, matches
 from tnx_crosswalk.tables.table import Table
+from tnx_crosswalk.tables.times import times_in
 
 
 def read_table(
@@ -37,7 +39,8 @@ def read_table(
     if isinstance(decision, Matrix):
         matrix, labels = matrix_in(table, decision, request.text_ids)
         layout, sure = decision.layout, decision.mirrored
-        rows = matrix_rows(origin, matrix, request, labels, layout, sure)
+        heads = [table.heads[at] for at in decision.entries] if table.names else None
+        rows = matrix_rows(origin, matrix, request, labels, layout, sure, heads)
     elif len(table):
         rows = _simplices(table, decision, request)
     else:
@@ -68,16 +71,18 @@ def _simplices(table: Table, decision: Columns, request: Request) -> Rows:
         ):
             table.origin.warn(*doubt)
     _account(table, decision, request)
+    times, names = None, None
+    if decision.time is not None:
+        times = times_in(table.column(decision.time), len(table), table.error)
     if decision.group:
-        owner = _group_of_each_row(
-            table, decision.group, table.spelled and not request.text_ids
-        )
+        integers = table.spelled and not request.text_ids
+        owner, names = _groups(table, decision.group, integers)
         rows = Rows.of_memberships(
-            rows.labels, owner[rows.owners], rows.codes, owner.max() + 1
+            rows.labels, owner[rows.owners], rows.codes, len(names)
         )
-        if weights is not None:
-            weights = _weight_of_each_group(table, weights, owner)
-    return replace(rows, weights=weights)
+        weights = _shared(table, owner, weights, "weights", "leave out weight=")
+        times = _shared(table, owner, times, "times", "add that column to group=")
+    return replace(rows, weights=weights, times=times, names=names)
 
 
 def _members(table: Table, decision: Columns, request: Request) -> Rows:
@@ -133,8 +138,9 @@ def _weights(table: Table, place: int, nodes: list[int]) -> Array:
     return weights
 
 
-def _group_of_each_row(table: Table, group: list[int], integers: bool) -> Array:
-    owner = np.zeros(len(table), np.int64)
+def _groups(table: Table, group: list[int], integers: bool) -> tuple[Array, Array]:
+    """Return the group of each line, and the names: of several columns, a tuple."""
+    owner, parts = np.zeros(len(table), np.int64), []
     for number, place in enumerate(group):
         found = rows_of([table.column(place)], len(table), integers)
         found, doubt = typed_ids(table, found, False) if integers else (found, None)
@@ -148,16 +154,26 @@ def _group_of_each_row(table: Table, group: list[int], integers: bool) -> Array:
             )
         owner = owner * len(found.labels) + found.codes
         owner = np.unique(owner, return_inverse=True)[1] if number else owner
-    return owner
+        parts.append(found)
+    if len(parts) == 1:
+        return owner, found.labels
+    lines = np.unique(owner, return_index=True)[1]
+    names = zip(
+        *(plain_list(each.labels[each.codes[lines]]) for each in parts), strict=True
+    )
+    return owner, np.fromiter(names, object, len(lines))
 
 
-def _weight_of_each_group(table: Table, weights: Array, owner: Array) -> Array:
-    shared = np.ones(owner.max() + 1)
-    shared[owner] = weights
-    for row in np.flatnonzero(shared[owner] != weights)[:1]:
+def _shared(table: Table, owner: Array, values: Any, what: str, remedy: str) -> Any:
+    """Return the one value that the lines of each group have."""
+    if values is None:
+        return None
+    lines = np.zeros(owner.max() + 1, int)
+    lines[owner] = np.arange(len(owner))
+    for row in np.flatnonzero(values[lines[owner]] != values)[:1]:
         raise table.error(
-            "the lines of one group have different weights, and a simplex has one. Give "
-            "each line the weight of its group, or leave out weight=.",
+            f"the lines of one group have different {what}, and a simplex has one. Give each "
+            f"line that of its group, or {remedy}.",
             row,
         )
-    return shared
+    return values[lines]

@@ -24,6 +24,7 @@ class Request:
     columns: Any = None
     group: Any = None
     weight: Any = None
+    time: Any = None  # True stands for the column that is named as a time
     split: str | None = None
     header: int | None = None
     text_ids: bool = False
@@ -52,7 +53,7 @@ class Request:
         """List the names and positions of all columns that the user has chosen."""
         return [
             key
-            for given in (self.columns, self.group, self.weight)
+            for given in (self.columns, self.group, self.weight, self.time)
             if given is not None
             for key in (given if is_several(given) else [given])
         ]

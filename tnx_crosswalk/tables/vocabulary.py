@@ -16,8 +16,9 @@ _NODE = re.compile(
 _MEMBERS = re.compile(r"nodes|vertices|simplex|members?|id", re.I)
 _WEIGHT = re.compile(r"weights?|count|value|(combined )?score|strength")
 _INDEX = re.compile(r"id|key|index|unnamed 0|index level \d|")  # or no name at all
+_TIME = re.compile(r"time( ?stamp)?|date( ?time)?|ts|year")
 _ATTRIBUTE = re.compile(
-    rf"{_WEIGHT.pattern}|time( ?stamp)?|date( ?time)?|ts|year|type|sign|rating|"
+    rf"{_WEIGHT.pattern}|{_TIME.pattern}|type|sign|rating|"
     rf"duration|distance|{_INDEX.pattern[3:]}"
 )
 _ORDINAL = re.compile(r"first|second|third|fourth|fifth|sixth|last")
@@ -60,6 +61,11 @@ def is_attribute(name: Any) -> bool:
 def is_weight(name: Any) -> bool:
     """Tell whether a column of this name usually holds weights."""
     return bool(_WEIGHT.fullmatch(" ".join(_words(name))))
+
+
+def is_time(name: Any) -> bool:
+    """Tell whether a column or an attribute of this name usually holds times."""
+    return bool(_TIME.fullmatch(" ".join(_words(name)))) or name == "t"
 
 
 def is_index(name: Any) -> bool:

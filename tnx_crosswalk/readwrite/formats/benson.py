@@ -1,11 +1,18 @@
 """Austin Benson's simplex lists: the sizes of the rows in one file, their ids in another."""
 
 import re
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
+from typing import Any
+
+import numpy as np
 
 from tnx_crosswalk._utils.checks import brief
 from tnx_crosswalk._utils.types import Array
-from tnx_crosswalk.classes.labels import encode_integers, number_labels
+from tnx_crosswalk.classes.known import Facts, Known
+from tnx_crosswalk.classes.labels import encode_integers, label_array, number_labels
 from tnx_crosswalk.classes.ragged import Rows
 from tnx_crosswalk.exceptions import InvalidInputError
 from tnx_crosswalk.readwrite.records import Options
@@ -13,6 +20,7 @@ from tnx_crosswalk.readwrite.source import Source, plain_name
 from tnx_crosswalk.readwrite.text.splitting import split_cells
 from tnx_crosswalk.tables.matrices import takes_weights
 from tnx_crosswalk.tables.spelling import as_integer
+from tnx_crosswalk.tables.times import times_in
 
 _PART = re.compile(r"(.*?)(nverts|simplices)\.txt", re.I)
 
@@ -65,22 +73,72 @@ def read_benson(source: Source, options: Options) -> Rows:
             f"it has {len(ids):,} ids, but the sizes in {size_file.path.name} sum to "
             f"{total:,}. One is cut short or from another data set: fetch both again."
         )
-    used = {"nverts.txt", "simplices.txt", "node-labels.txt" * options.node_names}
-    others = [
-        file for file in source.beside() if file.name.name.startswith(match[1] or "/")
-    ]
-    if names_left := [
-        f.path.name for f in others if f.name.name[len(match[1]) :] not in used
-    ]:
-        source.note(f"the files {names_left} beside it were not read.")
     labels, codes = encode_integers(ids)
+    known, times = Known(), None
     if options.node_names:
         names = _names(
             part("node-labels", "Leave out node_names."), set(labels.tolist())
         )
         labels, renamed = number_labels(names[node] for node in labels.tolist())
         codes = renamed[codes]
-    return Rows(labels, codes, sizes)
+    elif (file := _named(source, f"{match[1]}node-labels.txt")) is not None:
+        known = _labelled(file, partial(_names, file, set()))
+    if options.time is True or options.time in ("time", "times"):
+        file = part("times", "Leave out time=.")
+        cells = split_cells(file, Options())
+        if len(cells) != len(sizes):
+            raise file.error(
+                f"it has {len(cells):,} times for {len(sizes):,} rows. Fetch it again."
+            )
+        times = times_in(cells.rest(0), len(cells), cells.error)
+    elif options.time is not None:
+        raise source.error(
+            f"time={options.time!r}: its times are called 'time'. Pass that."
+        )
+    elif _named(source, f"{match[1]}times.txt") is not None:
+        source.note("the times were ignored. time='time' takes them.")
+    return Rows(labels, codes, sizes, times=times, known=known)
+
+
+def with_hyperedge_labels(source: Source, rows: Rows, options: Options) -> Rows:
+    """Name the rows of a ``hyperedges-NAME.txt`` by their number, and add the nodes' labels.
+
+    Line i of ``node-labels-NAME.txt`` gives those of node i, as lines of ``label-names-NAME.txt``.
+    """
+    stem = source.name.name.removeprefix("hyperedges-")
+    if stem == source.name.name or options.chooses_columns:
+        return rows
+    rows = replace(rows, names=np.arange(1, len(rows.sizes) + 1))
+    if (file := _named(source, f"node-labels-{stem}")) is None:
+        return rows
+
+    def read() -> dict[int, Any]:
+        legend = _named(source, f"label-names-{stem}")
+        names = {} if legend is None else {str(n): text for n, text in legend.lines()}
+        found = {}
+        for node, text in file.lines():
+            keys = [key.strip() for key in text.split(",")]
+            if names and not names.keys() >= set(keys):
+                raise file.error(f"{brief(text)} has no line among the names.", node)
+            own = tuple(names[key] if names else as_integer(key) or key for key in keys)
+            found[node] = own if own[1:] else own[0]
+        return found
+
+    return replace(rows, known=_labelled(file, read))
+
+
+def _labelled(file: Source, read: Callable[[], dict[int, Any]]) -> Known:
+    """Return the attribute "label". A faulty file does not keep the complex from being read."""
+    try:
+        found = read()
+    except InvalidInputError as error:
+        file.note(
+            f"the labels were ignored: {str(error).removeprefix(f'{file.path.parent}/')}"
+        )
+        return Known()
+    return Known().adding(
+        Facts.of_nodes(label_array(list(found)), {"label": list(found.values())})
+    )
 
 
 def _named(source: Source, name: str) -> Source | None:

@@ -142,11 +142,15 @@ def read_dl(source: Source, options: Options) -> Rows:
     matrix = sp.coo_array((entries[2] * ~missing, entries[:2]), (height, width))
     if "half" in form:
         matrix = matrix + matrix.T
-    if modes and column.labels:
-        source.ignore("the names of the groups")
     labels = (row if row.labels or modes else column).nodes()
     return matrix_rows(
-        source, matrix, options, labels, INCIDENCE if modes else ADJACENCY, True
+        source,
+        matrix,
+        options,
+        labels,
+        INCIDENCE if modes else ADJACENCY,
+        True,
+        list(column.nodes()) if modes and column.labels else None,
     )
 
 

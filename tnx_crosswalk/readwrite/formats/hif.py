@@ -2,10 +2,12 @@
 
 import json
 from collections.abc import Iterator
+from itertools import count
 from typing import Any
 
 from tnx_crosswalk._utils.checks import brief, is_number
 from tnx_crosswalk.readwrite.records import (
+    DESCRIBED_VERSION,
     HYPERGRAPH_VERSION,
     VERSION,
     Options,
@@ -37,7 +39,7 @@ def from_hif(source: Source, document: Any, options: Options) -> Records:
     if not isinstance(metadata := document.get("metadata", {}), dict):
         raise invalid("'metadata' is not an object")
     if isinstance(ours := metadata.get("tnx-crosswalk"), dict):
-        check_version(source, ours.get("version"), HYPERGRAPH_VERSION)
+        check_version(source, ours.get("version"), DESCRIBED_VERSION)
     for section in _IDS:
         if not isinstance(document.setdefault(section, []), list):
             raise invalid(f"{section!r} is not a list")
@@ -58,11 +60,22 @@ def from_hif(source: Source, document: Any, options: Options) -> Records:
     attributes = [edges.get(edge, {}) for edge in members]
     if empty := len(edges.keys() - members):
         source.skip(f"{empty:,} edge(s) without nodes")
+    names: list[Any] | None = list(members)
+    if isinstance(
+        ours, dict
+    ):  # this package numbers the edges that have no names, after the others
+        named = ours.get("groups") if isinstance(ours.get("groups"), int) else 0
+        names = (
+            [e if at < named else None for at, e in enumerate(members)]
+            if named
+            else None
+        )
     return Records(
         list(members.values()),
         attributes,
         _attributes(document["nodes"], "node"),
         isinstance(ours, dict) and ours.get("kind") == "hypergraph",
+        names,
     )
 
 
@@ -129,7 +142,10 @@ def from_xgi(source: Source, document: Any, options: Options) -> Records:
     # JSON's keys are text, so the nodes of 'node-data' are too.
     rows = [list(map(str, row)) for row in members.values()]
     return Records(
-        rows, [edges.get(edge, {}) for edge in members], section("node-data", dict, {})
+        rows,
+        [edges.get(edge, {}) for edge in members],
+        section("node-data", dict, {}),
+        names=list(members),
     )
 
 
@@ -137,24 +153,38 @@ def write_hif(records: Records) -> Iterator[str]:
     """Yield the lines of a file. Weights stand in ``attrs`` too, where XGI looks."""
 
     def record(key: str, name: Any, data: dict[str, Any]) -> str:
-        return json.dumps({key: name, **data, "attrs": data} if data else {key: name})
+        weight = {"weight": data["weight"]} if "weight" in data else {}
+        return json.dumps({key: name, **weight, "attrs": data} if data else {key: name})
 
-    pairs = list(zip(records.rows, records.attributes, strict=True))
-    nodes = records.nodes | {row[0]: data for row, data in pairs if len(row) == 1}
-    edges = [pair for pair in pairs if len(pair[0]) > 1]
+    names = records.names or [None] * len(records.rows)
+    rows = list(zip(names, records.rows, records.attributes, strict=True))
+    nodes = dict(records.nodes)
+    nodes |= {
+        row[0]: data for name, row, data in rows if len(row) == 1 and name is None
+    }
+    edges = [each for each in rows if each[0] is not None]
+    named, taken = len(edges), set(names)
+    numbers = (number for number in count() if number not in taken)
+    edges += [
+        (next(numbers), row, data)
+        for name, row, data in rows
+        if len(row) > 1 and name is None
+    ]
     ids = {node: json.dumps(node) for node in nodes}
     sections = {
         "nodes": (record("node", node, data) for node, data in nodes.items()),
-        "edges": (record("edge", edge, data) for edge, (_, data) in enumerate(edges)),
+        "edges": (record("edge", edge, data) for edge, _, data in edges),
         "incidences": (
-            f'{{"edge": {edge}, "node": {ids[node]}}}'
-            for edge, (row, _) in enumerate(edges)
+            f'{{"edge": {json.dumps(edge)}, "node": {ids[node]}}}'
+            for edge, row, _ in edges
             for node in row
         ),
     }
     kind, ours = "asc", dict[str, Any](version=VERSION)
     if records.hypergraph:
         kind, ours = "undirected", {"version": HYPERGRAPH_VERSION, "kind": "hypergraph"}
+    if named or any(data.keys() - {"weight"} for data in records.attributes):
+        ours |= {"version": DESCRIBED_VERSION, "groups": named}
     yield f'{{"network-type": "{kind}",\n"metadata": ' + json.dumps(
         {"tnx-crosswalk": ours}
     )

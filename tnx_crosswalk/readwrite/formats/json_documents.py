@@ -103,7 +103,10 @@ def _node_link(source: Source, document: Any, options: Options) -> Records:
         if key
         else next((k for k in ("id", "name", "label") if k in listed[0]), None)
     )
-    nodes = dict(zip(ids, listed, strict=True))
+    nodes = {
+        v: {k: x for k, x in n.items() if k != key}
+        for v, n in zip(ids, listed, strict=True)
+    }
     data = [
         {k: v for k, v in link.items() if k not in ("source", "target")}
         for link in links
@@ -132,7 +135,7 @@ def _hypergraphx(source: Source, document: Any, options: Options) -> Records:
         if record.get("type") == "node":
             records.nodes[
                 _hashable(record["idx"] if "idx" in record else record["name"])
-            ] = {}
+            ] = data
         elif record.get("type") == "edge":
             nodes = record["interaction"]
             nodes = (
@@ -142,6 +145,7 @@ def _hypergraphx(source: Source, document: Any, options: Options) -> Records:
             records.attributes.append(
                 data | {k: record[k] for k in record.keys() & {"weight"}}
             )
+    records.names = list(range(len(records.rows)))
     return records
 
 

@@ -3,12 +3,14 @@
 import re
 import tempfile
 from collections.abc import Iterable
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
 from tnx_crosswalk._utils.arrays import ranges
 from tnx_crosswalk._utils.types import Array
+from tnx_crosswalk.classes.known import Known
 from tnx_crosswalk.classes.ragged import Rows
 from tnx_crosswalk.readwrite.formats import mesh_texts
 from tnx_crosswalk.readwrite.records import Options, check_count
@@ -17,7 +19,7 @@ from tnx_crosswalk.readwrite.text.cells import Cells
 from tnx_crosswalk.readwrite.text.counts import counts_of
 from tnx_crosswalk.readwrite.text.splitting import split_cells
 from tnx_crosswalk.tables.matrices import takes_weights
-from tnx_crosswalk.tables.spelling import to_numbers
+from tnx_crosswalk.tables.spelling import as_integer, to_numbers
 
 #: The corners of a cell of meshio's, which come before any nodes of higher order.
 _CORNERS = {
@@ -33,7 +35,7 @@ _CORNERS = {
 def read_off(source: Source, options: Options) -> Rows:
     """Read OFF, of which meshio knows only plain triangles."""
     cells = split_cells(source, options)
-    top = cells.rows(5)
+    top, dimension = cells.rows(5), 3
     keyword = next(
         (at for at, row in enumerate(top) if re.match(r"\w*OFF", row[0])), None
     )
@@ -43,7 +45,8 @@ def read_off(source: Source, options: Options) -> Rows:
         cells = cells.after(keyword + 1)
         if any_dimension and not words:
             words, cells = cells.row(0), cells.after(1)
-        words = words[bool(any_dimension) :]
+        if any_dimension and words:
+            dimension, words = as_integer(words[0]) or 3, words[1:]
     if keyword is not None and words:  # the counts share the keyword's line
         counts, _ = counts_of(
             source, Cells.of_rows(source, [words], [1]), options, 2, 3
@@ -54,6 +57,9 @@ def read_off(source: Source, options: Options) -> Rows:
     check_count(source, len(cells), points + count, 0)
     if len(cells) > points + count:
         source.skip(f"what follows its faces, from line {cells.lines[points + count]}")
+    vertices = cells.only(np.arange(points))
+    axes = range(min(vertices.breadth, dimension))
+    coordinates = np.array(list(map(vertices.numbers, axes))).T
     cells = cells.only(np.arange(points, points + count))
     sizes = to_numbers(cells.values.take(cells.starts[:-1]))
     if not (whole := (sizes >= 1) & (sizes < cells.sizes) & (sizes % 1 == 0)).all():
@@ -61,7 +67,7 @@ def read_off(source: Source, options: Options) -> Rows:
         raise source.error("this face is cut short or malformed. Correct it.", line)
     sizes = sizes.astype(np.int64)
     ids = cells.part(1, sizes).counts("the number of a vertex")
-    return mesh_rows(source, options, points, ids, sizes)
+    return mesh_rows(source, options, points, ids, sizes, False, coordinates)
 
 
 def read_with_meshio(source: Source, options: Options) -> Rows:
@@ -97,9 +103,19 @@ def read_with_meshio(source: Source, options: Options) -> Rows:
         solid.append(np.full(len(table), shape == "tetra"))
     ids = _joined(block.ravel() for block in blocks)
     sizes = _joined(np.full(len(block), block.shape[1]) for block in blocks)
-    rows = mesh_rows(source, options, len(mesh.points), ids, sizes, _joined(solid) > 0)
+    rows = mesh_rows(
+        source,
+        options,
+        len(mesh.points),
+        ids,
+        sizes,
+        _joined(solid) > 0,
+        np.array(mesh.points, float),
+    )
     kept = np.setdiff1d(rows.labels, np.setdiff1d(np.concatenate(spare), ids))
-    return Rows(kept, kept.searchsorted(rows.codes).astype(np.int32), rows.sizes)
+    return replace(
+        rows, labels=kept, codes=kept.searchsorted(rows.codes).astype(np.int32)
+    )
 
 
 def _checked_content(source: Source, options: Options, kind: str) -> bytes:
@@ -145,7 +161,7 @@ def mesh_rows(
     corners: Array,
     sizes: Array,
     solid: Array | bool = False,
-    placed: bool = True,
+    coordinates: Array | None = None,
 ) -> Rows:
     """Return the cells as rows. One of four or more corners is a polygon, unless `solid`."""
     takes_weights(source, options, False)
@@ -155,8 +171,6 @@ def mesh_rows(
             f"a cell names a vertex that is not among the {points:,}, so the mesh is cut "
             "short or damaged. Export it again."
         )
-    if placed:
-        source.ignore("the coordinates")
     polygon, starts = (sizes > 3) & np.logical_not(solid), np.cumsum(sizes) - sizes
     if polygon.any():
         source.warn("polygons are cut into triangles around their first corner.")
@@ -172,7 +186,13 @@ def mesh_rows(
             corners[places],
             np.append(sizes[~polygon], np.full(len(second), 3)),
         )
-    return Rows(np.arange(points), corners.astype(np.int32), sizes)
+    rows = Rows(np.arange(points), corners.astype(np.int32), sizes)
+    if coordinates is None or not coordinates.size:
+        return rows
+    if not np.isfinite(coordinates).all():
+        source.note("the coordinates were ignored, as some are no numbers.")
+        return rows
+    return replace(rows, known=Known(points=(rows.labels, coordinates)))
 
 
 def _joined(parts: Iterable[Array]) -> Array:

@@ -49,8 +49,15 @@ def read_gmt(source: Source, options: Options) -> Rows:
     rows = rows_of([cells.rest(2)], len(cells), not options.text_ids)
     if len(cells) and not len(rows.codes):
         _check_reach(cells, 0, "a name, a description and members, divided by tabs")
-    source.ignore("the names and descriptions")
-    return _typed(cells, rows, options, False)
+    rows = _typed(cells, rows, options, False)
+    names, texts = (cells.column(at) for at in (0, 1))
+    if len(set(titles := names.values())) < len(cells):
+        source.note("the sets go by their lines, as not each has a name of its own.")
+        titles = cells.lines.tolist()
+    described = dict(zip(texts.owners.tolist(), texts.values(), strict=True))
+    return replace(
+        rows, names=titles, attributes={"description": described} if described else {}
+    )
 
 
 def _by_tabs(source: Source, options: Options) -> Options:

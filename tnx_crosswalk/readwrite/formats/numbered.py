@@ -179,9 +179,7 @@ def _mesh(source: Source, cells: Cells, options: Options, counts: list[int]) -> 
                 "after the count if they are quadrilaterals, or pass format='metis' to confirm."
             )
     solid = not (typed and second == 4)
-    rows = mesh_rows(
-        source, options, int(ids.max(initial=-1)) + 1, ids, sizes, solid, False
-    )
+    rows = mesh_rows(source, options, int(ids.max(initial=-1)) + 1, ids, sizes, solid)
     return replace(rows, labels=rows.labels + 1)
 
 

@@ -6,6 +6,7 @@ from itertools import pairwise
 from tnx_crosswalk._utils.checks import brief
 from tnx_crosswalk.readwrite.records import Options, Records
 from tnx_crosswalk.readwrite.source import Source
+from tnx_crosswalk.tables.spelling import as_number
 
 _FEWEST = {"v": 3, "f": 3, "l": 2, "p": 1}  # words after each keyword that has topology
 _CORNER = re.compile(r"(-?[0-9]{1,18})(?:/-?[0-9]*){0,2}")
@@ -24,6 +25,8 @@ def read_obj(source: Source, options: Options) -> Records:
             raise source.error(f"{brief(text)} is cut short. Complete the line.", line)
         if keyword == "v":
             count += 1
+            position = list(map(as_number, words[:3]))
+            records.nodes[count] = {} if None in position else {"position": position}
             continue
         row = [_vertex(source, word, count, line) for word in words]
         highest = max(highest, (max(row), line))
@@ -42,8 +45,6 @@ def read_obj(source: Source, options: Options) -> Records:
         source.warn(
             "polygons are cut into triangles around their first corner.", polygon
         )
-    source.ignore("the coordinates")
-    records.nodes = {vertex: {} for vertex in range(1, count + 1)}
     return records
 
 

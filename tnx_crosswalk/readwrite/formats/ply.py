@@ -33,7 +33,7 @@ def read_ply(source: Source, options: Options) -> Rows:
         takes = (
             _lines(body) if textual else repeat(_bytes(body, b"big_endian" in header))
         )
-        points, cells = 0, []
+        points, cells = np.empty(0), []
         for element in header.decode(errors="replace").split("\nelement ")[1:]:
             first, *lines = (line.split() for line in element.split("\n"))
             name, count = first[0], int(first[1])
@@ -44,25 +44,34 @@ def read_ply(source: Source, options: Options) -> Rows:
                 raise source.error(
                     "triangle strips are not read. Export the mesh with faces."
                 )
-            found = [_corners(properties, next(takes)) for _ in range(count)]
-            points = count if name == "vertex" else points
+            wanted = ("x", "y", "z") if name == "vertex" else _CORNERS
+            found = [_picked(properties, next(takes), wanted) for _ in range(count)]
+            points = np.array(found, float) if name == "vertex" else points
             if name in ("face", "edge"):
                 if not all(found):
                     raise ValueError(f"a {name} names no vertices")
                 cells += found
         corners = np.fromiter(chain.from_iterable(cells), np.int64)
     return mesh_rows(
-        source, options, points, corners, np.fromiter(map(len, cells), np.int64)
+        source,
+        options,
+        len(points),
+        corners,
+        np.fromiter(map(len, cells), np.int64),
+        False,
+        points,
     )
 
 
-def _corners(properties: list[list[str]], take: Take) -> tuple[float, ...]:
-    """Read one element, and return the vertices that it names."""
+def _picked(
+    properties: list[list[str]], take: Take, wanted: tuple[str, ...]
+) -> tuple[float, ...]:
+    """Read one element, and return the values of the `wanted` properties."""
     corners: tuple[float, ...] = ()
     for *kinds, name in properties:
         count = int(take(kinds[1], 1)[0]) if kinds[0] == "list" else 1
         values = take(kinds[-1], count)
-        corners += values if name in _CORNERS else ()
+        corners += values if name in wanted else ()
     return corners
 
 

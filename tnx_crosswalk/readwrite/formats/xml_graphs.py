@@ -11,7 +11,7 @@ from xml.parsers import expat
 from tnx_crosswalk.readwrite.records import Options, Records, graph_records
 from tnx_crosswalk.readwrite.source import MAX_DEPTH, Source
 from tnx_crosswalk.tables.matrices import DIRECTED
-from tnx_crosswalk.tables.spelling import as_number
+from tnx_crosswalk.tables.spelling import as_integer, as_number
 
 #: By the id of an attribute: its name, and its default if it has one.
 Keys = dict[str, tuple[str, str | None]]
@@ -55,22 +55,33 @@ def read_gexf(source: Source, options: Options) -> Records:
     """Read GEXF, over all its times. Nodes go by ``label`` if each has its own."""
     with source.parsing("GEXF"):
         graph = _only_graph(source, _tree(source))
-        declared = [
-            each for each in graph.iter("attributes") if each.get("class") == "edge"
-        ]
-        keys = _keys(
-            [key for each in declared for key in each.iter("attribute")], "title"
-        )
+        keys = {
+            kind: _keys(
+                [
+                    key
+                    for each in graph.iter("attributes")
+                    if each.get("class") == kind
+                    for key in each.iter("attribute")
+                ],
+                "title",
+            )
+            for kind in ("node", "edge")
+        }
+
+        def values(element: Element) -> dict[str, Any]:
+            own = element.findall("attvalues/attvalue")
+            return _attributes(
+                keys[element.tag],
+                {v.get("for", v.get("id")): v.get("value") for v in own},
+            )
+
         nodes = {
-            node.attrib["id"]: {"label": node.get("label")}
+            node.attrib["id"]: values(node) | {"label": node.get("label")}
             for node in graph.iter("node")
         }
         edges, rows = list(graph.iter("edge")), []
         for edge in edges:
-            given = {
-                v.get("for", v.get("id")): v.get("value") for v in edge.iter("attvalue")
-            }
-            data = _attributes(keys, given)
+            data = values(edge)
             if "weight" in edge.attrib:
                 data["weight"] = _value(edge.attrib["weight"])
             rows.append((_ends(edge), data))
@@ -106,6 +117,8 @@ def _attributes(keys: Keys, given: dict[Any, str | None]) -> dict[str, Any]:
 
 def _value(text: str) -> Any:
     number = as_number(text.strip())
+    if number is not None and text.strip().lstrip("-").isdigit():
+        return text if (whole := as_integer(text.strip())) is None else whole
     return text if number is None else number
 
 
