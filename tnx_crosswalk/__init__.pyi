@@ -16,6 +16,7 @@ from .algorithms.first_passage import (
     first_passage_variance,
     hitting_times,
     mean_first_passage_times,
+    passage_table,
 )
 from .algorithms.mixing import kemeny_constant, passage_centrality, spectral_gap
 from .algorithms.ranking import (
@@ -71,6 +72,7 @@ from .operators.transition import (
     transition_operator,
 )
 from .readwrite.read import read_complex
+from .readwrite.snapshots import snapshots
 from .readwrite.write import write_complex
 from .registry import (
     get_algorithm,
@@ -138,6 +140,7 @@ __all__ = [
     "optimal_search",
     "pagerank",
     "passage_centrality",
+    "passage_table",
     "personalized_pagerank",
     "plot_band",
     "plot_explorability_curve",
@@ -157,6 +160,7 @@ __all__ = [
     "sample_walks",
     "simulate_first_passage",
     "simulate_occupation",
+    "snapshots",
     "spectral_communities",
     "spectral_gap",
     "stationary_distribution",

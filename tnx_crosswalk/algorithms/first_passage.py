@@ -68,14 +68,70 @@ def mean_first_passage_times(
            [40. ]])
     """
     chain = build_chain(X, walk, alpha, teleport)
-    rows, columns = (
-        np.arange(len(X.labels))
-        if given is None
-        else ordered_states(X, chain.n, given, name)
-        for given, name in ((sources, "sources"), (targets, "targets"))
-    )
+    rows, columns = _ends(X, chain.n, sources, targets)
     with solving(method, progress):
         return passage.time_matrix(chain, rows, columns, method)
+
+
+@register_algorithm
+def passage_table(
+    X: ComplexLike,
+    *,
+    sources: Any = None,
+    targets: Any = None,
+    walk: str = "adjacent",
+    alpha: float = 1.0,
+    teleport: Teleport = None,
+    method: str = "auto",
+    progress: bool | None = None,
+) -> Any:
+    """Return the `mean_first_passage_times` as a labelled frame.
+
+    Parameters
+    ----------
+    X : complex
+        Anything that `as_complex` takes.
+    sources, targets : list of simplices, or boolean mask, optional
+        By default the nodes.
+    walk, alpha, teleport
+        The chain, as in `transition_matrix`.
+    method, progress
+        As in `explorability`.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row per source and a column per target. An axis of nodes alone has their bare
+        labels, and any other has tuples.
+
+    Examples
+    --------
+    >>> cw.passage_table([["a", "b", "c"], ["c", "d"]], sources=["a", "c"], targets=["d"])
+    target     d
+    source
+    a       50.8
+    c       40.0
+    """
+    import pandas as pd
+
+    chain = build_chain(X, walk, alpha, teleport)
+    ends = _ends(X, chain.n, sources, targets)
+    with solving(method, progress):
+        times = passage.time_matrix(chain, ends[0], ends[1], method)
+    axes = []
+    for places, name in zip(ends, ("source", "target"), strict=True):
+        nodes = places.max(initial=-1) < len(X.labels)
+        labels = X.labels[places].tolist() if nodes else X.cells_at(places)
+        axes.append(pd.Index(labels, name=name, tupleize_cols=False))
+    return pd.DataFrame(times, *axes)
+
+
+def _ends(K: ComplexLike, n: int, sources: Any, targets: Any) -> list[Array]:
+    """Return the positions of the sources and of the targets, by default the nodes."""
+    return [
+        np.arange(len(K.labels)) if given is None else ordered_states(K, n, given, name)
+        for given, name in ((sources, "sources"), (targets, "targets"))
+    ]
 
 
 @register_algorithm

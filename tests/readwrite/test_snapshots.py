@@ -1,0 +1,172 @@
+"""Times, and windows of them."""
+
+import io
+import json
+from collections import Counter
+from itertools import combinations
+
+import networkx as nx
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import tnx_crosswalk as cw
+from tests.adapters.forms import told
+
+pytestmark = pytest.mark.filterwarnings("error::UserWarning")
+CONTACTS = st.lists(
+    st.tuples(
+        st.integers(0, 12),
+        st.lists(st.integers(0, 4), min_size=2, max_size=2, unique=True),
+    ),
+    min_size=1,
+    max_size=30,
+)
+
+
+def met(contacts):
+    """Count, for each clique, the instants at which all its edges occur."""
+    graphs = {}
+    for time, pair in contacts:
+        graphs.setdefault(time, nx.Graph()).add_edge(*pair)
+    return Counter(
+        tuple(sorted(c)) for G in graphs.values() for c in nx.enumerate_all_cliques(G)
+    )
+
+
+@given(CONTACTS, st.integers(1, 5), st.integers(1, 5))
+def test_each_window_has_the_cliques_of_its_instants(contacts, window, step):
+    table = [{"t": time, "i": u, "j": v} for time, (u, v) in contacts]
+    times = [time for time, _ in contacts]
+    expected = {
+        start: set(
+            met([each for each in contacts if start <= each[0] < start + window])
+        )
+        for start in range(min(times), max(times) + 1, step)
+    }
+    found = cw.snapshots(
+        table, window=window, step=step, cliques=True, columns=["i", "j"]
+    )
+    assert [(t, set(K)) for t, K in found] == [
+        each for each in expected.items() if each[1]
+    ]
+    K = cw.from_table(table, time="t", columns=["i", "j"], cliques=True, weight="count")
+    counts = dict(zip(K, K.weights, strict=True))
+    assert {c: n for c, n in counts.items() if len(c) > 2} == {
+        c: n for c, n in met(contacts).items() if len(c) > 2
+    }
+    assert set(counts) == set(met(contacts))
+
+
+DAYS = ["2024-03-01T23:00", "2024-03-02T22:59", "2024-03-02T23:00", "2024-03-09"]
+
+
+@pytest.mark.parametrize(
+    "form",
+    [
+        list,
+        lambda days: pd.to_datetime(days, format="ISO8601"),
+        lambda days: pd.to_datetime(days, format="ISO8601").tz_localize("Europe/Rome"),
+        lambda days: list(pd.to_datetime(days, format="ISO8601").to_pydatetime()),
+    ],
+)
+def test_dates(form):
+    frame = pd.DataFrame(
+        {"source": [0, 1, 2, 3], "target": [1, 2, 3, 4], "date": form(DAYS)}
+    )
+    first = pd.Timestamp(frame.date[0])
+    expected = [
+        (first + pd.Timedelta(days=n), shape)
+        for n, shape in ((0, (3, 2)), (1, (2, 1)), (7, (2, 1)))
+    ]
+    for window in "1D", pd.Timedelta(hours=24), np.timedelta64(1, "D"):
+        for source in frame, io.StringIO(frame.to_csv(index=False)):
+            assert [
+                (t, K.shape) for t, K in cw.snapshots(source, window=window)
+            ] == expected
+
+
+def test_files_with_times(tmp_path):
+    rows, times = [[1, 2, 3], [3, 4], [1, 2]], [10**12, 5, 10**12 + 1]
+    hif = {
+        "edges": [
+            {"edge": f"e{n}", "attrs": {"time": t, "weight": n + 1}}
+            for n, t in enumerate(times)
+        ],
+        "incidences": [
+            {"edge": f"e{n}", "node": v} for n, row in enumerate(rows) for v in row
+        ],
+    }
+    contacts = "".join(
+        f"{t} {u} {v} A B\n"
+        for t, row in zip(times, rows, strict=True)
+        for u, v in combinations(row, 2)
+    )
+    for name, text in {
+        "a-nverts.txt": "3\n2\n2\n",
+        "a-simplices.txt": "1\n2\n3\n3\n4\n1\n2\n",
+        "a-times.txt": "\n".join(map(str, times)),
+        "a.json": json.dumps(hif),
+        "contacts.dat": contacts,
+    }.items():
+        (tmp_path / name).write_text(text)
+    expected = [(5, cw.as_complex([[3, 4]])), (10**12 - 5, cw.as_complex([[1, 2, 3]]))]
+    for name, time in ("", None), ("a.json", None), ("contacts.dat", 0):
+        assert (
+            list(cw.snapshots(tmp_path / name, window=10, time=time, cliques=True))
+            == expected
+        )
+    *_, (_, K) = cw.snapshots(tmp_path / "a.json", window=10, weight="weight")
+    assert (K.groups, K.weights[K.index((1, 2))]) == (
+        {"e0": (1, 2, 3), "e2": (1, 2)},
+        3,
+    )
+
+
+def test_the_source_is_read_once_and_at_the_call():
+    stream = io.BytesIO(b"time,source,target\n1,a,b\n2,b,c\n")
+    found = cw.snapshots(stream, window=1)
+    stream.close()
+    assert [K.nodes for _, K in found] == [("a", "b"), ("b", "c")]
+
+
+def test_groups_have_one_time():
+    table = {"room": ["x"] * 4, "who": [*"abbc"], "time": [1, 1, 2, 2]}
+    assert "add that column to group=" in told(
+        cw.snapshots, table, window=1, group="room"
+    )
+    found = cw.snapshots(table, window=1, group=["room", "time"])
+    assert [dict(K.groups) for _, K in found] == [
+        {("x", 1): ("a", "b")},
+        {("x", 2): ("b", "c")},
+    ]
+
+
+@pytest.mark.parametrize(
+    ("times", "options", "message"),
+    [
+        ([1, "soon", 3], {}, "Row 1 of the table: the time 'soon' cannot be read"),
+        (["2024-01-01", "02/03/2024", "2024-01-03"], {}, "'02/03/2024' cannot be read"),
+        (["2024-01-01T10:00Z", "2024-01-01T11:00", "2024-01-01T12:00Z"], {}, "Row 1"),
+        ([1, None, 3], {}, "Row 1 of the table: it needs one time"),
+        ([1, 2, 3], {"window": "1D"}, "numbers, so window must"),
+        ([1, 2, 3], {"step": 0}, "so step must"),
+        (DAYS[:3], {"window": 5}, "dates, so window must"),
+        (DAYS[:3], {"window": "soon"}, "not 'soon'"),
+        ([1, 2, 3], {"time": "when"}, "time='when': there is no such column"),
+        ([1, 2, 3], {"delimiter": ","}, "no option 'delimiter'"),
+    ],
+)
+def test_refusals(times, options, message):
+    table = {"source": [0, 1, 2], "target": [1, 2, 3], "time": times}
+    assert message in told(cw.snapshots, table, **{"window": 1} | options)
+
+
+def test_the_workplace(data):
+    path = data / "wild/workplace.dat"
+    assert cw.read_complex(path, time=0, cliques=True).shape == (92, 755, 48, 2)
+    days = list(cw.snapshots(path, time=0, window=86400, cliques=True))
+    assert (len(days), days[0][0]) == (10, 28820)
+    assert [K.shape for _, K in days[:2]] == [(72, 188, 15, 1), (70, 152, 2)]
