@@ -45,3 +45,13 @@ def other_kinds():
             [["a", "b", "c"], ["c", "007"], ["007", "c"]], close=False, weight="count"
         ),
     }
+
+
+def described():
+    """A complex with all that version 3 added."""
+    groups = {"x": ["a", "b", "c"], 2: ["c", "d"], "alone": ["d"]}
+    return cw.as_complex(groups, close=False).with_attributes(
+        age={"a": 30, "d": 41},
+        room={("c", "d"): "007"},
+        coordinates={"a": (0, 0), "b": (1, 0), "c": (0, 1), "d": (1, 1.5)},
+    )

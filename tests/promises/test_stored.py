@@ -81,6 +81,20 @@ def test_version_3_holds_the_notes(close):
         assert (found, found.notes) == (K, ("The columns ['day'] were ignored.",))
 
 
+@pytest.mark.parametrize("name", ["described.pickle", "described.json"])
+def test_version_3_holds_what_is_known(name):
+    path, made = FOLDER.with_name("version_3") / name, samples.described()
+    pickled = path.suffix == ".pickle"
+    K = pickle.loads(path.read_bytes()) if pickled else cw.read_complex(path)
+    assert made == K
+    assert K.groups == {"x": ("a", "b", "c"), 2: ("c", "d"), "alone": ("d",)}
+    assert K.attributes == {
+        "age": {("a",): 30, ("d",): 41},
+        "room": {("c", "d"): "007"},
+    }
+    assert K.coordinates.tolist() == [[0, 0], [1, 0], [0, 1], [1, 1.5]]
+
+
 def test_notes_change_no_seed_or_checkpoint_of_a_sweep():
     K = cw.as_complex([[0, 1]])
     assert fingerprint(K.with_notes(["A note."])) == fingerprint(K)
