@@ -113,3 +113,26 @@ def test_importing_networkx_stays_light():
 def test_closeness_of_one_node_is_that_of_networkx():
     K = cw.as_complex([[7]])
     assert nx.current_flow_closeness_centrality(K, backend="crosswalk") == {(7,): 1.0}
+
+
+@pytest.mark.parametrize("weight", [None, "weight", "ohm", "absent"])
+@pytest.mark.parametrize("walk", ["adjacent", "graph"])
+@pytest.mark.parametrize("weighted", [None, "ohm"])
+def test_the_backend_sees_what_networkx_sees_on_the_hasse_graph(walk, weight, weighted):
+    table = {"nodes": [[0, 1, 2], [0, 1], [2, 3]], "ohm": [5, 2, 3]}
+    K = cw.from_table(table, close=False, weight=weighted)
+    H, ours = cw.hasse_graph(K, walk=walk), {"walk": walk, "backend": "crosswalk"}
+    for _, _, data in H.edges(data=True):
+        data.setdefault(weight, 1)  # which networkx's resistances need spelled out
+    for name, arguments in [
+        ("resistance_distance", [(0,), (1,)]),
+        ("effective_graph_resistance", []),
+        ("kemeny_constant", []),
+        ("current_flow_closeness_centrality", []),
+    ]:
+        expected = getattr(nx, name)(H, *arguments, weight=weight)
+        assert getattr(nx, name)(K, *arguments, weight=weight, **ours) == pytest.approx(
+            expected
+        )
+    expected = nx.pagerank(H, weight=weight, tol=1e-13, max_iter=999)
+    assert nx.pagerank(K, weight=weight, **ours) == pytest.approx(expected)

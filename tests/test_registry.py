@@ -1,3 +1,5 @@
+import inspect
+import io
 import os
 
 import networkx as nx
@@ -154,3 +156,43 @@ def test_a_plug_in_keeps_a_format_that_is_now_built_in(tmp_path, name):
     assert cw.read_complex(tmp_path / "a.dl").nodes == ("own",)
     with pytest.raises(cw.InvalidInputError, match="already registered"):
         cw.register_format(name)(list)
+
+
+def test_a_cell_that_registers_can_be_run_again():
+    cell = """
+@cw.register_walk("mine")
+def mine(K):
+    return factor * cw.adjacency_matrix(K)
+@cw.register_algorithm
+def scaled(K):
+    return factor
+@cw.register_adapter(range)
+def from_range(numbers):
+    return [[*numbers, factor]]
+@cw.register_format("mine")
+def read(file):
+    return [[factor]]
+"""
+    K = cw.as_complex([[0, 1]])
+    for factor in 2, 3:
+        exec(cell.replace("factor", str(factor)), {"cw": cw, "__name__": "__main__"})
+        assert cw.degree(K, walk="mine")[0] == cw.run("scaled", K) == factor
+        assert cw.as_complex(range(1)).nodes == (0, factor)
+        assert cw.read_complex(io.BytesIO(b"x"), format="mine").nodes == (factor,)
+
+
+def test_every_algorithm_takes_weight():
+    for name in cw.list_algorithms():
+        function = cw.get_algorithm(name)
+        assert inspect.signature(function).parameters["weight"].default is None
+        assert "weight : str or mapping" in function.__doc__, name
+    G = nx.karate_club_graph()
+    expected = nx.pagerank(G, tol=1e-13)
+    assert cw.pagerank(G, walk="graph", weight="weight").nodes() == pytest.approx(
+        expected
+    )
+    assert cw.run("degree", [[0, 1]], weight={(0, 1): 5})[0] == 5
+    assert (
+        cw.register_algorithm(lambda K, weight=0: weight, name="own")(G, weight="x")
+        == "x"
+    )

@@ -15,7 +15,7 @@ from tnx_crosswalk._runtime.memory import require_memory
 from tnx_crosswalk._utils.types import Array, ComplexLike, Simplex, SimplexLike
 from tnx_crosswalk.adapters.weights import MissingAttribute
 from tnx_crosswalk.algorithms._common import require_connected
-from tnx_crosswalk.classes.complex import IndexedComplex
+from tnx_crosswalk.classes.complex import IndexedComplex, known_of
 from tnx_crosswalk.classes.values import is_labelled
 from tnx_crosswalk.operators.teleportation import build_chain
 from tnx_crosswalk.operators.walks import links_of
@@ -44,15 +44,32 @@ def convert_to_nx(result: Any, **options: Any) -> NoReturn:
     raise NotImplementedError("Pass tnx_crosswalk.hasse_graph(K) to this function.")
 
 
-def _complex(G: ComplexLike, weight: Any) -> IndexedComplex:
-    """Weigh as networkx does: not at all for None, and by 1 if the attribute is absent."""
+def _walk_on(
+    G: ComplexLike, weight: Any, walk: str, invert: bool = False
+) -> tuple[IndexedComplex, Any]:
+    """Return a complex and a walk whose links weigh what networkx would see on the Hasse graph.
+
+    That is 1 for None, and for an attribute that is absent; or one over the weight, to `invert`.
+    """
     if isinstance(G, nx.Graph):
         raise NotImplementedError(_NO_GRAPHS)
-    try:
-        K = cw.as_complex(G, weight=weight)
-    except MissingAttribute:
-        K, weight = cw.as_complex(G), None
-    return K.with_weights(None) if weight is None and K.weights is not None else K
+    if isinstance(K := G, IndexedComplex):
+        weighted = weight is not None and weight in ("weight", known_of(K).weight)
+    else:
+        try:
+            K, weighted = cw.as_complex(G, weight=weight), weight is not None
+        except MissingAttribute:
+            K, weighted = cw.as_complex(G), weight == "weight"
+    if weighted and not invert:
+        return K, walk
+    if walk in ("adjacent", "long_range"):  # each link weighs as its cell
+        if K.weights is None:
+            return K, walk
+        return K.with_weights(1 / K.weights if weighted else None), walk
+    W = cw.adjacency_matrix(K, walk=walk)
+    W.eliminate_zeros()
+    W.data = 1 / W.data if weighted else np.ones(W.nnz)
+    return K.with_weights(None), lambda _: W
 
 
 def pagerank(
@@ -68,7 +85,7 @@ def pagerank(
     walk: str = "adjacent",
 ) -> dict[Simplex, float]:
     """Return PageRank, to 1e-10 or better. It is solved for, so `nstart` is not needed."""
-    K = _complex(G, weight)
+    K, walk = _walk_on(G, weight, walk)
     if len(K) == 0:
         return {}
     if max_iter < 1:
@@ -115,7 +132,7 @@ def random_walk(
     walk: str = "adjacent",
 ) -> Iterator[Simplex]:
     """Follow a walker. As in networkx, the walk ends at a state without links."""
-    K = _complex(G, weight)
+    K, walk = _walk_on(G, weight, walk)
     path = cw.random_walk(K, start=start, seed=seed, walk=walk)
     linked = links_of(K, walk).degree[K.index(start)] > 0
     return path if linked else iter([next(path)])
@@ -125,19 +142,20 @@ def kemeny_constant(
     G: ComplexLike, *, weight: str | None = None, walk: str = "adjacent"
 ) -> float:
     """Return Kemeny's constant."""
-    return cw.kemeny_constant(_complex(G, weight), walk=walk)
+    K, walk = _walk_on(G, weight, walk)
+    return cw.kemeny_constant(K, walk=walk)
 
 
-def _network(G: ComplexLike, weight: str | None, invert_weight: bool) -> IndexedComplex:
-    """Return the complex with conductances as its weights."""
-    K = _complex(G, weight)
+def _network(
+    G: ComplexLike, weight: str | None, walk: str, invert: bool
+) -> tuple[IndexedComplex, Any]:
+    """Return the complex, and the walk whose links are the conductances."""
+    K, walk = _walk_on(G, weight, walk, invert)
     if len(K) == 0:
         raise cw.InvalidInputError(
             "The resistance needs a complex with at least one node."
         )
-    return (
-        K.with_weights(1 / K.weights) if invert_weight and K.weights is not None else K
-    )
+    return K, walk
 
 
 def effective_graph_resistance(
@@ -148,7 +166,8 @@ def effective_graph_resistance(
     walk: str = "adjacent",
 ) -> float:
     """Return the sum of the resistances over all pairs."""
-    return cw.effective_graph_resistance(_network(G, weight, invert_weight), walk=walk)
+    K, walk = _network(G, weight, walk, invert_weight)
+    return cw.effective_graph_resistance(K, walk=walk)
 
 
 def current_flow_closeness_centrality(
@@ -160,7 +179,7 @@ def current_flow_closeness_centrality(
     walk: str = "adjacent",
 ) -> dict[Simplex, float]:
     """Return the current-flow closeness, in double precision whatever `dtype` and `solver`."""
-    K = _complex(G, weight)
+    K, walk = _walk_on(G, weight, walk)
     if len(K) == 1:  # networkx's convention
         return dict.fromkeys(K, 1.0)
     return dict(cw.current_flow_closeness_centrality(K, walk=walk).items())
@@ -176,7 +195,7 @@ def resistance_distance(
     walk: str = "adjacent",
 ) -> Any:
     """Return the resistance between two simplices, from one to all, or between all."""
-    K = _network(G, weight, invert_weight)
+    K, walk = _network(G, weight, walk, invert_weight)
     chain = build_chain(K, walk)
     require_connected(chain, chain.n, "the resistance")
     volume = float(chain.links.degree.sum()) * chain.links.unit or 1.0

@@ -3,10 +3,11 @@
 import functools
 import inspect
 import io
+import re
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
-from typing import Any, TypeVar, overload
+from typing import Any, TypeVar, cast, overload
 
 from tnx_crosswalk._utils.checks import brief
 from tnx_crosswalk._utils.registries import Registry
@@ -36,6 +37,10 @@ class Format:
     claims: tuple[str, ...] = ()
     holds_tables: bool = False
     yields: bool = False
+
+    @property
+    def __wrapped__(self) -> Any:
+        return self.read
 
     def __call__(self, source: Any, options: Any) -> Any:
         """Read a file."""
@@ -74,23 +79,45 @@ def temporarily() -> Iterator[None]:
             each.entries = entries
 
 
-def _taking_any_complex(function: Callable[..., Any]) -> Callable[..., Any]:
-    """Wrap `function` so that its first argument goes through `as_complex`."""
-    first = next(iter(inspect.signature(function).parameters), None)
-    if first is None:
+_WEIGHT = inspect.Parameter(
+    "weight", inspect.Parameter.KEYWORD_ONLY, default=None, annotation=Any
+)
+_WEIGHT_DOC = r"""\g<0>\1weight : str or mapping, optional
+\1    The weights, as in `as_complex`.
+"""
+
+
+def taking_any_complex(function: F) -> F:
+    """Wrap `function` so that its first argument goes through `as_complex`.
+
+    It gains the keyword `weight` for that, unless it has one of its own.
+    """
+    signature = inspect.signature(function)
+    if (first := next(iter(signature.parameters), None)) is None:
         raise InvalidInputError(
             f"{brief(function)} must take the complex as its first argument."
         )
+    gains = "weight" not in signature.parameters
 
     @functools.wraps(function)
     def algorithm(*args: Any, **params: Any) -> Any:
+        weight = params.pop("weight", None) if gains else None
         if args:
-            args = (as_complex(args[0]), *args[1:])
+            args = (as_complex(args[0], weight=weight), *args[1:])
         elif first in params:
-            params[first] = as_complex(params[first])
+            params[first] = as_complex(params[first], weight=weight)
         return function(*args, **params)
 
-    return algorithm
+    if gains:
+        parameters = sorted(
+            [*signature.parameters.values(), _WEIGHT], key=lambda p: p.kind
+        )
+        algorithm.__signature__ = signature.replace(parameters=parameters)  # type: ignore[attr-defined]
+        section = r"(?m)^( *)Parameters\n *-+\n(?: *\S.*\n)+"
+        algorithm.__doc__ = function.__doc__ and re.sub(
+            section, _WEIGHT_DOC, function.__doc__, count=1
+        )
+    return cast(F, algorithm)
 
 
 def _check_name(name: Any, usage: str) -> str:
@@ -111,7 +138,7 @@ def register_algorithm(function: Any = None, *, name: str | None = None) -> Any:
     Parameters
     ----------
     function : callable
-        Takes an `IndexedComplex` first. Callers may pass any kind of complex.
+        Takes an `IndexedComplex` first. Callers may pass any kind of complex, and `weight`.
     name : str, optional
         By default the function's own.
 
@@ -123,7 +150,7 @@ def register_algorithm(function: Any = None, *, name: str | None = None) -> Any:
     Raises
     ------
     InvalidInputError
-        If the name is taken.
+        If the name is taken, by anything but an earlier run of the same definition.
 
     Examples
     --------
@@ -137,7 +164,7 @@ def register_algorithm(function: Any = None, *, name: str | None = None) -> Any:
         return functools.partial(register_algorithm, name=name)
     usage = "@register_algorithm(name='...')"
     name = _check_name(name or getattr(function, "__name__", None), usage)
-    algorithm = _taking_any_complex(function)
+    algorithm = taking_any_complex(function)
     ALGORITHMS.add(name, algorithm)
     return algorithm
 
@@ -160,7 +187,7 @@ def register_walk(name: str) -> Callable[[F], F]:
     Raises
     ------
     InvalidInputError
-        If the name is taken.
+        If the name is taken, by anything but an earlier run of the same definition.
 
     Examples
     --------
@@ -214,7 +241,7 @@ def register_format(
     Raises
     ------
     InvalidInputError
-        If the name is taken.
+        If the name is taken, by anything but an earlier run of the same definition.
 
     Examples
     --------
@@ -233,6 +260,7 @@ def register_format(
         return bool(signature) and source.data.startswith(signature)
 
     def register(function: F) -> F:
+        @functools.wraps(function)
         def read(source: Any, options: Any) -> Any:
             given = vars(options) | options.limits.options()
             given |= {"source": source, "encoding": source.encoding}

@@ -41,10 +41,10 @@ class Registry:
             raise InvalidInputError(
                 f"The {self.kind} {key!r} must be a function, not {brief(function)}."
             )
-        if key in self.entries and not getattr(self.entries[key], "yields", False):
+        if (old := self.entries.get(key)) and not may_replace(function, old):
             raise InvalidInputError(
                 f"The {self.kind} {key!r} is already registered, by "
-                f"{self.entries[key].__module__}. Choose another name."
+                f"{_definition(old)[0]}. Choose another name."
             )
         self.entries[key] = function
 
@@ -82,3 +82,16 @@ class Registry:
                         f"skipped: {type(error).__name__}: {error}",
                         stacklevel=2,
                     )
+
+
+def may_replace(new: Any, old: Any) -> bool:
+    """Tell whether `old` gives way: it is an earlier run of the same definition, or it yields."""
+    return getattr(old, "yields", False) or _definition(new) == _definition(old)
+
+
+def _definition(function: Any) -> tuple[Any, Any]:
+    function = inspect.unwrap(function)
+    function = getattr(function, "func", function)  # of a partial
+    return getattr(function, "__module__", None), getattr(
+        function, "__qualname__", id(function)
+    )

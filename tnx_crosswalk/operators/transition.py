@@ -9,8 +9,10 @@ from tnx_crosswalk._utils.types import ComplexLike, Teleport
 from tnx_crosswalk.adapters.convert import as_complex
 from tnx_crosswalk.operators.teleportation import build_chain
 from tnx_crosswalk.operators.walks import links_of
+from tnx_crosswalk.registry import taking_any_complex
 
 
+@taking_any_complex
 def adjacency_matrix(X: ComplexLike, *, walk: str = "adjacent") -> sp.csr_array:
     """Return the symmetric matrix W of a walk's links.
 
@@ -42,6 +44,7 @@ def adjacency_matrix(X: ComplexLike, *, walk: str = "adjacent") -> sp.csr_array:
     return W
 
 
+@taking_any_complex
 def transition_matrix(
     X: ComplexLike,
     *,
@@ -97,6 +100,7 @@ def transition_matrix(
     return chain.matrix()
 
 
+@taking_any_complex
 def transition_operator(
     X: ComplexLike,
     *,

@@ -14,9 +14,9 @@ from tnx_crosswalk.exceptions import InvalidInputError
 from tnx_crosswalk.registry import WALKS, register_walk
 
 
-def links_of(K: IndexedComplex, walk: str) -> Links:
-    """Return the links of a registered walk on `K`, which keeps them."""
-    build = WALKS.get(walk)
+def links_of(K: IndexedComplex, walk: Any) -> Links:
+    """Return the links of a walk on `K`, which keeps them. It is a name, or a function."""
+    build = walk if callable(walk) else WALKS.get(walk)
     return K.cached(("links", build), lambda: _checked(build(K), K, walk))
 
 
