@@ -321,3 +321,59 @@ def test_any_label_is_written_where_the_terminal_is_not_utf8(tmp_path, command):
     )
     whole = "csv" in flags or name == "convert"
     assert ("Жан".encode() if whole else rb"\u0416\u0430\u043d") in out
+
+
+def test_labels_and_names_and_never_positions(run, result, tmp_path):
+    (tmp_path / "a.gmt").write_text(
+        "=big\tx\t" + "\t".join("abcdefghijkl") + "\nduo\tx\ta\tz\n"
+    )
+    line = "rank a.gmt --no-closure --top 1"
+    assert result(line)[0] == {
+        "rank": 1,
+        "simplex": [*"abcdefghijkl"],
+        "dim": 1,
+        "score": 12 / 28,
+        "groups": ["=big"],
+    }
+    assert "a,b,c,d,e,f,... (12 in all)" in run(line)[1]
+    assert (
+        run(f"{line} --output csv")[1].splitlines()[1]
+        == f'1,"{",".join("abcdefghijkl")}",1,{12 / 28},\'=big'
+    )
+    line = "run {} a.gmt --no-closure --walk graph".format
+    assert result(line("sample_walks") + " steps=1 starts=z")[1]["value"] == ["a"]
+    assert result(line("mean_first_passage_times") + " sources=z targets=a") == [
+        {"row": ["z"], "column": ["a"], "value": pytest.approx(1)}
+    ]
+    assert result(line("passage_table") + " sources=z targets=a")[0]["source"] == "z"
+    assert {"row": ["z"], "column": ["a"], "value": pytest.approx(1)} in result(
+        line("link_resistances")
+    )
+    assert result(line("return_probabilities") + " steps=1 states=z") == [
+        {"row": ["z"], "column": 0, "value": 0}
+    ]
+    assert {
+        each["row"][0] for each in result(line("personalized_pagerank") + " sources=z")
+    } == {"z"}
+
+
+def test_an_algorithm_for_each_window(run, result, tmp_path):
+    (tmp_path / "tij").write_text("0 1 2\n0 2 3\n0 1 3\n15 1 2\n15 3 4\n40 1 2\n")
+    line = "run explorability tij --time 0 --window 10 --cliques"
+    found = result(line)
+    assert [each["start"] for each in found] == [0, 10, 40]
+    assert [each["explorability"] for each in found] == [
+        pytest.approx(10.8),
+        None,
+        pytest.approx(4),
+    ]
+    assert "--largest-component" in found[1]["error"]
+    assert len(run(f"{line} --largest-component")[1].splitlines()) == 4
+    assert result("run degree tij --time 0 --window 99")[0]["simplex"] == [3]
+    for name in "optimal_search", "spectral_communities k=2", "link_resistances":
+        name, *params = name.split()
+        text = run(
+            f"run {name} tij --time 0 --window 10 --largest-component {' '.join(params)}"
+        )[1]
+        assert len(text.splitlines()) == 4
+    assert "so --window must" in run("run degree tij --time 0 --window 1D")[2]

@@ -4,7 +4,7 @@ import ast
 import inspect
 import shlex
 from argparse import Namespace
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import tnx_crosswalk as cw
@@ -16,23 +16,36 @@ from tnx_crosswalk.tables.origin import Report
 
 _READING = (
     "format max_dim cliques weight max_simplices "
-    "node_names text_ids header comments columns group split member close"
+    "node_names text_ids header comments columns group time split member close"
 )
 _ONE_SIMPLEX = {"source", "target", "start", "u", "v"}
-_SIMPLICES = {"sources", "targets"}
+_SIMPLICES = {"sources", "targets", "starts", "states"}
 
 
 def load(options: Namespace) -> cw.IndexedComplex:
     """Read the complex that the flags describe, and leave how as ``options.report``."""
-    reading = {name: getattr(options, name) for name in _READING.split()}
-    delimiter = "\t" if options.delimiter in ("tab", r"\t") else options.delimiter
-    source = open_source(options.file, options.encoding)
-    K, options.report = (
-        cw.read_complex(source, delimiter=delimiter, **reading),
-        source.report,
-    )
+    K = cw.read_complex(**_reading(options, "path"))
     options.pairs_only = _has_only_pairs(K, options)
     return cw.largest_component(K) if options.largest_component else K
+
+
+def load_windows(options: Namespace) -> Iterator[tuple[Any, cw.IndexedComplex]]:
+    """Do as `load` for each window of time."""
+    window, step = (text and _literal(text) for text in (options.window, options.step))
+    found = cw.snapshots(**_reading(options, "source"), window=window, step=step)
+    options.pairs_only = False
+    keep = cw.largest_component if options.largest_component else cw.as_complex
+    return ((start, keep(K)) for start, K in found)
+
+
+def _reading(options: Namespace, key: str) -> dict[str, Any]:
+    reading = {name: getattr(options, name) for name in _READING.split()}
+    reading["delimiter"] = (
+        "\t" if options.delimiter in ("tab", r"\t") else options.delimiter
+    )
+    reading[key] = source = open_source(options.file, options.encoding)
+    options.report = source.report
+    return reading
 
 
 def _has_only_pairs(K: cw.IndexedComplex, options: Namespace) -> bool:

@@ -7,7 +7,7 @@ import sys
 import tempfile
 from argparse import Namespace
 from collections.abc import Iterator
-from itertools import islice, product
+from itertools import chain, islice, product
 from pathlib import Path
 from typing import Any
 
@@ -17,12 +17,14 @@ import tnx_crosswalk as cw
 from tnx_crosswalk._utils.checks import as_generator
 from tnx_crosswalk.algorithms.components import component_labels
 from tnx_crosswalk.cli import arguments
-from tnx_crosswalk.cli.messages import in_flags
+from tnx_crosswalk.cli.messages import in_flags, say
 from tnx_crosswalk.cli.output import Table
 from tnx_crosswalk.cli.results import (
     ranking_table,
     save_picture,
+    summary,
     tabulate,
+    with_groups,
 )
 from tnx_crosswalk.operators.walks import links_of, skeleton_of
 from tnx_crosswalk.readwrite.read import as_path
@@ -85,7 +87,7 @@ def rank(options: Namespace) -> Table:
     K = arguments.load(options)
     ranked = cw.ranking(K, by=options.by, top=top, dim=options.dim, **params)
     save_picture(options.plot, lambda ax: cw.plot_ranking(ranked, ax=ax))
-    return ranking_table(ranked)
+    return with_groups(K, ranking_table(ranked))
 
 
 def explore(options: Namespace) -> Record:
@@ -236,8 +238,27 @@ def run(options: Namespace) -> Table | Record:
     """Run an algorithm by name."""
     function = cw.get_algorithm(options.name)
     params = arguments.shared(options, function, options.name)
+    if options.window is not None:
+        return _run_by_window(options, function, params)
+    if options.step is not None:
+        raise cw.InvalidInputError("--step goes with --window. Pass both, or neither.")
     K = arguments.load(options)
-    params |= arguments.own(K, options.param, function, options.name)
+    result, params = _result(K, options, function, params)
+    table, draw = tabulate(K, options.name, result, params)
+    if draw is not None:
+        save_picture(options.plot, draw)
+    elif options.plot:
+        raise cw.InvalidInputError(
+            f"The result of {options.name} has no picture. Leave out --plot."
+        )
+    return table
+
+
+def _result(
+    K: cw.IndexedComplex, options: Namespace, function: Any, shared: Record
+) -> tuple[Any, Record]:
+    """Return an algorithm's result, cut to --top, and its arguments."""
+    params = shared | arguments.own(K, options.param, function, options.name)
     if needed := arguments.missing(function, params):
         raise cw.InvalidInputError(f"{options.name} needs --param {needed[0]}=VALUE.")
     result = cw.run(options.name, K, **params)
@@ -249,11 +270,30 @@ def run(options: Namespace) -> Table | Record:
             if isinstance(result, cw.Scores)
             else result[: options.top]
         )
-    table, draw = tabulate(K, options.name, result)
-    if draw is not None:
-        save_picture(options.plot, draw)
-    elif options.plot:
-        raise cw.InvalidInputError(
-            f"The result of {options.name} has no picture. Leave out --plot."
+    return result, params
+
+
+def _run_by_window(options: Namespace, function: Any, shared: Record) -> Table:
+    """Give each window a line. One in which the algorithm fails has the reason instead."""
+    if options.plot:
+        raise cw.InvalidInputError("--plot does not go with --window. Leave it out.")
+    lines, errors = [], []
+    for start, K in arguments.load_windows(options):
+        start = start.isoformat() if hasattr(start, "isoformat") else start
+        lines.append({"start": start, "nodes": len(K.labels), "simplices": len(K)})
+        try:
+            lines[-1] |= summary(
+                K, options.name, *_result(K, options, function, shared)
+            )
+        except cw.CrosswalkError as error:
+            lines[-1]["error"] = in_flags(str(error))
+            errors.append(error)
+    if errors and len(errors) == len(lines):
+        raise errors[0]
+    if errors:
+        say(
+            f"warning: {len(errors):,} of {len(lines):,} windows have no result; see 'error'."
         )
-    return table
+    keys = dict.fromkeys(chain(["start", "nodes", "simplices"], *lines))
+    columns = sorted(keys, key="error".__eq__)
+    return Table(columns, [list(map(line.get, columns)) for line in lines])

@@ -8,7 +8,7 @@ PROGRAM = "tnx-crosswalk"
 
 _ARGUMENTS = (
     "format|weight|header|delimiter|encoding|comments|method|walk|density|by|"
-    "group|member|columns|split"
+    "group|member|columns|split|time"
 )
 #: From the library's words to the flags, in the order in which they are replaced.
 _FLAGS = {
@@ -25,6 +25,7 @@ _FLAGS = {
     r"\balpha < 1": "--alpha below 1",
     r"\bestimate_explorability\b": "'explore --estimate'",
     r"^Unknown (walk|format) ": r"Unknown --\1 ",
+    r"\bso (window|step) must": r"so --\1 must",
     r"^(p|rtol|delimiter) must": r"--\1 must",
     r" as initial\b": " with --initial",
 }

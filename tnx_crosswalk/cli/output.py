@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from tnx_crosswalk._utils.spreadsheets import as_text_cell
+from tnx_crosswalk.classes.tidy import shortened
 from tnx_crosswalk.cli.messages import joined, printable
 
 
@@ -21,6 +22,10 @@ class Table:
 
     columns: list[str]
     rows: Iterable[Iterable[Any]]
+
+
+class Names(list[Any]):
+    """The names of the groups that share a cell."""
 
 
 def show(result: Table | dict[str, Any], form: str) -> None:
@@ -57,7 +62,7 @@ def show(result: Table | dict[str, Any], form: str) -> None:
 
 def _align(rows: list[Any]) -> None:
     """Print columns, with numbers to the right."""
-    texts = [[printable(_text(cell)) for cell in row] for row in rows]
+    texts = [[printable(_text(cell, short=True)) for cell in row] for row in rows]
     widths = [max(map(len, column)) for column in zip(*texts, strict=True)]
     sides = [
         ">" if isinstance(cell, int | float) else "<"
@@ -71,16 +76,20 @@ def _align(rows: list[Any]) -> None:
         )
 
 
-def _text(value: Any) -> str:
+def _text(value: Any, short: bool = False) -> str:
+    """Spell a value. If `short`, leave out most of a long simplex or list of names."""
     if isinstance(value, float):
         return f"{value:.2f}" if 1e3 <= abs(value) < 1e15 else f"{value:.6g}"
     if isinstance(value, tuple):
-        return joined(list(map(str, value)))
+        texts = [joined([str(label)]) for label in value]
+        return shortened(texts, joint=",") if short else ",".join(texts)
+    if isinstance(value, Names):
+        texts = list(map(str, value))
+        return shortened(texts, 4, "; ") if short else "; ".join(texts)
     if not isinstance(value, list):
-        return str(value)
-    return ("; " if any(isinstance(v, str) for v in value) else " ").join(
-        map(_text, value)
-    )
+        return "" if value is None else str(value)
+    joint = "; " if any(isinstance(v, str | list) for v in value) else " "
+    return joint.join(_text(each, short) for each in value)
 
 
 def _csv_line(row: Iterable[Any]) -> str:

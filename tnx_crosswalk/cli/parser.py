@@ -187,6 +187,16 @@ def build_parser() -> Parser:
     _add_input(sub)
     _add_chain(sub)
     sub.add_argument(
+        "--window",
+        metavar="LENGTH",
+        help="run it on each window of time, such as 3600 or 1D, with one line for each",
+    )
+    sub.add_argument(
+        "--step",
+        metavar="LENGTH",
+        help="from one window to the next (default: --window)",
+    )
+    sub.add_argument(
         "-p",
         "--param",
         action="append",
@@ -248,6 +258,7 @@ def _add_input(sub: argparse.ArgumentParser) -> None:
         metavar="COLUMN",
         help="the column whose equal lines form one simplex",
     )
+    add("--time", metavar="COLUMN", help="the column or attribute of the times")
     add("--split", metavar="TEXT", help="what divides the members that a cell lists")
     add(
         "--member",

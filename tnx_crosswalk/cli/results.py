@@ -1,7 +1,8 @@
 """From whatever an algorithm returns to a table, and to a picture."""
 
 import dataclasses
-from collections.abc import Callable, Iterable, Mapping, Set
+from collections.abc import Callable, Iterable, Mapping, Sequence, Set
+from itertools import product
 from pathlib import Path
 from typing import Any
 
@@ -10,17 +11,89 @@ import scipy.sparse as sp
 
 import tnx_crosswalk as cw
 from tnx_crosswalk._utils.checks import is_number
+from tnx_crosswalk._utils.interop import is_pandas
 from tnx_crosswalk.classes.scores import ranks_of
-from tnx_crosswalk.cli.output import Table
+from tnx_crosswalk.cli.output import Names, Table
+from tnx_crosswalk.operators.states import one_or_many
 
 Draw = Callable[[Any], object]
 _PICTURES = (".png", ".svg", ".pdf")
 
 
+#: The algorithms whose arrays are indexed by states: the argument that lists those of the rows,
+#: and of the columns. None stands for all states, and "" for an axis that only counts.
+_AXES = {
+    "link_resistances": (None, None),
+    "mean_first_passage_times": ("sources", "targets"),
+    "personalized_pagerank": ("sources", None),
+    "return_probabilities": ("states", ""),
+}
+
+
 def tabulate(
-    K: cw.IndexedComplex, name: str, result: Any
+    K: cw.IndexedComplex, name: str, result: Any, params: Mapping[str, Any]
 ) -> tuple[Table | dict[str, Any], Draw | None]:
     """Return the table or record of a result, and what draws it, if anything does."""
+    table, draw = _tabulated(K, name, result)
+    if isinstance(table, dict):
+        return table, draw
+    if name == "sample_walks":
+        cells = K.cells_at(result.ravel())
+        rows = (
+            (*at, cell)
+            for at, cell in zip(np.ndindex(result.shape), cells, strict=True)
+        )
+        return Table(table.columns, rows), draw
+    if name in _AXES:
+        first, second = (
+            _axis(K, key, params, size)
+            for key, size in zip(_AXES[name], result.shape, strict=True)
+        )
+        return Table(
+            table.columns, ((first[i], second[j], v) for i, j, v in table.rows)
+        ), draw
+    return with_groups(K, table), draw
+
+
+def _axis(
+    K: cw.IndexedComplex, key: str | None, params: Mapping[str, Any], size: int
+) -> Sequence[Any]:
+    if key == "":
+        return range(size)
+    given = params.get(key or "")
+    return K.cells_at(
+        np.arange(size) if given is None else one_or_many(K, len(K), given)
+    )
+
+
+def with_groups(K: cw.IndexedComplex, table: Table) -> Table:
+    """Add the names of each simplex, if the complex has named groups."""
+    if "simplex" not in table.columns or not K.groups:
+        return table
+    place, names = table.columns.index("simplex"), dict[Any, list[Any]]()
+    for name, cell in K.groups.items():
+        names.setdefault(cell, []).append(name)
+    rows = ((*row, Names(names.get(row[place], ()))) for row in map(tuple, table.rows))
+    return Table([*table.columns, "groups"], rows)
+
+
+def summary(
+    K: cw.IndexedComplex, name: str, result: Any, params: Mapping[str, Any]
+) -> dict[str, Any]:
+    """Return a result as one line: of scores the best, and of another table all its rows."""
+    result = result.top(1) if isinstance(result, cw.Scores) else result
+    table, _ = tabulate(K, name, result, params)
+    if isinstance(table, dict):
+        return table
+    rows = list(map(list, table.rows))
+    if _is_ranking(result) and len(rows) == 1:
+        return dict(zip(table.columns[1:], rows[0][1:], strict=True))
+    return {name: rows}
+
+
+def _tabulated(
+    K: cw.IndexedComplex, name: str, result: Any
+) -> tuple[Table | dict[str, Any], Draw | None]:
     if (isinstance(result, np.ndarray) and result.ndim == 0) or isinstance(
         result, np.generic
     ):
@@ -32,6 +105,16 @@ def tabulate(
         return Table(["simplex", "dim", "score"], rows), lambda ax: cw.plot_ranking(
             result, ax=ax
         )
+    if is_pandas(result, "DataFrame"):
+        pairs = product(result.index.tolist(), result.columns.tolist())
+        cells = (
+            (*pair, v)
+            for pair, v in zip(pairs, result.to_numpy().ravel().tolist(), strict=True)
+        )
+        return Table(
+            [result.index.name or "row", result.columns.name or "column", "value"],
+            cells,
+        ), None
     if dataclasses.is_dataclass(result) and not isinstance(result, type):
         return _flat(dataclasses.asdict(result)), None
     if isinstance(result, Mapping) and _is_list_of(list(result.values()), cw.Scores):
