@@ -1,10 +1,12 @@
 import json
 import os
+import re
 import shutil
 import subprocess
 import sys
 
 import networkx as nx
+import numpy as np
 import pytest
 
 import tnx_crosswalk as cw
@@ -98,3 +100,46 @@ def test_the_school_of_the_learning_guide():
         assert "| {} | {} | {} | {} | {} |".format(*cells) in (
             ROOT / "docs/learning.md"
         ).read_text("utf-8")
+
+
+def study(number, **folders):
+    """Run one of the manual's two studies on other data."""
+    text = (ROOT / "docs/data.md").read_text("utf-8")
+    code = re.findall(r"^```python\n(.*?)^```$", text, re.M | re.S)[number]
+    assert len(code.splitlines()) < 20
+    exec(code, folders)
+    return folders
+
+
+def test_the_committees_of_the_house(data):
+    found = study(1, house=data / "benson-hyperedges/house-committees")
+    assert len(found["K"].groups) == 341
+    assert found["members"].label.value_counts().to_dict() == {
+        "Republican": 670,
+        "Democrat": 620,
+    }
+    first = found["committees"].iloc[0]
+    assert (first.groups, len(first.cell)) == ((327,), 61)
+    # The mean of the four, by the pairs in each, is the explorability.
+    sizes = found["members"].label.value_counts().sort_index().to_numpy()
+    pairs = np.outer(sizes, sizes) - np.diag(sizes)
+    mean = (found["mixing"].to_numpy() * pairs).sum() / pairs.sum()
+    assert mean == pytest.approx(cw.explorability(found["K"]), rel=1e-3)
+
+
+def test_the_high_school_by_the_hour(data):
+    folder = data / "benson-simplices/contact-high-school"
+    hours = study(2, school=folder)["hours"]
+    sizes, ids, times = (
+        np.loadtxt(folder / f"contact-high-school-{part}.txt.gz", int)
+        for part in ("nverts", "simplices", "times")
+    )
+    hour = (times - times.min()) // 3600
+    assert hours.index.tolist() == (times.min() + 3600 * np.unique(hour)).tolist()
+    rows = [
+        set(row)
+        for row, own in zip(np.split(ids, np.cumsum(sizes)), hour, strict=False)
+        if own == 1
+    ]
+    expected = cw.explorability(cw.largest_component(rows))
+    assert hours.time.iloc[1] == pytest.approx(expected)
