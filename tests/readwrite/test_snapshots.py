@@ -170,3 +170,40 @@ def test_the_workplace(data):
     days = list(cw.snapshots(path, time=0, window=86400, cliques=True))
     assert (len(days), days[0][0]) == (10, 28820)
     assert [K.shape for _, K in days[:2]] == [(72, 188, 15, 1), (70, 152, 2)]
+
+
+@pytest.mark.parametrize("parts", [10, 100, 1000])
+def test_decimal_windows_hold_each_row_once(parts):
+    steps = np.arange(3, 200)
+    table = {"source": steps, "target": steps + 1, "time": steps / parts}
+    found = [(t, K.nodes) for t, K in cw.snapshots(table, window=1 / parts)]
+    assert found == [(at / parts, (at, at + 1)) for at in steps]
+
+
+@pytest.mark.parametrize("window", ["P1M", "P3M", "1MS", "MS", "P1Y"])
+def test_months_are_no_fixed_length(window):
+    table = {"source": [0], "target": [1], "date": ["2024-01-01"]}
+    with pytest.raises(cw.InvalidInputError, match="fixed length"):
+        cw.snapshots(table, window=window)
+    assert len(list(cw.snapshots(table, window="PT1M"))) == 1
+
+
+def test_a_window_below_the_precision_of_the_times():
+    with pytest.raises(cw.InvalidInputError, match="precision"):
+        cw.snapshots({"source": [0], "target": [1], "time": [1e9 + 0.5]}, window=1e-12)
+
+
+def test_a_later_change_to_the_source_moves_no_window():
+    times = np.array([0, 9])
+    windows = cw.snapshots(
+        {"source": [0, 1], "target": [1, 2], "time": times}, window=5
+    )
+    times[1] = 0
+    assert [start for start, _ in windows] == [0, 5]
+
+
+def test_a_graph_is_sent_to_its_edge_list():
+    G = nx.Graph([(0, 1, {"time": 3})])
+    with pytest.raises(cw.InvalidInputError, match="to_pandas_edgelist"):
+        cw.snapshots(G, window=1)
+    assert [t for t, _ in cw.snapshots(nx.to_pandas_edgelist(G), window=1)] == [3]

@@ -51,7 +51,8 @@ def snapshots(
     close, max_dim, max_simplices
         As in `as_complex`.
     **options
-        The other options of `from_table` or `read_complex`.
+        The other options of `from_table` or `read_complex`. A weight by label applies in the
+        windows that have its cell.
 
     Yields
     ------
@@ -71,6 +72,11 @@ def snapshots(
     >>> [(t, K.shape) for t, K in cw.snapshots(calls, window=10, cliques=True)]
     [(5, (3, 3, 1)), (25, (2, 1))]
     """
+    if hasattr(source, "nodes") and not is_frame(source):
+        raise InvalidInputError(
+            f"snapshots reads tables and files, not a {type(source).__name__}. Pass a table with "
+            "a line for each group and its time, as nx.to_pandas_edgelist(G) gives for a graph."
+        )
     is_file = isinstance(source, str | os.PathLike | Source) or (
         hasattr(source, "read") and not is_frame(source)
     )

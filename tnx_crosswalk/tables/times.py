@@ -2,7 +2,9 @@
 
 import datetime
 import math
+import re
 from collections.abc import Callable, Iterator
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
@@ -13,6 +15,8 @@ from tnx_crosswalk._utils.types import Array
 from tnx_crosswalk.exceptions import InvalidInputError
 from tnx_crosswalk.tables.columns import Column
 
+# pandas would take these months for minutes and milliseconds.
+_MONTHS = re.compile(r"^P[^T]*M|MS")
 _ISO_DATE = r"\d{4}-\d\d"
 _OFFSET = r"[T ]\d.*(?:Z|[+-]\d\d(?::?\d\d)?)$"
 
@@ -67,19 +71,34 @@ def windows(times: Any, window: Any, step: Any) -> Iterator[tuple[Any, Array]]:
     dated = not isinstance(times, np.ndarray)
     window = _length(window, "window", dated)
     step = window if step is None else _length(step, "step", dated)
-    return _slide(times, window, step)
+    rounded = times.dtype.kind == "f" or float in (type(window), type(step))
+    if rounded and min(window, step) < 4 * np.spacing(float(np.abs(times).max())):
+        raise InvalidInputError(
+            "window or step is finer than the precision of these times. Raise it, or give the "
+            "times, window and step as integers."
+        )
+    return _slide(times.copy(), window, step)
 
 
 def _slide(times: Any, window: Any, step: Any) -> Iterator[tuple[Any, Array]]:
     order = np.argsort(times, kind="stable")
     times, number = times[order], 0
-    while len(times) and (start := plain(times[0]) + number * step) <= times[-1]:
-        first, end = times.searchsorted(start), times.searchsorted(start + window)
+    origin, window, step = map(_exact, (times[0], window, step))
+    while (start := _rounded(begin := origin + number * step)) <= times[-1]:
+        first, end = map(times.searchsorted, (start, _rounded(begin + window)))
         if first < end:
             yield start, np.sort(order[first:end])
         # Pass over the empty windows at once, however many they are.
-        reached = (plain(times[first]) - plain(times[0]) - window) // step
-        number = max(number + 1, int(reached))
+        number = max(number + 1, (_exact(times[first]) - origin - window) // step)
+
+
+def _exact(time: Any) -> Any:
+    """Take a float for the decimal that spells it, so that thrice 0.1 is 0.3."""
+    return Fraction(repr(time)) if isinstance(time := plain(time), float) else time
+
+
+def _rounded(time: Any) -> Any:
+    return float(time) if isinstance(time, Fraction) else time
 
 
 def _length(given: Any, name: str, dated: bool) -> Any:
@@ -93,10 +112,11 @@ def _length(given: Any, name: str, dated: bool) -> Any:
     import pandas as pd
 
     try:
-        unitless = is_number(given) or (
-            isinstance(given, str) and not any(map(str.isalpha, given))
+        unclear = is_number(given) or (
+            isinstance(given, str)
+            and (not any(map(str.isalpha, given)) or bool(_MONTHS.search(given)))
         )
-        if (not unitless or isinstance(given, np.timedelta64)) and (
+        if (not unclear or isinstance(given, np.timedelta64)) and (
             length := pd.Timedelta(given)
         ) > pd.Timedelta(0):
             return length
