@@ -196,3 +196,17 @@ def test_every_algorithm_takes_weight():
         cw.register_algorithm(lambda K, weight=0: weight, name="own")(G, weight="x")
         == "x"
     )
+
+
+def test_a_plug_in_that_takes_any_keyword_gets_weight_itself():
+    cw.register_algorithm(lambda K, **given: given, name="any")
+    assert cw.run("any", [[0, 1]], weight=0.5) == {"weight": 0.5}
+    top = cw.ranking(nx.Graph([(0, 1, {"m": 4})]), by="degree", top=1, weight="m")
+    assert top == [((0, 1), 8)]
+
+
+def test_only_the_same_lambda_registers_again():
+    for _ in range(2):
+        cw.register_algorithm(lambda K: 1, name="one")
+    with pytest.raises(cw.InvalidInputError, match="already registered"):
+        cw.register_algorithm(lambda K: 2, name="one")

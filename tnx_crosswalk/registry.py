@@ -90,14 +90,17 @@ _WEIGHT_DOC = r"""\g<0>\1weight : str or mapping, optional
 def taking_any_complex(function: F) -> F:
     """Wrap `function` so that its first argument goes through `as_complex`.
 
-    It gains the keyword `weight` for that, unless it has one of its own.
+    It gains the keyword `weight` for that, unless it takes one already, by name or among any.
     """
     signature = inspect.signature(function)
     if (first := next(iter(signature.parameters), None)) is None:
         raise InvalidInputError(
             f"{brief(function)} must take the complex as its first argument."
         )
-    gains = "weight" not in signature.parameters
+    gains = not any(
+        each.name == "weight" or each.kind is each.VAR_KEYWORD
+        for each in signature.parameters.values()
+    )
 
     @functools.wraps(function)
     def algorithm(*args: Any, **params: Any) -> Any:
@@ -109,9 +112,7 @@ def taking_any_complex(function: F) -> F:
         return function(*args, **params)
 
     if gains:
-        parameters = sorted(
-            [*signature.parameters.values(), _WEIGHT], key=lambda p: p.kind
-        )
+        parameters = [*signature.parameters.values(), _WEIGHT]
         algorithm.__signature__ = signature.replace(parameters=parameters)  # type: ignore[attr-defined]
         section = r"(?m)^( *)Parameters\n *-+\n(?: *\S.*\n)+"
         algorithm.__doc__ = function.__doc__ and re.sub(

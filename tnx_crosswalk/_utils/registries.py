@@ -92,6 +92,8 @@ def may_replace(new: Any, old: Any) -> bool:
 def _definition(function: Any) -> tuple[Any, Any]:
     function = inspect.unwrap(function)
     function = getattr(function, "func", function)  # of a partial
-    return getattr(function, "__module__", None), getattr(
-        function, "__qualname__", id(function)
-    )
+    name: Any = getattr(function, "__qualname__", id(function))
+    if str(name).endswith("<lambda>"):  # it has no name to go by
+        code = function.__code__
+        name = code.co_code, code.co_names, code.co_consts
+    return (getattr(function, "__module__", None), name)

@@ -181,6 +181,7 @@ def ranking(
     by: str = "stationary_distribution",
     top: int | None = None,
     dim: int | None = None,
+    weight: Any = None,
     **params: Any,
 ) -> list[tuple[Simplex, float]]:
     """Rank the simplices of all dimensions together.
@@ -195,8 +196,10 @@ def ranking(
         Keep only so many.
     dim : int, optional
         Keep only the simplices of this dimension.
+    weight : str or mapping, optional
+        The weights, as that algorithm takes them.
     **params
-        The arguments of that algorithm.
+        The other arguments of that algorithm.
 
     Returns
     -------
@@ -211,7 +214,7 @@ def ranking(
     for name, value in (("top", top), ("dim", dim)):
         if value is not None:
             check_integer(value, name)
-    scores = run(by, X, **params)
+    scores = run(by, X, **params, **({} if weight is None else {"weight": weight}))
     if not is_labelled(scores):
         raise InvalidInputError(
             f"by={by!r} returns a {type(scores).__name__}, not scores of simplices. "
