@@ -350,7 +350,7 @@ def test_labels_and_names_and_never_positions(run, result, tmp_path):
         line("link_resistances")
     )
     assert result(line("return_probabilities") + " steps=1 states=z") == [
-        {"row": ["z"], "column": 0, "value": 0}
+        {"row": ["z"], "column": 1, "value": 0}
     ]
     assert {
         each["row"][0] for each in result(line("personalized_pagerank") + " sources=z")

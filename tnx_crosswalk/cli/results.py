@@ -21,7 +21,7 @@ _PICTURES = (".png", ".svg", ".pdf")
 
 
 #: The algorithms whose arrays are indexed by states: the argument that lists those of the rows,
-#: and of the columns. None stands for all states, and "" for an axis that only counts.
+#: and of the columns. None stands for all states, and "" for the steps.
 _AXES = {
     "link_resistances": (None, None),
     "mean_first_passage_times": ("sources", "targets"),
@@ -59,7 +59,7 @@ def _axis(
     K: cw.IndexedComplex, key: str | None, params: Mapping[str, Any], size: int
 ) -> Sequence[Any]:
     if key == "":
-        return range(size)
+        return range(1, size + 1)
     given = params.get(key or "")
     return K.cells_at(
         np.arange(size) if given is None else one_or_many(K, len(K), given)
