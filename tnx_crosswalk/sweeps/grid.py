@@ -88,6 +88,21 @@ def fingerprint(value: Any) -> str:
     return hashlib.sha256(json.dumps(_canonical(value)).encode()).hexdigest()
 
 
+def knowledge(function: Any, points: Iterable[Mapping[str, Any]]) -> str:
+    """Return a digest of what a sweep's complexes know, on which no seed depends."""
+    values = [value for point in points for value in point.values()]
+    if isinstance(function, functools.partial):
+        values += [*function.args, *function.keywords.values()]
+    complexes = {id(K): K for K in values if isinstance(K, IndexedComplex)}
+    return fingerprint(
+        [
+            column
+            for K in complexes.values()
+            for column in (K.coordinates, [*K.groups.items()], *K.attributes.items())
+        ]
+    )
+
+
 def _canonical(value: Any) -> Any:
     value = value.tolist() if isinstance(value, np.ndarray | np.generic) else value
     if value is None or isinstance(value, str | numbers.Integral):
