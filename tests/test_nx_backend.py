@@ -136,3 +136,12 @@ def test_the_backend_sees_what_networkx_sees_on_the_hasse_graph(walk, weight, we
         )
     expected = nx.pagerank(H, weight=weight, tol=1e-13, max_iter=999)
     assert nx.pagerank(K, weight=weight, **ours) == pytest.approx(expected)
+
+
+def test_an_attribute_that_weighs_nothing_is_pointed_out():
+    K = cw.as_complex(nx.Graph([(0, 1, {"ohm": 5})]))
+    asked = {"weight": "ohm", "walk": "graph", "backend": "crosswalk"}
+    with pytest.warns(cw.InputWarning, match=r"as_complex\(K, weight='ohm'\)"):
+        assert nx.resistance_distance(K, 0, 1, **asked) == pytest.approx(1)
+    K = cw.as_complex(K, weight="ohm")
+    assert nx.resistance_distance(K, 0, 1, **asked) == pytest.approx(5)

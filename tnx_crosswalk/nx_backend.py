@@ -12,6 +12,7 @@ import numpy as np
 
 import tnx_crosswalk as cw
 from tnx_crosswalk._runtime.memory import require_memory
+from tnx_crosswalk._utils.checks import warn
 from tnx_crosswalk._utils.types import Array, ComplexLike, Simplex, SimplexLike
 from tnx_crosswalk.adapters.weights import MissingAttribute
 from tnx_crosswalk.algorithms._common import require_connected
@@ -55,6 +56,11 @@ def _walk_on(
         raise NotImplementedError(_NO_GRAPHS)
     if isinstance(K := G, IndexedComplex):
         weighted = weight is not None and weight in ("weight", known_of(K).weight)
+        if not weighted and weight in known_of(K).attribute_names:
+            warn(
+                f"The complex is not weighted by {weight!r}, so its links do not have that "
+                f"attribute, and each weighs 1. Pass as_complex(K, weight={weight!r})."
+            )
     else:
         try:
             K, weighted = cw.as_complex(G, weight=weight), weight is not None

@@ -310,3 +310,69 @@ def test_papers_are_written_back_to_xgi(data):
         H.set_edge_attributes(scores, "rank")
         assert len(scores) == H.num_edges == 533
         assert H.edges.attrs("rank").asdict() == scores
+
+
+def test_an_attribute_weighs_the_same_whatever_else_is_known():
+    K = cw.as_complex({"a": [0, 1], "b": [1, 2]}).with_attributes(other={(0, 1): "x"})
+    K = cw.as_complex(K.with_attributes(m={(0, 1): 5, (1, 2): 2}), weight="m")
+    assert cw.degree(K).nodes() == {0: 5, 1: 7, 2: 2}
+    replaced = K.with_attributes(m={(0, 1): 100})
+    assert cw.degree(replaced, weight="m").nodes() == {0: 100, 1: 101, 2: 1}
+    G = nx.MultiGraph([(0, 1, {"m": 5}), (0, 1)])
+    assert (
+        cw.degree(cw.as_complex(G), weight="m")[0] == cw.degree(G, weight="m")[0] == 6
+    )
+    with pytest.raises(cw.InvalidInputError, match="is nan"):
+        cw.degree(K.with_attributes(m={(0, 1): np.nan}), weight="m")
+    with pytest.raises(cw.InvalidInputError, match="where the complex is made"):
+        cw.degree(K, weight="count")
+
+
+@given(st.lists(st.sets(st.integers(0, 12), max_size=3), min_size=1, max_size=8))
+def test_each_component_knows_its_share(rows):
+    K = cw.as_complex({f"g{at}": row for at, row in enumerate(rows)})
+    assert any("without members" in note for note in K.notes) == (not all(rows))
+    K = K.with_attributes(at={cell: at for at, cell in enumerate(K)})
+    for part in cw.connected_components(K):
+        assert part.groups == {k: c for k, c in K.groups.items() if c in part}
+        assert part.to_frame()["at"].tolist() == [K.index(cell) for cell in part]
+
+
+def test_names_that_are_alike_as_text_stay_apart_in_hif(tmp_path):
+    K = cw.as_complex({(1, 2): [0, 1], "(1, 2)": [1, 2]})
+    with pytest.warns(cw.InputWarning, match="as text"):
+        cw.write_complex(K, tmp_path / "a.json")
+    read = cw.read_complex(tmp_path / "a.json")
+    assert (read, read.groups) == (K, {"(1, 2)'": (0, 1), "(1, 2)": (1, 2)})
+
+
+@pytest.mark.parametrize("other", [("x", "y"), ["z"], (["z"],)])
+def test_an_attribute_called_groups_may_be_the_users_own(other):
+    X = cw.as_complex([[0, 1]]).to_toponetx()
+    X[(0,)]["groups"], X[(1,)]["groups"] = ("x",), other
+    K = cw.as_complex(X)
+    assert (K.groups, K.attributes) == ({}, {"groups": {(0,): ("x",), (1,): other}})
+
+
+def test_odd_attributes_are_kept():
+    first, second = np.zeros(5000), np.zeros(5000)
+    second[2500] = 1
+    G = nx.MultiGraph([(0, 1, {"v": first}), (0, 1, {"v": second})])
+    G.nodes[0][None] = 1
+    K = pickle.loads(pickle.dumps(cw.as_complex(G)))
+    assert [each.sum() for each in K.attributes["v"][0, 1]] == [0, 1]
+    assert (K.groups, K.attributes[None]) == ({}, {(0,): 1})
+
+
+def weighted_time(K, seed):
+    return cw.explorability(K, weight="m")
+
+
+def test_a_checkpoint_tells_attributes_apart(tmp_path):
+    def sweep(m):
+        K = cw.as_complex([[0, 1], [1, 2]]).with_attributes(m={(0, 1): m})
+        return cw.sweep(weighted_time, {"K": [K]}, checkpoint=tmp_path / "a.jsonl")
+
+    sweep(5), sweep(5)
+    with pytest.raises(cw.InvalidInputError, match="different set of attributes"):
+        sweep(50)

@@ -85,6 +85,8 @@ def with_records(
         if type(data.get("groups")) is tuple
         for name in data["groups"]
     ]
+    if not _are_names([data["groups"] for _, data in pairs if "groups" in data]):
+        named = []
     if named:
         pairs = [
             (cell, {k: v for k, v in data.items() if k != "groups"})
@@ -105,3 +107,13 @@ def with_records(
         Facts(groups.labels, groups.codes, groups.sizes, names=names),
     )
     return with_known(K, replace(known, notes=K.notes))
+
+
+def _are_names(values: list[Any]) -> bool:
+    """Tell whether these are tuples that share nothing, and so can name their cells."""
+    if any(type(each) is not tuple for each in values):
+        return False
+    try:
+        return len(set(chain.from_iterable(values))) == sum(map(len, values))
+    except TypeError:
+        return False

@@ -135,18 +135,17 @@ def weigh_by_name(K: IndexedComplex, name: str) -> IndexedComplex:
     """Weigh a complex by an attribute that it carries, unless it is weighted so already."""
     if K.weights is not None and name in ("weight", known_of(K).weight):
         return K
-    own = [(place, data) for place, _, data in located(K).records()]
-    if not any(name in data for _, data in own):
-        present = {key for _, data in own for key in data}
-        raise missing_attribute(
-            name, present | ({"weight"} if K.weights is not None else set())
+    own = list(located(K).column(name))
+    if all(value is None for _, value in own):
+        present = known_of(K).attribute_names + ["weight"] * (K.weights is not None)
+        raise MissingAttribute(
+            f"{missing_attribute(name, present)} To count groups, or use the weights of a "
+            "source, pass weight= where the complex is made from it."
         )
-    own = [
-        (place, data) for place, data in own if name in data or place >= len(K.labels)
-    ]
-    return weigh_at(
-        K, np.array([place for place, _ in own]), [data for _, data in own], name
-    )
+    nodes = len(K.labels)
+    own = [(at, value) for at, value in own if value is not None or at >= nodes]
+    records = [{} if value is None else {name: value} for _, value in own]
+    return weigh_at(K, np.array([at for at, _ in own]), records, name)
 
 
 def _named(K: IndexedComplex, name: str, notes: Iterable[str]) -> IndexedComplex:

@@ -755,7 +755,7 @@ class IndexedComplex:
             (self.ranks[s.start], f"{len(s):,}", self.cells_at([s.start])[0])
             for s in islice(spans, 12)
         ]
-        names = {name: None for each in self._known.facts for name in each.columns}
+        names = self._known.attribute_names
         caption = repr(self)[
             1:-1
         ] + f"; attributes: {tidy.shortened(list(map(str, names)))}" * bool(names)

@@ -5,6 +5,7 @@ labels, so a subcomplex shares it as it is, and nothing is looked up until it is
 """
 
 import pickle
+import sys
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import chain, repeat
@@ -12,7 +13,8 @@ from typing import Any
 
 import numpy as np
 
-from tnx_crosswalk._utils.arrays import distinct, offsets_of
+from tnx_crosswalk._utils.arrays import distinct, offsets_of, ranges
+from tnx_crosswalk._utils.caching import cached_property
 from tnx_crosswalk._utils.checks import is_number, warn
 from tnx_crosswalk._utils.interop import is_missing, plain, plain_list
 from tnx_crosswalk._utils.types import Array
@@ -47,13 +49,44 @@ class Facts:
             labels, np.arange(count, dtype=np.int32), np.broadcast_to(1, count), columns
         )
 
-    def places(self, structure: Structure, labels: Array) -> Array:
-        """Return the position of each cell in a complex, or -1."""
+    @cached_property
+    def _by_first_node(self) -> tuple[LabelIndex, Array, Array, Array]:
+        """The labels' codes, where the rows start, and the rows in order of their first code."""
+        starts, rows = offsets_of(self.sizes), np.flatnonzero(self.sizes)
+        order = np.argsort(firsts := self.codes[starts[rows]])
+        return LabelIndex(self.labels.tolist()), starts, rows[order], firsts[order]
+
+    def near(self, labels: Array) -> "Facts":
+        """Keep the rows that start with one of `labels`, in time that grows only with these.
+
+        Their codes become positions in `labels`, or -1.
+        """
+        if labels.__array_interface__ == self.labels.__array_interface__:  # or a view
+            return self
+        index, starts, rows, firsts = self._by_first_node
+        own = np.fromiter(map(index.get, labels.tolist(), repeat(-1)), firsts.dtype)
+        low, high = (firsts.searchsorted(own, side) for side in ("left", "right"))
+        rows = np.sort(rows[ranges(low, high - low)])
+        codes = self.codes[ranges(starts[rows], self.sizes[rows])]
+        order = np.argsort(own)
+        nearest = order[own[order].searchsorted(codes).clip(max=len(own) - 1)]
+        return Facts(
+            labels,
+            np.where(own[nearest] == codes, nearest, -1).astype(np.int32),
+            self.sizes[rows],
+            taken(self.columns, rows),
+            self.named(rows),
+        )
+
+    def named(self, rows: Array) -> list[Any] | None:
+        """Return the names of some rows."""
+        if isinstance(self.names, np.ndarray):
+            return plain_list(self.names[rows])
+        return None if self.names is None else [self.names[at] for at in rows.tolist()]
+
+    def places(self, structure: Structure) -> Array:
+        """Return the position of each cell in a complex on `labels`, or -1."""
         codes, sizes = self.codes, self.sizes
-        if labels is not self.labels:
-            index = LabelIndex(labels.tolist())
-            own = (index.get(label, -1) for label in self.labels.tolist())
-            codes = np.fromiter(own, np.int32, len(self.labels))[codes]
         owners, found = np.arange(len(sizes)).repeat(sizes), np.full(len(sizes), -1)
         present = np.bincount(owners[codes < 0], minlength=len(sizes)) == 0
         if structure.arrangement == "set":  # a row may repeat a node
@@ -78,6 +111,16 @@ class Known:
     points: tuple[Array, Array] | None = None
     weight: str | None = None
 
+    @property
+    def attribute_names(self) -> list[Any]:
+        """The attributes that any cell has, here or in the complex that this one is part of."""
+        return list(dict.fromkeys(name for each in self.facts for name in each.columns))
+
+    @cached_property
+    def point_index(self) -> LabelIndex:
+        """The row of each label in `points`."""
+        return LabelIndex(self.points[0].tolist() if self.points else [])
+
     def adding(self, *more: Facts) -> "Known":
         """Add those of `more` that say anything."""
         telling = (each for each in more if each.columns or each.names is not None)
@@ -92,7 +135,8 @@ class Known:
             )
             for each in self.facts
         )
-        return replace(self, facts=()).adding(*kept)
+        weight = None if self.weight in gone else self.weight
+        return replace(self, facts=(), weight=weight).adding(*kept)
 
     def relabelled(self, rename: Callable[[Any], Any]) -> "Known":
         """Follow the nodes to other labels."""
@@ -154,7 +198,8 @@ class Located:
 
     def __init__(self, known: Known, structure: Structure, labels: Array) -> None:
         self.known, self._structure, self._labels = known, structure, labels
-        self._placed = [(each, each.places(structure, labels)) for each in known.facts]
+        facts = (each.near(labels) for each in known.facts)
+        self._placed = [(each, each.places(structure)) for each in facts]
 
     def groups(self) -> dict[Any, int]:
         """Return the position of each group that is a cell, by its name."""
@@ -188,6 +233,17 @@ class Located:
                 if place >= 0 and (record or name is not None):
                     yield place, name, record
 
+    def column(self, name: Any) -> Iterator[tuple[int, Any]]:
+        """Yield the position and the value, or None, of each row in a table with this attribute."""
+        for each, places in self._placed:
+            if name in each.columns:
+                rows = np.flatnonzero(places >= 0)
+                own = taken({name: each.columns[name]}, rows)[name]
+                values = (
+                    map(own.get, range(len(rows))) if isinstance(own, dict) else own
+                )
+                yield from zip(places[rows].tolist(), values, strict=True)
+
     def attributes(self) -> dict[Any, dict[int, Any]]:
         """Return each attribute's values by position. Groups that differ in it give a tuple."""
         found: dict[Any, dict[int, list[Any]]] = {}
@@ -196,7 +252,8 @@ class Located:
                 found.setdefault(name, {}).setdefault(place, []).append(value)
         return {
             name: {
-                at: own[0] if _agree(own) else tuple(own) for at, own in values.items()
+                at: own[0] if len(own) == 1 or _agree(own) else tuple(own)
+                for at, own in values.items()
             }
             for name, values in found.items()
         }
@@ -205,8 +262,7 @@ class Located:
         """Return a row for each node."""
         if self.known.points is None:
             return None
-        labels, points = self.known.points
-        index = LabelIndex(labels.tolist())
+        points, index = self.known.points[1], self.known.point_index
         return points[[index[label] for label in self._labels.tolist()]]
 
     def state(self) -> dict[str, Any]:
@@ -214,12 +270,10 @@ class Located:
         facts = []
         for each, places in self._placed:
             rows = np.flatnonzero(places >= 0)
-            columns = taken(each.columns, rows)
-            if each.names is not None:
-                columns[None] = taken({None: _listed(each.names)}, rows)[None]
-            facts.append(
-                (places[rows], {k: v for k, v in columns.items() if _pickles(k, v)})
-            )
+            columns = taken(each.columns, rows).items()
+            kept = {k: v for k, v in columns if _pickles(k, v)}
+            names = names if _pickles("groups", names := each.named(rows)) else None
+            facts.append((places[rows], kept, names))
         state = {
             "facts": facts,
             "points": self.coordinates(),
@@ -231,13 +285,8 @@ class Located:
 def restored(state: Mapping[str, Any], structure: Structure, labels: Array) -> Known:
     """Undo `Located.state`."""
     facts = (
-        Facts(
-            labels,
-            *structure.members(places),
-            own := dict(columns),
-            own.pop(None, None),
-        )
-        for places, columns in state.get("facts", ())
+        Facts(labels, *structure.members(places), columns, names)
+        for places, columns, names in state.get("facts", ())
     )
     points = None if state.get("points") is None else (labels, state["points"])
     return Known(state.get("notes", ()), tuple(facts), points, state.get("weight"))
@@ -248,9 +297,8 @@ def _listed(names: Any) -> list[Any]:
 
 
 def _agree(values: list[Any]) -> bool:
-    return all(
-        value is values[0] or repr(value) == repr(values[0]) for value in values[1:]
-    )
+    with np.printoptions(threshold=sys.maxsize, floatmode="unique"):
+        return len(set(map(repr, values))) == 1
 
 
 def _pickles(name: Any, values: Any) -> bool:

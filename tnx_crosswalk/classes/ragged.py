@@ -153,12 +153,16 @@ class Rows:
                 notes += (
                     warn(
                         f"{merged:,} group(s) have the members of another, and were merged with "
-                        "it, which changes the walk. Pass weight='count' to count each."
+                        "it, which changes the walk. To count each, make the complex with "
+                        "weight='count'."
                     ),
                 )
         else:
             K = self._closed(limits, count, cliques)
-        facts = Facts(K._labels, self.codes, self.sizes, self.attributes, self.names)
+        if self.names is not None and (empty := np.count_nonzero(self.sizes == 0)):
+            notes += (f"Skipped {empty:,} group(s) without members.",)
+        notes = tuple(dict.fromkeys(notes))
+        facts = Facts(K.labels, self.codes, self.sizes, self.attributes, self.names)
         name = weight if isinstance(weight, str) and weight != "weight" else None
         return with_known(
             K, replace(self.known.adding(facts), notes=notes, weight=name)

@@ -25,10 +25,14 @@ def described_records(K: IndexedComplex, stated: Array, records: Records) -> Rec
             else "position"
         )
         described += [(at, None, {key: point}) for at, point in enumerate(points)]
+    taken = {name for _, name, _ in described if type(name) is str}
     for place, name, data in described:
         data = {_key(k, changed): _jsonable(v, k, changed) for k, v in data.items()}
         if name is not None and type(name) not in (int, str):
             name = _key(name, changed)
+            while name in taken:
+                name += "'"
+            taken.add(name)
         rows = own.setdefault(place, [])
         alike = (
             [d for n, d in rows if n is None or place >= len(K.labels)]
