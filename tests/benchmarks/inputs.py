@@ -76,7 +76,7 @@ def warm_up():
     cw.personalized_pagerank(K, K.nodes[:9])
     cw.explorability(K)
     K = cw.as_complex(
-        [[i, (i + 1) % 90, (i * i + 7) % 90, 7 * i % 90] for i in range(90)]
+        [{i, (i + 1) % 90, (i * i + 7) % 90, 7 * i % 90} for i in range(90)]
     )
     for method in ("sparse", "cg"):
         cw.explorability(K, method=method)

@@ -197,6 +197,8 @@ def encode_text(arrays: Sequence[Any]) -> tuple[Array, Array]:
     code = np.empty(len(order), np.int32)
     code[order.to_numpy()] = np.arange(len(order), dtype=np.int32)
     codes = np.concatenate([code[part.indices.to_numpy()] for part in encoded.chunks])
+    del encoded
+    pa.default_memory_pool().release_unused()  # for NumPy, which does the rest
     return distinct.take(order).to_numpy(zero_copy_only=False), codes
 
 
