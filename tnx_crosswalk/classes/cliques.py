@@ -51,15 +51,16 @@ def clique_facets(n_nodes: int, u: Array, v: Array, limits: Limits) -> list[Arra
 
 def _greedy_clique(n_nodes: int, edges: Array) -> int:
     """Return the size of some clique around the node of highest degree, up to 64."""
-    degree = np.bincount(edges.ravel(), minlength=n_nodes)
-    size, candidates = 0, np.ones(n_nodes, bool)
-    while size < 64 and candidates.any():
-        node = np.argmax(np.where(candidates, degree, -1))
-        candidates = np.zeros(n_nodes, bool)
-        candidates[edges[(edges == node).any(axis=1)]] = True
-        candidates[node] = False
-        edges = edges[candidates[edges].all(axis=1)]
-        size += 1
+    degree, (u, v) = np.bincount(edges.ravel(), minlength=n_nodes), edges.T
+    size, candidates = 0, np.arange(n_nodes)
+    while size < 64 and len(candidates):
+        node = candidates[degree[candidates].argmax()]
+        candidates = np.concatenate([u[v == node], v[u == node]])
+        inside = np.zeros(n_nodes, bool)
+        inside[candidates] = True
+        kept = np.flatnonzero(inside[u])
+        kept = kept[inside[v[kept]]]
+        u, v, size = u[kept], v[kept], size + 1
     return size
 
 
