@@ -2,6 +2,7 @@
 
 import io
 import re
+import warnings
 import zipfile
 
 import networkx as nx
@@ -311,3 +312,17 @@ def test_the_first_of_a_program_s_rows_is_not_lost():
             4,
             2,
         )
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        [[1, 0, 2], [0, 2, 0, 2], [2, 0], [1, 1, 2]],
+        [[3, 2, 0], [2, 0, 0, 2], [0, 3, 1, 3], [3, 0, 0, 0]],
+    ],
+)
+def test_short_rows_of_integers_are_no_matrix_under_a_header(rows):
+    with warnings.catch_warnings(
+        action="ignore"
+    ):  # a doubt is in order, a refusal is not
+        assert cw.as_complex(rows) == cw.as_complex(list(map(set, rows)))

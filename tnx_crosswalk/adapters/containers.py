@@ -55,7 +55,9 @@ def _question_matrix(table: Table, matrix: Matrix) -> None:
     whole = all(
         type(c) is not bool and number_of(c).is_integer() for c in cells if c != ""
     )
-    small = whole and matrix.labels is None and shape[1] <= _TYPED_BY_HAND
+    # Only its shape says that a first row of integers names the columns.
+    headed = bool(matrix.header.lines) and "" not in cells
+    small = whole and (headed or matrix.labels is None) and shape[1] <= _TYPED_BY_HAND
     call = matrix_advice(shape)
     if matrix.header.lines or not (table.names or matrix.labels is None):
         options = {"format": matrix.layout} | (
@@ -66,7 +68,7 @@ def _question_matrix(table: Table, matrix: Matrix) -> None:
     full = all(map(any, table.sample)) and any(
         len({*row}) < len(row) for row in table.sample
     )
-    if not small or (matrix.mirrored and full):
+    if not small or (matrix.mirrored and full and not headed):
         raise table.error(f"this is a matrix, not rows of nodes. {call}")
     table.origin.warn(
         f"these numbers were read as nodes, but could be a matrix. {call}"

@@ -140,7 +140,8 @@ def _header(table: Table, stated: int | None) -> Header:
             return Header()
         first, second = top[count : count + 2]
         distinct = len(first) == len(set(map(str, first)))
-        counted = len(table) - count - 1 == len(first) > 2
+        widths = {len(row) - len(first) for row in table.sample[count + 1 :]}
+        counted = len(table) - count - 1 == len(first) > 2 and widths in ({0}, {1})
         worded = any(map(_is_name, first[1:2] + first[1:][-1:]))
         if not (worded or (distinct and (counted or first[0] == "" != second[0]))):
             return Header(count)
