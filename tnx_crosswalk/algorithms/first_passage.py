@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from tnx_crosswalk._markov import hitting, passage
+from tnx_crosswalk._markov.chain import Chain
 from tnx_crosswalk._runtime.memory import require_memory
 from tnx_crosswalk._runtime.progress import showing
 from tnx_crosswalk._utils.checks import check_integer
@@ -68,9 +69,7 @@ def mean_first_passage_times(
            [40. ]])
     """
     chain = build_chain(X, walk, alpha, teleport)
-    rows, columns = _ends(X, chain.n, sources, targets)
-    with solving(method, progress):
-        return passage.time_matrix(chain, rows, columns, method)
+    return _times_between(X, chain, sources, targets, method, progress)[0]
 
 
 @register_algorithm
@@ -115,9 +114,7 @@ def passage_table(
     import pandas as pd
 
     chain = build_chain(X, walk, alpha, teleport)
-    ends = _ends(X, chain.n, sources, targets)
-    with solving(method, progress):
-        times = passage.time_matrix(chain, ends[0], ends[1], method)
+    times, *ends = _times_between(X, chain, sources, targets, method, progress)
     axes = []
     for places, name in zip(ends, ("source", "target"), strict=True):
         nodes = places.max(initial=-1) < len(X.labels)
@@ -126,12 +123,23 @@ def passage_table(
     return pd.DataFrame(times, *axes)
 
 
-def _ends(K: ComplexLike, n: int, sources: Any, targets: Any) -> list[Array]:
-    """Return the positions of the sources and of the targets, by default the nodes."""
-    return [
-        np.arange(len(K.labels)) if given is None else ordered_states(K, n, given, name)
+def _times_between(
+    K: ComplexLike,
+    chain: Chain,
+    sources: Any,
+    targets: Any,
+    method: str,
+    progress: bool | None,
+) -> tuple[Array, Array, Array]:
+    """Return the times, and the positions of their sources and targets: by default the nodes."""
+    rows, columns = (
+        np.arange(len(K.labels))
+        if given is None
+        else ordered_states(K, chain.n, given, name)
         for given, name in ((sources, "sources"), (targets, "targets"))
-    ]
+    )
+    with solving(method, progress):
+        return passage.time_matrix(chain, rows, columns, method), rows, columns
 
 
 @register_algorithm
