@@ -74,6 +74,13 @@ class Column:
             return self.cells.astype(float)
         return np.fromiter(map(number_of, self.cells), float, len(self.cells))
 
+    def by_row(self, height: int) -> Array:
+        """Return the number in each of `height` rows, or NaN."""
+        values = np.full(height, np.nan)
+        if not self.lists:
+            values[self.owners] = self.numbers()
+        return values
+
     def split(self, separator: str) -> "Column":
         """Return the members that the cells list, trimmed."""
         if not self.is_text:

@@ -117,7 +117,8 @@ def _account(table: Table, decision: Columns, request: Request) -> None:
 
 
 def _weights(table: Table, place: int, nodes: list[int]) -> Array:
-    column, weights = table.column(place), table.numbers(place)
+    column = table.column(place)
+    weights = column.by_row(len(table))
     unclear: Any = (
         matches(column.cells, r"^[1-9]\d{0,2},\d{3}$") if column.is_text else []
     )

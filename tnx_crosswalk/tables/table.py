@@ -6,8 +6,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
-import numpy as np
-
 from tnx_crosswalk._utils.caching import cached_property
 from tnx_crosswalk._utils.checks import brief, is_integer
 from tnx_crosswalk._utils.interop import plain
@@ -60,10 +58,7 @@ class Table(ABC):
 
     def numbers(self, place: int) -> Array:
         """Return each row's number in one column, or NaN."""
-        column, values = self.column(place), np.full(len(self), np.nan)
-        if not column.lists:
-            values[column.owners] = column.numbers()
-        return values
+        return self.column(place).by_row(len(self))
 
     def lengths(self) -> Array | None:
         """Return how many cells each line has, where one could be cut short."""

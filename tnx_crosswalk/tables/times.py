@@ -77,12 +77,14 @@ def windows(times: Any, window: Any, step: Any) -> Iterator[tuple[Any, Array]]:
             "window or step is finer than the precision of these times. Raise it, or give the "
             "times, window and step as integers."
         )
-    return _slide(times.copy(), window, step)
+    order = np.argsort(times, kind="stable")  # now, as the source may change later
+    return _slide(times[order], order, window, step)
 
 
-def _slide(times: Any, window: Any, step: Any) -> Iterator[tuple[Any, Array]]:
-    order = np.argsort(times, kind="stable")
-    times, number = times[order], 0
+def _slide(
+    times: Any, order: Array, window: Any, step: Any
+) -> Iterator[tuple[Any, Array]]:
+    number = 0
     origin, window, step = map(_exact, (times[0], window, step))
     while (start := _rounded(begin := origin + number * step)) <= times[-1]:
         first, end = map(times.searchsorted, (start, _rounded(begin + window)))
