@@ -79,14 +79,10 @@ def with_records(
         for cell, data in zip(cells, records, strict=True)
         if data.keys() - {"weight"}
     ]
-    named = [
-        (name, cell)
-        for cell, data in pairs
-        if type(data.get("groups")) is tuple
-        for name in data["groups"]
-    ]
-    if not _are_names([data["groups"] for _, data in pairs if "groups" in data]):
-        named = []
+    grouped = [(cell, data["groups"]) for cell, data in pairs if "groups" in data]
+    named = []
+    if _are_names([own for _, own in grouped]):
+        named = [(name, cell) for cell, own in grouped for name in own]
     if named:
         pairs = [
             (cell, {k: v for k, v in data.items() if k != "groups"})

@@ -75,14 +75,8 @@ class Facts:
             np.where(own[nearest] == codes, nearest, -1).astype(np.int32),
             self.sizes[rows],
             taken(self.columns, rows),
-            self.named(rows),
+            names_at(self.names, rows),
         )
-
-    def named(self, rows: Array) -> list[Any] | None:
-        """Return the names of some rows."""
-        if isinstance(self.names, np.ndarray):
-            return plain_list(self.names[rows])
-        return None if self.names is None else [self.names[at] for at in rows.tolist()]
 
     def places(self, structure: Structure) -> Array:
         """Return the position of each cell in a complex on `labels`, or -1."""
@@ -182,6 +176,13 @@ def taken(columns: Columns, rows: Array) -> dict[Any, Any]:
     }
 
 
+def names_at(names: Any, rows: Array) -> list[Any] | None:
+    """Return the names of some rows, if they have any."""
+    if isinstance(names, np.ndarray):
+        return plain_list(names[rows])
+    return None if names is None else [names[at] for at in rows.tolist()]
+
+
 def as_points(values: Sequence[Any]) -> Array | None:
     """Return vectors of one length as an array; None if they are anything else."""
     try:
@@ -272,14 +273,16 @@ class Located:
             rows = np.flatnonzero(places >= 0)
             columns = taken(each.columns, rows).items()
             kept = {k: v for k, v in columns if _pickles(k, v)}
-            names = names if _pickles("groups", names := each.named(rows)) else None
-            facts.append((places[rows], kept, names))
-        state = {
+            names = names_at(each.names, rows)
+            facts.append(
+                (places[rows], kept, names if _pickles("groups", names) else None)
+            )
+        return {
             "facts": facts,
             "points": self.coordinates(),
             "weight": self.known.weight,
+            "notes": self.known.notes,
         }
-        return state | {"notes": self.known.notes}
 
 
 def restored(state: Mapping[str, Any], structure: Structure, labels: Array) -> Known:

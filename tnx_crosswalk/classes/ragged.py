@@ -10,7 +10,6 @@ import numpy as np
 from tnx_crosswalk._utils.arrays import distinct, offsets_of, ranges
 from tnx_crosswalk._utils.caching import cached_property
 from tnx_crosswalk._utils.checks import brief, warn
-from tnx_crosswalk._utils.interop import plain
 from tnx_crosswalk._utils.types import Array
 from tnx_crosswalk.classes import faces
 from tnx_crosswalk.classes.cliques import clique_facets
@@ -22,7 +21,7 @@ from tnx_crosswalk.classes.complex import (
     with_known,
 )
 from tnx_crosswalk.classes.kinds import hypergraph
-from tnx_crosswalk.classes.known import Columns, Facts, Known, taken
+from tnx_crosswalk.classes.known import Columns, Facts, Known, names_at, taken
 from tnx_crosswalk.classes.labels import PADDING, encode_rows
 from tnx_crosswalk.classes.limits import Limits
 from tnx_crosswalk.exceptions import InvalidInputError
@@ -126,9 +125,7 @@ class Rows:
             codes=codes.astype(np.int32),
             sizes=sizes,
             weights=None if self.weights is None else self.weights[rows],
-            names=None
-            if self.names is None
-            else [plain(self.names[at]) for at in rows],
+            names=names_at(self.names, rows),
             times=None if self.times is None else self.times[rows],
             attributes=taken(self.attributes, rows),
         )
@@ -194,7 +191,7 @@ class Rows:
 
     def _weigh(self, K: IndexedComplex, weights: Array) -> IndexedComplex:
         rows = self.as_sets()
-        starts, places = offsets_of(rows.sizes), np.full(len(weights), -1)
+        starts, places = rows.starts, np.full(len(weights), -1)
         for size in np.flatnonzero(np.bincount(rows.sizes)[: K.dim + 2]).tolist():
             if size:
                 here = np.flatnonzero(rows.sizes == size)

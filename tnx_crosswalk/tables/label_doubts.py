@@ -51,7 +51,7 @@ def question(
     marks = {*_MISSING, table.heads[decision.nodes[0]]}.intersection(texts)
     for code in map(rows.labels.tolist().index, sorted(marks)) if marks else ():
         places = np.flatnonzero(rows.codes == code)
-        firsts = np.isin(places, np.cumsum(rows.sizes) - rows.sizes)
+        firsts = np.isin(places, rows.starts[:-1])
         row, label = rows.owners[places[0]], rows.labels[code]
         again = table.row(row) == [head for head in table.heads if head != ""]
         if again or (label in _MISSING and len(places) > 1 and not firsts.any()):

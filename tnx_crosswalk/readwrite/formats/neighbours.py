@@ -5,7 +5,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from tnx_crosswalk._utils.arrays import offsets_of
 from tnx_crosswalk._utils.checks import brief
 from tnx_crosswalk.classes.ragged import Rows
 from tnx_crosswalk.readwrite.records import Options
@@ -96,7 +95,7 @@ def _stars(cells: Cells, options: Options, start: int) -> Rows:
         raise cells.error("the line does not start with a node. Correct it.", row)
     rows = rows_of([centre, cells.rest(start)], len(cells), not options.text_ids)
     rows = _typed(cells, rows, options, start == 1)
-    firsts = offsets_of(rows.sizes)[:-1]
+    firsts = rows.starts[:-1]
     ends = rows.codes[firsts].repeat(rows.sizes - 1), np.delete(rows.codes, firsts)
     return Rows.of_array(rows.labels, np.column_stack(ends))
 
