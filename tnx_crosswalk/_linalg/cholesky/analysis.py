@@ -20,7 +20,7 @@ from tnx_crosswalk._linalg.cholesky.supernodes import (
     layout_of,
     schedule_of,
 )
-from tnx_crosswalk._linalg.costs import ORDERED, Cost, Factor
+from tnx_crosswalk._linalg.costs import Cost, Factor
 from tnx_crosswalk._linalg.links import Links
 from tnx_crosswalk._runtime.jit import helper, kernel
 from tnx_crosswalk._utils.caching import cached_property
@@ -94,7 +94,6 @@ def _stages(links: Links) -> Iterator[Factor | Analysis]:
     if analysis := _tree_like(links):
         yield from (analysis.factor, analysis)
         return
-    yield Factor(pending=Cost(ORDERED * len(links), 120 * links.n + 48 * len(links)))
     shape = shape_of(links, (yield from fill_reducing_ordering(links)))
     yield (factor := _size(shape))
     own, thin = _permuted_links(links, shape.position), int(shape.firsts[0])

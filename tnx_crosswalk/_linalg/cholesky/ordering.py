@@ -13,7 +13,7 @@ from tnx_crosswalk._linalg.links import Links
 from tnx_crosswalk._utils.types import Array
 
 # The sizes from which nested dissection repays the start of its process.
-_SURFACE_NODES, _VOLUME_STATES = 100_000, 10_000
+_SURFACE_NODES, _VOLUME_STATES = 500_000, 10_000
 # From this size on a minor is ordered first, with so many states contracted into one.
 _MINOR_STATES, _CONTRACTED = 400_000, 30
 
@@ -26,6 +26,8 @@ def fill_reducing_ordering(links: Links) -> Generator[costs.Factor, None, Array]
     mesh = _is_mesh_like(links)
     surface = mesh and len(links.graph) <= 3 * links.graph.n
     graph, order = links.graph if surface else links, None
+    size = 120 * links.n + 48 * len(links)
+    yield costs.Factor(pending=costs.Cost(costs.ORDERED * len(graph), size))
     if mesh and graph.n > (_SURFACE_NODES if surface else _VOLUME_STATES):
         seconds = costs.DISSECTED * (graph.n + len(graph))
         yield costs.Factor(pending=costs.Cost(2 * seconds, 0))
