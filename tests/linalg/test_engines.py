@@ -21,6 +21,7 @@ from tests import cases, recipe
 from tests.cases import close, forcing
 from tnx_crosswalk._linalg import dense
 from tnx_crosswalk._linalg.cg import coarse_space as coarse
+from tnx_crosswalk._linalg.cg import preconditioners
 from tnx_crosswalk._linalg.cg.block import BlockSolver
 from tnx_crosswalk._linalg.cg.schur import Schur
 from tnx_crosswalk._linalg.cholesky import (
@@ -284,13 +285,15 @@ def test_the_digits_do_not_depend_on_the_threads(monkeypatch, method):
 
 @pytest.mark.parametrize("alpha", [0.6, 1])
 @pytest.mark.parametrize("walk", recipe.WALKS)
-def test_the_two_levels_on_filled_cliques_with_bottlenecks(walk, alpha, monkeypatch):
+def test_both_preconditioners_on_filled_cliques_with_bottlenecks(
+    walk, alpha, monkeypatch
+):
     G = nx.disjoint_union(nx.barbell_graph(13, 3), nx.gnp_random_graph(40, 0.4, seed=1))
     K = cw.as_complex(nx.contracted_nodes(G, 0, 50, self_loops=False), max_dim=2)
     K = cw.as_complex(K, weight=np.random.default_rng(0).uniform(1, 30, len(K)))
     chain = {"walk": walk, "alpha": alpha}
-    for groups in (5000, 7):
-        monkeypatch.setattr(coarse, "_MOST_GROUPS", groups)
+    for nodes in (5000, 7):
+        monkeypatch.setattr(coarse, "_MOST_NODES", nodes)
         for function in (cw.explorability, cw.passage_centrality):
             close(
                 function(K, method="cg", **chain),
@@ -332,16 +335,21 @@ def test_the_coarse_factor_against_the_dense_product(rows, alpha):
 
 
 @pytest.mark.parametrize("weak", [1, 1e-3, 1e-6])
+@pytest.mark.parametrize("name", preconditioners.BY_NAME)
 @pytest.mark.parametrize("walk", ["adjacent", "graph"])
-def test_the_bound_on_the_least_eigenvalue_sees_a_weak_link(walk, weak):
+def test_the_bound_on_the_least_eigenvalue_sees_a_weak_link(walk, name, weak):
+    if (walk, name) == ("graph", "two-level"):
+        walk = "long_range"
     G = nx.disjoint_union(nx.gnp_random_graph(25, 0.5, seed=1), nx.path_graph(3))
     G.add_edge(0, 25, weight=weak)
     A = build_chain(cw.as_complex(G, max_dim=2, weight="weight"), walk).laplacian(
         np.array([1])
     )
-    solver = BlockSolver(schur := Schur(A))
-    S = schur.product(np.eye(solver.n))
-    least = np.linalg.eigvals([solver.precondition(row) for row in S]).real.min()
+    M = preconditioners.BY_NAME[name](schur := Schur(A))
+    solver = BlockSolver(schur, M)
+    S, inverse = schur.product(np.eye(solver.n)), [M(e) for e in np.eye(solver.n)]
+    assert np.linalg.eigvalsh(np.diag(M.ceiling()) - np.linalg.inv(inverse))[0] > -1e-9
+    least = np.linalg.eigvals(inverse @ S).real.min()
     assert 0.5 * least < solver.least <= least
 
 
@@ -352,7 +360,7 @@ def test_large_cells_lift_the_least_eigenvalue(monkeypatch):
     least = []
     for most_cells in (0, 1000):
         monkeypatch.setattr(coarse, "_MOST_CELLS", most_cells)
-        solver = BlockSolver(Schur(system))
+        solver = BlockSolver(schur := Schur(system), preconditioners.two_level(schur))
         least.append(solver.least)
     assert least[1] > 1.5 * least[0]
 

@@ -54,7 +54,9 @@ WARM, COLD, TIGHT = Machine(2e10), Machine(2e10, wait=4), Machine(3e8, wait=4)
         (SMALL, ONE, TREE, "cg", WARM, "cg"),
         (MIDDLE, ONE, TREE, "dense", COLD, "dense"),
         (LARGE, ONE, TREE, "dense", WARM, None),
-        (UNEVEN, ONE, TREE, "cg", WARM, None),
+        (UNEVEN, NODES, TREE, "cg", WARM, None),
+        (UNEVEN, ONE, TREE, "cg", WARM, "cg"),
+        (LARGE._replace(spread=1e13), ONE, TREE, "cg", WARM, None),
         (LARGE, ONE, FULL, "sparse", Machine(2e9), None),
     ],
 )

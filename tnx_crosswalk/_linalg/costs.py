@@ -17,7 +17,10 @@ _BLOCKED = 0.1e-9  # the same per vector, for a block of them
 _SINGLE = 0.05e-9  # and in single precision, on vector instructions
 _MOVED = 100e-9  # an entry of a sparse matrix that SciPy rearranges a few times
 _PAIRED = 70e-9  # a pair of entries in a column, in NumPy
-ORDERED = 1e-6  # a link, for minimum degree
+_SAMPLED = 300e-9  # a link, for the approximate factor
+_STEPS = 25  # of a solve with it
+_APPROXIMATE = 4  # products that one of these steps costs
+ORDERED = 1.5e-6  # a link, for minimum degree, which may be in vain
 DISSECTED = 2e-6  # a state or a link, for METIS
 
 
@@ -36,7 +39,7 @@ class Sizes(NamedTuple):
     alpha: float = 1
     spread: float = 1  # the largest weight over the least
     coarse: int = 0  # vectors in the coarse space of conjugate gradients
-    steps: float = 150  # that they take without it, at α = 1
+    steps: float = 150
 
 
 class Factor(NamedTuple):
@@ -82,17 +85,34 @@ def cholesky(sizes: Sizes, work: Work, factor: Factor) -> Cost:
     return Cost(seconds + pending.seconds, max(size, pending.bytes))
 
 
+def preconditioner(sizes: Sizes, work: Work) -> str:
+    """Name the one with which conjugate gradients do `work` soonest."""
+    if work.blocked and sizes.coarse:
+        return "two-level"
+    damped = _jacobi_steps(sizes.alpha) <= _STEPS * _APPROXIMATE
+    return "jacobi" if damped else "approximate"
+
+
+def _jacobi_steps(alpha: float) -> float:
+    return 8 / math.sqrt(1 - alpha) if alpha < 1 else math.inf
+
+
 def conjugate_gradients(sizes: Sizes, work: Work, threads: int) -> Cost:
-    """Do `work` by iteration: its solves one by one, and the rest in blocks on `threads`."""
+    """Do `work` by iteration: its solves one by one, and the rest in blocks, on `threads`."""
     columns = work.diagonal + 4 * work.columns + work.samples
-    coarse = sizes.coarse if columns else 0
-    damped = 8 / math.sqrt(1 - sizes.alpha) if sizes.alpha < 1 else math.inf
-    steps = min(20 if coarse else sizes.steps, damped)
-    seconds = products(sizes, 3 * work.solves * steps)
-    size = 100.0 * sizes.links + 120 * sizes.states
-    if columns:
-        seconds += blocks(sizes, (columns + 32) * steps, coarse)
-        size += 40 * sizes.links + (60 + 192 * threads) * sizes.states
+    name, steps = preconditioner(sizes, work), _jacobi_steps(sizes.alpha)
+    coarse, seconds = 0, sizes.links * _MOVED
+    size = 100.0 * sizes.links + 120 * sizes.states * min(threads, work.solves or 1)
+    if name == "two-level":
+        coarse, steps = sizes.coarse, min(steps, 20)
+    elif name == "approximate":
+        seconds, steps = seconds + sizes.links * _SAMPLED, _STEPS * _APPROXIMATE
+        size += 40 * sizes.links
+    if not work.blocked:
+        return Cost(seconds + products(sizes, (work.solves + columns) * steps), size)
+    seconds += products(sizes, 2 * work.solves * steps)
+    seconds += blocks(sizes, (columns + 32) * steps, coarse)
+    size += 40 * sizes.links + (60 + 256 * threads) * sizes.states
     return Cost(seconds, size + 28 * min(coarse + 1000, 2 * coarse) ** 2)
 
 

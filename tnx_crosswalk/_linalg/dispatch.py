@@ -9,7 +9,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from tnx_crosswalk._linalg import cache, costs
-from tnx_crosswalk._linalg.cg.coarse_space import group_count
+from tnx_crosswalk._linalg.cg.coarse_space import coarse_size
 from tnx_crosswalk._linalg.cg.engine import ConjugateGradients
 from tnx_crosswalk._linalg.cholesky.analysis import Analysis, analyse, wait
 from tnx_crosswalk._linalg.cholesky.factor import Cholesky
@@ -18,7 +18,7 @@ from tnx_crosswalk._linalg.dense import Dense
 from tnx_crosswalk._linalg.engine import FINEST, Engine, Imprecise, Stalled, Work
 from tnx_crosswalk._linalg.laplacian import Laplacian
 from tnx_crosswalk._linalg.links import Links
-from tnx_crosswalk._linalg.select import WIDEST_SPREAD, Machine, Route, select
+from tnx_crosswalk._linalg.select import Machine, Route, select, widest_spread
 from tnx_crosswalk._linalg.star_mesh import StarMesh
 from tnx_crosswalk._runtime.memory import LONGEST, fits, free_memory, require_memory
 from tnx_crosswalk._runtime.threads import thread_count
@@ -57,7 +57,7 @@ def with_engine(
 
 def sizes_of(links: Links, alpha: float = 1) -> Sizes:
     """Describe D − αW to `select`."""
-    return Sizes(links.n, len(links), alpha, links.spread, group_count(links))
+    return Sizes(links.n, len(links), alpha, links.spread, coarse_size(links))
 
 
 def machine_for(sizes: Sizes, allocated: bool = False) -> Machine:
@@ -112,7 +112,7 @@ def _engine(A: Laplacian, sizes: Sizes, work: Work, method: str) -> Engine:
         raise _refusal(sizes, work, method, machine)
     if route == "cg":
         _log("cg", sizes, cost)
-        return ConjugateGradients(A, work)
+        return ConjugateGradients(A, work, costs.preconditioner(sizes, work))
 
     if found := (factor if analysis else cache.find(links, Dense, key)):
         return found
@@ -147,10 +147,10 @@ def directed_engine(rates: sp.sparray, grounds: Array, method: str) -> Engine:
 
 
 def _refusal(sizes: Sizes, work: Work, method: str, machine: Machine) -> Exception:
-    if method == "cg" and sizes.spread > WIDEST_SPREAD:
+    if method == "cg" and sizes.spread > widest_spread(work):
         return ConvergenceError(
             f"method='cg' cannot promise its accuracy when the weights differ by more "
-            f"than a factor of {WIDEST_SPREAD:g}. Use method='sparse'."
+            f"than a factor of {widest_spread(work):g}. Use method='sparse'."
         )
     memory = f"the {free_memory() / 1e9:,.3g} GB of memory that are free"
     if method == "auto" and select(sizes, work, None, "cg", machine):

@@ -14,6 +14,8 @@ from tnx_crosswalk.exceptions import ConvergenceError
 ACCURACY = 8e-9
 #: The least relative error that an iteration is asked for.
 FINEST = 1e-13
+#: The most columns that an iteration solves for one by one.
+FEW = 2
 _BATCH_ENTRIES = 2**22  # of the unit vectors that are solved for at a time
 
 
@@ -25,6 +27,11 @@ class Work(NamedTuple):
     columns: int = 0  # the shorter side of a block of G
     samples: int = 0  # vectors for `solve_roughly`
     error: float = FINEST  # that the entries may have, relative to themselves
+
+    @property
+    def blocked(self) -> bool:
+        """Whether an iteration takes some of it in blocks."""
+        return max(self.diagonal, self.columns, self.samples) > FEW
 
 
 class Imprecise(ConvergenceError):

@@ -11,8 +11,11 @@ from tnx_crosswalk._runtime.memory import LONGEST
 Route = Literal["dense", "star-mesh", "cholesky", "cg"]
 
 METHODS = ("auto", "dense", "sparse", "cg")
-WIDEST_SPREAD = 1e6  # of the weights, past which conjugate gradients are apt to stall
+WIDEST_SPREAD = (
+    1e6  # of the weights, past which conjugate gradients in blocks may stall
+)
 MOST_DENSE = 800  # states that are solved faster than numba loads
+_REUSE = 0.15  # seconds that a factor may take longer, as it serves later questions too
 _MOST_UNCOMPILED = 150_000  # states
 
 
@@ -22,6 +25,11 @@ class Machine(NamedTuple):
     memory: float
     threads: int = 1
     wait: float = 0
+
+
+def widest_spread(work: Work) -> float:
+    """Return the most that conjugate gradients can take. Single solves have twice the digits."""
+    return WIDEST_SPREAD if work.blocked else WIDEST_SPREAD**2
 
 
 def select(
@@ -43,10 +51,11 @@ def select(
 
     longest = LONGEST if method == "auto" else math.inf
     cg = costs.conjugate_gradients(sizes, work, machine.threads)
-    iterates = method != "sparse" and sizes.spread <= WIDEST_SPREAD
+    iterates = method != "sparse" and sizes.spread <= widest_spread(work)
     iterates = iterates and cg.seconds <= longest and cg.bytes <= machine.memory
     if method != "cg" and factor is not None:
         seconds, size = costs.cholesky(sizes, work, factor)
-        if seconds <= (cg.seconds if iterates else longest) and size <= machine.memory:
+        most = cg.seconds + _REUSE if iterates else longest
+        if seconds <= most and size <= machine.memory:
             return "cholesky"
     return "cg" if iterates else None

@@ -28,7 +28,7 @@ class Overflow(ConvergenceError):
 
 def mean_times(chain: Chain, targets: Array, method: str) -> Array:
     """Return the mean number of steps from each state to the first of `targets`."""
-    work = Work(1, error=ACCURACY / 10)
+    work = Work(1, error=ACCURACY if chain.alpha == 1 else ACCURACY / 10)
     return _solve(chain, targets, method, work, lambda total: total(np.ones(chain.n)))
 
 
@@ -89,9 +89,9 @@ def _solve(
     A = chain.laplacian(grounds)
 
     def restarting(engine: Engine) -> Array:
-        arrives = engine.solve(chain.laplacian(targets).to_grounds)
+        sides = chain.laplacian(targets).to_grounds, chain.mass * chain.jump_chance
+        arrives, jumps = engine.solve(np.column_stack(sides)).T
         arrives[targets] = 1
-        jumps = engine.solve(chain.mass * chain.jump_chance)
         retries = jumps / dot(chain.landing, arrives)
 
         def total(reward: Array) -> Array:

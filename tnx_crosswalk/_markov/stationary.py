@@ -7,7 +7,10 @@ import math
 
 import numpy as np
 
+from tnx_crosswalk._linalg import costs
+from tnx_crosswalk._linalg.cg.preconditioners import BY_NAME
 from tnx_crosswalk._linalg.cg.schur import Schur
+from tnx_crosswalk._linalg.dispatch import sizes_of
 from tnx_crosswalk._linalg.engine import Work
 from tnx_crosswalk._markov.chain import Chain
 from tnx_crosswalk._markov.identities import with_identity
@@ -16,6 +19,9 @@ from tnx_crosswalk.exceptions import ConvergenceError, DisconnectedError
 
 MAX_ITER = 10_000  # a lower limit is the caller's wish, and no cue to solve exactly
 _FINEST = 1e-14
+_MOST_UNCOMPILED = (
+    20_000  # links, on which Jacobi's steps are quicker than loading numba
+)
 
 
 def equilibrium(chain: Chain, method: str) -> Array:
@@ -48,6 +54,8 @@ def pagerank(chain: Chain, tol: float, max_iter: int) -> Array:
     goal = tol / 2 * (1 - chain.alpha) * (v / chain.jump_chance).sum()
 
     schur = Schur(chain.laplacian(np.empty(0, int)))
+    name = costs.preconditioner(sizes_of(chain.walked, chain.alpha), Work(1))
+    M = BY_NAME[name if len(chain.links) > _MOST_UNCOMPILED else "jacobi"](schur)
     wanted = residual = schur.reduce(b)
     y, left, error = np.zeros(len(wanted)), max_iter, math.inf
     while (found := np.abs(residual).sum()) > goal:
@@ -61,7 +69,7 @@ def pagerank(chain: Chain, tol: float, max_iter: int) -> Array:
                 f"PageRank did not reach tol={tol:g} in {max_iter - left} iterations. "
                 f"{remedy}, or use stationary_distribution, which is exact."
             )
-        change, used = schur.solve(residual, goal / found / 4, most=left)
+        change, used = schur.solve(residual, M, lambda r: r.sum() <= goal / 2, left)
         y += change
         residual, left, error = wanted - schur.product(y), left - used, found
     visits = np.maximum(chain.mass * (level + schur.expand(y, b)), 0)

@@ -15,7 +15,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import scipy.sparse as sp
 
-from tnx_crosswalk._linalg.cg.coarse_space import coarse_space, group_count
+from tnx_crosswalk._linalg.cg.preconditioners import Preconditioner
 from tnx_crosswalk._linalg.cg.schur import MOST_ITERATIONS, WIDTH, Schur
 from tnx_crosswalk._linalg.engine import Stalled
 from tnx_crosswalk._runtime.memory import require_memory
@@ -37,12 +37,12 @@ class Step(NamedTuple):
 
 
 class _Arrays(NamedTuple):
-    """What the kernels read, in one precision. M⁻¹ = D⁻¹ + Z(LLᵀ)⁻¹Zᵀ."""
+    """What the kernels read, in one precision: S, and the parts of its `Preconditioner`."""
 
     network: tuple[Array, ...]
-    scaling: Array  # D⁻¹
-    spread: tuple[Array, ...]  # Z
-    factor: tuple[Array, ...]  # L
+    scaling: Array
+    spread: tuple[Array, ...]
+    factor: tuple[Array, ...]
 
 
 class _Sides:
@@ -70,8 +70,8 @@ class BlockSolver:
     on either side, a link between two others.
     """
 
-    def __init__(self, schur: Schur, two_level: bool = True) -> None:
-        """Without `two_level`, M is A's diagonal, and only `steps` may be used."""
+    def __init__(self, schur: Schur, M: Preconditioner, bounded: bool = True) -> None:
+        """Unless λ is `bounded`, only `steps` may be used."""
         self.n, inner = len(schur.remaining), schur.inner.tocoo()
         leak = schur.A.leak + schur.A.to_grounds
         linked = np.diff(schur.spokes.indptr) > 0
@@ -88,30 +88,12 @@ class BlockSolver:
                 array[first], array[heaviest] = array[heaviest], array[first]
         leaks = np.append(leak[schur.eliminated[linked]], np.zeros(inner.nnz))
         own, inverses = leak[schur.remaining], 1 / (hubs.sum(axis=1) + leaks)
-        self._diagonal = schur.diagonal[schur.remaining]
-        self._spread, factor = sp.csr_array((self.n, 0)), sp.csr_array((0, 0))
-        if two_level:
-            exact = self._diagonal - schur.inverse @ schur.spokes.power(2)
-            self._diagonal = np.maximum(exact, 1e-3 * self._diagonal)
-        if two_level and group_count(schur.A.links):
-            self._spread, factor = coarse_space(schur)
         network = *_rows(hubs), leaks, inverses, own
-        self._double = _Arrays(
-            network, 1 / self._diagonal, _rows(self._spread), _rows(factor)
-        )
+        self._double = _Arrays(network, M.scaling, _rows(M.spread), tuple(M.factor))
         self._typed: dict[type, _Arrays] = {}
-        self.least = self._least_eigenvalue() if two_level else 0.0
+        self.least = self._least_eigenvalue(M.ceiling()) if bounded else 0.0
 
-    def precondition(self, r: Array) -> Array:
-        """Return M⁻¹r for one vector."""
-        from tnx_crosswalk._linalg.cg import kernels
-
-        gathered = np.zeros((self._spread.shape[1], WIDTH))
-        gathered[:, 0] = r @ self._spread
-        kernels.substitute(self._arrays(DOUBLE).factor, gathered)
-        return r / self._diagonal + self._spread @ gathered[:, 0]
-
-    def _least_eigenvalue(self) -> float:
+    def _least_eigenvalue(self, ceiling: Array) -> float:
         """Bound λ from below, but for a chance under 1e-9.
 
         A residual is p(M⁻¹S) times the first, for a polynomial p that the steps define. Of some
@@ -122,7 +104,7 @@ class BlockSolver:
         blocks, rng = self._blocks(DOUBLE), np.random.default_rng(0)
         rng.random(out=blocks[1])
         blocks[1] -= 0.5
-        blocks[1] *= np.sqrt(12 * self._diagonal)[:, None]
+        blocks[1] *= np.sqrt(12 * ceiling)[:, None]
         polynomial = direction = np.ones((len(_EIGENVALUES), WIDTH))
         for length, before, after in self._iterate(blocks):
             with np.errstate(
@@ -178,7 +160,8 @@ class BlockSolver:
                 y = y + blocks[0]
                 sums[0] = np.einsum("ij,ij->j", y, defect)
             found = sides.times(y) - sums[0]
-            misfit, _ = self._descend(np.zeros((1, WIDTH)), defect, defect)
+            spare = self._coarse_block(DOUBLE)
+            misfit = self._descend(np.zeros((1, WIDTH)), defect, defect, spare)
             if stop.is_set() or (misfit <= self.least * rtol * found).all():
                 return (
                     y,
@@ -199,36 +182,36 @@ class BlockSolver:
         network, scaling, spread, _ = self._arrays(blocks.dtype.type)
         factors, sums = np.zeros((2, WIDTH), blocks.dtype), np.zeros((2, WIDTH))
         _, r, p, q = blocks
-        before, correction = self._descend(factors, q, r)
+        correction = self._coarse_block(blocks.dtype.type)
+        before = self._descend(factors, q, r, correction)
         kernels.turn(scaling, spread, network[-1], factors, correction, blocks)
         floor = 1e-40 * before if blocks.dtype == DOUBLE else 1e-20 * before
         for _ in range(MOST_ITERATIONS):
             kernels.multiply(network, p, q, sums)
             factors[0] = length = _ratio(before * (before > floor), sums[0])
-            after, correction = self._descend(factors, q, r)
+            correction.fill(0)
+            after = self._descend(factors, q, r, correction)
             factors[1] = _ratio(after * (length > 0), before)
             kernels.turn(scaling, spread, network[-1], factors, correction, blocks)
             yield Step(length, before, after * (length > 0))
             before = after
 
-    def _descend(self, factors: Array, q: Array, r: Array) -> tuple[Array, Array]:
-        """Update the residual; return rᵀM⁻¹r and the coarse correction."""
+    def _descend(self, factors: Array, q: Array, r: Array, correction: Array) -> Array:
+        """Update the residual, and return rᵀM⁻¹r. `correction` goes from zeros to T⁻¹Zᵀr."""
         from tnx_crosswalk._linalg.cg import kernels
 
         _, scaling, spread, factor = self._arrays(r.dtype.type)
-        gathered, correction = _aligned((2, self._spread.shape[1], WIDTH), r.dtype.type)
         sums = np.zeros((2, WIDTH))
-        kernels.descend(scaling, spread, factors, q, r, gathered, sums)
-        correction[:] = gathered
-        kernels.substitute(factor, correction)
-        coarse = np.einsum("ij,ij->j", gathered, correction, dtype=DOUBLE)
-        return sums[0] + coarse, correction
+        kernels.descend(scaling, spread, factors, q, r, correction, sums)
+        kernels.substitute(factor, correction, sums)
+        return sums[0]
 
     def _blocks(self, precision: type, count: int = 4) -> Array:
         """Return `count` blocks of zeros."""
-        size = count * self.n * WIDTH * np.dtype(precision).itemsize
-        require_memory(size, "A block of solves", "Lower max_dim.")
         return _aligned((count, self.n, WIDTH), precision)
+
+    def _coarse_block(self, precision: type) -> Array:
+        return _aligned((len(self._double.factor[-1]), WIDTH), precision)
 
     def _arrays(self, precision: type) -> _Arrays:
         def cast(part: Any) -> Any:
@@ -262,6 +245,8 @@ def _rows(matrix: sp.csr_array) -> tuple[Array, Array, Array]:
 def _aligned(shape: tuple[int, ...], precision: type) -> Array:
     """Return zeros whose rows each start on a cache line."""
     count = math.prod(shape)
+    size = count * np.dtype(precision).itemsize
+    require_memory(size, "A block of solves", "Lower max_dim.")
     spare: Array = np.zeros(count + 16, precision)
     start = -spare.ctypes.data % 64 // spare.itemsize
     return spare[start : start + count].reshape(shape)

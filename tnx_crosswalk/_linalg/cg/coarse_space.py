@@ -18,20 +18,19 @@ from tnx_crosswalk._runtime.blas import blas_for
 from tnx_crosswalk._runtime.jit import kernel
 from tnx_crosswalk._utils.types import Array
 
-_MOST_GROUPS = 5000
+_MOST_NODES = 5000
 _MOST_CELLS = 1000
 _LARGE_CELL = 64  # faces
 _RIDGE = 1e-6  # the columns of Z need not be independent
 
 
-def group_count(links: Links) -> int:
-    """Return how many groups of nodes there are: a coarse solve may cost about one product."""
-    if links.skeleton is None or len(links) == 0:
-        return 0
-    return min(links.skeleton.n, _MOST_GROUPS, max(int(4 * math.sqrt(len(links))), 500))
+def coarse_size(links: Links) -> int:
+    """Return the number of nodes if a coarse solve costs about one product, and else 0."""
+    nodes, most = links.graph.n, min(max(4 * math.sqrt(len(links)), 500), _MOST_NODES)
+    return nodes if links.skeleton is not None and len(links) and nodes <= most else 0
 
 
-def coarse_space(schur: Schur) -> tuple[sp.csr_array, sp.csr_array]:
+def coarse_space(schur: Schur) -> tuple[sp.csr_array, sp.csc_array]:
     """Return Z on the remaining states, and the Cholesky factor of ZᵀAZ.
 
     A is the whole matrix and not its Schur complement, so that ZᵀAZ is as sparse as the graph.
@@ -49,7 +48,7 @@ def coarse_space(schur: Schur) -> tuple[sp.csr_array, sp.csr_array]:
     with blas_for(len(order)):
         dense = E[order][:, order].toarray()
         upper = cholesky(dense.T, overwrite_a=True, check_finite=False)
-    return Z[schur.remaining][:, order], sp.csr_array(upper.T)
+    return Z[schur.remaining][:, order], sp.csc_array(upper.T)
 
 
 def _order(E: sp.csr_array) -> Array:
@@ -64,11 +63,8 @@ def _order(E: sp.csr_array) -> Array:
 
 
 def _means(links: Links, starts: Array) -> sp.csr_array:
-    """Return a column for each group of nodes, in which a cell has the mean of its faces."""
-    count, nodes = group_count(links), links.graph.n
-    Z = sp.csr_array(
-        (np.ones(nodes), _groups(links, count), np.arange(nodes + 1)), (nodes, count)
-    )
+    """Return a column for each node, in which a cell has the mean of its faces."""
+    Z = sp.eye_array(links.graph.n, format="csr")
     sizes = np.diff(starts)
     latest = np.maximum.accumulate(links.tail)[np.maximum(starts[1:] - 1, 0)]
     while (done := Z.shape[0]) < links.n:
@@ -83,21 +79,6 @@ def _means(links: Links, starts: Array) -> sp.csr_array:
             [Z, sp.csr_array((shares, *pattern), (end - done, done)) @ Z], "csr"
         )
     return Z
-
-
-def _groups(links: Links, count: int) -> Array:
-    """Give the `count` nodes of most links a group each, and the others a neighbour's."""
-    graph = links.graph
-    if count == graph.n:
-        return np.arange(count)
-    group = np.full(graph.n, count - 1)
-    group[np.argsort(-links.degree[: graph.n], kind="stable")[: count - 1]] = np.arange(
-        count - 1
-    )
-    best = np.full(graph.n, count - 1)
-    np.minimum.at(best, graph.tail, group[graph.head])
-    np.minimum.at(best, graph.head, group[graph.tail])
-    return np.where(group < count - 1, group, best)
 
 
 def _large_cells(links: Links) -> sp.csr_array:

@@ -6,37 +6,41 @@ from typing import Any
 import numpy as np
 import scipy.sparse as sp
 
+from tnx_crosswalk._linalg.cg import preconditioners
 from tnx_crosswalk._linalg.cg.block import BlockSolver, in_blocks
 from tnx_crosswalk._linalg.cg.refinement import Refinement
 from tnx_crosswalk._linalg.cg.schur import WIDTH, Schur
-from tnx_crosswalk._linalg.engine import Engine, Work
+from tnx_crosswalk._linalg.engine import FEW, Engine, Work
 from tnx_crosswalk._linalg.laplacian import Laplacian
 from tnx_crosswalk._runtime.cluster import share_out
 from tnx_crosswalk._runtime.progress import bar
+from tnx_crosswalk._runtime.threads import in_threads
 from tnx_crosswalk._utils.types import Array
-
-_FEW = 2  # columns that are solved for one by one
 
 
 class ConjugateGradients(Engine):
     """Solves for single vectors by `Refinement`, and for columns of G in blocks."""
 
-    def __init__(self, A: Laplacian, work: Work) -> None:
+    def __init__(self, A: Laplacian, work: Work, preconditioner: str) -> None:
         self.n, self.error, self._schur = A.links.n, work.error, Schur(A)
         self._sent: dict[str, Any] = {}  # what a cluster holds already
-        blocked = max(work.diagonal, work.columns, work.samples) > _FEW
-        self._blocks = BlockSolver(self._schur) if blocked else None
-        precondition = self._blocks.precondition if self._blocks else None
-        self._refinement = Refinement(self._schur, precondition)
+        M = preconditioners.BY_NAME[preconditioner](self._schur)
+        self._blocks = BlockSolver(self._schur, M) if work.blocked else None
+        self._refinement = Refinement(self._schur, M)
 
     def solve(self, b: Array) -> Array:
         """Return Gb, with a tenth of the `error`, as a formula may multiply several."""
-        columns = b.reshape(self.n, -1).T
+        columns, refinement = b.reshape(self.n, -1).T, self._refinement
+        x = np.empty(columns.shape)
+
+        def solve(c: int, stop: threading.Event) -> None:
+            x[c] = refinement.solve(columns[c], self.error / 10, stop)
+            advance(1)
+
         with bar("Solving", len(columns)) as advance:
-            x = np.empty(columns.shape)
-            for c, column in enumerate(columns):
-                x[c] = self._refinement.solve(column, self.error / 10)
-                advance(1)
+            if not all(map(refinement.is_even, columns)):
+                _ = refinement.steps  # once, before the threads need it
+            in_threads(solve, range(len(columns)))
         return x.T.reshape(b.shape)
 
     def solve_roughly(self, b: Array, tolerance: float) -> Array:
@@ -60,7 +64,7 @@ class ConjugateGradients(Engine):
 
     def entries(self, rows: Array, columns: Array) -> tuple[Array, Array]:
         """Return a block of G, and its diagonal at `columns`."""
-        if self._blocks is None or min(len(rows), len(columns)) <= _FEW:
+        if self._blocks is None or min(len(rows), len(columns)) <= FEW:
             return super().entries(rows, columns)
         if len(rows) < len(columns):
             return self.entries(columns, rows)[0].T, self.diagonal(columns)

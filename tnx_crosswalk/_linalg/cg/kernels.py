@@ -16,6 +16,7 @@ Tuple = tuple[Array, ...]
 _CACHED_ROWS = 10_000  # past this, fetching rows ahead halves the time of a product
 _DISTANT_ROWS = 150_000  # and past this, it pays for all three rows of a triangle
 _AHEAD = 72
+_ONE, _SOON = np.uint64(1), np.uint64(24)
 
 
 @helper
@@ -122,24 +123,25 @@ def turn(
 
 
 @kernel
-def substitute(factor: Tuple, x: Array) -> None:
-    """Divide `x` by LLᵀ. Each row of L ends in its diagonal entry."""
-    starts, columns, values = factor
-    one = np.uint64(1)
-    for i in range(len(x)):
-        a, last = starts[i], starts[i + 1] - one
-        rest = row(x, i)
-        other = rest - rest  # two sums, so that no step waits for the one before
-        while a + one < last:
-            rest = rest - row(x, columns[a]) * values[a]
-            other = other - row(x, columns[a + one]) * values[a + one]
-            a += one + one
-        if a < last:
-            rest = rest - row(x, columns[a]) * values[a]
-        put(x, i, (rest + other) * (1 / values[last]))
-    for i in range(len(x) - 1, -1, -1):
-        last = starts[i + 1] - one
-        found = row(x, i) * (1 / values[last])
-        put(x, i, found)
-        for a in range(starts[i], last):
-            put(x, columns[a], row(x, columns[a]) - found * values[a])
+def substitute(factor: Tuple, x: Array, sums: Array) -> None:
+    """Divide `x` by a `Triangle` T, and add xᵀT⁻¹x to ``sums[0]``."""
+    starts, rows, values, inverse = factor
+    total, far = row(sums, 0), len(x) > _CACHED_ROWS
+    for j in range(len(x)):
+        own = row(x, j)
+        for a in range(starts[j], starts[j + 1]):
+            if far:
+                prefetch(x, rows[min(a + _SOON, np.uint64(len(rows)) - _ONE)])
+            put(x, rows[a], row(x, rows[a]) + own * values[a])
+        put(x, j, own * inverse[j])
+        total = total + wide(own * inverse[j] * own)
+    put(sums, 0, total)
+    for j in range(len(x) - 1, -1, -1):
+        own, a, end = row(x, j), starts[j + 1], starts[j]
+        other = own - own  # two sums, so that no step waits for the one before
+        while a > end:
+            a -= _ONE
+            if far:
+                prefetch(x, rows[max(a, _SOON) - _SOON])
+            own, other = other, own + row(x, rows[a]) * values[a]
+        put(x, j, own + other)

@@ -15,6 +15,7 @@ import scipy.sparse as sp
 
 from tnx_crosswalk._linalg import costs
 from tnx_crosswalk._linalg.cg.block import BlockSolver, in_blocks
+from tnx_crosswalk._linalg.cg.preconditioners import jacobi
 from tnx_crosswalk._linalg.cg.schur import WIDTH, Schur
 from tnx_crosswalk._linalg.laplacian import Laplacian
 from tnx_crosswalk._linalg.links import Links
@@ -35,7 +36,10 @@ class Quadrature:
         self._power = 2 if len(schur.eliminated) else 1
         self._degree = links.degree[:count]
         sources, self._own = schur.selection(np.arange(count))
-        shared = BlockSolver(schur, two_level=False), _steps(reach, self._power)
+        shared = (
+            BlockSolver(schur, jacobi(schur), bounded=False),
+            _steps(reach, self._power),
+        )
         found = share_out(
             _recurrence, shared, in_blocks(sources), title="All α at once"
         )

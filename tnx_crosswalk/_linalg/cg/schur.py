@@ -8,16 +8,15 @@ from collections.abc import Callable
 
 import numpy as np
 import scipy.sparse as sp
-from scipy.sparse.linalg import LinearOperator, cg
 
 from tnx_crosswalk._linalg.laplacian import Laplacian
 from tnx_crosswalk._linalg.links import Links
-from tnx_crosswalk._runtime.blas import blas_for
 from tnx_crosswalk._runtime.jit import kernel
+from tnx_crosswalk._utils.arrays import dot
 from tnx_crosswalk._utils.types import Array
 
 WIDTH = 16  # vectors in a block
-MOST_ITERATIONS = 20_000
+MOST_ITERATIONS = 2000
 
 
 class Schur:
@@ -79,29 +78,30 @@ class Schur:
     def solve(
         self,
         b: Array,
-        rtol: float,
+        precondition: Callable[[Array], Array],
+        done: Callable[[Array], bool],
         most: int = MOST_ITERATIONS,
-        precondition: Callable[[Array], Array] | None = None,
     ) -> tuple[Array, int]:
-        """Iterate on Sy = b, by default with Jacobi's preconditioner; return y and the steps."""
+        """Iterate on Sy = b until the residual is `done`; return y and the steps."""
         size = np.abs(b).max(initial=0)  # squares of tiny entries would underflow
+        y, p, before = np.zeros(len(b)), np.zeros(len(b)), 1.0
         if size == 0:
-            return np.zeros(len(b)), 0
-        S, M = (
-            LinearOperator((len(b), len(b)), function, dtype=float)
-            for function in (self.product, precondition or (lambda r: r / self._own))
-        )
-        steps: list[None] = []
-        with blas_for(0), np.errstate(all="ignore"):
-            y, _ = cg(
-                S,
-                b / size,
-                rtol=rtol,
-                maxiter=most,
-                M=M,
-                callback=lambda _: steps.append(None),
-            )
-        return y * size, len(steps)
+            return y, 0
+        r = b / size
+        with np.errstate(all="ignore"):
+            for steps in range(1, most + 1):
+                z = precondition(r)
+                before, older = dot(r, z), before
+                p *= before / older
+                p += z
+                curvature = dot(p, q := self.product(p))
+                if not (before > 0 and curvature > 0):  # rounding has taken over
+                    return y * size, steps
+                y += before / curvature * p
+                r -= before / curvature * q
+                if done(size * np.abs(r)):
+                    return y * size, steps
+        return y * size, most
 
 
 def _independent_set(links: Links, free: Array) -> Array:
