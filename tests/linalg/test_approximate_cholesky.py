@@ -64,7 +64,7 @@ def test_few_steps_whatever_the_shape_and_the_weights(make, orders, monkeypatch)
     schur = Schur(build_chain(K, "adjacent").laplacian(np.array([0])))
     b = schur.reduce(schur.A.links.degree)
     M = preconditioners.approximate(schur)
-    assert schur.solve(b, M, lambda r: r.sum() < 1e-6 * b.sum())[1] < 40
+    assert schur.solve(b, M.apply, lambda r: r.sum() < 1e-6 * b.sum())[1] < 40
     for alpha in (1, 0.9999):
         found, exact = (
             cw.hitting_times(K, [0], alpha=alpha, method=m) for m in ("cg", "sparse")

@@ -79,13 +79,17 @@ class Engine(ABC):
         """Return Gᵀb."""
         return self.solve(b)
 
-    def solve_roughly(self, b: Array, tolerance: float) -> Array:
-        """Multiply by G's block on the first ``len(b)`` states, to a relative `tolerance`."""
-        width, x = max(_BATCH_ENTRIES // self.n, 4), np.empty(b.shape)
-        for start in range(0, b.shape[1], width):
-            padded = np.pad(b[:, start : start + width], ((0, self.n - len(b)), (0, 0)))
-            x[:, start : start + width] = self.solve(padded)[: len(b)]
-        return x
+    def solve_on(self, states: Array, b: Array) -> Array:
+        """Multiply the columns of `b` by G's block on the distinct `states`."""
+        padded = np.zeros((self.n, b.shape[1]))
+        padded[states] = b
+        return self.solve(padded)[states]
+
+    def solve_roughly(self, states: Array, b: Array, tolerance: float) -> Array:
+        """Do as `solve_on` for many columns, to a relative `tolerance`."""
+        count = -(-b.shape[1] // max(_BATCH_ENTRIES // self.n, 8))
+        parts = np.array_split(b, count, axis=1)
+        return np.hstack([self.solve_on(states, part) for part in parts])
 
     def rough_error(self, tolerance: float) -> float:
         """Return the relative error of `solve_roughly`, in the norm of A."""

@@ -55,7 +55,7 @@ def estimate_mean_over_pairs(
         known = intercept.sum() + dot(slope, rows + columns - rows.mean())
 
         def apply(z: Array) -> Array:
-            Gz = engine.solve_roughly(z - z.mean(axis=0), tolerance)
+            Gz = engine.solve_roughly(np.arange(count), z - z.mean(axis=0), tolerance)
             advance(z.shape[1])
             return slope[:, None] * (Gz - Gz.mean(axis=0))
 

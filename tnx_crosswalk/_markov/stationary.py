@@ -69,7 +69,9 @@ def pagerank(chain: Chain, tol: float, max_iter: int) -> Array:
                 f"PageRank did not reach tol={tol:g} in {max_iter - left} iterations. "
                 f"{remedy}, or use stationary_distribution, which is exact."
             )
-        change, used = schur.solve(residual, M, lambda r: r.sum() <= goal / 2, left)
+        change, used = schur.solve(
+            residual, M.apply, lambda r: r.sum() <= goal / 2, left
+        )
         y += change
         residual, left, error = wanted - schur.product(y), left - used, found
     visits = np.maximum(chain.mass * (level + schur.expand(y, b)), 0)

@@ -9,10 +9,14 @@ from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import suppress
 from typing import TypeVar
 
+import numpy as np
+
 from tnx_crosswalk._runtime.blas import blas_for
+from tnx_crosswalk._utils.types import Array
 
 T = TypeVar("T")
 
+_WIDEST, _LEAST = 32, 50_000  # the columns of a thread, and the entries worth two
 _local = threading.local()
 
 
@@ -58,6 +62,23 @@ def in_threads(
     finally:
         stop.set()
         wait([future for future in futures if not future.cancel()])
+
+
+def by_columns(task: Callable[[Array, threading.Event], Array], b: Array) -> Array:
+    """Return ``task(b, stop)``, of the same shape, for a task that treats each column apart.
+
+    The columns are cut alike on any number of threads, so the digits are the same.
+    """
+    width = min(-(-b.shape[1] // 2), _WIDEST) if b.size >= _LEAST else b.shape[1]
+    if width == b.shape[1]:
+        return task(b, threading.Event())
+    found = np.empty_like(b, float)
+
+    def run(first: int, stop: threading.Event) -> None:
+        found[:, first : first + width] = task(b[:, first : first + width], stop)
+
+    in_threads(run, range(0, b.shape[1], width))
+    return found
 
 
 def in_shares(

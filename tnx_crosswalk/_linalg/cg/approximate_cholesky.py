@@ -8,7 +8,7 @@ The states go in phases. Each takes the half of least degree, in an order that i
 beforehand, so a link is listed only under its earlier end.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import scipy.sparse as sp
@@ -121,9 +121,9 @@ def _regroup(links: Array, number: Array, size: int, first: Array, out: Array) -
     count = first[size]
     for link in range(len(links)):
         if links[link, 0] >= 0:
-            state = np.uint32(min(links[link, 0], size))
-            first[state] -= 1
-            place, less = np.uint32(first[state]), size * (state == size)
+            chain = np.uint32(min(links[link, 0], size))
+            first[chain] -= 1
+            place, less = np.uint32(first[chain]), size * (chain == size)
             out[place, 0], out[place, 1] = links[link, 0] - less, links[link, 1] - less
             out[place, 2], out[place, 3] = place + 1, links[link, 3]
     for state in range(size):
@@ -135,11 +135,11 @@ def _regroup(links: Array, number: Array, size: int, first: Array, out: Array) -
 
 
 @helper
-def _class(weight: float, heaviest: float) -> int:
+def _class(weight: float, heaviest: float) -> Any:
     """Count half octaves from the bits of a float, up to the last class for the `heaviest`."""
     bits = np.float32(weight).view(np.int32) >> 22
     top = np.float32(heaviest).view(np.int32) >> 22
-    return max(bits - top + _CLASSES - 1, 0)  # type: ignore[no-any-return]
+    return max(bits - top + _CLASSES - 1, 0)
 
 
 @helper
@@ -222,8 +222,8 @@ def _eliminate(
             if own:
                 leak[state] += share * own
             if a < size - 1:
-                other, at = _draw(star, a, size), np.uint32(link)
-                early, late = min(state, other), max(state, other)
+                drawn, at = _draw(star, a, size), np.uint32(link)
+                early, late = min(state, drawn), max(state, drawn)
                 link, as_floats[at, 3] = links[at, 2], share * weights[2, a + 1]
                 if early < end:
                     links[at, 1], links[at, 2], first[early] = late, first[early], at

@@ -26,7 +26,7 @@ class ConjugateGradients(Engine):
         self._sent: dict[str, Any] = {}  # what a cluster holds already
         M = preconditioners.BY_NAME[preconditioner](self._schur)
         self._blocks = BlockSolver(self._schur, M) if work.blocked else None
-        self._refinement = Refinement(self._schur, M)
+        self._refinement = Refinement(self._schur, M.apply)
 
     def solve(self, b: Array) -> Array:
         """Return Gb, with a tenth of the `error`, as a formula may multiply several."""
@@ -43,9 +43,9 @@ class ConjugateGradients(Engine):
             in_threads(solve, range(len(columns)))
         return x.T.reshape(b.shape)
 
-    def solve_roughly(self, b: Array, tolerance: float) -> Array:
-        """Multiply by G's leading block, `WIDTH` columns at a time."""
-        sources, own = self._schur.selection(np.arange(len(b)))
+    def solve_roughly(self, states: Array, b: Array, tolerance: float) -> Array:
+        """Multiply by a block of G, `WIDTH` columns at a time."""
+        sources, own = self._schur.selection(states)
         parts = [b[:, start : start + WIDTH] for start in range(0, b.shape[1], WIDTH)]
         found = share_out(_apply, (self._blocks, sources, tolerance), parts, self._sent)
         return own[:, None] * b + np.hstack(found)

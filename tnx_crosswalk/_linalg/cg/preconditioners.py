@@ -19,7 +19,7 @@ class Preconditioner(NamedTuple):
     spread: sp.csr_array
     factor: Triangle
 
-    def __call__(self, r: Array) -> Array:
+    def apply(self, r: Array) -> Array:
         """Return M⁻¹r for one vector."""
         if not self.spread.nnz:  # nothing needs compiling then
             return self.scaling * r

@@ -30,9 +30,8 @@ class Schur:
         """With `only_by_parity`, eliminate nothing unless that leaves no links at all."""
         self.A, links, free = A, A.links, np.isfinite(A.leak)
         self.diagonal = A.alpha * links.degree_without_loops + A.leak
-        gone = _independent_set(links, free)
-        if only_by_parity and (gone[links.tail] == gone[links.head]).any():
-            gone[:] = False
+        gone = larger_parity(links) if only_by_parity else _independent_set(links, free)
+        gone = np.zeros(links.n, bool) if gone is None else gone
         self.eliminated = np.flatnonzero(gone)
         self.remaining = np.flatnonzero(free & ~gone)
         self.inverse = 1 / self.diagonal[self.eliminated]
@@ -104,11 +103,24 @@ class Schur:
         return y * size, most
 
 
-def _independent_set(links: Links, free: Array) -> Array:
-    """Mark many free states, no two of them linked."""
+def larger_parity(links: Links) -> Array | None:
+    """Mark the cells of one parity, if every step of the walk changes it."""
+    odd = _is_odd(links)
+    if links.loops is not None or (odd[links.tail] == odd[links.head]).any():
+        return None
+    return odd if 2 * odd.sum() > links.n else ~odd
+
+
+def _is_odd(links: Links) -> Array:
     depth = np.zeros(links.n, np.uint8)
     _count_depth.sized(len(links))(links.tail, links.head, depth)
-    candidates = [free & (depth % 2 == 0), free & (depth % 2 == 1), free.copy()]
+    return depth == 1
+
+
+def _independent_set(links: Links, free: Array) -> Array:
+    """Mark many free states, no two of them linked."""
+    odd = _is_odd(links)
+    candidates = [free & ~odd, free & odd, free.copy()]
     for chosen in candidates:
         _thin_out.sized(len(links))(links.tail, links.head, chosen)
     # One parity leaves no link among the others either, which is worth some states.

@@ -186,6 +186,15 @@ def look_up(
 
 
 @kernel
+def scatter(position: Array, b: Array, x: Array) -> None:
+    """Move each row of `b` to its `position`. Most entries are 0, and random writes are slow."""
+    for i in range(len(b)):
+        for c in range(b.shape[1]):
+            if b[i, c] != 0:
+                x[np.uint32(position[i]), c] = b[i, c]
+
+
+@kernel
 def forward(factor: tuple[Array, Array, Array, Array], x: Array) -> None:
     """Apply D⁻¹L⁻¹ to the columns of `x`, as far as the supernodes."""
     starts, rows, values, inverse = factor

@@ -19,7 +19,7 @@ from tnx_crosswalk._linalg.engine import Engine
 from tnx_crosswalk._linalg.laplacian import Laplacian
 from tnx_crosswalk._runtime.blas import blas_for
 from tnx_crosswalk._runtime.progress import bar
-from tnx_crosswalk._runtime.threads import in_threads
+from tnx_crosswalk._runtime.threads import by_columns, in_threads
 from tnx_crosswalk._utils.types import Array
 
 _PIECE = 3e7  # multiplications that are worth a thread
@@ -42,10 +42,8 @@ class Cholesky(Engine):
         self._overwrite = overwrite
         self._blocks = np.zeros(layout.offsets[-1])
         self._tallest = int(np.diff(layout.starts).max(initial=0))
-        leak, values = (
-            _permuted(A.leak, analysis.position),
-            np.zeros(len(analysis.rows)),
-        )
+        leak, values = np.zeros(self.n), np.zeros(len(analysis.rows))
+        column_kernels.scatter(analysis.position, A.leak[:, None], leak[:, None])
         self._thin = analysis.starts, analysis.rows.view(np.uint32), values, leak
         column, given = 0, (analysis.links, A.alpha, tuple(layout), self._blocks)
         with bar("Factorising", analysis.work) as advance:
@@ -85,17 +83,25 @@ class Cholesky(Engine):
 
     def solve(self, b: Array) -> Array:
         """Return Gb."""
-        position = self._analysis.position
-        x = _permuted(b.reshape(self.n, -1), position)
+        return self.solve_on(np.s_[:], b.reshape(self.n, -1)).reshape(b.shape)
+
+    def solve_on(self, states: Array | slice, b: Array) -> Array:
+        """Multiply the columns of `b` by G's block on `states`, on all cores."""
+        position = self._analysis.position[states]
+        return by_columns(lambda part, _: self._substitute(position, part), b)
+
+    def _substitute(self, position: Array, b: Array) -> Array:
+        x = np.zeros((self.n, b.shape[1]))
+        column_kernels.scatter(position, np.require(b, float, ["C", "W"]), x)
         column_kernels.forward(self._thin, x)
         if self._tallest:
             from tnx_crosswalk._linalg.cholesky import block_kernels
 
             layout, spare = tuple(self._analysis.layout), self._spare(x.shape[1])
-            with blas_for(0 if x.shape[1] < 16 else self._tallest):
+            with blas_for(0):
                 block_kernels.substitute(layout, self._blocks, x, *spare)
         column_kernels.backward(self._thin, x)
-        return x.take(position, axis=0).reshape(b.shape)
+        return x.take(position, axis=0)
 
     def _selected_inverse(self) -> tuple[Array, Array, Array]:
         """Return G's diagonal, and its entries in the thin columns and in the blocks."""
@@ -173,13 +179,6 @@ class Cholesky(Engine):
         thin, layout = (analysis.starts, analysis.rows, values), tuple(analysis.layout)
         column_kernels.look_up(thin, layout, blocks, position[i], position[j], across)
         return diagonal[position], across
-
-
-def _permuted(values: Array, position: Array) -> Array:
-    """Move each row to its `position`. Most entries are 0, and random writes are slow."""
-    moved, some = np.zeros(values.shape), np.nonzero(values)
-    moved[position[some[0]], *some[1:]] = values[some]
-    return moved
 
 
 def _on_each(
