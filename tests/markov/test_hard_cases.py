@@ -7,7 +7,8 @@ import pytest
 import tnx_crosswalk as cw
 from tests import recipe
 from tests.cases import close
-from tnx_crosswalk._linalg.eigen import _by_products, least_eigenpairs
+from tnx_crosswalk._linalg.eigen import least
+from tnx_crosswalk._linalg.eigen.least import least_eigenpairs
 from tnx_crosswalk.operators.walks import links_of
 
 
@@ -58,11 +59,13 @@ def test_every_copy_of_an_eigenvalue_is_found(family, n):
 @pytest.mark.parametrize(
     "G", [nx.powerlaw_cluster_graph(410, 2, 0.5, seed=1), nx.hypercube_graph(8)]
 )
-def test_modes_by_plain_iteration(G, walk):
+def test_modes_by_products_alone(G, walk, monkeypatch):
+    monkeypatch.setattr(least, "Search", None)
+    monkeypatch.setattr(least, "_SMALL", 0)
     links = links_of(K := cw.as_complex(G), walk)
     W = cw.adjacency_matrix(K, walk=walk).toarray()
     L = np.eye(len(W)) - W / np.sqrt(np.outer(W.sum(0), W.sum(0)))
-    rates, vectors = _by_products(links, 8, "cg", lambda: None)
+    rates, vectors = least_eigenpairs(links, 8, "cg")
     close(rates, np.linalg.eigvalsh(L)[1:9], 1e-8)
     close(vectors.T @ vectors, np.eye(8), atol=1e-7)
     close(L @ vectors, vectors * rates, atol=1e-7)

@@ -39,7 +39,6 @@ class Sizes(NamedTuple):
     alpha: float = 1
     spread: float = 1  # the largest weight over the least
     coarse: int = 0  # vectors in the coarse space of conjugate gradients
-    steps: float = 150
 
 
 class Factor(NamedTuple):
@@ -119,6 +118,11 @@ def conjugate_gradients(sizes: Sizes, work: Work, threads: int) -> Cost:
 def products(sizes: Sizes, count: float) -> float:
     """Return the seconds for `count` steps of an iteration on one vector."""
     return count * ((2 * sizes.links + 3 * sizes.states) * _STREAMED + 4e-5)
+
+
+def filtered(sizes: Sizes, width: int, count: float) -> float:
+    """Return the seconds for `count` products of a polynomial with `width` vectors."""
+    return products(sizes, count) * (1 + (width - 1) / 2)
 
 
 def blocks(sizes: Sizes, count: float, coarse: int = 0) -> float:

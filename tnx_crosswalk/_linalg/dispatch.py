@@ -68,12 +68,21 @@ def machine_for(sizes: Sizes, allocated: bool = False) -> Machine:
 
 
 def choose(
-    links: Links, sizes: Sizes, work: Work, method: str, machine: Machine
+    links: Links,
+    sizes: Sizes,
+    work: Work,
+    method: str,
+    machine: Machine,
+    most: float = math.inf,
 ) -> Choice:
-    """Ask `select`, analysing the Cholesky factor for as long as that is its answer."""
+    """Ask `select`, analysing the Cholesky factor for as long as that is its answer.
+
+    A factor that would take over the `most` seconds is ruled out.
+    """
 
     def route(factor: Factor | None) -> Route | None:
-        return select(sizes, work, factor, method, machine)
+        slow = factor and costs.cholesky(sizes, work, factor).seconds > most
+        return select(sizes, work, None if slow else factor, method, machine)
 
     if analysis := analyse(links, lambda factor: route(factor) == "cholesky"):
         return Choice(

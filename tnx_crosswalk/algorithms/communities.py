@@ -4,7 +4,7 @@ import contextlib
 
 import numpy as np
 
-from tnx_crosswalk._linalg.eigen import least_eigenpairs
+from tnx_crosswalk._linalg.eigen.least import least_eigenpairs
 from tnx_crosswalk._linalg.links import Links
 from tnx_crosswalk._runtime.jit import assuming_wait
 from tnx_crosswalk._utils.checks import as_generator, check_integer

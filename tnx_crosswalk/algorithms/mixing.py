@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from tnx_crosswalk._linalg.eigen import least_eigenpairs
+from tnx_crosswalk._linalg.eigen.least import least_eigenpairs
 from tnx_crosswalk._markov import passage
 from tnx_crosswalk._utils.types import ComplexLike, Teleport
 from tnx_crosswalk.algorithms._common import require_connected, solving

@@ -9,10 +9,11 @@ from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
+from scipy.linalg.blas import dgemm
 
 from tnx_crosswalk._utils.types import Array
 
-#: Multiplies each row of a block by the operator.
+#: Multiplies each row of a block by the operator, into a new array.
 Operator = Callable[[Array], Array]
 
 
@@ -31,21 +32,27 @@ def basis_size(width: int) -> int:
 
 
 def iterate(
-    apply: Operator, known: Array, width: int, rng: np.random.Generator
+    apply: Operator,
+    known: Array,
+    width: int,
+    rng: np.random.Generator,
+    start: Array | None = None,
 ) -> Iterator[Ritz]:
     """Yield ever better pairs for ever, orthogonal to the orthonormal rows of `known`."""
     first, n = known.shape
     room = min(basis_size(width), n - first - width)
     basis, H = np.empty((first + room + width, n)), np.zeros((room, room))
     basis[:first], own = known, basis[first:]
-    own[:width] = _orthonormal(rng.standard_normal((width, n)), known, rng)
-    size = steps = 0
+    start = rng.standard_normal((width, n)) if start is None else start
+    own[:width] = _orthonormal(start, known, rng)
+    size = steps = coupled = 0
     while True:
         last, size, steps = slice(size, size + width), size + width, steps + 1
         image, held = apply(own[last]), basis[: first + size]
-        overlap = image @ held.T
-        image -= overlap @ held
-        H[last, :size] = overlap[:, first:]
+        # Only rounding ties the image to older blocks, and that is taken out below.
+        H[last, :size] = 0
+        H[last, coupled:size] = overlap = image @ own[coupled:size].T
+        image, coupled = less(image, overlap, own[coupled:size]), last.start
         own[size : size + width] = block = _orthonormal(image, held, rng)
         values, Y = np.linalg.eigh(H[:size, :size])
         values, Y = values[::-1], np.ascontiguousarray(Y.T[::-1])
@@ -59,16 +66,21 @@ def iterate(
         if size + width > room:
             kept = max(width, (room - width) // 2)
             own[:kept] = Y[:kept] @ own[:size]
-            own[kept : kept + width], size = block, kept
+            own[kept : kept + width], size, coupled = block, kept, 0
             H[:kept, :kept] = np.diag(values[:kept])
+
+
+def less(block: Array, shares: Array, rows: Array) -> Array:
+    """Return ``block - shares @ rows``, in the place of `block` if it is in C order."""
+    return dgemm(-1.0, rows.T, shares.T, 1.0, block.T, overwrite_c=True).T  # type: ignore[no-any-return]
 
 
 def _orthonormal(block: Array, held: Array, rng: np.random.Generator) -> Array:
     """Return rows that span `block`, orthogonal to `held`; random where it has no rank."""
     while True:
         block = _unit_rows(block)
-        block -= (block @ held.T) @ held
-        lengths = np.linalg.norm(block, axis=1)
+        block = less(block, block @ held.T, held)
+        lengths = np.sqrt(np.einsum("ij,ij->i", block, block))
         if lengths.min() > 0.9:
             return _unit_rows(block)
         lost = ~(lengths > 1e-8)
@@ -77,5 +89,11 @@ def _orthonormal(block: Array, held: Array, rng: np.random.Generator) -> Array:
 
 def _unit_rows(block: Array) -> Array:
     if len(block) > 1:
+        # From the Gram matrix is five times as quick, where that is far from singular.
+        gram = block @ block.T
+        scale = 1 / np.sqrt(gram.diagonal() + np.finfo(float).tiny)
+        values, vectors = np.linalg.eigh(gram * scale * scale[:, None])
+        if values[0] > 1e-8:
+            return (vectors / np.sqrt(values) @ vectors.T * scale) @ block
         return np.ascontiguousarray(np.linalg.qr(block.T)[0].T)
     return block / (np.linalg.norm(block) or 1)

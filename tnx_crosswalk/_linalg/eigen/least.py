@@ -1,0 +1,93 @@
+"""The choice of the problem and of the operator."""
+
+import math
+import threading
+from collections.abc import Callable
+
+from tnx_crosswalk._linalg import costs
+from tnx_crosswalk._linalg.dispatch import choose, machine_for, sizes_of, with_engine
+from tnx_crosswalk._linalg.eigen import lanczos
+from tnx_crosswalk._linalg.eigen.chebyshev import by_products
+from tnx_crosswalk._linalg.eigen.inverse import Search
+from tnx_crosswalk._linalg.eigen.problem import Problem
+from tnx_crosswalk._linalg.engine import FINEST, Work
+from tnx_crosswalk._linalg.laplacian import Laplacian, central_grounds
+from tnx_crosswalk._linalg.links import Links
+from tnx_crosswalk._runtime.blas import blas_for
+from tnx_crosswalk._runtime.memory import require_memory
+from tnx_crosswalk._runtime.progress import bar
+from tnx_crosswalk._runtime.threads import interruptible
+from tnx_crosswalk._utils.types import Array
+
+_SMALL = 400  # states for which all eigenvectors are cheaper than a few
+# What an eigenvector usually takes: solves with the inverse, or else products at the least.
+_SOLVES, _PRODUCTS = 25, 300
+
+
+def least_eigenpairs(
+    links: Links, count: int, method: str, tolerance: float = 1e-9
+) -> tuple[Array, Array]:
+    """Return the `count` least eigenvalues after the 0, and orthonormal eigenvectors.
+
+    The residuals prove each value to the relative `tolerance`. If several are below 1e-13,
+    only the first value and the span of their vectors are that accurate.
+    """
+    n, basis = links.n, lanczos.basis_size(count)
+    whole = n <= _SMALL or 12 * count >= n
+    require_memory(
+        8.0 * n * (6 * n if whole else basis + 12 * count),
+        f"Finding eigenvectors, {count:,} of {n:,} states,",
+        "Ask for fewer, or lower max_dim.",
+    )
+
+    def find(stop: threading.Event) -> tuple[Array, Array]:
+        with (
+            blas_for(n if whole else count),
+            bar("Finding eigenvectors", None, unit="steps") as advance,
+        ):
+
+            def step() -> None:
+                advance(1)
+                if stop.is_set():
+                    raise KeyboardInterrupt
+
+            fewest = math.inf if whole else 2 * basis
+            while True:
+                problem = Problem(links, fewest)
+                pairs = _solve(problem, count, tolerance, whole, method, step)
+                if found := problem.lift(*pairs):
+                    return found
+                fewest = math.inf
+
+    return interruptible(find) if n > _SMALL else find(threading.Event())
+
+
+def _solve(
+    problem: Problem,
+    count: int,
+    tolerance: float,
+    whole: bool,
+    method: str,
+    step: Callable[[], None],
+) -> tuple[Array, Array]:
+    links, error = problem.links, max(tolerance * 1e-4, FINEST)
+
+    def gives_way(products: float, solves: float) -> bool:
+        sizes, work = sizes_of(links), Work(int(count * solves), error=error)
+        machine = machine_for(sizes)
+        seconds = costs.filtered(sizes, count, products)
+        if 8 * seconds < machine.wait:
+            return False
+        route, cost, _ = choose(links, sizes, work, method, machine, seconds)
+        return route is not None and (route != "cg" or cost.seconds < seconds)
+
+    iterates = method in ("auto", "cg") and not whole
+    iterates = iterates and not gives_way(_PRODUCTS, _SOLVES)
+    if iterates and (found := by_products(problem, count, tolerance, step, gives_way)):
+        return found
+    return with_engine(
+        Laplacian(links, 1, central_grounds(links)),
+        Work(_SOLVES * count, error=error),
+        method,
+        lambda engine: Search(problem, count, tolerance, whole, step).run(engine),
+    )
