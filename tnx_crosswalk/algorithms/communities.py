@@ -1,11 +1,10 @@
 """Communities of simplices, from the slowest modes of the walk."""
 
-import contextlib
-
 import numpy as np
 
 from tnx_crosswalk._linalg.eigen.least import least_eigenpairs
 from tnx_crosswalk._linalg.links import Links
+from tnx_crosswalk._markov.clustering import cluster
 from tnx_crosswalk._runtime.jit import assuming_wait
 from tnx_crosswalk._utils.checks import as_generator, check_integer
 from tnx_crosswalk._utils.types import Array, ComplexLike, Seed, Simplex
@@ -14,8 +13,7 @@ from tnx_crosswalk.exceptions import InvalidInputError
 from tnx_crosswalk.operators.walks import links_of
 from tnx_crosswalk.registry import register_algorithm
 
-_RESTARTS = 20
-_ROUNDS = 30
+_TOLERANCE = 1e-6  # of the eigenvectors, which is the noise that k-means adds to them
 
 
 @register_algorithm
@@ -89,7 +87,7 @@ def _label_states(
     own_nodes = np.bincount(component[:nodes], minlength=count).tolist()
     modes = {
         c: least_eigenpairs(
-            links if count == 1 else links.among(states), wanted, method
+            links if count == 1 else links.among(states), wanted, method, _TOLERANCE
         )
         for c, states in enumerate(parts)
         if (wanted := min(k - count, own_nodes[c] - 1)) > 0
@@ -103,44 +101,6 @@ def _label_states(
         if splits[c]:
             first = np.sqrt(links.degree[states] / links.degree[states].sum())
             rows = np.column_stack([first, modes[c][1][:, : splits[c]]])
-            label[states] += _cluster(rows, own_nodes[c], rng)
+            label[states] += cluster(rows, own_nodes[c], rng)
         used += 1 + splits[c]
     return label
-
-
-def _cluster(rows: Array, nodes: int, rng: np.random.Generator) -> Array:
-    """Make one cluster per column from the first `nodes` rows, and label all rows."""
-    from scipy.cluster.vq import ClusterError, kmeans2, vq
-
-    rows /= (lengths := np.linalg.norm(rows, axis=1, keepdims=True))
-    # Twin nodes have equal rows; the noise lets a large k tell them apart.
-    points = rows[:nodes] + 1e-6 * rng.standard_normal(rows[:nodes].shape)
-    k, trials = rows.shape[1], []
-    for rounds in [_ROUNDS] * _RESTARTS + [1]:  # one round leaves no cluster empty
-        with contextlib.suppress(ClusterError):
-            trials.append(
-                kmeans2(points, k, rounds, minit="++", missing="raise", rng=rng)
-            )
-    # Many clusters defeat random starts. The k most independent rows lie in one each.
-    pivots = _independent_rows(points * lengths[:nodes], k)
-    with contextlib.suppress(ClusterError):
-        trials.append(
-            kmeans2(points, points[pivots], _ROUNDS, minit="matrix", missing="raise")
-        )
-    centres, of_nodes = min(trials, key=lambda t: np.square(points - t[0][t[1]]).sum())
-    label = vq(rows, centres)[0]
-    label[:nodes] = of_nodes
-    return label
-
-
-def _independent_rows(points: Array, count: int) -> list[int]:
-    """Pick rows as a pivoted QR does (Damle, Minden and Ying), hearing Ctrl-C meanwhile."""
-    left, basis = np.square(points).sum(axis=1), np.zeros((count, points.shape[1]))
-    chosen: list[int] = []
-    for step in range(count):
-        chosen.append(int(left.argmax()))
-        row = points[chosen[-1]] - (basis @ points[chosen[-1]]) @ basis
-        basis[step] = row / (np.linalg.norm(row) or 1)
-        left -= np.square(points @ basis[step])
-        left[chosen[-1]] = -np.inf
-    return chosen
