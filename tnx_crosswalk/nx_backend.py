@@ -203,7 +203,7 @@ def resistance_distance(
     """Return the resistance between two simplices, from one to all, or between all."""
     K, walk = _network(G, weight, walk, invert_weight)
     chain = build_chain(K, walk)
-    require_connected(chain, chain.n, "the resistance")
+    require_connected(chain, "the resistance")
     volume = float(chain.links.degree.sum()) * chain.links.unit or 1.0
     named = [node for node in (nodeA, nodeB) if node is not None]
     if len(named) == 2:

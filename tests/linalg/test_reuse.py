@@ -139,9 +139,9 @@ def test_the_bounds_for_every_alpha_hold_and_meet(case):
     assume(np.isfinite(expected))
     chain = build_chain(case.K, case.chain["walk"], teleport=case.chain["teleport"])
     for reach in (0, 0.1):
-        low, high = Resolvent(chain, n, reach).bounds(alpha)
+        low, high = Resolvent(chain, np.arange(n), reach).bounds(alpha)
         assert low * (1 - 1e-11) <= expected <= high * (1 + 1e-11)
-    close(Resolvent(chain, n, alpha).bounds(alpha), [expected] * 2, 1e-8)
+    close(Resolvent(chain, np.arange(n), alpha).bounds(alpha), [expected] * 2, 1e-8)
 
 
 @pytest.mark.parametrize("walk", ["adjacent", "long_range"])
@@ -175,7 +175,7 @@ def test_an_optimum_from_few_factorisations(caplog, monkeypatch, shape, walk):
     monkeypatch.setattr(Resolvent, "seconds", lambda chain, count, reach: np.inf)
     with caplog.at_level(logging.INFO, "tnx_crosswalk"):
         best = cw.optimal_search(K, walk=walk)
-    assert engines_made(caplog) < 40
+    assert engines_made(caplog) <= 11
     assert best.explorability <= curve.min() * (1 + 1e-8)
     assert abs(best.alpha - grid[curve.argmin()]) < 0.01
     exact = cw.explorability(K, alpha=best.alpha, walk=walk, method="sparse")

@@ -28,6 +28,7 @@ from tnx_crosswalk.exceptions import ConvergenceError, InvalidInputError, TooLar
 T = TypeVar("T")
 
 logger = logging.getLogger("tnx_crosswalk")
+_LONG = 30  # estimated seconds, past which the user is told beforehand
 
 
 class Choice(NamedTuple):
@@ -112,7 +113,7 @@ def _engine(A: Laplacian, sizes: Sizes, work: Work, method: str) -> Engine:
         if kept and kept.cost.seconds <= machine.wait:
             return kept
         if not kept and (engine := StarMesh.within(A, machine.wait)):
-            _log("sparse", sizes, engine.cost, ", without compiling")
+            _log("sparse", sizes, work, engine.cost, ", without compiling")
             return cache.keep(links, engine, key, engine.cost.bytes)
         route, cost, analysis = choose(
             links, sizes, work, method, machine._replace(wait=0)
@@ -120,12 +121,12 @@ def _engine(A: Laplacian, sizes: Sizes, work: Work, method: str) -> Engine:
     if route is None:
         raise _refusal(sizes, work, method, machine)
     if route == "cg":
-        _log("cg", sizes, cost)
+        _log("cg", sizes, work, cost)
         return ConjugateGradients(A, work, costs.preconditioner(sizes, work))
 
     if found := (factor if analysis else cache.find(links, Dense, key)):
         return found
-    _log("sparse" if analysis else "dense", sizes, cost)
+    _log("sparse" if analysis else "dense", sizes, work, cost)
     keeps = cost.bytes <= cache.MOST_BYTES and fits(4 * cost.bytes)
     if analysis:
         found = Cholesky(A, analysis, overwrite=not keeps)
@@ -168,13 +169,31 @@ def _refusal(sizes: Sizes, work: Work, method: str, machine: Machine) -> Excepti
             f", or takes over {LONGEST // 3600} hours. method='cg' would take about "
             f"{seconds / 3600:,.0f}"
         )
-    estimate = " For the explorability, estimate_explorability needs less."
     return TooLargeError(
         f"Solving for {sizes.states:,} states with method={method!r} needs more than "
-        f"{memory}. Lower max_dim.{estimate if work.diagonal else ''}"
+        f"{memory}. Lower max_dim.{_advice(work)}"
     )
 
 
-def _log(name: str, sizes: Sizes, cost: costs.Cost, how: str = "") -> None:
+def _advice(work: Work) -> str:
+    return f" Otherwise, {work.instead}." if work.instead else ""
+
+
+def _log(name: str, sizes: Sizes, work: Work, cost: costs.Cost, how: str = "") -> None:
     text = "Engine %r for %d states and %d links%s: about %.2g s and %.2g GB."
     logger.info(text, name, *sizes[:2], how, cost.seconds, cost.bytes / 1e9)
+    if cost.seconds > _LONG:
+        text = "Solving for %s states will take about %s on two cores.%s"
+        logger.warning(
+            text, f"{sizes.states:,}", _duration(cost.seconds), _advice(work)
+        )
+
+
+def _duration(seconds: float) -> str:
+    if seconds < 100:
+        return f"{round(seconds, -1):.0f} seconds"
+    return (
+        f"{seconds / 60:.0f} minutes"
+        if seconds < 7200
+        else f"{seconds / 3600:,.0f} hours"
+    )

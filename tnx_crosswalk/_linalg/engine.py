@@ -27,6 +27,7 @@ class Work(NamedTuple):
     columns: int = 0  # the shorter side of a block of G
     samples: int = 0  # vectors for `solve_roughly`
     error: float = FINEST  # that the entries may have, relative to themselves
+    instead: str = ""  # advice, should this take too long or not fit
 
     @property
     def blocked(self) -> bool:

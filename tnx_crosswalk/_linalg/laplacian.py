@@ -45,14 +45,16 @@ class Laplacian:
         return self.alpha * total
 
 
-def central_grounds(links: Links, first: int | None = None) -> Array:
-    """Pick the state of highest degree in each component, among the `first` if it has one.
+def central_grounds(links: Links, among: Array | None = None) -> Array:
+    """Pick the state of highest degree in each component, `among` some if it has one.
 
     The mean time to reach it is at most n times the walk's relaxation time. So G is not much
     larger than what is computed from it, as it would be behind a weak link.
     """
+    if among is None:
+        return np.sort(best_of_each(links.component, links.degree))
     if links.n_components == 1:
-        return links.degree[:first].argmax(0, keepdims=True)
+        return among[links.degree[among].argmax(0, keepdims=True)]
     merit = -1 / (1 + links.degree)
-    merit[:first] = links.degree[:first]
+    merit[among] = links.degree[among]
     return np.sort(best_of_each(links.component, merit))

@@ -141,9 +141,9 @@ class Chain:
         closed[label[P.row[label[P.row] != label[P.col]]]] = False
         return np.where(closed, np.cumsum(closed) - 1, -1)[label]
 
-    def connects(self, count: int) -> bool:
-        """Tell whether the walker surely gets between any two of the first states."""
+    def connects(self, among: Array | None = None) -> bool:
+        """Tell whether the walker surely gets between any two states, or any `among` some."""
         if self.alpha == 1 and self.links.n_components == 1:
             return True
-        label = self.recurrent[:count]
+        label = self.recurrent if among is None else self.recurrent[among]
         return bool(label[0] >= 0 and (label == label[0]).all())

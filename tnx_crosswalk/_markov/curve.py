@@ -1,4 +1,4 @@
-"""The mean passage time between the first states, as a function of α.
+"""The mean passage time among some states, as a function of α.
 
 There are two routes: a solve for each α, or the resolvent R = (I − αM)⁻¹ for all α at once.
 With jumps to v, T_ij = (R_jj − R_ij) / π_j and π = (1 − α)vR. Quadrature gives R_jj, and two
@@ -17,35 +17,39 @@ from tnx_crosswalk._linalg.dispatch import foresee, sizes_of
 from tnx_crosswalk._linalg.engine import ACCURACY, Work
 from tnx_crosswalk._linalg.select import WIDEST_SPREAD
 from tnx_crosswalk._markov.chain import Chain, JumpMatrix
-from tnx_crosswalk._markov.passage import mean_over_pairs
+from tnx_crosswalk._markov.hitting import require_finite
+from tnx_crosswalk._markov.passage import shares_of_targets
 from tnx_crosswalk._runtime.memory import fits
+from tnx_crosswalk._utils.arrays import dot, indicator
+from tnx_crosswalk._utils.types import Array
 
 
 class Curve:
     """Gives each value by the resolvent if that is exact there, and else by a solve."""
 
-    def __init__(self, chain: Chain, count: int, method: str) -> None:
-        self.chain, self.count, self._method = chain, count, method
+    def __init__(self, chain: Chain, among: Array, method: str) -> None:
+        self.chain, self.among, self._method = chain, among, method
         self._resolvent: Resolvent | None = None
+        self._floors: dict[float, float] = {}
 
     def prepare(self, spared: Mapping[float, float]) -> None:
         """Make a resolvent that is exact up to one of these α, if the solves `spared` repay it."""
         reached = self._resolvent.reach if self._resolvent else -1
         seconds = {
-            alpha: Resolvent.seconds(self.chain, self.count, alpha)
+            alpha: Resolvent.seconds(self.chain, len(self.among), alpha)
             for alpha in spared
             if reached < alpha <= HIGHEST and self._method in ("auto", "cg")
         }
         if min(seconds.values(), default=math.inf) == math.inf:
             return
         route, each, _ = foresee(
-            self.chain.links, 0.9, Work(4, self.count), self._method
+            self.chain.links, 0.9, Work(4, len(self.among)), self._method
         )
         if route == "dense":  # which needs no compiling
             return
         saved = {a: spared[a] * each.seconds - seconds[a] for a in seconds}
         if saved[reach := max(saved, key=saved.__getitem__)] > 0:
-            self._resolvent = Resolvent(self.chain, self.count, reach)
+            self._resolvent = Resolvent(self.chain, self.among, reach)
 
     def bounds(self, alpha: float) -> tuple[float, float]:
         """Return what is known of the value at `alpha` without a solve."""
@@ -53,28 +57,48 @@ class Curve:
             return 0.0, math.inf
         return self._resolvent.bounds(alpha)
 
-    def value(self, alpha: float) -> float:
-        """Return the exact value. The first states must connect at `alpha`."""
+    def is_known(self, alpha: float) -> bool:
+        """Tell whether the value at `alpha` needs no solve."""
         low, high = self.bounds(alpha)
-        if high - low <= ACCURACY / 2 * low:
-            return (low + high) / 2
+        return high - low <= ACCURACY / 2 * low
+
+    def value(self, alpha: float) -> float:
+        """Return the exact value. The states must connect at `alpha`."""
+        if self.is_known(alpha):
+            return sum(self.bounds(alpha)) / 2
         chain = replace(self.chain, alpha=alpha)
-        return mean_over_pairs(chain, self.count, self._method)
+        if alpha == 0 and chain.jump_matrix is None:  # each step lands anew
+            with np.errstate(over="ignore"):
+                return float(require_finite(np.mean(1 / chain.landing[self.among])))
+        shares, pi = shares_of_targets(chain, self.among, self._method)
+        if alpha < 1 and chain.jump_matrix is None and not chain.isolated.any():
+            y = pi / chain.mass
+            self._floors[alpha] = alpha * dot(shares, y[self.among] / y.max())
+        return float(shares.sum())
+
+    def floor(self, alpha: float) -> float:
+        """Bound the curve from `alpha` on from below, if it was solved for there.
+
+        With y = π / w, the sum of y_j T_ij over the pairs is that of the resistances in D − αW,
+        and α times these grows with α by Rayleigh's law. The greatest y falls, since a later π
+        is a mean of this one after some steps.
+        """
+        return self._floors.get(alpha, 0.0)
 
 
 class Resolvent:
     """Exact up to α = `reach`. Past it, the bounds part."""
 
-    def __init__(self, chain: Chain, count: int, reach: float) -> None:
+    def __init__(self, chain: Chain, among: Array, reach: float) -> None:
         self.reach, links = reach, chain.links
-        self._diagonal = Quadrature(links, count, reach)
-        self._degree = links.degree[:count]
-        start = np.column_stack([np.arange(links.n) < count, chain.landing])
+        self._diagonal = Quadrature(links, among, reach)
+        self._degree = links.degree[among]
+        start = np.column_stack([indicator(links.n, among), chain.landing])
         self._norms = np.linalg.norm(start / np.sqrt(links.degree)[:, None], axis=0)
-        self._series = np.empty((_terms(reach), count, 2))
+        self._series = np.empty((_terms(reach), len(among), 2))
         older, newer = start, links.transposed @ start
         for term in self._series:
-            term[:] = older[:count]
+            term[:] = older[among]
             older, newer = newer, 2 * (links.transposed @ newer) - older
 
     @staticmethod

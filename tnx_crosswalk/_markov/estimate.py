@@ -1,4 +1,4 @@
-"""The mean passage time between the first states, from a random trace estimate.
+"""Sums of passage times over pairs of states, from a random trace estimate.
 
 Only the diagonal of G is costly. For a vector z of random signs, z_j (Gz)_j has the mean G_jj
 (Hutchinson, Commun. Stat. Simul. Comput. 18, 1989). The constant vector, along which G is
@@ -12,16 +12,17 @@ Jones, J. R. Stat. Soc. B 62, 2000), and their standard error is widened by a te
 
 import math
 from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
 from tnx_crosswalk._linalg.engine import FINEST, Work
 from tnx_crosswalk._markov.chain import Chain
 from tnx_crosswalk._markov.identities import Identity, with_identity
-from tnx_crosswalk._markov.passage import mean_over_pairs
+from tnx_crosswalk._markov.passage import kemeny, landing_evenly, mean_over_pairs
 from tnx_crosswalk._runtime.memory import fits, require_memory
 from tnx_crosswalk._runtime.progress import bar
-from tnx_crosswalk._utils.arrays import dot
+from tnx_crosswalk._utils.arrays import dot, indicator
 from tnx_crosswalk._utils.types import Array
 
 _BATCH = 32  # the fewest samples whose spread is trusted
@@ -32,47 +33,80 @@ _MARGIN = 0.999  # of the tolerance, that is left to the sampling
 _AFFORDABLE = 4096  # samples that are drawn even where solving exactly takes fewer
 
 
-def estimate_mean_over_pairs(
-    chain: Chain, count: int, rtol: float, rng: np.random.Generator, method: str
-) -> tuple[float, float, int]:
-    """Sample until two standard errors are within `rtol`; return mean, error, samples.
+class Sampled(NamedTuple):
+    """An estimate, its standard error, and the number of samples, which is 0 if it is exact."""
 
-    Where sampling would cost more than the exact mean, that is returned.
-    """
+    value: float
+    stderr: float = 0.0
+    samples: int = 0
+
+
+def estimate_mean_over_pairs(
+    chain: Chain, among: Array, rtol: float, rng: np.random.Generator, method: str
+) -> Sampled:
+    """Sample until two standard errors are within `rtol`, or solve if that costs less."""
+    x = indicator(chain.n, among) / math.sqrt(len(among) * (len(among) - 1))
+    found = _estimate(chain, x, among, 0, rtol, rng, method)
+    return found or Sampled(mean_over_pairs(chain, among, method))
+
+
+def estimate_kemeny(
+    chain: Chain, rtol: float, rng: np.random.Generator, method: str
+) -> Sampled:
+    """Do the same for Kemeny's constant."""
+    even, more = landing_evenly(chain)
+    found = _estimate(even, None, np.arange(chain.n), more, rtol, rng, method)
+    return found or Sampled(kemeny(chain, method))
+
+
+def _estimate(
+    chain: Chain,
+    given: Array | None,
+    states: Array,
+    more: float,
+    rtol: float,
+    rng: np.random.Generator,
+    method: str,
+) -> Sampled | None:
+    """Estimate `more` + Σ x_i x_j T_ij, where x is 0 off the `states`, and π unless `given`."""
     require_memory(
-        _BYTES * _BATCH * count + 128 * chain.n, "The estimate", "Lower max_dim."
+        _BYTES * _BATCH * len(states) + 128 * chain.n, "The estimate", "Lower max_dim."
     )
     # At α = 1 a sample is a quadratic form, whose error is the square of the solve's.
     tolerance = min(rtol, 0.01) / (100 if chain.alpha == 1 else 1000)
-    x = np.zeros(chain.n)
-    x[:count] = 1
 
-    def task(identity: Identity) -> tuple[float, float, int] | None:
-        engine = identity.engine
-        slope, intercept, size = identity.sums(x, slice(count), True)
-        rows = identity.potential(x)[:count] / count
-        columns = engine.solve_left(x)[:count] / count if chain.jump_matrix else rows
-        known = intercept.sum() + dot(slope, rows + columns - rows.mean())
+    def task(identity: Identity) -> Sampled | None:
+        engine, x = identity.engine, identity.equilibrium if given is None else given
+        slope, intercept, size = identity.sums(x, states, True)
+        own, total = x[states], x.sum()
+        rows = identity.potential(x)[states] / total
+        columns = engine.solve_left(x)[states] / total if chain.jump_matrix else rows
+        share, scale = own / total, np.sqrt(own * slope)[:, None]
+        known = more + dot(own, intercept + slope * (rows + columns - dot(share, rows)))
 
         def apply(z: Array) -> Array:
-            Gz = engine.solve_roughly(np.arange(count), z - z.mean(axis=0), tolerance)
+            z = scale * z
+            z -= np.multiply.outer(share, z.sum(axis=0))
+            z = engine.solve_roughly(states, z, tolerance)
+            z -= np.einsum("j,jc", share, z)
             advance(z.shape[1])
-            return slope[:, None] * (Gz - Gz.mean(axis=0))
+            return np.multiply(scale, z, out=z)
 
+        if not 0 < dot(own, slope) < math.inf:
+            return None
         with bar("Sampling", None, unit="solves") as advance:
-            samples = _sample_trace(apply, count, known, rtol, rng)
-        if samples is None or not size.sum() <= _AMPLIFICATION * samples.mean():
+            samples = _sample_trace(apply, len(states), known, rtol, rng)
+        if samples is None or not dot(own, size) <= _AMPLIFICATION * samples.mean():
             return None
         # What the solves may be off by keeps the error above 0 even if all samples agree.
         stderr = math.hypot(_spread(samples)[1], engine.rough_error(tolerance) / 2)
-        mean = float(samples.mean()) / (count * (count - 1))
-        return mean, stderr * mean, len(samples)
+        return Sampled(mean := float(samples.mean()), stderr * mean, len(samples))
 
     # A personalised walker's times hang on the smallest entries of a solution.
     even = chain.alpha == 1 or chain.jump is None
     work = Work(2, samples=2 * _BATCH, error=tolerance / 10 if even else FINEST)
-    found = with_identity(chain, work, method, task, count)
-    return found or (mean_over_pairs(chain, count, method), 0.0, 0)
+    among = None if given is None else states
+    return with_identity(chain, work, method, task, among) if len(states) > 1 else None
 
 
 def _spread(samples: Array) -> tuple[float, float, float]:

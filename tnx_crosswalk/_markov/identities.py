@@ -74,11 +74,11 @@ def with_identity(
     work: Work,
     method: str,
     task: Callable[[Identity], T],
-    first: int | None = None,
+    among: Array | None = None,
 ) -> T:
     """Ground `chain`, choose an engine for `work`, and run `task`.
 
-    The ground depends only on the chain, and on whether just its `first` states matter. So
+    The ground depends only on the chain, and on the states `among` which the times are. So
     later questions find the same factorisation, and earlier ones cannot spoil it.
     """
     with np.errstate(divide="ignore", over="ignore", invalid="ignore", under="ignore"):
@@ -86,7 +86,7 @@ def with_identity(
             grounds = best_of_each(chain.recurrent, chain.forward(chain.mass))
             engine = directed_engine(chain.matrix(), grounds, method)
             return task(_General(chain, engine, grounds))
-        A = chain.laplacian(central_grounds(chain.walked, first))
+        A = chain.laplacian(central_grounds(chain.walked, among))
         if chain.alpha == 1:
             return with_engine(A, work, method, lambda G: task(_Reversible(chain, G)))
         work = work._replace(solves=work.solves + 3)
@@ -111,8 +111,9 @@ class _Reversible(Identity):
         return self.chain.mass / self.chain.mass.sum()
 
     def sums(self, x: Array, targets: Array | slice, paired: bool) -> Sums:
-        # The sources and targets connect, and so share the component of the first state.
-        volume, total = self.chain.links.volumes[0], x.sum()
+        # The sources and targets connect, and so share one component.
+        links = self.chain.links
+        volume, total = links.volumes[links.component[x.argmax()]], x.sum()
         potential = self.potential(x)
         pull = volume * potential[targets]
         slope = np.full(len(pull), volume * total)
@@ -190,10 +191,10 @@ class _Restarting(Identity):
     def __init__(self, chain: Chain, engine: Engine, A: Laplacian) -> None:
         super().__init__(chain, engine)
         self._leak = chain.mass * chain.jump_chance
-        self._u = engine.solve(A.to_grounds)
+        sides = np.column_stack([A.to_grounds, chain.landing, self._leak])
+        self._u, self._from_landing, self._z = engine.solve(sides).T.copy()
         self._u[A.grounds] = 1
         self._share = self._u / self._over_component(self._leak * self._u)
-        self._from_landing = engine.solve(chain.landing)
         reached = self._over_component(chain.landing * self._u)
         self._y = self._from_landing + self._share * reached
         self._cycle = float((chain.landing / chain.jump_chance).sum())
@@ -213,10 +214,6 @@ class _Restarting(Identity):
         sums = np.concatenate([[0], np.bincount(links.component, values), [0]])
         others = np.cumsum(sums)[:-2] + np.cumsum(sums[::-1])[::-1][2:]
         return others[links.component]
-
-    @cached_property
-    def _z(self) -> Array:
-        return self.engine.solve(self._leak)
 
     @cached_property
     def equilibrium(self) -> Array:

@@ -5,6 +5,7 @@ A target whose formula has lost too many digits is solved for again on its own.
 
 from collections.abc import Iterator
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,12 +18,19 @@ from tnx_crosswalk._markov.identities import Identity, with_identity
 from tnx_crosswalk._runtime.jit import repeating
 from tnx_crosswalk._runtime.memory import require_memory
 from tnx_crosswalk._runtime.progress import bar
-from tnx_crosswalk._utils.arrays import dot
+from tnx_crosswalk._utils.arrays import dot, indicator
 from tnx_crosswalk._utils.types import Array
 from tnx_crosswalk.exceptions import ConvergenceError
 
 # The errors to ask of an iteration at first, given how much usually cancels in a sum.
 _PAIRED, _UNPAIRED = ACCURACY / 4, ACCURACY / 20
+
+
+class Summed(NamedTuple):
+    """A sum of times for each target, and π, which is empty if nothing needed it."""
+
+    times: Array
+    pi: Array
 
 
 def time_matrix(chain: Chain, sources: Array, targets: Array, method: str) -> Array:
@@ -66,12 +74,18 @@ def _shares_a_factor(chain: Chain, method: str) -> bool:
     return route != "cg" and cost.bytes <= MOST_BYTES
 
 
-def mean_over_pairs(chain: Chain, count: int, method: str) -> float:
-    """Return the mean of T over the pairs of the first states, which must connect."""
-    x = np.zeros(chain.n)
-    x[:count] = 1
-    _, sums = _sums(chain, x, np.arange(count), True, method)
-    return float((sums / (count * (count - 1))).sum())
+def mean_over_pairs(chain: Chain, among: Array, method: str) -> float:
+    """Return the mean of T over the pairs `among` ascending states, which must connect."""
+    return float(shares_of_targets(chain, among, method).times.sum())
+
+
+def shares_of_targets(chain: Chain, among: Array, method: str) -> Summed:
+    """Return each target's share of that mean."""
+    work = Work(
+        1, len(among), error=_PAIRED, instead="estimate_explorability needs less"
+    )
+    times, pi = _sums(chain, indicator(chain.n, among), among, True, work, method)
+    return Summed(times / (len(among) * (len(among) - 1)), pi)
 
 
 def kemeny(chain: Chain, method: str) -> float:
@@ -84,15 +98,26 @@ def kemeny(chain: Chain, method: str) -> float:
         found = with_identity(chain, Work(2), method, _trace_less_mean)
         if found is not None:
             return found
-    elif chain.alpha < 1 and chain.jump is not None:
-        # Where jumps land bears on one eigenvalue alone: α times the isolated share.
-        uniform, linked = replace(chain, jump=None), ~chain.isolated
-        own, even = (
-            1 / (1 - chain.alpha + chain.alpha * each.landing[linked].sum())
-            for each in (chain, uniform)
-        )
-        return kemeny(uniform, method) + (own - even)
-    return dot(*_sums(chain, None, np.arange(chain.n), True, method))
+    chain, more = landing_evenly(chain)
+    work = Work(
+        1, chain.n, error=_PAIRED, instead="estimate_kemeny_constant needs less"
+    )
+    return dot(*_sums(chain, None, np.arange(chain.n), True, work, method)) + more
+
+
+def landing_evenly(chain: Chain) -> tuple[Chain, float]:
+    """Make a personalised chain's jumps uniform; return what Kemeny's constant loses by that.
+
+    Where jumps land bears on one eigenvalue alone: α times the isolated share.
+    """
+    if chain.alpha == 1 or not isinstance(chain.jump, np.ndarray):
+        return chain, 0.0
+    uniform, linked = replace(chain, jump=None), ~chain.isolated
+    own, even = (
+        1 / (1 - chain.alpha + chain.alpha * each.landing[linked].sum())
+        for each in (chain, uniform)
+    )
+    return uniform, float(own - even)
 
 
 def _trace_less_mean(identity: Identity) -> float | None:
@@ -104,40 +129,52 @@ def _trace_less_mean(identity: Identity) -> float | None:
     return None if engine.doubtful(np.array(found), np.array(trace)) else found
 
 
-def from_equilibrium(chain: Chain, method: str) -> Array:
-    """Return Σ_i π_i T_ij for each j, in a chain with one recurrent class."""
-    times = np.full(chain.n, np.inf)
-    targets = np.flatnonzero(chain.recurrent == 0)
-    times[targets] = _sums(chain, None, targets, False, method)[1]
+def from_equilibrium(chain: Chain, states: Array, method: str) -> Array:
+    """Return Σ_i π_i T_ij for the ascending `states` j, in a chain with one recurrent class."""
+    times, reached = np.full(len(states), np.inf), chain.recurrent[states] == 0
+    instead = (
+        "passage_centrality(dim=...) pays only for one dimension, and "
+        "estimate_kemeny_constant gives the mean of these times"
+    )
+    if len(targets := states[reached]):
+        work = Work(1, len(targets), error=_UNPAIRED, instead=instead)
+        times[reached] = _sums(chain, None, targets, False, work, method).times
     return times
 
 
 def _sums(
-    chain: Chain, given: Array | None, targets: Array, paired: bool, method: str
-) -> tuple[Array, Array]:
-    """Return x, which is π unless `given`, and Σ_i x_i T_ij at the ascending `targets`."""
-    picked = slice(len(targets)) if targets[-1] == len(targets) - 1 else targets
+    chain: Chain,
+    given: Array | None,
+    targets: Array,
+    paired: bool,
+    work: Work,
+    method: str,
+) -> Summed:
+    """Return Σ_i x_i T_ij at the ascending `targets`, where x is π unless `given`."""
+    run = targets[-1] - targets[0] == len(targets) - 1
+    picked = slice(targets[0], targets[-1] + 1) if run else targets
 
     def task(identity: Identity) -> tuple[Array, Array, Array, Array]:
+        pi = identity.equilibrium if given is None or chain.alpha < 1 else np.empty(0)
         x = identity.equilibrium if given is None else given
         slope, sums, size = identity.sums(x, picked, paired)
         slope *= identity.engine.diagonal(targets)
         sums += slope
         size += slope
         if not paired:
-            return x, sums, size, identity.engine.doubtful(sums, size)
+            return pi, sums, size, identity.engine.doubtful(sums, size)
         whole = np.array([[dot(x[picked], sums)], [dot(x[picked], size)]])
-        return x, sums, size, identity.engine.doubtful(*whole).repeat(len(targets))
+        return pi, sums, size, identity.engine.doubtful(*whole).repeat(len(targets))
 
-    work = Work(1, len(targets), error=_PAIRED if paired else _UNPAIRED)
-    first = None if given is None else len(targets)
-    x, sums, size, doubtful = with_identity(chain, work, method, task, first)
+    among = None if given is None else targets
+    pi, sums, size, doubtful = with_identity(chain, work, method, task, among)
+    x = pi if given is None else given
     if doubtful.sum() > _most_redone(chain):
         require_finite(size)  # the likelier cause, and one that a search can pass over
     for place, hitting in _redo(chain, targets, doubtful, method):
         with np.errstate(over="ignore"):
             sums[place] = dot(x[x > 0], hitting[x > 0])
-    return x, require_finite(sums)
+    return Summed(require_finite(sums), pi)
 
 
 def _most_redone(chain: Chain) -> float:

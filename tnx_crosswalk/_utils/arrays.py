@@ -37,6 +37,13 @@ def frozen(array: Array) -> Array:
     return array
 
 
+def indicator(n: int, places: Array) -> Array:
+    """Return `n` floats that are 1 at `places`, and else 0."""
+    x = np.zeros(n)
+    x[places] = 1
+    return x
+
+
 def dot(a: Array, b: Array) -> float:
     """Return the inner product without BLAS, whose rounding depends on its threads."""
     return float((a * b).sum())

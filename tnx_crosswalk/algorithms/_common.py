@@ -9,6 +9,7 @@ from tnx_crosswalk._linalg.select import METHODS
 from tnx_crosswalk._markov.chain import Chain
 from tnx_crosswalk._runtime.progress import showing
 from tnx_crosswalk._utils.checks import check_choice
+from tnx_crosswalk._utils.types import Array
 from tnx_crosswalk.classes.complex import IndexedComplex
 from tnx_crosswalk.exceptions import DisconnectedError, InvalidInputError
 
@@ -24,9 +25,9 @@ def solving(method: str, progress: bool | None) -> Iterator[None]:
         yield
 
 
-def require_connected(chain: Chain, count: int, what: str) -> None:
-    """Raise unless the walker gets between any two of the first `count` states."""
-    if chain.connects(count):
+def require_connected(chain: Chain, what: str, among: Array | None = None) -> None:
+    """Raise unless the walker gets between any two states, or any `among` some."""
+    if chain.connects(among):
         return
     if chain.alpha == 1:
         raise DisconnectedError(
@@ -46,11 +47,11 @@ def require_connected(chain: Chain, count: int, what: str) -> None:
     )
 
 
-def count_nodes(K: IndexedComplex) -> int:
-    """Return the number of nodes, which must make at least one pair."""
+def paired_states(K: IndexedComplex) -> Array:
+    """Return the positions of the nodes, which must make at least one pair."""
     if (count := len(K.labels)) < 2:
         raise InvalidInputError(
             "The explorability is a mean over pairs of nodes, so the complex needs at "
             f"least two nodes, and this one has {count}."
         )
-    return count
+    return np.arange(count)

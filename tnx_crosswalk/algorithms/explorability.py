@@ -9,7 +9,7 @@ from tnx_crosswalk._utils.checks import as_generator, check_positive
 from tnx_crosswalk._utils.types import ComplexLike, Seed, Teleport
 from tnx_crosswalk.algorithms._common import (
     REPRODUCIBLE_WAIT,
-    count_nodes,
+    paired_states,
     require_connected,
     solving,
 )
@@ -19,7 +19,7 @@ from tnx_crosswalk.registry import register_algorithm
 
 @dataclass(frozen=True)
 class Estimate:
-    """What `estimate_explorability` returns.
+    """What `estimate_explorability` and `estimate_kemeny_constant` return.
 
     Attributes
     ----------
@@ -101,9 +101,9 @@ def explorability(
     >>> round(cw.explorability(G), 4), round(cw.explorability(G, walk="graph"), 4)
     (507.023, 65.3849)
     """
-    chain, nodes = build_chain(X, walk, alpha, teleport), count_nodes(X)
+    chain, nodes = build_chain(X, walk, alpha, teleport), paired_states(X)
     with solving(method, progress):
-        require_connected(chain, nodes, "the explorability")
+        require_connected(chain, "the explorability", nodes)
         return mean_over_pairs(chain, nodes, method) / (chain.n if normalized else 1)
 
 
@@ -161,8 +161,8 @@ def estimate_explorability(
     True
     """
     rtol, rng = check_positive(rtol, "rtol"), as_generator(seed)
-    chain, nodes = build_chain(X, walk, alpha, teleport), count_nodes(X)
-    require_connected(chain, nodes, "the explorability")
+    chain, nodes = build_chain(X, walk, alpha, teleport), paired_states(X)
+    require_connected(chain, "the explorability", nodes)
     with solving(method, progress), assuming_wait(REPRODUCIBLE_WAIT):
         value, stderr, samples = estimate_mean_over_pairs(
             chain, nodes, rtol, rng, method

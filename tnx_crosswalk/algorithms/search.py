@@ -14,7 +14,7 @@ from tnx_crosswalk._runtime.jit import assuming_wait
 from tnx_crosswalk._runtime.progress import bar
 from tnx_crosswalk._utils.checks import as_generator, brief, check_fraction
 from tnx_crosswalk._utils.types import Array, ComplexLike, Seed, Teleport
-from tnx_crosswalk.algorithms._common import count_nodes, require_connected, solving
+from tnx_crosswalk.algorithms._common import paired_states, require_connected, solving
 from tnx_crosswalk.exceptions import DisconnectedError, InvalidInputError
 from tnx_crosswalk.operators.teleportation import build_chain, teleportation_matrix
 from tnx_crosswalk.registry import register_algorithm
@@ -113,10 +113,10 @@ def explorability_curve(
             f"alphas must be a list of numbers from 0 to 1, not {brief(alphas)}."
         )
     alphas = [check_fraction(alpha, "alpha") for alpha in alphas]
-    chain, nodes = build_chain(X, walk, teleport=teleport), count_nodes(X)
+    chain, nodes = build_chain(X, walk, teleport=teleport), paired_states(X)
     with _searching(chain, method, progress), bar("Curve", len(alphas)) as advance:
         for alpha in alphas:
-            require_connected(replace(chain, alpha=alpha), nodes, "the explorability")
+            require_connected(replace(chain, alpha=alpha), "the explorability", nodes)
         curve, values = Curve(chain, nodes, method), np.empty(len(alphas))
         curve.prepare({alpha: count for count, alpha in enumerate(sorted(alphas), 1)})
         for place, alpha in enumerate(alphas):
@@ -143,8 +143,9 @@ def optimal_search(
 ) -> OptimalSearch:
     """Find the α from 0 to 1, both included, with the least explorability.
 
-    The search samples α in tenths, and then 1 − α on a log scale, as far down as the curve
-    still changes. It refines each dip by Brent's method.
+    It takes about ten values of ⟨T⟩, which share one ordering. It samples 1 − α on a log
+    scale until a bound rules out the rest, and then wherever interpolation leaves room for a
+    better value.
 
     Parameters
     ----------
@@ -180,7 +181,7 @@ def optimal_search(
     >>> round(best.alpha, 3), round(best.explorability), round(best.gain, 2)
     (0.164, 165, 3.07)
     """
-    chain, nodes = build_chain(X, walk, teleport=teleport), count_nodes(X)
+    chain, nodes = build_chain(X, walk, teleport=teleport), paired_states(X)
     if not chain.connects(nodes):
         raise DisconnectedError(
             f"The complex has {chain.links.n_components:,} components, so the gain of "

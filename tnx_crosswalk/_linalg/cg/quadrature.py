@@ -28,14 +28,14 @@ _ERROR = 1e-10  # of R_jj, where it is to be exact
 
 
 class Quadrature:
-    """The Lanczos matrices of the first `count` states, exact up to α = `reach`."""
+    """The Lanczos matrices of some `states`, exact up to α = `reach`."""
 
-    def __init__(self, links: Links, count: int, reach: float) -> None:
+    def __init__(self, links: Links, states: Array, reach: float) -> None:
         # Where eliminating leaves no links, the rest depends on α² alone.
         schur = Schur(Laplacian(links, HIGHEST, np.empty(0, int)), only_by_parity=True)
         self._power = 2 if len(schur.eliminated) else 1
-        self._degree = links.degree[:count]
-        sources, self._own = schur.selection(np.arange(count))
+        self._degree = links.degree[states]
+        sources, self._own = schur.selection(states)
         shared = (
             BlockSolver(schur, jacobi(schur), bounded=False),
             _steps(reach, self._power),
