@@ -18,7 +18,12 @@ from .algorithms.first_passage import (
     mean_first_passage_times,
     passage_table,
 )
-from .algorithms.mixing import kemeny_constant, passage_centrality, spectral_gap
+from .algorithms.mixing import (
+    estimate_kemeny_constant,
+    kemeny_constant,
+    passage_centrality,
+    spectral_gap,
+)
 from .algorithms.ranking import (
     degree,
     evolve,
@@ -118,6 +123,7 @@ __all__ = [
     "draw_walk",
     "effective_graph_resistance",
     "estimate_explorability",
+    "estimate_kemeny_constant",
     "evolve",
     "explorability",
     "explorability_curve",

@@ -11,6 +11,8 @@ import scipy.sparse as sp
 import tnx_crosswalk as cw
 from tests import recipe
 from tests.cases import ROUTES, close, forcing
+from tnx_crosswalk._markov.curve import Curve
+from tnx_crosswalk.operators.teleportation import build_chain
 
 ALPHAS = (1, 1, 0.3, 0.999, 1 - 1e-7, 1 - 1e-13)
 
@@ -187,7 +189,7 @@ def test_the_gap_across_a_weak_bridge(weak, method):
         close(cw.spectral_gap(K, walk="graph", method=method), gap, 1e-8, 0)
 
 
-@pytest.mark.parametrize("seed", range(16))
+@pytest.mark.parametrize("seed", [*range(16), 201, 250])
 def test_the_optimum_beats_a_fine_grid_on_every_scale(seed):
     rng = np.random.default_rng(seed)
     K, chain, W, S = hard_case(seed, rng.uniform(1, 10), 4)
@@ -200,6 +202,52 @@ def test_the_optimum_beats_a_fine_grid_on_every_scale(seed):
         1 + 1e-8
     )
     close(best.explorability, cw.explorability(K, alpha=best.alpha, **chain))
+
+
+@pytest.mark.parametrize("leaves", [12, 30, 700])
+def test_an_optimum_just_above_zero_around_a_hub(leaves):
+    K = cw.as_complex(nx.star_graph(leaves))
+    curve = cw.explorability_curve(K, np.geomspace(1e-4, 0.1, 30), walk="graph")
+    assert cw.optimal_search(K, walk="graph").explorability <= curve.min() * (1 + 1e-9)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_the_floor_is_below_the_rest_of_the_curve(seed):
+    K, chain, _, _ = hard_case(seed, seed % 4, 4)
+    del chain["alpha"]
+    curve = Curve(build_chain(K, **chain), np.arange(K.shape[0]), "auto")
+    alphas = 1 - np.geomspace(0.7, 1e-9, 25)
+    values = [curve.value(alpha) for alpha in alphas]
+    for place, alpha in enumerate(alphas):
+        assert 0 < curve.floor(alpha) <= min(values[place:]) * (1 + 1e-8)
+    close(curve.floor(alphas[-1]), values[-1], 1e-2)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_kemeny_is_estimated_behind_weak_links(seed):
+    K, chain, W, S = hard_case(seed, 3, 10)
+    P = recipe.transition(W, chain["alpha"], S)
+    T = recipe.reduced_passage_times(P, range(len(P)))
+    exact = T[0] @ (1 / (1 + np.einsum("ij,ji->i", P, T)))
+    if seed % 3 == 0:
+        chain["teleport"] = S
+    for route in ROUTES[: 4 if seed % 3 else 1]:
+        with forcing(route) as method:
+            found = cw.estimate_kemeny_constant(K, seed=seed, method=method, **chain)
+        assert abs(found.value - exact) <= 4 * found.stderr + 1e-8 * exact
+        assert 2 * found.stderr <= 0.01 * found.value
+
+
+@pytest.mark.parametrize("alpha", [0.8, 1])
+def test_two_standard_errors_cover_kemenys_constant(alpha):
+    K = cw.as_complex(nx.lollipop_graph(6, 9))
+    exact = cw.kemeny_constant(K, alpha=alpha)
+    found = [
+        cw.estimate_kemeny_constant(K, rtol=0.2, alpha=alpha, seed=s)
+        for s in range(300)
+    ]
+    errors = np.array([abs(each.value - exact) / each.stderr for each in found])
+    assert 0.92 <= np.mean(errors <= 2) <= 0.99
 
 
 @pytest.mark.parametrize(

@@ -28,6 +28,7 @@ QUESTIONS = {
     "commute_time": lambda u, v: {"u": u, "v": v},
     "mean_first_passage_times": lambda u, v: {"sources": [u, v]},
     "estimate_explorability": lambda u, v: {"seed": u, "rtol": 0.05},
+    "estimate_kemeny_constant": lambda u, v: {"seed": u, "rtol": 0.05},
     "spectral_gap": lambda u, v: {},
     "spectral_communities": lambda u, v: {"k": 4, "seed": u},
     "effective_graph_resistance": lambda u, v: {},
@@ -38,7 +39,7 @@ def draw_question(rng, K):
     number = rng.integers(len(QUESTIONS))
     name, nodes = list(QUESTIONS)[number], K.shape[0]
     options = QUESTIONS[name](int(rng.choice([0, nodes - 1])), int(rng.integers(nodes)))
-    if number < 6:
+    if number < 7:
         options["alpha"] = rng.choice([1, 1, 0.9])
     return name, options | {
         "method": str(rng.choice(["auto", "auto", "auto", "sparse"]))

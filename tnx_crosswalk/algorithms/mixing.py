@@ -4,9 +4,18 @@ import numpy as np
 
 from tnx_crosswalk._linalg.eigen.least import least_eigenpairs
 from tnx_crosswalk._markov import passage
-from tnx_crosswalk._utils.types import ComplexLike, Teleport
-from tnx_crosswalk.algorithms._common import require_connected, solving
-from tnx_crosswalk.classes.scores import Scores
+from tnx_crosswalk._markov.chain import Chain
+from tnx_crosswalk._markov.estimate import estimate_kemeny
+from tnx_crosswalk._runtime.jit import assuming_wait
+from tnx_crosswalk._utils.checks import as_generator, check_integer, check_positive
+from tnx_crosswalk._utils.types import ComplexLike, Seed, Teleport
+from tnx_crosswalk.algorithms._common import (
+    REPRODUCIBLE_WAIT,
+    require_connected,
+    solving,
+)
+from tnx_crosswalk.algorithms.explorability import Estimate
+from tnx_crosswalk.classes.scores import Scores, scores_at
 from tnx_crosswalk.exceptions import InvalidInputError
 from tnx_crosswalk.operators.teleportation import build_chain
 from tnx_crosswalk.operators.walks import links_of
@@ -49,7 +58,7 @@ def kemeny_constant(
 
     See Also
     --------
-    passage_centrality, spectral_gap
+    estimate_kemeny_constant, passage_centrality, spectral_gap
 
     References
     ----------
@@ -60,20 +69,86 @@ def kemeny_constant(
     >>> round(cw.kemeny_constant([[0, 1, 2]]), 9)
     6.3
     """
-    chain = build_chain(X, walk, alpha, teleport)
+    chain = _irreducible(build_chain(X, walk, alpha, teleport))
+    with solving(method, progress):
+        return passage.kemeny(chain, method)
+
+
+@register_algorithm
+def estimate_kemeny_constant(
+    X: ComplexLike,
+    *,
+    rtol: float = 0.01,
+    seed: Seed = None,
+    walk: str = "adjacent",
+    alpha: float = 1.0,
+    teleport: Teleport = None,
+    method: str = "auto",
+    progress: bool | None = None,
+) -> Estimate:
+    """Estimate Kemeny's constant, from some dozens of solves and not one per state.
+
+    If `rtol` would take more samples than there are states, and more than 4096, it
+    solves exactly.
+
+    Parameters
+    ----------
+    X : complex
+        Anything that `as_complex` takes.
+    rtol : float, default 0.01
+        Sample until two standard errors are at most this share of the value.
+    seed : int, Generator, SeedSequence or RandomState, optional
+        The source of randomness.
+    walk, alpha, teleport
+        The chain, as in `transition_matrix`.
+    method, progress
+        As in `explorability`.
+
+    Returns
+    -------
+    Estimate
+        With ``.value`` and ``.stderr``.
+
+    Raises
+    ------
+    DisconnectedError
+        If the walker may never get from some state to another.
+
+    See Also
+    --------
+    kemeny_constant, estimate_explorability
+
+    References
+    ----------
+    R. A. Meyer, C. Musco, C. Musco and D. P. Woodruff, *Hutch++: Optimal Stochastic
+    Trace Estimation*, arXiv:2010.09649.
+
+    Examples
+    --------
+    >>> found = cw.estimate_kemeny_constant(nx.karate_club_graph(), seed=1)
+    >>> abs(found.value - 334.955) < 3 * found.stderr < 6
+    True
+    """
+    rtol, rng = check_positive(rtol, "rtol"), as_generator(seed)
+    chain = _irreducible(build_chain(X, walk, alpha, teleport))
+    with solving(method, progress), assuming_wait(REPRODUCIBLE_WAIT):
+        return Estimate(*estimate_kemeny(chain, rtol, rng, method))
+
+
+def _irreducible(chain: Chain) -> Chain:
     if chain.n == 0:
         raise InvalidInputError(
             "Kemeny's constant needs a complex with at least one node."
         )
-    require_connected(chain, chain.n, "Kemeny's constant")
-    with solving(method, progress):
-        return passage.kemeny(chain, method)
+    require_connected(chain, "Kemeny's constant")
+    return chain
 
 
 @register_algorithm
 def passage_centrality(
     X: ComplexLike,
     *,
+    dim: int | None = None,
     walk: str = "adjacent",
     alpha: float = 1.0,
     teleport: Teleport = None,
@@ -88,6 +163,9 @@ def passage_centrality(
     ----------
     X : complex
         Anything that `as_complex` takes.
+    dim : int, optional
+        Score only the states of this dimension, at the cost of those alone. The walker
+        still starts from all states.
     walk, alpha, teleport
         The chain, as in `transition_matrix`.
     method, progress
@@ -112,12 +190,15 @@ def passage_centrality(
     (2, 3)
     """
     chain = build_chain(X, walk, alpha, teleport)
-    if chain.n == 0:
-        return Scores(X, [])
-    if chain.recurrent.max() > 0:
-        require_connected(chain, chain.n, "the time to reach a state")
+    span = range(chain.n) if dim is None else X.span(check_integer(dim, "dim"))
+    span = range(span.start, min(span.stop, chain.n))
+    if chain.recurrent.max(initial=0) > 0:
+        require_connected(chain, "the time to reach a state")
     with solving(method, progress), np.errstate(divide="ignore"):
-        return Scores(X, 1 / passage.from_equilibrium(chain, method))
+        times = passage.from_equilibrium(
+            chain, np.arange(span.start, span.stop), method
+        )
+        return scores_at(X, span.start, 1 / times)
 
 
 @register_algorithm

@@ -128,10 +128,7 @@ class Scores(Mapping[Simplex, float]):
         """
         span = self._complex.span(k)
         start, stop = (max(end - self._start, 0) for end in (span.start, span.stop))
-        part = Scores.__new__(Scores)
-        part._complex, part._start = self._complex, self._start + start
-        part._values = self._values[start:stop]
-        return part
+        return scores_at(self._complex, self._start + start, self._values[start:stop])
 
     def nodes(self) -> dict[Hashable, float]:
         """Return the nodes' scores by bare label, as networkx takes them.
@@ -267,6 +264,13 @@ class Scores(Mapping[Simplex, float]):
     def __setstate__(self, state: tuple[Any, ...]) -> None:
         check_pickle_version(state[0], _PICKLE_VERSION)
         self._complex, self._start, self._values = state[1], state[2], frozen(state[3])
+
+
+def scores_at(K: IndexedComplex, start: int, values: Array) -> Scores:
+    """Label the cells from position `start` on. It takes over `values`, and checks nothing."""
+    scores = Scores.__new__(Scores)
+    scores._complex, scores._start, scores._values = K, start, frozen(values)
+    return scores
 
 
 def best_first(

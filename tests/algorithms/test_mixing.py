@@ -1,0 +1,68 @@
+"""The measures that involve every state, and their cheaper forms."""
+
+import logging
+
+import networkx as nx
+import numpy as np
+import pytest
+from hypothesis import assume, given
+from hypothesis import strategies as st
+
+import tnx_crosswalk as cw
+from tests import cases, recipe
+from tests.cases import close
+from tnx_crosswalk._linalg import dispatch
+from tnx_crosswalk._linalg.cg.engine import ConjugateGradients
+
+
+@given(cases.cases(), st.integers(0, 4))
+def test_the_centrality_of_one_dimension(case, dim):
+    T = recipe.passage_times(case.P)
+    assume(np.isfinite(T).all() and len(T) > 1)
+    wanted = [i for i, state in enumerate(case.states) if len(state) == dim + 1]
+    found = cw.passage_centrality(case.K, dim=dim, **case.chain)
+    assert list(found) == [case.states[i] for i in wanted]
+    close(found, 1 / (recipe.stationary(case.P) @ T)[wanted], 1e-7)
+
+
+def test_one_dimension_pays_for_its_own_states(monkeypatch):
+    asked, diagonal = [], ConjugateGradients.diagonal
+    monkeypatch.setattr(
+        ConjugateGradients,
+        "diagonal",
+        lambda self, states: asked.extend(states) or diagonal(self, states),
+    )
+    cw.passage_centrality(nx.karate_club_graph(), dim=2, method="cg")
+    assert asked == list(range(34 + 78, 34 + 78 + 45))
+
+
+@pytest.mark.parametrize("dim", [-1, 0.5, "0"])
+def test_a_bad_dimension(dim):
+    with pytest.raises(cw.InvalidInputError, match="dim must be an integer"):
+        cw.passage_centrality([[0, 1]], dim=dim)
+
+
+def test_the_estimate_at_the_smallest_sizes():
+    assert cw.estimate_kemeny_constant([[0]]) == cw.Estimate(0, 0, 0)
+    close(cw.estimate_kemeny_constant([[0], [1], [2]], alpha=0.5).value, 2)
+    close(cw.estimate_kemeny_constant([[0, 1]], walk="graph", seed=1).value, 0.5, 0.03)
+    with pytest.raises(cw.DisconnectedError, match="largest_component"):
+        cw.estimate_kemeny_constant([[0, 1], [2, 3]])
+
+
+@pytest.mark.parametrize(
+    ("name", "advice"),
+    [
+        ("explorability", "estimate_explorability"),
+        ("kemeny_constant", "estimate_kemeny_constant"),
+        ("passage_centrality", "dim="),
+    ],
+)
+def test_long_work_is_announced_before_it_starts(name, advice, monkeypatch, caplog):
+    K = cw.as_complex(nx.random_regular_graph(6, 30_000, seed=1), max_dim=1)
+    monkeypatch.setattr(dispatch, "ConjugateGradients", lambda *_: 1 / 0)
+    with caplog.at_level(logging.WARNING), pytest.raises(ZeroDivisionError):
+        cw.run(name, K, method="cg")
+    (message,) = caplog.messages
+    assert "minutes" in message or "seconds" in message
+    assert advice in message
