@@ -96,6 +96,13 @@ class Links:
         return frozen(label)
 
     @cached_property
+    def odd(self) -> Array:
+        """The parity of each state's descent by last links: for a simplex, of its dimension."""
+        odd = np.zeros(self.n, bool)
+        _alternate.sized(len(self))(self.tail, self.head, odd)
+        return frozen(odd)
+
+    @cached_property
     def rows(self) -> tuple[Array, Array, Array]:
         """The shared CSR arrays of W, for kernels: starts, columns and weights."""
         W = self.matrix()
@@ -183,6 +190,12 @@ def _label_components(tail: Array, head: Array, parent: Array) -> None:
             count += 1
         else:
             parent[state] = parent[parent[state]]
+
+
+@kernel
+def _alternate(tail: Array, head: Array, odd: Array) -> None:
+    for link in range(len(tail)):
+        odd[head[link]] = not odd[tail[link]]
 
 
 @kernel

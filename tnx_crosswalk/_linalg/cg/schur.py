@@ -105,34 +105,21 @@ class Schur:
 
 def larger_parity(links: Links) -> Array | None:
     """Mark the cells of one parity, if every step of the walk changes it."""
-    odd = _is_odd(links)
+    odd = links.odd
     if links.loops is not None or (odd[links.tail] == odd[links.head]).any():
         return None
-    return odd if 2 * odd.sum() > links.n else ~odd
-
-
-def _is_odd(links: Links) -> Array:
-    depth = np.zeros(links.n, np.uint8)
-    _count_depth.sized(len(links))(links.tail, links.head, depth)
-    return depth == 1
+    return odd.copy() if 2 * odd.sum() > links.n else ~odd
 
 
 def _independent_set(links: Links, free: Array) -> Array:
     """Mark many free states, no two of them linked."""
-    odd = _is_odd(links)
+    odd = links.odd
     candidates = [free & ~odd, free & odd, free.copy()]
     for chosen in candidates:
         _thin_out.sized(len(links))(links.tail, links.head, chosen)
     # One parity leaves no link among the others either, which is worth some states.
     counts = np.array([np.count_nonzero(chosen) for chosen in candidates])
     return candidates[np.argmax(counts * [1, 1, 0.8])]
-
-
-@kernel
-def _count_depth(tail: Array, head: Array, depth: Array) -> None:
-    """Find the parity of the longest descent, which for a simplex is its dimension."""
-    for link in range(len(tail)):
-        depth[head[link]] = 1 - depth[tail[link]]
 
 
 @kernel

@@ -97,8 +97,8 @@ def _stages(links: Links) -> Iterator[Factor | Analysis]:
     shape = shape_of(links, (yield from fill_reducing_ordering(links)))
     yield (factor := _size(shape))
     own, thin = _permuted_links(links, shape.position), int(shape.firsts[0])
-    starts, family = np.zeros(thin + 1, np.int64), np.zeros((links.n, 2), np.int32)
     rows = np.empty(int(factor.entries) + _CHORDAL_HEIGHT, np.int32)
+    starts, family = _starts(thin + 1, len(rows)), np.zeros((links.n, 2), np.int32)
     _fill_pattern(*own[:2], family, starts, rows)
     layout = layout_of(shape, own[:2], (starts, rows, family))
     yield Analysis(shape.position, starts, rows[: starts[-1]], own, layout, factor)
@@ -107,13 +107,19 @@ def _stages(links: Links) -> Iterator[Factor | Analysis]:
 def _tree_like(links: Links) -> Analysis | None:
     """Return the analysis of the chordal ordering, if that has hardly any fill-in."""
     n, position = links.n, chordal_ordering(links)
-    own, starts = _permuted_links(links, position), np.zeros(n + 1, np.int64)
+    own = _permuted_links(links, position)
     rows = np.empty(_CHORDAL_FILL * (n + len(links)) + _CHORDAL_HEIGHT, np.int32)
+    starts = _starts(n + 1, len(rows))
     updates = _fill_pattern(*own[:2], np.zeros((n, 2), np.int32), starts, rows)
     if updates < 0:
         return None
     factor = Factor(int(starts[-1]), updates)
-    return Analysis(position, starts, rows[: starts[-1]], own, Layout.empty(n), factor)
+    rows.resize(starts[-1], refcheck=False)
+    return Analysis(position, starts, rows, own, Layout.empty(n), factor)
+
+
+def _starts(count: int, entries: int) -> Array:
+    return np.zeros(count, np.int32 if entries < 2**31 else np.int64)
 
 
 def _size(shape: Shape) -> Factor:
@@ -132,7 +138,7 @@ def _size(shape: Shape) -> Factor:
 
 def _permuted_links(links: Links, position: Array) -> tuple[Array, Array, Array]:
     """Sort the links by their earlier end, by counting."""
-    starts = np.zeros(links.n + 2, np.int64)
+    starts = _starts(links.n + 2, len(links))
     rows, weights = np.empty(len(links), np.int32), np.empty(len(links.weights))
     ends = position.take(links.tail), position.take(links.head)
     _group(*ends, links.weights, starts, rows, weights)
