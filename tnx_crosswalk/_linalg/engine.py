@@ -80,7 +80,7 @@ class Engine(ABC):
         """Return Gᵀb."""
         return self.solve(b)
 
-    def solve_on(self, states: Array, b: Array) -> Array:
+    def solve_on(self, states: Array | slice, b: Array) -> Array:
         """Multiply the columns of `b` by G's block on the distinct `states`."""
         padded = np.zeros((self.n, b.shape[1]))
         padded[states] = b

@@ -69,7 +69,8 @@ class Curve:
         chain = replace(self.chain, alpha=alpha)
         if alpha == 0 and chain.jump_matrix is None:  # each step lands anew
             with np.errstate(over="ignore"):
-                return float(require_finite(np.mean(1 / chain.landing[self.among])))
+                mean = np.mean(1 / chain.landing[self.among], keepdims=True)
+            return float(require_finite(mean)[0])
         shares, pi = shares_of_targets(chain, self.among, self._method)
         if alpha < 1 and chain.jump_matrix is None and not chain.isolated.any():
             y = pi / chain.mass

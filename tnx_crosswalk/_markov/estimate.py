@@ -79,7 +79,7 @@ def _estimate(
         engine, x = identity.engine, identity.equilibrium if given is None else given
         slope, intercept, size = identity.sums(x, states, True)
         own, total = x[states], x.sum()
-        rows = identity.potential(x)[states] / total
+        rows = identity.potential(x, states) / total
         columns = engine.solve_left(x)[states] / total if chain.jump_matrix else rows
         share, scale = own / total, np.sqrt(own * slope)[:, None]
         known = more + dot(own, intercept + slope * (rows + columns - dot(share, rows)))

@@ -45,10 +45,10 @@ class Identity(ABC):
         self.chain, self.engine = chain, engine
         self._last: tuple[Array, Array] | None = None
 
-    def potential(self, x: Array) -> Array:
-        """Return Gx, which is kept for one more caller with the same `x`."""
+    def potential(self, x: Array, states: Array | slice) -> Array:
+        """Return Gx at `states`, off which `x` is 0. It is kept for one more such call."""
         if self._last is None or self._last[0] is not x:
-            self._last = x, self.engine.solve(x)
+            self._last = x, self.engine.solve_on(states, x[states, None])[:, 0]
         return self._last[1]
 
     @property
@@ -114,13 +114,12 @@ class _Reversible(Identity):
         # The sources and targets connect, and so share one component.
         links = self.chain.links
         volume, total = links.volumes[links.component[x.argmax()]], x.sum()
-        potential = self.potential(x)
-        pull = volume * potential[targets]
-        slope = np.full(len(pull), volume * total)
         if paired:
-            return Sums(slope, -pull, pull)
-        mean = volume * dot(x, potential)  # here s is the volume times the potential
-        return Sums(slope, mean - 2 * pull, mean + 2 * pull)
+            pull = volume * self.potential(x, targets)
+            return Sums(np.full(len(pull), volume * total), -pull, pull)
+        s = volume * self.engine.solve(x)
+        mean, pull = dot(x, s), 2 * s[targets]
+        return Sums(np.full(len(pull), volume * total), mean - pull, mean + pull)
 
     def times(self, sources: Array, targets: Array) -> tuple[Array, Array]:
         links, engine = self.chain.links, self.engine
@@ -191,8 +190,8 @@ class _Restarting(Identity):
     def __init__(self, chain: Chain, engine: Engine, A: Laplacian) -> None:
         super().__init__(chain, engine)
         self._leak = chain.mass * chain.jump_chance
-        sides = np.column_stack([A.to_grounds, chain.landing, self._leak])
-        self._u, self._from_landing, self._z = engine.solve(sides).T.copy()
+        sides = np.array([A.to_grounds, chain.landing, self._leak])
+        self._u, self._from_landing, self._z = engine.solve(sides.T).T
         self._u[A.grounds] = 1
         self._share = self._u / self._over_component(self._leak * self._u)
         reached = self._over_component(chain.landing * self._u)
@@ -221,24 +220,25 @@ class _Restarting(Identity):
         return visits / visits.sum()
 
     def _from_linked(self, x: Array, potential: Array, j: Array | slice) -> Sums:
-        """Sum the times from the linked states in `x` to linked targets."""
+        """Sum the times from the linked states in `x` to linked targets, given Gx at these."""
         x = x * ~self.chain.isolated
         c, share = self._cycle / self._y[j], self._share[j]
         up = self._u[j] * self._over_others(x)[j] + self._over_component(x * self._z)[j]
         up *= share
-        down = potential[j] + share * self._over_component(x)[j] * self._z[j]
+        down = potential + share * self._over_component(x)[j] * self._z[j]
         return Sums(c * x.sum(), c * (up - down), c * (up + down))
 
     def _from_isolated(self, j: Array | slice) -> Sums:
         """Return the time to linked targets from a state that jumps until it is linked."""
         v = self.chain.landing
-        slope, intercept, size = self._from_linked(v, self._from_landing, j)
+        slope, intercept, size = self._from_linked(v, self._from_landing[j], j)
         linked = v[~self.chain.isolated].sum()
         return Sums(slope / linked, (1 + intercept) / linked, (1 + size) / linked)
 
     def sums(self, x: Array, targets: Array | slice, paired: bool) -> Sums:
         chain = self.chain
-        sums = self._from_linked(x, self.potential(x), targets)
+        pull = self.potential(x, targets) if paired else self.engine.solve(x)[targets]
+        sums = self._from_linked(x, pull, targets)
         if not chain.isolated.any():
             return sums
         if weight := x[chain.isolated].sum():

@@ -69,9 +69,9 @@ def by_columns(task: Callable[[Array, threading.Event], Array], b: Array) -> Arr
 
     The columns are cut alike on any number of threads, so the digits are the same.
     """
-    width = min(-(-b.shape[1] // 2), _WIDEST) if b.size >= _LEAST else b.shape[1]
-    if width == b.shape[1]:
+    if (count := b.shape[1]) < 2 or b.size < _LEAST:
         return task(b, threading.Event())
+    width = min(-(-count // 2), _WIDEST) if count > 4 else 1
     found = np.empty_like(b, float)
 
     def run(first: int, stop: threading.Event) -> None:
