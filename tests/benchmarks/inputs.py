@@ -27,6 +27,10 @@ REAL = {
     "power": ("graphs/power.gml", {"cliques": False}),
     "tags-math-sx": ("benson-simplices/tags-math-sx", {}),
     "walmart-trips ≤ 2": ("benson-hyperedges/walmart-trips", {"max_dim": 2}),
+    "walmart-trips, a hypergraph": (
+        "benson-hyperedges/walmart-trips",
+        {"close": False},
+    ),
 }
 
 
@@ -54,6 +58,10 @@ def triangulated(*shape):
 MADE = {
     "grown, 10⁵ nodes": lambda: grown(100_000),
     "2-D Delaunay, 10⁵ points": lambda: triangulated(100_000, 2),
+    "grown, 300,000 nodes": lambda: grown(300_000),
+    "2-D Delaunay, 60,000 points": lambda: triangulated(60_000, 2),
+    "2-D Delaunay, 200,000 points": lambda: triangulated(200_000, 2),
+    "3-D Delaunay, 40,000 points": lambda: triangulated(40_000, 3),
     "2-D Delaunay, 10⁶ points": lambda: triangulated(1_000_000, 2),
     "3-D Delaunay, 3,000 points": lambda: triangulated(3_000, 3),
 }
@@ -82,3 +90,5 @@ def warm_up():
         cw.explorability(K, method=method)
         cw.explorability(triangulated(500, 2), method=method)
     cw.explorability(cw.as_complex(nx.barabasi_albert_graph(900, 4)), method="sparse")
+    cw.estimate_explorability(triangulated(900, 2), method="cg")
+    cw.spectral_communities(triangulated(900, 2), 8, method="sparse")

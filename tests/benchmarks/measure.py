@@ -1,6 +1,9 @@
 """Timing, peak memory, and the outcome of one benchmark."""
 
+import os
+import pickle
 import resource
+import subprocess
 import sys
 import time
 from dataclasses import dataclass, field
@@ -26,6 +29,29 @@ def timed(work, setup=lambda: None, runs=7, seconds=15):
         result = work() if given is None else work(given)
         times.append(time.perf_counter() - start)
     return min(times), result
+
+
+EARLIER = """
+import pickle, sys, time, tnx_crosswalk as cw
+from tests.benchmarks.inputs import warm_up
+warm_up()
+times, stored = [], sys.stdin.buffer.read()
+while len(times) < 7 and sum(times) < 15:
+    K = pickle.loads(stored)
+    start = time.perf_counter()
+    value = {call}
+    times.append(time.perf_counter() - start)
+print(min(times), value)
+"""
+
+
+def earlier(K, call):
+    """Return the time and value of `call` in the checkout that CROSSWALK_EARLIER names, if any."""
+    if not (folder := os.environ.get("CROSSWALK_EARLIER")):
+        return None
+    command = [sys.executable, "-c", EARLIER.format(call=call)]
+    printed = subprocess.check_output(command, input=pickle.dumps(K), cwd=folder)
+    return tuple(map(float, printed.split()))
 
 
 @dataclass

@@ -69,6 +69,58 @@ def plain_gap(W):
     return 1 - values.min()
 
 
+def approximate_solver(W, rtol):
+    """Solve with the Laplacian grounded at the first state, by approx-chol and `cg`."""
+    import approx_chol
+
+    L = sp.csr_array(sp.diags_array(W.sum(axis=1)) - W)[1:][:, 1:]
+    M = approx_chol.factorize(L)
+    return lambda b: np.append(0, cg(L, b[1:], M=M, rtol=rtol)[0])
+
+
+def hitting_times(W):
+    return approximate_solver(W, 1e-10)(W.sum(axis=1))
+
+
+def sampled_kemeny(W, samples):
+    """Hutchinson's estimate of the trace of the normalised Laplacian's pseudoinverse."""
+    root, solve = np.sqrt(W.sum(axis=1)), approximate_solver(W, 1e-3)
+    rng, found = np.random.default_rng(0), []
+    for _ in range(samples):
+        z = rng.choice([-1.0, 1.0], len(root))
+        b = root * (z - root * (root @ z) / (root @ root))
+        found.append(b @ solve(b))
+    return np.mean(found)
+
+
+def least_explorability(W, nodes):
+    """Minimise ⟨T⟩ over α by Brent's method, with SelInv and two damped solves for each."""
+    import selinv
+    from scipy.optimize import minimize_scalar
+
+    degree, n = W.sum(axis=1), W.shape[0]
+
+    def value(alpha):
+        A = sp.csc_array(sp.diags_array(degree) - alpha * W)
+        diagonal = selinv.selinv(sp.csc_array(sp.tril(A)))[:nodes]
+        y, pull = (
+            cg(A, b, rtol=1e-11, M=sp.diags_array(1 / degree))[0][:nodes]
+            for b in (np.full(n, (1 - alpha) / n), 1.0 * (np.arange(n) < nodes))
+        )
+        return ((nodes * diagonal - pull) / y).sum() / (nodes * (nodes - 1))
+
+    return minimize_scalar(value, bounds=(0, 1), options={"xatol": 1e-4}).fun
+
+
+def least_modes(W, count, shifted):
+    scale = sp.diags_array(W.sum(axis=1) ** -0.5)
+    N = scale @ W @ scale
+    if shifted:
+        return eigsh(sp.csc_array(sp.eye_array(W.shape[0]) - N), count, sigma=-1e-6)
+    values, vectors = eigsh(N, count, which="LA", tol=1e-8, ncv=6 * count)
+    return 1 - values, vectors
+
+
 def power_loop(W, alpha, tol):
     """PageRank by the power method, until its L1 error is surely within `tol`."""
     degree = W.sum(axis=1)

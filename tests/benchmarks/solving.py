@@ -1,7 +1,6 @@
 """⟨T⟩ and its relatives against SelInv, SciPy, and an earlier release."""
 
 import os
-import pickle
 import shutil
 import subprocess
 import sys
@@ -10,38 +9,19 @@ from functools import partial
 from pathlib import Path
 
 import joblib
-import networkx as nx
 import numpy as np
 from numpy.testing import assert_allclose
 
 import tnx_crosswalk as cw
 from tests.benchmarks import peers
 from tests.benchmarks.inputs import REAL, connected, fresh, real
-from tests.benchmarks.measure import Outcome, peak_memory, timed
-
-EARLIER = """
-import pickle, sys, time, tnx_crosswalk as cw
-from tests.benchmarks.inputs import warm_up
-warm_up()
-times, stored = [], sys.stdin.buffer.read()
-while len(times) < 7 and sum(times) < 15:
-    K = pickle.loads(stored)
-    start = time.perf_counter()
-    value = cw.explorability(K)
-    times.append(time.perf_counter() - start)
-print(min(times), value)
-"""
+from tests.benchmarks.measure import Outcome, earlier, peak_memory, timed
 
 
 def against_earlier(K, ours, value):
-    """Compare with the checkout that CROSSWALK_EARLIER names, if it names one."""
-    if folder := os.environ.get("CROSSWALK_EARLIER"):
-        printed = subprocess.check_output(
-            [sys.executable, "-c", EARLIER], input=pickle.dumps(K), cwd=folder
-        )
-        theirs, expected = map(float, printed.split())
-        assert_allclose(value, expected, rtol=1e-8)
-        yield Outcome("the same", ours, "the earlier release", theirs, 1 / 1.3)
+    if found := earlier(K, "cw.explorability(K)"):
+        assert_allclose(value, found[1], rtol=1e-8)
+        yield Outcome("the same", ours, "the earlier release", found[0], 1 / 1.3)
 
 
 def against_selinv(name, least):
@@ -74,16 +54,6 @@ def estimate():
     yield Outcome("estimate to 1%, walmart-trips ≤ 2", ours, note=note)
 
 
-def search():
-    K = connected("email-Eu ≤ 2")
-    once, _ = timed(cw.explorability, fresh(K), runs=3)
-    ours, best = timed(cw.optimal_search, fresh(K), runs=3)
-    assert_allclose(
-        best.explorability, cw.explorability(K, alpha=best.alpha), rtol=1e-8
-    )
-    yield Outcome("the best α, email-Eu ≤ 2", ours, "4 times its ⟨T⟩", 4 * once, 1)
-
-
 def commute_times():
     K = connected("spot")
     pairs = np.random.default_rng(0).integers(K.shape[0], size=(200, 2))
@@ -94,19 +64,6 @@ def commute_times():
     theirs, expected = timed(lambda: peers.commute_times(W, pairs))
     assert_allclose(found, expected, rtol=1e-8)
     yield Outcome("200 commute times, spot", ours, "SciPy with one LU", theirs, 0.5)
-
-
-def gaps():
-    K = cw.as_complex(nx.barabasi_albert_graph(20_000, 3, seed=1))
-    for walk in ("adjacent", "graph"):
-        ours, found = timed(partial(cw.spectral_gap, walk=walk), fresh(K))
-        theirs, expected = timed(
-            partial(peers.plain_gap, cw.adjacency_matrix(K, walk=walk))
-        )
-        assert_allclose(found, expected, rtol=1e-8)
-        yield Outcome(
-            f"gap, Barabási–Albert, 20,000 nodes, {walk}", ours, "eigsh", theirs, 0.5
-        )
 
 
 def choice_of_gap(name):
@@ -190,9 +147,7 @@ SOLVING = {
     **{f"fill-in {name}": partial(beyond_selinv, name) for name in HIGH_FILL_IN},
     **{f"large {name}": partial(beyond_selinv, name) for name in LARGE},
     "estimate": estimate,
-    "search": search,
     "commute": commute_times,
-    "gap": gaps,
     **{
         f"gap {name}": partial(choice_of_gap, name)
         for name in [*list(WITH_SELINV)[:6], HIGH_FILL_IN[0]]

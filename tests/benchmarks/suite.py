@@ -14,6 +14,7 @@ from numpy.testing import assert_allclose
 
 import tnx_crosswalk as cw
 from tests.benchmarks import peers
+from tests.benchmarks.everyday import EVERYDAY
 from tests.benchmarks.features import FEATURES
 from tests.benchmarks.inputs import fresh, grown, real, warm_up
 from tests.benchmarks.measure import Outcome, peak_memory, timed
@@ -206,6 +207,7 @@ BENCHMARKS = {
     "grown": ten_thousand_nodes,
     "huge": ten_million_simplices,
     **SOLVING,
+    **EVERYDAY,
     **FEATURES,
     "cliques toponetx": cliques_against_toponetx,
     "cliques gudhi": cliques_against_gudhi,
