@@ -9,6 +9,9 @@ import time
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from tnx_crosswalk.classes.complex import with_known
+from tnx_crosswalk.classes.known import Known
+
 
 def peak_memory():
     """Return the most bytes that this process has held."""
@@ -50,7 +53,9 @@ def earlier(K, call):
     if not (folder := os.environ.get("CROSSWALK_EARLIER")):
         return None
     command = [sys.executable, "-c", EARLIER.format(call=call)]
-    printed = subprocess.check_output(command, input=pickle.dumps(K), cwd=folder)
+    printed = subprocess.check_output(
+        command, input=pickle.dumps(with_known(K, Known())), cwd=folder
+    )
     return tuple(map(float, printed.split()))
 
 
