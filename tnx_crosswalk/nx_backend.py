@@ -13,13 +13,20 @@ import numpy as np
 import tnx_crosswalk as cw
 from tnx_crosswalk._runtime.memory import require_memory
 from tnx_crosswalk._utils.checks import warn
-from tnx_crosswalk._utils.types import Array, ComplexLike, Simplex, SimplexLike
+from tnx_crosswalk._utils.types import (
+    Array,
+    ComplexLike,
+    Simplex,
+    SimplexLike,
+    WalkLike,
+)
 from tnx_crosswalk.adapters.weights import MissingAttribute
 from tnx_crosswalk.algorithms._common import require_connected
 from tnx_crosswalk.classes.complex import IndexedComplex, known_of
+from tnx_crosswalk.classes.scores import scores_at
 from tnx_crosswalk.classes.values import is_labelled
 from tnx_crosswalk.operators.teleportation import build_chain
-from tnx_crosswalk.operators.walks import links_of
+from tnx_crosswalk.operators.walks import links_of, rank_of
 
 _NO_GRAPHS = (
     "The crosswalk backend takes a simplicial complex, and never converts a graph. To "
@@ -46,7 +53,7 @@ def convert_to_nx(result: Any, **options: Any) -> NoReturn:
 
 
 def _walk_on(
-    G: ComplexLike, weight: Any, walk: str, invert: bool = False
+    G: ComplexLike, weight: Any, walk: WalkLike, invert: bool = False
 ) -> tuple[IndexedComplex, Any]:
     """Return a complex and a walk whose links weigh what networkx would see on the Hasse graph.
 
@@ -75,7 +82,7 @@ def _walk_on(
     W = cw.adjacency_matrix(K, walk=walk)
     W.eliminate_zeros()
     W.data = 1 / W.data if weighted else np.ones(W.nnz)
-    return K.with_weights(None), lambda _: W
+    return K.with_weights(None), cw.Walk(lambda _: W, rank=rank_of(walk))
 
 
 def pagerank(
@@ -88,7 +95,7 @@ def pagerank(
     weight: str | None = "weight",
     dangling: Any = None,
     *,
-    walk: str = "adjacent",
+    walk: WalkLike = "adjacent",
 ) -> dict[Simplex, float]:
     """Return PageRank, to 1e-10 or better. It is solved for, so `nstart` is not needed."""
     K, walk = _walk_on(G, weight, walk)
@@ -100,7 +107,7 @@ def pagerank(
     tol = min(max(tol * len(K), 1e-13), 1e-10)
 
     def landing_on(weights: Any) -> Array:
-        known = None if weights is None else _known(K, links.n, weights)
+        known = None if weights is None else _known(K, links.span, weights)
         options: dict[str, Any] = {"alpha": alpha, "walk": walk, "tol": tol / 4}
         return np.asarray(cw.pagerank(K, personalization=known, **options))
 
@@ -109,21 +116,21 @@ def pagerank(
         # A walker that meets an isolated state starts anew from `dangling`.
         stuck = scores[lone].sum() / (1 - alpha + alpha * scores[lone].sum())
         scores = (1 - alpha * stuck) * scores + alpha * stuck * landing_on(dangling)
-    return dict(cw.Scores(K, scores).items())
+    return dict(scores_at(K, links.span.start, scores).items())
 
 
 class _NoWeight(cw.InvalidInputError, ZeroDivisionError):
     """networkx promises the one base class, and this package the other."""
 
 
-def _known(K: IndexedComplex, n: int, weights: Any) -> Any:
+def _known(K: IndexedComplex, span: range, weights: Any) -> Any:
     """Drop the keys that are no states, as networkx does."""
     if not is_labelled(weights):
         return weights
     pairs = zip(
         weights.items(), K.positions(list(weights.keys()), strict=False), strict=True
     )
-    known = dict(pair for pair, state in pairs if 0 <= state < n)
+    known = dict(pair for pair, state in pairs if int(state) in span)
     if not any(known.values()):
         raise _NoWeight("No state has a positive weight. Give one to at least one.")
     return known
@@ -135,17 +142,18 @@ def random_walk(
     start: SimplexLike,
     weight: str | None = None,
     seed: Any = None,
-    walk: str = "adjacent",
+    walk: WalkLike = "adjacent",
 ) -> Iterator[Simplex]:
     """Follow a walker. As in networkx, the walk ends at a state without links."""
     K, walk = _walk_on(G, weight, walk)
     path = cw.random_walk(K, start=start, seed=seed, walk=walk)
-    linked = links_of(K, walk).degree[K.index(start)] > 0
+    links = links_of(K, walk)
+    linked = links.degree[links.span.index(K.index(start))] > 0
     return path if linked else iter([next(path)])
 
 
 def kemeny_constant(
-    G: ComplexLike, *, weight: str | None = None, walk: str = "adjacent"
+    G: ComplexLike, *, weight: str | None = None, walk: WalkLike = "adjacent"
 ) -> float:
     """Return Kemeny's constant."""
     K, walk = _walk_on(G, weight, walk)
@@ -153,7 +161,7 @@ def kemeny_constant(
 
 
 def _network(
-    G: ComplexLike, weight: str | None, walk: str, invert: bool
+    G: ComplexLike, weight: str | None, walk: WalkLike, invert: bool
 ) -> tuple[IndexedComplex, Any]:
     """Return the complex, and the walk whose links are the conductances."""
     K, walk = _walk_on(G, weight, walk, invert)
@@ -169,7 +177,7 @@ def effective_graph_resistance(
     weight: str | None = None,
     invert_weight: bool = True,
     *,
-    walk: str = "adjacent",
+    walk: WalkLike = "adjacent",
 ) -> float:
     """Return the sum of the resistances over all pairs."""
     K, walk = _network(G, weight, walk, invert_weight)
@@ -182,7 +190,7 @@ def current_flow_closeness_centrality(
     dtype: Any = float,
     solver: str = "lu",
     *,
-    walk: str = "adjacent",
+    walk: WalkLike = "adjacent",
 ) -> dict[Simplex, float]:
     """Return the current-flow closeness, in double precision whatever `dtype` and `solver`."""
     K, walk = _walk_on(G, weight, walk)
@@ -198,12 +206,12 @@ def resistance_distance(
     weight: str | None = None,
     invert_weight: bool = True,
     *,
-    walk: str = "adjacent",
+    walk: WalkLike = "adjacent",
 ) -> Any:
     """Return the resistance between two simplices, from one to all, or between all."""
     K, walk = _network(G, weight, walk, invert_weight)
     chain = build_chain(K, walk)
-    require_connected(chain, "the resistance")
+    require_connected(K, chain, "the resistance")
     volume = float(chain.links.degree.sum()) * chain.links.unit or 1.0
     named = [node for node in (nodeA, nodeB) if node is not None]
     if len(named) == 2:
@@ -213,7 +221,7 @@ def resistance_distance(
         require_memory(
             120.0 * chain.n**2, "A dict of all resistances", "Name nodeA or nodeB."
         )
-    states = K.cells_at(np.arange(chain.n))
+    states = K.cells_at(chain.span)
     there = cw.mean_first_passage_times(
         K, sources=named or states, targets=states, walk=walk
     )

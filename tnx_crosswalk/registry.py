@@ -183,7 +183,8 @@ def register_walk(name: str) -> Callable[[F], F]:
     callable
         A decorator for a function from an `IndexedComplex` to a symmetric,
         non-negative matrix W, with one row per simplex or else one per node; or to a
-        `Relation`, such as the complex's own with other weights.
+        `Relation`, such as the complex's own with other weights, or a `Projection`. It also
+        takes a `Walk`. Either can be passed as ``walk=`` without a name, too.
 
     Raises
     ------

@@ -1,10 +1,13 @@
 """The symmetric matrix W of a walk, as a list of links."""
 
+from collections.abc import Iterator
+from itertools import repeat
+
 import numpy as np
 import scipy.sparse as sp
 
 from tnx_crosswalk._runtime.jit import helper, kernel
-from tnx_crosswalk._utils.arrays import frozen
+from tnx_crosswalk._utils.arrays import frozen, offsets_of
 from tnx_crosswalk._utils.caching import cached_property
 from tnx_crosswalk._utils.types import Array
 from tnx_crosswalk.exceptions import InvalidInputError
@@ -22,6 +25,8 @@ class Links:
     `skeleton` is the graph of the complex, for a walk in which each simplex is linked
     to faces of it that together hold all its nodes. Solvers take short cuts with it,
     none of which needs its links sorted.
+
+    `span` is the positions that the states have for the caller, from `first` on.
     """
 
     def __init__(
@@ -32,8 +37,9 @@ class Links:
         weights: Array | None = None,
         loops: Array | None = None,
         skeleton: "Links | None" = None,
+        first: int = 0,
     ) -> None:
-        self.n, self.skeleton = n, skeleton
+        self.n, self.skeleton, self.span = n, skeleton, range(first, first + n)
         self.tail = frozen(np.ascontiguousarray(tail, np.int32))
         self.head = frozen(np.ascontiguousarray(head, np.int32))
         self.unit, self.spread = _unit_and_spread(weights, loops)
@@ -95,6 +101,20 @@ class Links:
         _label_components.sized(4 * len(self) + self.n)(self.tail, self.head, label)
         return frozen(label)
 
+    def over_component(self, values: Array) -> Array:
+        """Give each state the sum of `values` over its component."""
+        if self.n_components == 1:
+            return np.broadcast_to(values.sum(), self.n)
+        return np.bincount(self.component, values)[self.component]
+
+    def over_others(self, values: Array) -> Array:
+        """Give each state the sum over the other components, without subtracting."""
+        if self.n_components == 1:
+            return np.broadcast_to(0.0, self.n)
+        sums = np.concatenate([[0], np.bincount(self.component, values), [0]])
+        others = np.cumsum(sums)[:-2] + np.cumsum(sums[::-1])[::-1][2:]
+        return others[self.component]
+
     @cached_property
     def odd(self) -> Array:
         """The parity of each state's descent by last links: for a simplex, of its dimension."""
@@ -142,18 +162,35 @@ class Links:
         _list_neighbours(self.tail, self.head, starts, neighbours)
         return starts[:-1], neighbours
 
-    def among(self, states: Array) -> "Links":
-        """Return the links of one or more whole components, given in ascending order."""
-        place = np.full(self.n, -1, np.int32)
-        place[states] = np.arange(len(states))
-        kept = place[self.head] >= 0
-        weights = self.weights[kept] if len(self.weights) else None
-        loops = None if self.loops is None else self.loops[states]
-        skeleton = self.skeleton
-        if skeleton is not None:
-            skeleton = skeleton.among(states[states < skeleton.n])
-        ends = place[self.tail[kept]], place[self.head[kept]]
-        return Links(len(states), *ends, weights, loops, skeleton)
+    def components(self, fewest: int = 2) -> Iterator[tuple[Array, "Links"]]:
+        """Yield the states and the links of each component of the `fewest` states or more."""
+        if self.n_components == 1 and self.n >= fewest:
+            yield np.arange(self.n), self
+            return
+        sizes, owner = self.component_sizes, self.component[self.head]
+        states, links = (np.argsort(a, kind="stable") for a in (self.component, owner))
+        starts, firsts = (
+            offsets_of(sizes),
+            offsets_of(np.bincount(owner, minlength=len(sizes))),
+        )
+        place = np.empty(self.n, np.int32)
+        place[states] = np.arange(self.n) - np.repeat(starts[:-1], sizes)
+        # A skeleton has the same components, in the same order.
+        graphs = (
+            repeat((None, None))
+            if self.skeleton is None
+            else self.skeleton.components(1)
+        )
+        for c, (_, skeleton) in zip(range(len(sizes)), graphs, strict=False):
+            own, kept = (
+                states[starts[c] : starts[c + 1]],
+                links[firsts[c] : firsts[c + 1]],
+            )
+            if len(own) >= fewest:
+                weights = self.weights[kept] if len(self.weights) else None
+                loops = None if self.loops is None else self.loops[own]
+                ends = place[self.tail[kept]], place[self.head[kept]]
+                yield own, Links(len(own), *ends, weights, loops, skeleton)
 
 
 def _unit_and_spread(*weights: Array | None) -> tuple[float, float]:

@@ -43,6 +43,11 @@ class Chain:
         return self.links.n
 
     @property
+    def span(self) -> range:
+        """The positions that the states have for the caller."""
+        return self.links.span
+
+    @property
     def jump_matrix(self) -> JumpMatrix | None:
         """J, if its rows differ and the walker ever jumps."""
         used = isinstance(self.jump, JumpMatrix) and self.alpha < 1

@@ -1,7 +1,7 @@
 """Type aliases."""
 
 import random
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable
 from types import ModuleType
 from typing import Any, TypeAlias
 
@@ -25,3 +25,5 @@ Seed: TypeAlias = (
 ComplexLike: TypeAlias = Any
 SimplexLike: TypeAlias = Any
 Teleport: TypeAlias = Any
+#: A registered name, a function from the complex to its links, or a `Walk`.
+WalkLike: TypeAlias = str | Callable[[Any], Any]

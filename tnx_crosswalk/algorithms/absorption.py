@@ -8,10 +8,10 @@ import numpy as np
 from tnx_crosswalk._markov.absorption import absorption
 from tnx_crosswalk._runtime.memory import require_memory
 from tnx_crosswalk._utils.checks import brief
-from tnx_crosswalk._utils.types import Array, ComplexLike, Teleport
+from tnx_crosswalk._utils.types import Array, ComplexLike, Teleport, WalkLike
 from tnx_crosswalk.algorithms._common import solving
 from tnx_crosswalk.classes.complex import IndexedComplex
-from tnx_crosswalk.classes.scores import Scores
+from tnx_crosswalk.classes.scores import Scores, scores_at
 from tnx_crosswalk.exceptions import InvalidInputError, SimplexNotFound
 from tnx_crosswalk.operators.states import one_or_many
 from tnx_crosswalk.operators.teleportation import build_chain
@@ -25,7 +25,7 @@ def absorption_probabilities(
     X: ComplexLike,
     classes: Mapping[Any, Any],
     *,
-    walk: str = "adjacent",
+    walk: WalkLike = "adjacent",
     alpha: float = 1.0,
     teleport: Teleport = None,
     method: str = "auto",
@@ -76,19 +76,22 @@ def absorption_probabilities(
         f"A table of {chain.n:,} states by {len(named):,} classes",
         "Merge the classes whose own chances you do not need.",
     )
-    sets = _disjoint_sets(X, chain.n, named)
+    sets = _disjoint_sets(X, chain.span, named)
     with solving(method, progress):
         chances = absorption(chain, sets, method)
     return {
-        name: Scores(X, column) for name, column in zip(named, chances.T, strict=True)
+        name: scores_at(X, chain.span.start, column)
+        for name, column in zip(named, chances.T, strict=True)
     }
 
 
-def _disjoint_sets(K: IndexedComplex, n: int, named: dict[Any, Any]) -> list[Array]:
-    owner, sets = np.full(n, -1), []
+def _disjoint_sets(
+    K: IndexedComplex, span: range, named: dict[Any, Any]
+) -> list[Array]:
+    owner, sets = np.full(len(span), -1), []
     for place, (name, given) in enumerate(named.items()):
         try:
-            states = np.unique(one_or_many(K, n, given))
+            states = np.unique(one_or_many(K, span, given))
         except SimplexNotFound as error:
             raise SimplexNotFound(
                 f"In the class {brief(name)}: {error} {_FORM}"
@@ -100,7 +103,7 @@ def _disjoint_sets(K: IndexedComplex, n: int, named: dict[Any, Any]) -> list[Arr
         if len(shared := states[owner[states] >= 0]):
             raise InvalidInputError(
                 f"The classes {brief(list(named)[owner[shared[0]]])} and {brief(name)} overlap "
-                f"in {brief(K.cells_at(shared[:1])[0])}. Keep each state in one class."
+                f"in {brief(K.cells_at([span[shared[0]]])[0])}. Keep each state in one class."
             )
         owner[states] = place
         sets.append(states)

@@ -7,9 +7,10 @@ from tnx_crosswalk._linalg.links import Links
 from tnx_crosswalk._markov.clustering import cluster
 from tnx_crosswalk._runtime.jit import assuming_wait
 from tnx_crosswalk._utils.checks import as_generator, check_integer
-from tnx_crosswalk._utils.types import Array, ComplexLike, Seed, Simplex
+from tnx_crosswalk._utils.types import Array, ComplexLike, Seed, Simplex, WalkLike
 from tnx_crosswalk.algorithms._common import REPRODUCIBLE_WAIT, solving
 from tnx_crosswalk.exceptions import InvalidInputError
+from tnx_crosswalk.operators.states import lowest_states
 from tnx_crosswalk.operators.walks import links_of
 from tnx_crosswalk.registry import register_algorithm
 
@@ -21,7 +22,7 @@ def spectral_communities(
     X: ComplexLike,
     k: int,
     *,
-    walk: str = "adjacent",
+    walk: WalkLike = "adjacent",
     seed: Seed = None,
     method: str = "auto",
     progress: bool | None = None,
@@ -29,7 +30,8 @@ def spectral_communities(
     """Partition the simplices of all dimensions into `k` communities.
 
     Each state gets its entries in the walk's `k` leading eigenvectors, scaled to unit
-    length. k-means clusters the nodes, and every other simplex joins the nearest centre.
+    length. k-means clusters the nodes, and every other simplex joins the nearest centre. Of a
+    `same_rank_walk` it clusters all states.
 
     Each component has a leading eigenvector of its own, so it takes one of the `k`
     communities before any is split. With more than `k` components, the smallest share
@@ -41,8 +43,8 @@ def spectral_communities(
         Anything that `as_complex` takes.
     k : int
         The number of communities, at most that of the nodes.
-    walk : str, default "adjacent"
-        One of `list_walks`.
+    walk : str or callable, default "adjacent"
+        As in `adjacency_matrix`.
     seed : int, Generator, SeedSequence or RandomState, optional
         The source of randomness.
     method, progress
@@ -62,17 +64,18 @@ def spectral_communities(
     [4, 5, 6]
     """
     k, rng = check_integer(k, "k", 1), as_generator(seed)
-    links, nodes = links_of(X, walk), len(X.labels)
-    if k > nodes:
+    links = links_of(X, walk)
+    if k > (nodes := len(lowest_states(X, links.span))):
+        what = "states" if links.span.start else "nodes"
         raise InvalidInputError(
-            f"k={k} is more than the {nodes} nodes, and each community needs one. Lower k."
+            f"k={k} is more than the {nodes} {what}, and each community needs one. Lower k."
         )
     with solving(method, progress), assuming_wait(REPRODUCIBLE_WAIT):
         label = _label_states(links, nodes, k, rng, method)
     sizes = np.bincount(label)
     members = np.split(np.argsort(label, kind="stable"), np.cumsum(sizes)[:-1])
     members.sort(key=lambda states: (-len(states), states[0]))
-    return [set(X.cells_at(states)) for states in members]
+    return [set(X.cells_at(states + links.span.start)) for states in members]
 
 
 def _label_states(
@@ -83,20 +86,18 @@ def _label_states(
         by_size = np.argsort(-np.bincount(component), kind="stable")
         return np.minimum(np.argsort(by_size), k - 1)[component]
 
-    parts = [np.flatnonzero(component == c) for c in range(count)]
+    parts = list(links.components(1))
     own_nodes = np.bincount(component[:nodes], minlength=count).tolist()
     modes = {
-        c: least_eigenpairs(
-            links if count == 1 else links.among(states), wanted, method, _TOLERANCE
-        )
-        for c, states in enumerate(parts)
+        c: least_eigenpairs(part, wanted, method, _TOLERANCE)
+        for c, (_, part) in enumerate(parts)
         if (wanted := min(k - count, own_nodes[c] - 1)) > 0
     }
     rates = sorted((rate, c) for c, (found, _) in modes.items() for rate in found)
     splits = np.bincount([c for _, c in rates[: k - count]], minlength=count)
 
     label, used = np.empty(links.n, np.int64), 0
-    for c, states in enumerate(parts):
+    for c, (states, _) in enumerate(parts):
         label[states] = used
         if splits[c]:
             first = np.sqrt(links.degree[states] / links.degree[states].sum())

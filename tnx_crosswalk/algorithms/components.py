@@ -4,7 +4,7 @@ import networkx as nx
 import numpy as np
 
 from tnx_crosswalk._runtime.memory import require_memory
-from tnx_crosswalk._utils.types import Array, ComplexLike
+from tnx_crosswalk._utils.types import Array, ComplexLike, WalkLike
 from tnx_crosswalk.adapters.convert import as_complex
 from tnx_crosswalk.classes.complex import IndexedComplex, known_of
 from tnx_crosswalk.operators.walks import links_of, skeleton_of
@@ -70,15 +70,15 @@ def component_labels(K: IndexedComplex) -> Array:
 
 
 @taking_any_complex
-def hasse_graph(X: ComplexLike, *, walk: str = "adjacent") -> nx.Graph:
+def hasse_graph(X: ComplexLike, *, walk: WalkLike = "adjacent") -> nx.Graph:
     """Return the states and links of a walk as a networkx graph.
 
     Parameters
     ----------
     X : complex
         Anything that `as_complex` takes.
-    walk : str, default "adjacent"
-        One of `list_walks`. The default gives the Hasse diagram.
+    walk : str or callable, default "adjacent"
+        As in `adjacency_matrix`. The default gives the Hasse diagram.
 
     Returns
     -------
@@ -99,11 +99,13 @@ def hasse_graph(X: ComplexLike, *, walk: str = "adjacent") -> nx.Graph:
         f"A networkx graph of {len(links):,} edges",
         "Use adjacency_matrix, which holds the same in far less.",
     )
-    states = np.fromiter(K, object, links.n)
+    states = np.fromiter(K.cells_at(links.span), object, links.n)
     G = nx.Graph()
     G.add_nodes_from(
         (cell, {"dim": rank})
-        for cell, rank in zip(states, K.ranks.tolist(), strict=False)
+        for cell, rank in zip(
+            states, K.ranks[links.span.start :].tolist(), strict=False
+        )
     )
     ends = states[links.tail], states[links.head]
     if len(links.weights):

@@ -10,7 +10,7 @@ from tnx_crosswalk._markov import returns, walkers
 from tnx_crosswalk._runtime.memory import require_memory
 from tnx_crosswalk._runtime.progress import showing
 from tnx_crosswalk._utils.checks import as_generator, check_integer, check_positive
-from tnx_crosswalk._utils.types import Array, ComplexLike, Seed, Teleport
+from tnx_crosswalk._utils.types import Array, ComplexLike, Seed, Teleport, WalkLike
 from tnx_crosswalk.classes.complex import IndexedComplex
 from tnx_crosswalk.exceptions import InvalidInputError
 from tnx_crosswalk.operators.states import ordered_states
@@ -26,7 +26,7 @@ def return_probabilities(
     steps: int,
     *,
     states: Any = None,
-    walk: str = "adjacent",
+    walk: WalkLike = "adjacent",
     alpha: float = 1.0,
     teleport: Teleport = None,
     progress: bool | None = None,
@@ -64,7 +64,7 @@ def return_probabilities(
     array([[0.    , 0.3889, 0.    , 0.321 ]])
     """
     steps, chain = check_integer(steps, "steps"), build_chain(X, walk, alpha, teleport)
-    chosen = _all_or(X, chain.n, states, "states")
+    chosen = _all_or(X, chain.span, states, "states")
     require_memory(
         8.0 * max(len(chosen), 1) * min(steps, _HUGE),
         f"A table of {len(chosen):,} states by {steps:,} steps",
@@ -81,7 +81,7 @@ def personalized_pagerank(
     *,
     alpha: float = 0.85,
     tol: float = 1e-6,
-    walk: str = "adjacent",
+    walk: WalkLike = "adjacent",
     progress: bool | None = None,
 ) -> sp.csr_array:
     """Return the PageRank of a walker that teleports to one source, for many sources.
@@ -99,7 +99,7 @@ def personalized_pagerank(
     tol : float, default 1e-6
         Each score is too low by at most `tol` times its state's weighted degree, and never too
         high. If the mean link weighs more than 1, the bound is divided by that mean.
-    walk : str, default "adjacent"
+    walk : str or callable, default "adjacent"
         As in `transition_matrix`.
     progress : bool, optional
         As in `explorability`.
@@ -130,7 +130,7 @@ def personalized_pagerank(
             "With alpha=1 the walker never returns to its source. Use alpha < 1, or "
             "stationary_distribution."
         )
-    chosen = ordered_states(X, chain.n, sources, "sources")
+    chosen = ordered_states(X, chain.span, sources, "sources")
     with showing(progress):
         return pushes.personalized(chain.links, chosen, chain.alpha, tol)
 
@@ -143,7 +143,7 @@ def sample_walks(
     walks_per_state: int = 1,
     starts: Any = None,
     seed: Seed = None,
-    walk: str = "adjacent",
+    walk: WalkLike = "adjacent",
     alpha: float = 1.0,
     teleport: Teleport = None,
     progress: bool | None = None,
@@ -172,7 +172,7 @@ def sample_walks(
     Returns
     -------
     numpy.ndarray
-        Positions of states, indexed by ``[walk, step]``, with the start as step 0.
+        Positions in the complex, indexed by ``[walk, step]``, with the start as step 0.
         `IndexedComplex.cells_at` turns a row into cells.
 
     Raises
@@ -192,19 +192,21 @@ def sample_walks(
         check_integer(walks_per_state, "walks_per_state", 1),
     )
     chain, rng = build_chain(X, walk, alpha, teleport), as_generator(seed)
-    chosen = _all_or(X, chain.n, starts, "starts")
+    chosen = _all_or(X, chain.span, starts, "starts")
     require_memory(
         8.0 * max(len(chosen), 1) * min(each, _HUGE) * min(steps + 3, _HUGE),
         f"A corpus of {len(chosen) * each:,} walks of {steps:,} steps",
         "Take fewer or shorter walks, or use simulate_occupation, which stores none.",
     )
     with showing(progress):
-        return walkers.paths(chain, chosen.repeat(each), steps, rng)
+        paths = walkers.paths(chain, chosen.repeat(each), steps, rng)
+    paths += chain.span.start
+    return paths
 
 
-def _all_or(K: IndexedComplex, n: int, given: Any, name: str) -> Array:
+def _all_or(K: IndexedComplex, span: range, given: Any, name: str) -> Array:
     return (
-        np.arange(n)
+        np.arange(len(span))
         if given is None
-        else ordered_states(K, n, given, name).astype(np.int64)
+        else ordered_states(K, span, given, name).astype(np.int64)
     )

@@ -9,10 +9,17 @@ from tnx_crosswalk._markov.chain import Chain
 from tnx_crosswalk._runtime.memory import require_memory
 from tnx_crosswalk._runtime.progress import showing
 from tnx_crosswalk._utils.checks import check_integer
-from tnx_crosswalk._utils.types import Array, ComplexLike, SimplexLike, Teleport
+from tnx_crosswalk._utils.types import (
+    Array,
+    ComplexLike,
+    SimplexLike,
+    Teleport,
+    WalkLike,
+)
 from tnx_crosswalk.algorithms._common import solving
-from tnx_crosswalk.classes.scores import Scores
+from tnx_crosswalk.classes.scores import Scores, scores_at
 from tnx_crosswalk.operators.states import (
+    lowest_states,
     ordered_states,
     state_of,
     target_set,
@@ -27,7 +34,7 @@ def mean_first_passage_times(
     *,
     sources: Any = None,
     targets: Any = None,
-    walk: str = "adjacent",
+    walk: WalkLike = "adjacent",
     alpha: float = 1.0,
     teleport: Teleport = None,
     method: str = "auto",
@@ -40,7 +47,8 @@ def mean_first_passage_times(
     X : complex
         Anything that `as_complex` takes.
     sources, targets : list of simplices, or boolean mask, optional
-        By default the nodes, in the order of `IndexedComplex.nodes`. ``[0, 1]`` names
+        By default the nodes, in the order of `IndexedComplex.nodes`, or all states of a
+        `same_rank_walk`. ``[0, 1]`` names
         two nodes, and ``[(0, 1)]`` or ``(0, 1)`` the edge between them.
     walk, alpha, teleport
         The chain, as in `transition_matrix`.
@@ -78,7 +86,7 @@ def passage_table(
     *,
     sources: Any = None,
     targets: Any = None,
-    walk: str = "adjacent",
+    walk: WalkLike = "adjacent",
     alpha: float = 1.0,
     teleport: Teleport = None,
     method: str = "auto",
@@ -133,13 +141,14 @@ def _times_between(
 ) -> tuple[Array, Array, Array]:
     """Return the times, and the positions of their sources and targets: by default the nodes."""
     rows, columns = (
-        np.arange(len(K.labels))
+        lowest_states(K, chain.span)
         if given is None
-        else ordered_states(K, chain.n, given, name)
+        else ordered_states(K, chain.span, given, name)
         for given, name in ((sources, "sources"), (targets, "targets"))
     )
     with solving(method, progress):
-        return passage.time_matrix(chain, rows, columns, method), rows, columns
+        times = passage.time_matrix(chain, rows, columns, method)
+    return times, rows + chain.span.start, columns + chain.span.start
 
 
 @register_algorithm
@@ -147,7 +156,7 @@ def hitting_times(
     X: ComplexLike,
     targets: Any,
     *,
-    walk: str = "adjacent",
+    walk: WalkLike = "adjacent",
     alpha: float = 1.0,
     teleport: Teleport = None,
     method: str = "auto",
@@ -183,8 +192,10 @@ def hitting_times(
     """
     chain = build_chain(X, walk, alpha, teleport)
     with solving(method, progress):
-        return Scores(
-            X, passage.times_to(chain, target_set(X, chain.n, targets), method)
+        return scores_at(
+            X,
+            chain.span.start,
+            passage.times_to(chain, target_set(X, chain.span, targets), method),
         )
 
 
@@ -193,7 +204,7 @@ def first_passage_variance(
     X: ComplexLike,
     targets: Any,
     *,
-    walk: str = "adjacent",
+    walk: WalkLike = "adjacent",
     alpha: float = 1.0,
     teleport: Teleport = None,
     method: str = "auto",
@@ -224,8 +235,10 @@ def first_passage_variance(
     """
     chain = build_chain(X, walk, alpha, teleport)
     with solving(method, progress):
-        return Scores(
-            X, hitting.variances(chain, target_set(X, chain.n, targets), method)
+        return scores_at(
+            X,
+            chain.span.start,
+            hitting.variances(chain, target_set(X, chain.span, targets), method),
         )
 
 
@@ -236,7 +249,7 @@ def first_passage_distribution(
     targets: Any,
     steps: int,
     *,
-    walk: str = "adjacent",
+    walk: WalkLike = "adjacent",
     alpha: float = 1.0,
     teleport: Teleport = None,
     progress: bool | None = None,
@@ -271,7 +284,7 @@ def first_passage_distribution(
     steps = check_integer(steps, "steps")
     require_memory(8.0 * steps, f"A distribution over {steps:,} steps", "Lower steps.")
     chain = build_chain(X, walk, alpha, teleport)
-    start, ends = state_of(X, chain.n, source), target_set(X, chain.n, targets)
+    start, ends = state_of(X, chain.span, source), target_set(X, chain.span, targets)
     with showing(progress):
         return hitting.arrivals(chain, start, ends, steps)
 
@@ -282,7 +295,7 @@ def commute_time(
     u: SimplexLike,
     v: SimplexLike,
     *,
-    walk: str = "adjacent",
+    walk: WalkLike = "adjacent",
     alpha: float = 1.0,
     teleport: Teleport = None,
     method: str = "auto",
@@ -318,6 +331,6 @@ def commute_time(
     44.0
     """
     chain = build_chain(X, walk, alpha, teleport)
-    ends = np.array([state_of(X, chain.n, end) for end in (u, v)])
+    ends = np.array([state_of(X, chain.span, end) for end in (u, v)])
     with solving(method, progress):
         return float(passage.time_matrix(chain, ends, ends, method).sum())

@@ -8,7 +8,7 @@ from tnx_crosswalk._markov.chain import Chain
 from tnx_crosswalk._markov.estimate import estimate_kemeny
 from tnx_crosswalk._runtime.jit import assuming_wait
 from tnx_crosswalk._utils.checks import as_generator, check_integer, check_positive
-from tnx_crosswalk._utils.types import ComplexLike, Seed, Teleport
+from tnx_crosswalk._utils.types import ComplexLike, Seed, Teleport, WalkLike
 from tnx_crosswalk.algorithms._common import (
     REPRODUCIBLE_WAIT,
     require_connected,
@@ -26,7 +26,7 @@ from tnx_crosswalk.registry import register_algorithm
 def kemeny_constant(
     X: ComplexLike,
     *,
-    walk: str = "adjacent",
+    walk: WalkLike = "adjacent",
     alpha: float = 1.0,
     teleport: Teleport = None,
     method: str = "auto",
@@ -69,7 +69,7 @@ def kemeny_constant(
     >>> round(cw.kemeny_constant([[0, 1, 2]]), 9)
     6.3
     """
-    chain = _irreducible(build_chain(X, walk, alpha, teleport))
+    chain = _irreducible(X, build_chain(X, walk, alpha, teleport))
     with solving(method, progress):
         return passage.kemeny(chain, method)
 
@@ -80,7 +80,7 @@ def estimate_kemeny_constant(
     *,
     rtol: float = 0.01,
     seed: Seed = None,
-    walk: str = "adjacent",
+    walk: WalkLike = "adjacent",
     alpha: float = 1.0,
     teleport: Teleport = None,
     method: str = "auto",
@@ -130,17 +130,17 @@ def estimate_kemeny_constant(
     True
     """
     rtol, rng = check_positive(rtol, "rtol"), as_generator(seed)
-    chain = _irreducible(build_chain(X, walk, alpha, teleport))
+    chain = _irreducible(X, build_chain(X, walk, alpha, teleport))
     with solving(method, progress), assuming_wait(REPRODUCIBLE_WAIT):
         return Estimate(*estimate_kemeny(chain, rtol, rng, method))
 
 
-def _irreducible(chain: Chain) -> Chain:
+def _irreducible(X: ComplexLike, chain: Chain) -> Chain:
     if chain.n == 0:
         raise InvalidInputError(
             "Kemeny's constant needs a complex with at least one node."
         )
-    require_connected(chain, "Kemeny's constant")
+    require_connected(X, chain, "Kemeny's constant")
     return chain
 
 
@@ -149,7 +149,7 @@ def passage_centrality(
     X: ComplexLike,
     *,
     dim: int | None = None,
-    walk: str = "adjacent",
+    walk: WalkLike = "adjacent",
     alpha: float = 1.0,
     teleport: Teleport = None,
     method: str = "auto",
@@ -190,13 +190,13 @@ def passage_centrality(
     (2, 3)
     """
     chain = build_chain(X, walk, alpha, teleport)
-    span = range(chain.n) if dim is None else X.span(check_integer(dim, "dim"))
-    span = range(span.start, min(span.stop, chain.n))
+    span = chain.span if dim is None else X.span(check_integer(dim, "dim"))
+    span = range(max(span.start, chain.span.start), min(span.stop, chain.span.stop))
     if chain.recurrent.max(initial=0) > 0:
-        require_connected(chain, "the time to reach a state")
+        require_connected(X, chain, "the time to reach a state")
     with solving(method, progress), np.errstate(divide="ignore"):
         times = passage.from_equilibrium(
-            chain, np.arange(span.start, span.stop), method
+            chain, np.arange(span.start, span.stop) - chain.span.start, method
         )
         return scores_at(X, span.start, 1 / times)
 
@@ -205,7 +205,7 @@ def passage_centrality(
 def spectral_gap(
     X: ComplexLike,
     *,
-    walk: str = "adjacent",
+    walk: WalkLike = "adjacent",
     method: str = "auto",
     progress: bool | None = None,
 ) -> float:
@@ -220,8 +220,8 @@ def spectral_gap(
     ----------
     X : complex
         Anything that `as_complex` takes.
-    walk : str, default "adjacent"
-        One of `list_walks`.
+    walk : str or callable, default "adjacent"
+        As in `adjacency_matrix`.
     method, progress
         As in `explorability`.
 

@@ -9,9 +9,15 @@ from tnx_crosswalk._markov import stationary
 from tnx_crosswalk._markov.chain import Chain
 from tnx_crosswalk._runtime.progress import bar, showing
 from tnx_crosswalk._utils.checks import check_choice, check_integer, check_positive
-from tnx_crosswalk._utils.types import ComplexLike, Simplex, SimplexLike, Teleport
+from tnx_crosswalk._utils.types import (
+    ComplexLike,
+    Simplex,
+    SimplexLike,
+    Teleport,
+    WalkLike,
+)
 from tnx_crosswalk.algorithms._common import solving
-from tnx_crosswalk.classes.scores import Scores, best_first
+from tnx_crosswalk.classes.scores import Scores, best_first, scores_at
 from tnx_crosswalk.classes.values import is_labelled, located_values
 from tnx_crosswalk.exceptions import InvalidInputError
 from tnx_crosswalk.operators.states import distribution, start_of
@@ -21,15 +27,17 @@ from tnx_crosswalk.registry import register_algorithm, run
 
 
 @register_algorithm
-def degree(X: ComplexLike, *, walk: str = "adjacent", kind: str = "total") -> Scores:
+def degree(
+    X: ComplexLike, *, walk: WalkLike = "adjacent", kind: str = "total"
+) -> Scores:
     """Count each state's links, or add up their weights.
 
     Parameters
     ----------
     X : complex
         Anything that `as_complex` takes.
-    walk : str, default "adjacent"
-        One of `list_walks`.
+    walk : str or callable, default "adjacent"
+        As in `adjacency_matrix`.
     kind : {"total", "upper", "lower"}, default "total"
         "lower" counts the links to simplices of lower dimension, and "upper" the rest.
 
@@ -48,7 +56,8 @@ def degree(X: ComplexLike, *, walk: str = "adjacent", kind: str = "total") -> Sc
     if kind == "total":
         values = links.degree
     else:
-        down = links.values * (X.ranks[links.tail] < X.ranks[links.head])
+        ranks = X.ranks[links.span.start :]
+        down = links.values * (ranks[links.tail] < ranks[links.head])
         values = np.bincount(
             links.head, down if kind == "lower" else links.values - down, links.n
         )
@@ -59,14 +68,14 @@ def degree(X: ComplexLike, *, walk: str = "adjacent", kind: str = "total") -> Sc
         raise InvalidInputError(
             "A degree is too large for a float. Divide all weights by the same factor."
         )
-    return Scores(X, values * links.unit)
+    return scores_at(X, links.span.start, values * links.unit)
 
 
 @register_algorithm
 def stationary_distribution(
     X: ComplexLike,
     *,
-    walk: str = "adjacent",
+    walk: WalkLike = "adjacent",
     alpha: float = 1.0,
     teleport: Teleport = None,
     method: str = "auto",
@@ -108,7 +117,7 @@ def stationary_distribution(
     """
     chain = build_chain(X, walk, alpha, teleport)
     with solving(method, progress):
-        return Scores(X, stationary.equilibrium(chain, method))
+        return scores_at(X, chain.span.start, stationary.equilibrium(chain, method))
 
 
 @register_algorithm
@@ -117,7 +126,7 @@ def pagerank(
     *,
     alpha: float = 0.85,
     personalization: Mapping[Any, float] | None = None,
-    walk: str = "adjacent",
+    walk: WalkLike = "adjacent",
     tol: float = 1e-10,
     max_iter: int = stationary.MAX_ITER,
     teleport: Teleport = None,
@@ -133,8 +142,8 @@ def pagerank(
     personalization : mapping, Series or array, optional
         Weights, by simplex or in state order: where the other steps land.
         By default on any state.
-    walk : str, default "adjacent"
-        One of `list_walks`.
+    walk : str or callable, default "adjacent"
+        As in `adjacency_matrix`.
     tol : float, default 1e-10
         A bound on the sum of the absolute errors, whatever the size of the complex.
     max_iter : int, default 10_000
@@ -169,9 +178,9 @@ def pagerank(
             raise InvalidInputError(
                 "personalization and teleport are two names for one thing. Pass one."
             )
-        landing = distribution(X, chain.n, personalization, "personalization")
+        landing = distribution(X, chain.span, personalization, "personalization")
         chain = Chain(chain.links, chain.alpha, landing)
-    return Scores(X, stationary.pagerank(chain, tol, max_iter))
+    return scores_at(X, chain.span.start, stationary.pagerank(chain, tol, max_iter))
 
 
 @register_algorithm
@@ -227,7 +236,7 @@ def ranking(
         )
         X = scores.complex
     else:
-        scored, values = located_values(X, scores, by, (len(X), len(X.labels)))
+        scored, values = located_values(X, scores, by, (range(len(X)), X.span(0)))
     if np.isnan(values).any():
         raise InvalidInputError(f"by={by!r} gave a NaN, which cannot be ranked.")
     kept = slice(None) if dim is None else X.ranks[scored] == dim
@@ -240,7 +249,7 @@ def evolve(
     start: SimplexLike | Mapping[Any, float],
     steps: int,
     *,
-    walk: str = "adjacent",
+    walk: WalkLike = "adjacent",
     alpha: float = 1.0,
     teleport: Teleport = None,
     progress: bool | None = None,
@@ -276,11 +285,11 @@ def evolve(
     """
     steps = check_integer(steps, "steps")
     chain = build_chain(X, walk, alpha, teleport)
-    p = start_of(X, chain.n, start)
+    p = start_of(X, chain.span, start)
     if isinstance(p, int):
         p = np.bincount([p], minlength=chain.n).astype(float)
     with showing(progress), bar("Stepping", steps) as advance:
         for _ in range(steps):
             p = chain.forward(p)
             advance(1)
-    return Scores(X, p)
+    return scores_at(X, chain.span.start, p)

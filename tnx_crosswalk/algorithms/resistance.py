@@ -6,10 +6,10 @@ import numpy as np
 import scipy.sparse as sp
 
 from tnx_crosswalk._markov import passage, resistance
-from tnx_crosswalk._utils.types import Array, ComplexLike, SimplexLike
-from tnx_crosswalk.algorithms._common import solving
-from tnx_crosswalk.classes.scores import Scores
-from tnx_crosswalk.exceptions import DisconnectedError, InvalidInputError
+from tnx_crosswalk._utils.types import Array, ComplexLike, SimplexLike, WalkLike
+from tnx_crosswalk.algorithms._common import disconnected, solving
+from tnx_crosswalk.classes.scores import Scores, scores_at
+from tnx_crosswalk.exceptions import InvalidInputError
 from tnx_crosswalk.operators.states import state_of
 from tnx_crosswalk.operators.teleportation import build_chain
 from tnx_crosswalk.operators.walks import links_of
@@ -22,7 +22,7 @@ def resistance_distance(
     u: SimplexLike,
     v: SimplexLike,
     *,
-    walk: str = "adjacent",
+    walk: WalkLike = "adjacent",
     method: str = "auto",
     progress: bool | None = None,
 ) -> float:
@@ -36,7 +36,7 @@ def resistance_distance(
         Anything that `as_complex` takes.
     u, v : simplex
         The two states.
-    walk : str, default "adjacent"
+    walk : str or callable, default "adjacent"
         As in `transition_matrix`.
     method, progress
         As in `explorability`.
@@ -60,7 +60,10 @@ def resistance_distance(
     3.2
     """
     chain = build_chain(X, walk)
-    pair, links = np.array([state_of(X, chain.n, end) for end in (u, v)]), chain.links
+    pair, links = (
+        np.array([state_of(X, chain.span, end) for end in (u, v)]),
+        chain.links,
+    )
     with solving(method, progress):
         if pair[0] == pair[1]:
             return 0.0
@@ -75,7 +78,7 @@ def resistance_distance(
 def effective_graph_resistance(
     X: ComplexLike,
     *,
-    walk: str = "adjacent",
+    walk: WalkLike = "adjacent",
     method: str = "auto",
     progress: bool | None = None,
 ) -> float:
@@ -85,7 +88,7 @@ def effective_graph_resistance(
     ----------
     X : complex
         Anything that `as_complex` takes.
-    walk : str, default "adjacent"
+    walk : str or callable, default "adjacent"
         As in `transition_matrix`.
     method, progress
         As in `explorability`.
@@ -114,7 +117,7 @@ def effective_graph_resistance(
 def current_flow_closeness_centrality(
     X: ComplexLike,
     *,
-    walk: str = "adjacent",
+    walk: WalkLike = "adjacent",
     method: str = "auto",
     progress: bool | None = None,
 ) -> Scores:
@@ -124,7 +127,7 @@ def current_flow_closeness_centrality(
     ----------
     X : complex
         Anything that `as_complex` takes.
-    walk : str, default "adjacent"
+    walk : str or callable, default "adjacent"
         As in `transition_matrix`.
     method, progress
         As in `explorability`.
@@ -150,13 +153,12 @@ def current_flow_closeness_centrality(
             "Closeness is to other states, so it needs at least two."
         )
     if links.n_components > 1:
-        raise DisconnectedError(
-            f"The walk has {links.n_components:,} components, so every state is infinitely far "
-            "from some other. Use largest_component."
-        )
+        raise disconnected(X, links, "every state is infinitely far from some other")
     with solving(method, progress):
-        return Scores(
-            X, links.unit / resistance.resistance_sums(links, method) if links.n else []
+        return scores_at(
+            X,
+            links.span.start,
+            links.unit / resistance.resistance_sums(links, method) if links.n else [],
         )
 
 
@@ -164,7 +166,7 @@ def current_flow_closeness_centrality(
 def link_resistances(
     X: ComplexLike,
     *,
-    walk: str = "adjacent",
+    walk: WalkLike = "adjacent",
     method: str = "auto",
     progress: bool | None = None,
 ) -> sp.csr_array:
@@ -176,7 +178,7 @@ def link_resistances(
     ----------
     X : complex
         Anything that `as_complex` takes. It may be disconnected.
-    walk : str, default "adjacent"
+    walk : str or callable, default "adjacent"
         As in `transition_matrix`.
     method, progress
         As in `explorability`.

@@ -15,8 +15,9 @@ from tnx_crosswalk._utils.types import (
     Simplex,
     SimplexLike,
     Teleport,
+    WalkLike,
 )
-from tnx_crosswalk.classes.scores import Scores
+from tnx_crosswalk.classes.scores import Scores, scores_at
 from tnx_crosswalk.exceptions import InvalidInputError
 from tnx_crosswalk.operators.states import start_of, state_of
 from tnx_crosswalk.operators.teleportation import build_chain
@@ -31,7 +32,7 @@ def random_walk(
     *,
     start: SimplexLike,
     seed: Seed = None,
-    walk: str = "adjacent",
+    walk: WalkLike = "adjacent",
     alpha: float = 1.0,
     teleport: Teleport = None,
 ) -> Iterator[Simplex]:
@@ -62,13 +63,13 @@ def random_walk(
     """
     chain = build_chain(X, walk, alpha, teleport)
     rng = as_generator(seed)
-    state = int(_starts(start_of(X, chain.n, start), 1, rng)[0])
+    state = int(_starts(start_of(X, chain.span, start), 1, rng)[0])
     stretches = simulate.path(chain, state, rng)
 
     def visits() -> Iterator[Simplex]:
-        yield from X.cells_at(np.array([state]))
+        yield from X.cells_at([chain.span[state]])
         for states in stretches:
-            yield from X.cells_at(states)
+            yield from X.cells_at(states + chain.span.start)
 
     return visits()
 
@@ -81,7 +82,7 @@ def simulate_occupation(
     walkers: int = 1,
     start: SimplexLike | None = None,
     seed: Seed = None,
-    walk: str = "adjacent",
+    walk: WalkLike = "adjacent",
     alpha: float = 1.0,
     teleport: Teleport = None,
     progress: bool | None = None,
@@ -120,14 +121,16 @@ def simulate_occupation(
     steps, walkers = _checked_steps(steps, "steps"), _checked_walkers(walkers)
     chain, rng = build_chain(X, walk, alpha, teleport), as_generator(seed)
     if start is not None:
-        starts = _starts(start_of(X, chain.n, start), walkers, rng)
+        starts = _starts(start_of(X, chain.span, start), walkers, rng)
     elif chain.n:
         starts = rng.integers(chain.n, size=walkers)
     else:
-        return Scores(X, [])
+        return scores_at(X, chain.span.start, [])
     with showing(progress):
-        return Scores(
-            X, simulate.occupation(chain, starts, steps, rng) / float(steps * walkers)
+        return scores_at(
+            X,
+            chain.span.start,
+            simulate.occupation(chain, starts, steps, rng) / float(steps * walkers),
         )
 
 
@@ -140,7 +143,7 @@ def simulate_first_passage(
     walkers: int = 1000,
     max_steps: int = 10_000_000,
     seed: Seed = None,
-    walk: str = "adjacent",
+    walk: WalkLike = "adjacent",
     alpha: float = 1.0,
     teleport: Teleport = None,
     progress: bool | None = None,
@@ -180,7 +183,7 @@ def simulate_first_passage(
     """
     most, walkers = _checked_steps(max_steps, "max_steps"), _checked_walkers(walkers)
     chain, rng = build_chain(X, walk, alpha, teleport), as_generator(seed)
-    start, end = state_of(X, chain.n, source), state_of(X, chain.n, target)
+    start, end = state_of(X, chain.span, source), state_of(X, chain.span, target)
     with showing(progress):
         return simulate.passage_times(chain, np.full(walkers, start), end, most, rng)
 

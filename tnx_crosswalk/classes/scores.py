@@ -31,6 +31,8 @@ class Scores(Mapping[Simplex, float]):
         The complex.
     values : array_like, mapping or pandas.Series
         One number per simplex, or one per node: by label, or else in the order of `K`.
+    dim : int, optional
+        The values are those of this dimension alone.
 
     Examples
     --------
@@ -43,26 +45,33 @@ class Scores(Mapping[Simplex, float]):
 
     __slots__ = ("_complex", "_start", "_values")
 
-    def __init__(self, K: IndexedComplex, values: ArrayLike) -> None:
+    def __init__(
+        self, K: IndexedComplex, values: ArrayLike, *, dim: int | None = None
+    ) -> None:
         if not isinstance(K, IndexedComplex):
             raise InvalidInputError(
                 f"Scores need an IndexedComplex, not {type(K).__name__}: "
                 "call as_complex first."
             )
+        spans = (range(len(K)), K.span(0)) if dim is None else (K.span(dim),)
+        cells = (
+            "simplex, or for each node" if dim is None else f"cell of dimension {dim}"
+        )
         if is_labelled(values):
-            places, given = located_values(K, values, "values", (len(K), len(K.labels)))
-            if not np.array_equal(np.sort(places), np.arange(len(places))):
+            places, given = located_values(K, values, "values", spans)
+            if not np.array_equal(np.sort(places) - spans[0].start, range(len(places))):
                 raise InvalidInputError(
-                    "Scores need exactly one value for each simplex, or for each node."
+                    f"Scores need exactly one value for each {cells}."
                 )
             values = given[np.argsort(places)]
         array = np.array(values, float)
-        if array.shape not in ((len(K),), (len(K.labels),)):
+        if array.shape not in [(len(span),) for span in spans]:
+            each = f"simplex ({len(K)}) or per node" if dim is None else cells
             raise InvalidInputError(
-                f"Scores need one value per simplex ({len(K)}) or per node "
-                f"({len(K.labels)}), not an array of shape {array.shape}."
+                f"Scores need one value per {each} ({len(spans[-1])}), not an array of "
+                f"shape {array.shape}."
             )
-        self._complex, self._start, self._values = K, 0, frozen(array)
+        self._complex, self._start, self._values = K, spans[0].start, frozen(array)
 
     @property
     def complex(self) -> IndexedComplex:
@@ -266,10 +275,14 @@ class Scores(Mapping[Simplex, float]):
         self._complex, self._start, self._values = state[1], state[2], frozen(state[3])
 
 
-def scores_at(K: IndexedComplex, start: int, values: Array) -> Scores:
-    """Label the cells from position `start` on. It takes over `values`, and checks nothing."""
+def scores_at(K: IndexedComplex, start: int, values: ArrayLike) -> Scores:
+    """Label the cells from position `start` on. It takes over a float array, and checks nothing."""
     scores = Scores.__new__(Scores)
-    scores._complex, scores._start, scores._values = K, start, frozen(values)
+    scores._complex, scores._start, scores._values = (
+        K,
+        start,
+        frozen(np.ascontiguousarray(values, float)),
+    )
     return scores
 
 

@@ -24,14 +24,14 @@ def is_labelled(given: Any) -> bool:
 
 
 def located_values(
-    K: IndexedComplex, given: Any, name: str, lengths: tuple[int, ...]
+    K: IndexedComplex, given: Any, name: str, spans: tuple[range, ...]
 ) -> tuple[Array, Array]:
     """Return the positions of the simplices that `given` has values for, and these.
 
     Values without labels must have one of the `lengths`.
     """
     if (series := as_series(given)) is not None:
-        places = index_places(K, series.index, name, lengths)
+        places = index_places(K, series.index, name, spans)
         if (twice := np.bincount(places, minlength=1) > 1).any():
             warn(
                 f"{name} has several values for {brief(K.cells_at([twice.argmax()])[0])}, which "
@@ -41,23 +41,24 @@ def located_values(
     if isinstance(given, Mapping):
         return K.positions(list(given)), real_array(list(given.values()), name)
     values = real_array(given, name)
+    lengths = list(map(len, spans))
     if values.ndim != 1 or len(values) not in lengths:
         counts = " or ".join(f"{count:,}" for count in dict.fromkeys(lengths))
         raise InvalidInputError(
             f"{name} must be a mapping from simplex to number, or hold one value per "
             f"state ({counts}), not an array of shape {values.shape}."
         )
-    return np.arange(len(values)), values
+    return _counted(spans, len(values)), values
 
 
 def index_places(
-    K: IndexedComplex, index: Any, name: str, lengths: tuple[int, ...]
+    K: IndexedComplex, index: Any, name: str, spans: tuple[range, ...]
 ) -> Array:
     """Return the positions that a pandas index names, or counts if it names none."""
     keys = index.tolist()
-    if not has_default_index(index) or len(keys) not in lengths:
+    if not has_default_index(index) or len(keys) not in map(len, spans):
         return K.positions(keys)
-    found, counted = K.positions(keys, strict=False), np.arange(len(keys))
+    found, counted = K.positions(keys, strict=False), _counted(spans, len(keys))
     if (found >= 0).all():
         return found
     if ((found >= 0) & (found != counted)).any():
@@ -67,6 +68,11 @@ def index_places(
             f"{name}.to_numpy(); otherwise set the index to the nodes."
         )
     return counted
+
+
+def _counted(spans: tuple[range, ...], length: int) -> Array:
+    """Return the positions of the first span of this length."""
+    return next(s.start for s in spans if len(s) == length) + np.arange(length)
 
 
 def real_array(given: Any, name: str) -> Array:

@@ -76,7 +76,7 @@ def draw_complex(
     from matplotlib.cm import ScalarMappable
 
     values = np.full(len(K), np.nan)
-    places, given = located_values(K, scores, "scores", (len(K), len(K.labels)))
+    places, given = located_values(K, scores, "scores", (range(len(K)), K.span(0)))
     values[places] = given
     known, scale = np.isfinite(values), ScalarMappable(cmap=cmap)
     colours = _rgba([_GREY]).repeat(len(K), axis=0)
@@ -208,7 +208,7 @@ def _members(K: IndexedComplex, part: Any) -> Array:
             f"{brief(part)} is no community. Pass a list of sets of simplices, or a "
             "mapping from simplex to community."
         )
-    return one_or_many(K, len(K), part if is_array(part) else list(part))
+    return one_or_many(K, range(len(K)), part if is_array(part) else list(part))
 
 
 def _rgba(colours: list[Any]) -> Array:

@@ -10,7 +10,7 @@ from tnx_crosswalk._markov.chain import Chain, JumpMatrix
 from tnx_crosswalk._runtime.memory import require_memory
 from tnx_crosswalk._utils.checks import as_generator, check_fraction
 from tnx_crosswalk._utils.interop import is_pandas
-from tnx_crosswalk._utils.types import Array, ComplexLike, Seed, Teleport
+from tnx_crosswalk._utils.types import Array, ComplexLike, Seed, Teleport, WalkLike
 from tnx_crosswalk.adapters.convert import as_complex
 from tnx_crosswalk.classes.complex import IndexedComplex
 from tnx_crosswalk.classes.values import index_places, is_labelled, real_array
@@ -20,7 +20,7 @@ from tnx_crosswalk.operators.walks import links_of
 
 
 def build_chain(
-    K: IndexedComplex, walk: str, alpha: float = 1.0, teleport: Teleport = None
+    K: IndexedComplex, walk: WalkLike, alpha: float = 1.0, teleport: Teleport = None
 ) -> Chain:
     """Check the three arguments that describe a chain, and return it."""
     alpha = check_fraction(alpha, "alpha")
@@ -28,29 +28,29 @@ def build_chain(
     if teleport is None:
         return Chain(links, alpha)
     if is_pandas(teleport, "DataFrame") and teleport.shape[1] > 1:
-        teleport = _by_label(K, links.n, teleport)
+        teleport = _by_label(K, links.span, teleport)
     elif not (is_labelled(teleport) or sp.issparse(teleport)):
         teleport = real_array(teleport, "teleport")
     if is_labelled(teleport) or (teleport.ndim == 1 and not sp.issparse(teleport)):
-        return Chain(links, alpha, distribution(K, links.n, teleport, "teleport"))
-    return Chain(links, alpha, _jump_matrix(K, links.n, teleport))
+        return Chain(links, alpha, distribution(K, links.span, teleport, "teleport"))
+    return Chain(links, alpha, _jump_matrix(K, links.span, teleport))
 
 
-def _by_label(K: IndexedComplex, n: int, frame: Any) -> Array:
+def _by_label(K: IndexedComplex, span: range, frame: Any) -> Array:
     """Return a frame's numbers with its rows and columns in the order of the states."""
     S = real_array(frame, "teleport")
     for axis, index in enumerate(frame.axes):
-        places = index_places(K, index, "teleport", (n,))
-        if not np.array_equal(np.sort(places), np.arange(n)):
+        places = index_places(K, index, "teleport", (span,))
+        if not np.array_equal(np.sort(places), span):
             raise InvalidInputError(
-                f"teleport must have one row and one column for each of the {n} states."
+                f"teleport must have one row and one column for each of the {len(span)} states."
             )
         S = S.take(np.argsort(places), axis)
     return S
 
 
-def _jump_matrix(K: IndexedComplex, n: int, S: Teleport) -> JumpMatrix | None:
-    if S.shape != (n, n):
+def _jump_matrix(K: IndexedComplex, span: range, S: Teleport) -> JumpMatrix | None:
+    if S.shape != (n := len(span), n):
         raise InvalidInputError(
             f"teleport has the shape {S.shape}, and this walk has {n} states. Pass a "
             f"{n} by {n} matrix, as teleportation_matrix makes for the same walk, or a "
@@ -70,7 +70,7 @@ def _jump_matrix(K: IndexedComplex, n: int, S: Teleport) -> JumpMatrix | None:
     sizes = np.diff(J.indptr)
     if not sizes.all():
         raise InvalidInputError(
-            f"The row of teleport for {K.cells_at(sizes.argmin(keepdims=True))[0]} is empty. "
+            f"The row of teleport for {K.cells_at([span[sizes.argmin()]])[0]} is empty. "
             "Give every state somewhere to jump to."
         )
     for scale in (np.maximum, np.add):  # the largest first, so that no sum overflows
@@ -80,7 +80,7 @@ def _jump_matrix(K: IndexedComplex, n: int, S: Teleport) -> JumpMatrix | None:
 
 
 def teleportation_matrix(
-    X: ComplexLike, density: float, *, walk: str = "adjacent", seed: Seed = None
+    X: ComplexLike, density: float, *, walk: WalkLike = "adjacent", seed: Seed = None
 ) -> sp.csr_array:
     """Draw the paper's random teleportation matrix S.
 
@@ -93,7 +93,7 @@ def teleportation_matrix(
         Anything that `as_complex` takes.
     density : float
         The share δ of entries that are 1, from 2(N − 1)/N² to 1.
-    walk : str, default "adjacent"
+    walk : str or callable, default "adjacent"
         The walk whose states S connects.
     seed : int, Generator, SeedSequence or RandomState, optional
         The source of randomness.

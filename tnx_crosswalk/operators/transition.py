@@ -5,7 +5,7 @@ import scipy.sparse as sp
 from scipy.sparse.linalg import LinearOperator
 
 from tnx_crosswalk._runtime.memory import require_memory
-from tnx_crosswalk._utils.types import ComplexLike, Teleport
+from tnx_crosswalk._utils.types import ComplexLike, Teleport, WalkLike
 from tnx_crosswalk.adapters.convert import as_complex
 from tnx_crosswalk.operators.teleportation import build_chain
 from tnx_crosswalk.operators.walks import links_of
@@ -13,16 +13,18 @@ from tnx_crosswalk.registry import taking_any_complex
 
 
 @taking_any_complex
-def adjacency_matrix(X: ComplexLike, *, walk: str = "adjacent") -> sp.csr_array:
+def adjacency_matrix(X: ComplexLike, *, walk: WalkLike = "adjacent") -> sp.csr_array:
     """Return the symmetric matrix W of a walk's links.
 
     Parameters
     ----------
     X : complex
         Anything that `as_complex` takes.
-    walk : str, default "adjacent"
+    walk : str or callable, default "adjacent"
         "adjacent" links a simplex to its faces of one dimension less, and "long_range"
-        to all its faces. "graph" links the nodes that share an edge.
+        to all its faces. "graph" links the nodes that share an edge. It may also be a
+        plug-in's name, a function as `register_walk` takes, or a `Walk` such as
+        `same_rank_walk` makes.
 
     Returns
     -------
@@ -48,7 +50,7 @@ def adjacency_matrix(X: ComplexLike, *, walk: str = "adjacent") -> sp.csr_array:
 def transition_matrix(
     X: ComplexLike,
     *,
-    walk: str = "adjacent",
+    walk: WalkLike = "adjacent",
     alpha: float = 1.0,
     teleport: Teleport = None,
 ) -> sp.csr_array:
@@ -61,7 +63,7 @@ def transition_matrix(
     ----------
     X : complex
         Anything that `as_complex` takes.
-    walk : str, default "adjacent"
+    walk : str or callable, default "adjacent"
         One of `list_walks`; see `adjacency_matrix`.
     alpha : float, default 1.0
         The chance α that a step follows a link.
@@ -104,7 +106,7 @@ def transition_matrix(
 def transition_operator(
     X: ComplexLike,
     *,
-    walk: str = "adjacent",
+    walk: WalkLike = "adjacent",
     alpha: float = 1.0,
     teleport: Teleport = None,
 ) -> LinearOperator:

@@ -1,23 +1,57 @@
-"""The built-in walks, and the checked links of any registered one."""
+"""The built-in walks, and the checked links of any walk."""
 
+import functools
+from collections.abc import Callable, Hashable
 from typing import Any
 
 import numpy as np
 import scipy.sparse as sp
 
 from tnx_crosswalk._linalg.links import Links
-from tnx_crosswalk._runtime.memory import require_memory
-from tnx_crosswalk._utils.checks import brief
+from tnx_crosswalk._utils.checks import brief, is_integer
+from tnx_crosswalk._utils.types import Array, WalkLike
 from tnx_crosswalk.classes.complex import IndexedComplex, is_own
 from tnx_crosswalk.classes.relation import Relation
+from tnx_crosswalk.classes.values import real_array
+from tnx_crosswalk.classes.walk import Projection, Walk
 from tnx_crosswalk.exceptions import InvalidInputError
+from tnx_crosswalk.operators.families import FAMILIES, shared_cells
+from tnx_crosswalk.operators.projection import below_diagonal
 from tnx_crosswalk.registry import WALKS, register_walk
 
+Refusal = Callable[[str], Exception]
+_KEPT = 4  # walks with parameters, whose links a complex keeps
 
-def links_of(K: IndexedComplex, walk: Any) -> Links:
-    """Return the links of a walk on `K`, which keeps them. It is a name, or a function."""
-    build = walk if callable(walk) else WALKS.get(walk)
-    return K.cached(("links", build), lambda: _checked(build(K), K, walk))
+
+def links_of(K: IndexedComplex, walk: WalkLike) -> Links:
+    """Return the links of a walk. Those of a bare function are not kept, as it may change."""
+    build = function_of(walk)
+    if isinstance(walk, str):
+        return K.cached(("links", build), lambda: links_from(build(K), K, walk))
+    if not (isinstance(walk, Walk) and isinstance(walk.function, Hashable)):
+        return links_from(build(K), K, walk)
+    slots: Any = K.cached(
+        "recent walks", lambda: functools.lru_cache(_KEPT)(lambda _: [])
+    )
+    if not (slot := slots(walk)):
+        slot.append(links_from(build(K), K, walk))
+    return slot[0]  # type: ignore[no-any-return]
+
+
+def function_of(walk: WalkLike) -> Callable[[IndexedComplex], Any]:
+    """Look up a name."""
+    for family in FAMILIES.values():
+        if walk is family:
+            raise InvalidInputError(
+                f"{family.__name__} makes a walk from its parameters. Call it, and pass "
+                "the result."
+            )
+    return walk if callable(walk) else WALKS.get(walk)
+
+
+def rank_of(walk: WalkLike) -> int | None:
+    """Return the rank of the states, if the walk declares one."""
+    return build.rank if isinstance(build := function_of(walk), Walk) else None
 
 
 def skeleton_of(K: IndexedComplex) -> Links:
@@ -38,21 +72,9 @@ def long_range(K: IndexedComplex) -> Relation:
 
 
 @register_walk("graph")
-def graph(K: IndexedComplex) -> sp.csr_array:
+def graph(K: IndexedComplex) -> Projection:
     """Link the nodes that share an edge, or another cell of rank 1."""
-    (nodes, starts), span = K.faces_between(0, 1), K.span(1)
-    sizes, shape = np.diff(starts), (len(span), len(K.labels))
-    pairs = np.square(sizes, dtype=float).sum()
-    require_memory(
-        40 * pairs, f"A graph of up to {pairs / 2:,.0f} edges", "Use another walk."
-    )
-    weights = (
-        np.ones(len(span)) if K.weights is None else K.weights[span.start : span.stop]
-    )
-    B = sp.csr_array((np.ones(len(nodes)), nodes, starts), shape)
-    W = sp.csr_array(B.T @ (B * weights[:, None]))
-    W.data[W.indices == np.repeat(np.arange(shape[1]), np.diff(W.indptr))] = 0
-    return W
+    return shared_cells(K, 1)
 
 
 def _needs_no_check(links: Relation, K: IndexedComplex) -> bool:
@@ -67,18 +89,61 @@ def _needs_no_check(links: Relation, K: IndexedComplex) -> bool:
     return sound and is_own(links, K)
 
 
-def _checked(W: Any, K: IndexedComplex, walk: str) -> Links:
-    """Turn what a walk returns into links."""
-    if isinstance(W, Relation) and _needs_no_check(W, K):
+def links_from(W: Any, K: IndexedComplex, walk: WalkLike) -> Links:
+    """Check what a walk returns, and turn it into links."""
+    rank = rank_of(walk)
+    if isinstance(W, Relation) and rank is None and _needs_no_check(W, K):
         return Links(len(K), W.faces, W.cells, W.weights, skeleton=skeleton_of(K))
-
-    def refusal(fault: str) -> InvalidInputError:
-        return InvalidInputError(
-            f"The walk {walk!r} returned {fault}. It must return a symmetric, "
-            f"non-negative matrix with a row for each of the {len(K)} simplices, or "
-            f"for each of the {len(K.labels)} nodes."
+    span, name = K.span(rank or 0), getattr(walk, "__name__", walk)
+    if rank and not span:
+        raise InvalidInputError(
+            f"The walk {name!r} is among the cells of rank {rank}, and a complex of shape "
+            f"{K.shape} has none. Take another rank."
         )
 
+    def refusal(fault: str) -> InvalidInputError:
+        rows = (
+            f"each of the {len(span)} cells of rank {rank}."
+            if rank is not None
+            else f"each of the {len(K)} simplices, or for each of the {len(span)} nodes. For "
+            "the cells of another rank, pass Walk(function, rank=...)."
+        )
+        return InvalidInputError(
+            f"The walk {name!r} returned {fault}. It must return a symmetric, "
+            f"non-negative matrix with a row for {rows}"
+        )
+
+    if isinstance(W, Projection):
+        below, loops = _projected(W, K, rank or 0, refusal), None
+    else:
+        sizes = (len(span),) if rank is not None else (len(span), len(K))
+        below, loops = _from_matrix(W, K, sizes, refusal)
+    plain = K.weights is None and (below.data == 1).all() and loops is None
+    weights = None if plain else below.data
+    return Links(below.shape[0], below.col, below.row, weights, loops, first=span.start)
+
+
+def _projected(
+    W: Projection, K: IndexedComplex, rank: int, refusal: Refusal
+) -> sp.coo_array:
+    if not is_integer(W.via) or W.via < 0 or W.via == rank:
+        raise refusal(f"a Projection via {brief(W.via)}, which is no other rank")
+    if W.weights is not None:
+        W = Projection(W.via, weights := real_array(W.weights, "weights"))
+        if weights.shape != (len(K.span(W.via)),):
+            raise refusal(
+                f"a Projection without one weight for each cell of rank {W.via}"
+            )
+        _check_entries(W.weights, refusal)
+    below = below_diagonal(K, rank, W)
+    _check_entries(below.data, refusal)
+    return below
+
+
+def _from_matrix(
+    W: Any, K: IndexedComplex, sizes: tuple[int, ...], refusal: Refusal
+) -> tuple[sp.coo_array, Array | None]:
+    """Return the part below the diagonal, and the diagonal if it is not 0."""
     try:
         if isinstance(W, Relation):
             values = np.ones(len(W.cells)) if W.weights is None else W.weights
@@ -87,22 +152,18 @@ def _checked(W: Any, K: IndexedComplex, walk: str) -> Links:
         W = sp.csr_array(W if sp.issparse(W) else np.asarray(W), copy=True)
     except (TypeError, ValueError):
         raise refusal(brief(W)) from None
-    if W.shape not in ((len(K),) * 2, (len(K.labels),) * 2):
+    if W.shape not in [(size, size) for size in sizes]:
         raise refusal(f"a matrix of shape {W.shape}")
-    if W.dtype.kind == "c" or not (np.isfinite(W.data) & (W.data >= 0)).all():
-        raise refusal("an entry that is negative, complex or not finite")
+    _check_entries(W.data, refusal)
     W = W.astype(float)
     if (abs(W - W.T) > 1e-12 * W).nnz:
         raise refusal("a matrix that is not symmetric")
-    below = sp.tril(W, -1, format="csr")
+    below, loops = sp.tril(W, -1, format="csr"), W.diagonal()
     below.sum_duplicates()
     below.eliminate_zeros()
-    below, loops = below.tocoo(), W.diagonal()
-    weights = (
-        None
-        if K.weights is None and (below.data == 1).all() and not loops.any()
-        else below.data
-    )
-    return Links(
-        W.shape[0], below.col, below.row, weights, loops if loops.any() else None
-    )
+    return below.tocoo(), loops if loops.any() else None
+
+
+def _check_entries(values: Any, refusal: Refusal) -> None:
+    if values.dtype.kind == "c" or not (np.isfinite(values) & (values >= 0)).all():
+        raise refusal("an entry that is negative, complex or not finite")

@@ -15,6 +15,7 @@ from tnx_crosswalk._runtime.memory import require_memory
 from tnx_crosswalk._utils.checks import brief, check_integer
 from tnx_crosswalk.classes.complex import IndexedComplex, with_known
 from tnx_crosswalk.classes.known import Known
+from tnx_crosswalk.classes.walk import Walk
 from tnx_crosswalk.exceptions import InvalidInputError
 
 _RESERVED = ("seed", "repeat")
@@ -115,6 +116,8 @@ def _canonical(value: Any) -> Any:
         return {"set": sorted(map(fingerprint, value))}
     if isinstance(value, list | tuple | range):
         return [_canonical(item) for item in value]
+    if isinstance(value, Walk):
+        return {"walk": _canonical([value.function, value.arguments, value.rank])}
     if isinstance(value, functools.partial):
         return {"partial": _canonical([value.func, value.args, value.keywords])}
     if hasattr(value, "__qualname__"):

@@ -1,0 +1,102 @@
+"""A walk as a value, and the links that it may return beside a matrix or a `Relation`."""
+
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass, field
+from typing import Any
+
+from tnx_crosswalk._utils.checks import brief, check_integer
+from tnx_crosswalk._utils.types import Array
+from tnx_crosswalk.classes.complex import IndexedComplex, check_pickle_version
+from tnx_crosswalk.exceptions import InvalidInputError
+
+_PICKLE_VERSION = 1
+
+
+@dataclass(frozen=True, repr=False)
+class Walk:
+    """A walk with its parameters, which every function takes as ``walk=``.
+
+    Equal walks share their links and factorisations, so the function must depend on
+    nothing but its arguments.
+
+    Attributes
+    ----------
+    function : callable
+        From an `IndexedComplex` and the `arguments` to the links, as in `register_walk`.
+    arguments : tuple, default ()
+        Values that can be hashed.
+    rank : int, optional
+        The rank of the states. By default they are all cells, or the nodes.
+    name : str, optional
+        What it prints as.
+
+    See Also
+    --------
+    same_rank_walk, size_biased_walk, rank_biased_walk, register_walk
+
+    Examples
+    --------
+    >>> def any_other(K, rank):
+    ...     return 1 - np.eye(K.shape[rank])
+    >>> cw.degree([[0, 1], [2, 3]], walk=cw.Walk(any_other, (1,), rank=1))
+    Scores({(0, 1): 1, (2, 3): 1})
+    """
+
+    function: Callable[..., Any]
+    arguments: tuple[Hashable, ...] = ()
+    rank: int | None = None
+    name: str = field(default="", compare=False)
+
+    def __post_init__(self) -> None:
+        try:
+            hash(self.arguments)
+            sound = callable(self.function) and isinstance(self.arguments, tuple)
+        except TypeError:
+            sound = False
+        if not sound:
+            raise InvalidInputError(
+                "A Walk takes a function and a tuple of arguments that can be hashed, not "
+                f"{brief(self.function)} and {brief(self.arguments)}. To pass a list or "
+                "an array, use functools.partial."
+            )
+        if self.rank is not None:
+            check_integer(self.rank, "rank")
+
+    def __call__(self, K: IndexedComplex) -> Any:
+        """Return the links on `K`."""
+        return self.function(K, *self.arguments)
+
+    def __repr__(self) -> str:
+        name = getattr(self.function, "__name__", None) or repr(self.function)
+        return self.name or f"Walk({name}, {self.arguments!r}, rank={self.rank})"
+
+    def __getstate__(self) -> tuple[int, dict[str, Any]]:
+        return _PICKLE_VERSION, self.__dict__
+
+    def __setstate__(self, state: tuple[int, dict[str, Any]]) -> None:
+        check_pickle_version(state[0], _PICKLE_VERSION)
+        self.__dict__.update(state[1])
+
+
+@dataclass(frozen=True, eq=False)
+class Projection:
+    """Links between the states that share a face or a coface. A walk may return one as its W.
+
+    The states are the nodes, or the cells of the `Walk`'s rank. The links are counted before
+    they are made, and `explorability_sensitivity` can trace them back to their cells.
+
+    Attributes
+    ----------
+    via : int
+        The rank of the cells that are shared.
+    weights : numpy.ndarray or None
+        What each of these adds to the link between any two of its states; None for 1.
+
+    Examples
+    --------
+    >>> cw.degree([[0, 1, 2], [2, 3]], walk=lambda K: cw.Projection(via=2))
+    Scores({(0,): 2, (1,): 2, (2,): 2, (3,): 0})
+    """
+
+    via: int
+    weights: Array | None = None
