@@ -1,12 +1,13 @@
 """The explorability ⟨T⟩: the mean passage time between two nodes."""
 
 from dataclasses import dataclass
+from typing import Any
 
 from tnx_crosswalk._markov.estimate import estimate_mean_over_pairs
 from tnx_crosswalk._markov.passage import mean_over_pairs
 from tnx_crosswalk._runtime.jit import assuming_wait
 from tnx_crosswalk._utils.checks import as_generator, check_positive
-from tnx_crosswalk._utils.types import ComplexLike, Seed, Teleport
+from tnx_crosswalk._utils.types import ComplexLike, Seed, Teleport, WalkLike
 from tnx_crosswalk.algorithms._common import (
     REPRODUCIBLE_WAIT,
     paired_states,
@@ -47,8 +48,9 @@ class Estimate:
 def explorability(
     X: ComplexLike,
     *,
+    among: Any = None,
     normalized: bool = False,
-    walk: str = "adjacent",
+    walk: WalkLike = "adjacent",
     alpha: float = 1.0,
     teleport: Teleport = None,
     method: str = "auto",
@@ -62,6 +64,9 @@ def explorability(
     ----------
     X : complex
         Anything that `as_complex` takes.
+    among : int, or list of simplices, or boolean mask, optional
+        Take the pairs among the cells of this rank, or among these cells. By default the
+        nodes, which is rank 0, or all states of a `same_rank_walk`.
     normalized : bool, default False
         Divide by the number of states, to compare walks and complexes.
     walk, alpha, teleport
@@ -80,7 +85,7 @@ def explorability(
     Raises
     ------
     InvalidInputError
-        If there are fewer than two nodes.
+        If there are fewer than two nodes, or cells `among` which to go.
     DisconnectedError
         If the walker may never get from some node to another.
     TooLargeError
@@ -100,21 +105,25 @@ def explorability(
     >>> G = nx.karate_club_graph()
     >>> round(cw.explorability(G), 4), round(cw.explorability(G, walk="graph"), 4)
     (507.023, 65.3849)
+    >>> round(cw.explorability(G, among=1), 4)  # from edge to edge
+    410.3105
     """
-    chain, nodes = build_chain(X, walk, alpha, teleport), paired_states(X)
+    chain = build_chain(X, walk, alpha, teleport)
+    states = paired_states(X, chain.span, among)
     with solving(method, progress):
-        require_connected(chain, "the explorability", nodes)
-        return mean_over_pairs(chain, nodes, method) / (chain.n if normalized else 1)
+        require_connected(X, chain, "the explorability", states)
+        return mean_over_pairs(chain, states, method) / (chain.n if normalized else 1)
 
 
 @register_algorithm
 def estimate_explorability(
     X: ComplexLike,
     *,
+    among: Any = None,
     rtol: float = 0.01,
     normalized: bool = False,
     seed: Seed = None,
-    walk: str = "adjacent",
+    walk: WalkLike = "adjacent",
     alpha: float = 1.0,
     teleport: Teleport = None,
     method: str = "auto",
@@ -129,6 +138,8 @@ def estimate_explorability(
     ----------
     X : complex
         Anything that `as_complex` takes.
+    among : int, or list of simplices, or boolean mask, optional
+        As in `explorability`.
     rtol : float, default 0.01
         Sample until two standard errors are at most this share of the value.
     normalized : bool, default False
@@ -161,11 +172,12 @@ def estimate_explorability(
     True
     """
     rtol, rng = check_positive(rtol, "rtol"), as_generator(seed)
-    chain, nodes = build_chain(X, walk, alpha, teleport), paired_states(X)
-    require_connected(chain, "the explorability", nodes)
+    chain = build_chain(X, walk, alpha, teleport)
+    states = paired_states(X, chain.span, among)
+    require_connected(X, chain, "the explorability", states)
     with solving(method, progress), assuming_wait(REPRODUCIBLE_WAIT):
         value, stderr, samples = estimate_mean_over_pairs(
-            chain, nodes, rtol, rng, method
+            chain, states, rtol, rng, method
         )
     scale = chain.n if normalized else 1
     return Estimate(value / scale, stderr / scale, samples)

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -13,9 +14,14 @@ from tnx_crosswalk._runtime.blas import blas_for
 from tnx_crosswalk._runtime.jit import assuming_wait
 from tnx_crosswalk._runtime.progress import bar
 from tnx_crosswalk._utils.checks import as_generator, brief, check_fraction
-from tnx_crosswalk._utils.types import Array, ComplexLike, Seed, Teleport
-from tnx_crosswalk.algorithms._common import paired_states, require_connected, solving
-from tnx_crosswalk.exceptions import DisconnectedError, InvalidInputError
+from tnx_crosswalk._utils.types import Array, ComplexLike, Seed, Teleport, WalkLike
+from tnx_crosswalk.algorithms._common import (
+    disconnected,
+    paired_states,
+    require_connected,
+    solving,
+)
+from tnx_crosswalk.exceptions import InvalidInputError
 from tnx_crosswalk.operators.teleportation import build_chain, teleportation_matrix
 from tnx_crosswalk.registry import register_algorithm
 
@@ -72,7 +78,8 @@ def explorability_curve(
     X: ComplexLike,
     alphas: Iterable[float],
     *,
-    walk: str = "adjacent",
+    among: Any = None,
+    walk: WalkLike = "adjacent",
     teleport: Teleport = None,
     normalized: bool = False,
     method: str = "auto",
@@ -89,6 +96,8 @@ def explorability_curve(
         Anything that `as_complex` takes.
     alphas : iterable of float
         The chances that a step follows a link.
+    among : int, or list of simplices, or boolean mask, optional
+        As in `explorability`.
     walk, teleport
         As in `transition_matrix`.
     normalized, method, progress
@@ -113,11 +122,14 @@ def explorability_curve(
             f"alphas must be a list of numbers from 0 to 1, not {brief(alphas)}."
         )
     alphas = [check_fraction(alpha, "alpha") for alpha in alphas]
-    chain, nodes = build_chain(X, walk, teleport=teleport), paired_states(X)
+    chain = build_chain(X, walk, teleport=teleport)
+    states = paired_states(X, chain.span, among)
     with _searching(chain, method, progress), bar("Curve", len(alphas)) as advance:
         for alpha in alphas:
-            require_connected(replace(chain, alpha=alpha), "the explorability", nodes)
-        curve, values = Curve(chain, nodes, method), np.empty(len(alphas))
+            require_connected(
+                X, replace(chain, alpha=alpha), "the explorability", states
+            )
+        curve, values = Curve(chain, states, method), np.empty(len(alphas))
         curve.prepare({alpha: count for count, alpha in enumerate(sorted(alphas), 1)})
         for place, alpha in enumerate(alphas):
             values[place] = curve.value(alpha)
@@ -136,7 +148,8 @@ def _searching(chain: Chain, method: str, progress: bool | None) -> Iterator[Non
 def optimal_search(
     X: ComplexLike,
     *,
-    walk: str = "adjacent",
+    among: Any = None,
+    walk: WalkLike = "adjacent",
     teleport: Teleport = None,
     method: str = "auto",
     progress: bool | None = None,
@@ -151,6 +164,8 @@ def optimal_search(
     ----------
     X : complex
         Anything that `as_complex` takes.
+    among : int, or list of simplices, or boolean mask, optional
+        As in `explorability`.
     walk, teleport
         As in `transition_matrix`.
     method, progress
@@ -181,14 +196,12 @@ def optimal_search(
     >>> round(best.alpha, 3), round(best.explorability), round(best.gain, 2)
     (0.164, 165, 3.07)
     """
-    chain, nodes = build_chain(X, walk, teleport=teleport), paired_states(X)
-    if not chain.connects(nodes):
-        raise DisconnectedError(
-            f"The complex has {chain.links.n_components:,} components, so the gain of "
-            "any alpha < 1 is infinite. Use largest_component."
-        )
+    chain = build_chain(X, walk, teleport=teleport)
+    states = paired_states(X, chain.span, among)
+    if not chain.connects(states):
+        raise disconnected(X, chain.links, "the gain of any alpha < 1 is infinite")
     with _searching(chain, method, progress):
-        alpha, least, at_one = optimum(Curve(chain, nodes, method))
+        alpha, least, at_one = optimum(Curve(chain, states, method))
     return OptimalSearch(alpha, least, at_one / least)
 
 
@@ -197,7 +210,7 @@ def structural_gain(
     X: ComplexLike,
     *,
     density: float = 1.0,
-    walk: str = "adjacent",
+    walk: WalkLike = "adjacent",
     seed: Seed = None,
     method: str = "auto",
     progress: bool | None = None,
@@ -211,7 +224,7 @@ def structural_gain(
     density : float, default 1.0
         Below 1, the complex and its graph each get a `teleportation_matrix` of this
         density. At 1 the teleportation is uniform, and nothing is random.
-    walk : str, default "adjacent"
+    walk : str or callable, default "adjacent"
         The walk on the complex.
     seed : int, Generator, SeedSequence or RandomState, optional
         The source of randomness.

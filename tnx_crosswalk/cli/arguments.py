@@ -2,6 +2,7 @@
 
 import ast
 import inspect
+import re
 import shlex
 from argparse import Namespace
 from collections.abc import Callable, Iterator
@@ -9,8 +10,9 @@ from typing import Any
 
 import tnx_crosswalk as cw
 from tnx_crosswalk._utils.checks import brief
-from tnx_crosswalk._utils.types import Simplex
+from tnx_crosswalk._utils.types import Simplex, WalkLike
 from tnx_crosswalk.cli.messages import say, split, unquoted
+from tnx_crosswalk.operators.families import FAMILIES
 from tnx_crosswalk.readwrite.read import open_source
 from tnx_crosswalk.tables.origin import Report
 
@@ -91,10 +93,44 @@ def shared(
                 raise cw.InvalidInputError(
                     f"--{flag} does not apply to {name}. Leave it out."
                 )
-            found[flag] = value
+            found[flag] = walk(value) if flag == "walk" else value
     if options.seed is not None and "seed" in parameters:
         found["seed"] = options.seed
     return found
+
+
+def walk(text: str) -> WalkLike:
+    """Return a walk's name, or make one from a family's name and its parameters."""
+    found = re.fullmatch(r"(\w+?)(?:_walk)?(?:[:(](.*?)\)?)?", text.strip())
+    if not found or found[1] not in FAMILIES or text in cw.list_walks():
+        return text
+    family = FAMILIES[found[1]]
+    keys = list(inspect.signature(family).parameters)
+    pairs = [part.strip().rpartition("=") for part in re.split("[,:]", found[2] or "")]
+    given = {
+        key.strip() or default: _literal(value.strip())
+        for (key, _, value), default in zip(pairs, keys, strict=False)
+        if value
+    }
+    if len(pairs) != len(keys) or given.keys() != set(keys):
+        raise cw.InvalidInputError(
+            f"--walk {text}: write {spelling(found[1])}, with numbers for the capitals."
+        )
+    return family(**given)
+
+
+def spelling(family: str) -> str:
+    """Return how --walk takes a family of walks."""
+    return (
+        f"{family}:{','.join(inspect.signature(FAMILIES[family]).parameters).upper()}"
+    )
+
+
+def among(K: cw.IndexedComplex, text: str, flag: str) -> Any:
+    """Parse a rank, or simplices joined by semicolons."""
+    if isinstance(value := _literal(text), int | list):
+        return value
+    return [simplex(K, part, flag) for part in split(text, ";")]
 
 
 def own(
@@ -114,6 +150,10 @@ def own(
         value = _literal(text)
         if key in _ONE_SIMPLEX and not isinstance(value, dict):
             value = simplex(K, text, f"--param {key}")
+        elif key == "among":
+            value = among(K, text, "--param among")
+        elif key == "walk":
+            value = walk(text)
         elif key in _SIMPLICES and not isinstance(value, list):
             value = [simplex(K, part, f"--param {key}") for part in split(text, ";")]
         found[key] = value

@@ -15,6 +15,7 @@ import numpy as np
 
 import tnx_crosswalk as cw
 from tnx_crosswalk._utils.checks import as_generator
+from tnx_crosswalk._utils.types import WalkLike
 from tnx_crosswalk.algorithms.components import component_labels
 from tnx_crosswalk.cli import arguments
 from tnx_crosswalk.cli.messages import in_flags, say
@@ -26,7 +27,8 @@ from tnx_crosswalk.cli.results import (
     tabulate,
     with_groups,
 )
-from tnx_crosswalk.operators.walks import links_of, skeleton_of
+from tnx_crosswalk.operators.families import FAMILIES
+from tnx_crosswalk.operators.walks import links_of, rank_of, skeleton_of
 from tnx_crosswalk.readwrite.read import as_path
 from tnx_crosswalk.readwrite.write import misleading_name, stated_cells
 from tnx_crosswalk.registry import WALKS
@@ -47,7 +49,7 @@ def info(options: Namespace) -> Record:
         "largest_component_simplices": int(largest.sum()),
     }
     if options.walk is not None:
-        links = links_of(K, options.walk)
+        links = links_of(K, arguments.walk(options.walk))
         record |= {"states": links.n, "links": len(links)}
     save_picture(
         options.plot, lambda ax: cw.draw_complex(K, seed=options.seed or 0, ax=ax)
@@ -101,13 +103,14 @@ def explore(options: Namespace) -> Record:
             "--plot needs exact times. Leave out --estimate or --plot."
         )
     K, rng = arguments.load(options), as_generator(options.seed)
-    walk, alpha = (
+    name, alpha = (
         options.walk or "adjacent",
         1.0 if options.alpha is None else options.alpha,
     )
+    walk = arguments.walk(name)
     scale = links_of(K, walk).n if options.normalized else 1
 
-    def chain(walk: str) -> Record:
+    def chain(walk: WalkLike) -> Record:
         uniform = options.density in (None, 1)
         S = (
             None
@@ -118,7 +121,10 @@ def explore(options: Namespace) -> Record:
 
     on_graph = chain("graph") if options.optimize else {}
     own, best = chain(walk), None
-    record: Record = {"walk": walk, "alpha": alpha}
+    record: Record = {"walk": name, "alpha": alpha}
+    if options.among is not None:
+        own["among"] = arguments.among(K, options.among, "--among")
+        record["among"] = options.among
     if options.estimate:
         rtol = 0.01 if options.rtol is None else options.rtol
         found = cw.estimate_explorability(K, alpha=alpha, rtol=rtol, seed=rng, **own)
@@ -126,19 +132,23 @@ def explore(options: Namespace) -> Record:
     else:
         record["explorability"] = cw.explorability(K, alpha=alpha, **own) / scale
     if options.optimize:
-        best, graph = cw.optimal_search(K, **own), cw.optimal_search(K, **on_graph)
+        best = cw.optimal_search(K, **own)
         record |= {
             "best_alpha": best.alpha,
             "best_explorability": best.explorability / scale,
             "gain": best.gain,
-            "graph_best_alpha": graph.alpha,
-            "graph_gain": graph.gain,
-            "structural_gain": best.gain / graph.gain,
         }
+        if options.among in (None, "0"):  # the graph has only nodes to compare with
+            graph = cw.optimal_search(K, **on_graph)
+            record |= {
+                "graph_best_alpha": graph.alpha,
+                "graph_gain": graph.gain,
+                "structural_gain": best.gain / graph.gain,
+            }
 
     def draw(ax: Any) -> None:
         alphas = np.linspace(0, 1, 21)[
-            : None if skeleton_of(K).n_components == 1 else -1
+            : None if links_of(K, walk).n_components == 1 else -1
         ]
         curve = cw.explorability_curve(K, alphas, **own) / scale
         optimum = None if best is None else (best.alpha, best.explorability / scale)
@@ -153,13 +163,13 @@ def explore(options: Namespace) -> Record:
 def passage(options: Namespace) -> Table:
     """List mean first-passage times."""
     K = arguments.load(options)
+    params = arguments.shared(options, cw.mean_first_passage_times, "passage")
     sources, targets = (
         [arguments.simplex(K, text, flag) for text in texts]
         if texts
-        else K.simplices(0)
+        else K.simplices(rank_of(params.get("walk", "adjacent")) or 0)
         for flag, texts in (("--source", options.source), ("--target", options.target))
     )
-    params = arguments.shared(options, cw.mean_first_passage_times, "passage")
     times = cw.mean_first_passage_times(K, sources=sources, targets=targets, **params)
     pairs = zip(product(sources, targets), map(float, times.flat), strict=True)
     return Table(["source", "target", "time"], ((*pair, time) for pair, time in pairs))
@@ -227,6 +237,7 @@ def algorithms(options: Namespace) -> Table:
         (name, "algorithm", cw.get_algorithm(name)) for name in cw.list_algorithms()
     ]
     entries += [(name, "walk", WALKS.get(name)) for name in cw.list_walks()]
+    entries += [(arguments.spelling(name), "walk", f) for name, f in FAMILIES.items()]
     rows = [
         (*entry, (inspect.getdoc(function) or "").partition("\n")[0])
         for *entry, function in entries

@@ -26,7 +26,7 @@ _FLAGS = {
     r"\bestimate_explorability\b": "'explore --estimate'",
     r"^Unknown (walk|format) ": r"Unknown --\1 ",
     r"\bso (window|step) must": r"so --\1 must",
-    r"^(p|rtol|delimiter) must": r"--\1 must",
+    r"^(p|rtol|delimiter|among) must": r"--\1 must",
     r" as initial\b": " with --initial",
 }
 

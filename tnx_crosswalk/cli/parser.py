@@ -131,6 +131,11 @@ def build_parser() -> Parser:
         "--rtol", type=float, help="the accuracy of --estimate (default: 0.01)"
     )
     sub.add_argument(
+        "--among",
+        metavar="CELLS",
+        help="a rank, or simplices joined by semicolons (default: the nodes)",
+    )
+    sub.add_argument(
         "--normalized", action="store_true", help="divide by the number of states"
     )
     sub.add_argument(
@@ -291,7 +296,9 @@ def _add_input(sub: argparse.ArgumentParser) -> None:
 
 def _add_walk(sub: argparse.ArgumentParser) -> None:
     sub.add_argument(
-        "--walk", help="adjacent (default), long_range, graph, or a plug-in's"
+        "--walk",
+        help="adjacent (default), long_range, graph, same_rank:RANK,VIA, size_biased:EXPONENT, "
+        "rank_biased:BIAS, or a plug-in's",
     )
 
 

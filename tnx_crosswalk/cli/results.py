@@ -15,14 +15,16 @@ from tnx_crosswalk._utils.interop import is_pandas
 from tnx_crosswalk.classes.scores import ranks_of
 from tnx_crosswalk.cli.output import Names, Table
 from tnx_crosswalk.operators.states import one_or_many
+from tnx_crosswalk.operators.walks import rank_of
 
 Draw = Callable[[Any], object]
 _PICTURES = (".png", ".svg", ".pdf")
 
 
 #: The algorithms whose arrays are indexed by states: the argument that lists those of the rows,
-#: and of the columns. None stands for all states, and "" for the steps.
+#: and of the columns. None stands for all states, and "" for a count from 1.
 _AXES = {
+    "diffusion_embedding": (None, ""),
     "link_resistances": (None, None),
     "mean_first_passage_times": ("sources", "targets"),
     "personalized_pagerank": ("sources", None),
@@ -60,10 +62,10 @@ def _axis(
 ) -> Sequence[Any]:
     if key == "":
         return range(1, size + 1)
-    given = params.get(key or "")
-    return K.cells_at(
-        np.arange(size) if given is None else one_or_many(K, len(K), given)
-    )
+    if (given := params.get(key or "")) is not None:
+        return K.cells_at(one_or_many(K, range(len(K)), given))
+    first = K.span(rank_of(params.get("walk", "adjacent")) or 0).start
+    return K.cells_at(first + np.arange(size))
 
 
 def with_groups(K: cw.IndexedComplex, table: Table) -> Table:

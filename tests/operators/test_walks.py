@@ -1,0 +1,282 @@
+"""Walks as values: the three families, functions, and results on a walk's own states."""
+
+import functools
+import inspect
+import pickle
+from itertools import combinations, islice
+
+import networkx as nx
+import numpy as np
+import pandas as pd
+import pytest
+import scipy.sparse as sp
+from hypothesis import assume, given
+from hypothesis import strategies as st
+
+import tnx_crosswalk as cw
+from tests import cases, recipe
+from tests.cases import close
+from tnx_crosswalk import nx_backend
+from tnx_crosswalk.operators.walks import links_of
+
+KITE, KARATE = [[0, 1, 2], [2, 3]], nx.karate_club_graph()
+HYPERGRAPH = cw.as_complex([[0, 1], [0, 1, 2], [2, 3], range(5)], close=False)
+EDGES = cw.same_rank_walk(1, via=0)
+
+
+@pytest.mark.parametrize(
+    ("X", "options", "expected"),
+    [
+        (KITE, {"walk": EDGES}, 3.333333333),
+        (KARATE, {"walk": EDGES}, 125.5406368),
+        (HYPERGRAPH, {"walk": cw.size_biased_walk(-1)}, 5.299295483),
+        (HYPERGRAPH, {"walk": cw.size_biased_walk(0)}, 4.333333333),
+        (HYPERGRAPH, {"walk": cw.size_biased_walk(1)}, 4.085311871),
+        (HYPERGRAPH, {"walk": cw.size_biased_walk(2)}, 4.021789877),
+        (KITE, {"walk": cw.rank_biased_walk(4)}, 38.18181818),
+        (KARATE, {"walk": cw.rank_biased_walk(0.25)}, 309.1127053),
+        (KARATE, {"walk": cw.rank_biased_walk(4)}, 2568.357052),
+        (KITE, {"among": 1}, 14.48333333),
+        (KARATE, {"among": 1}, 410.3105078),
+    ],
+)
+def test_reference_values(X, options, expected):
+    close(cw.explorability(X, **options), expected)
+
+
+@given(cases.cases(), st.integers(0, 3), st.integers(0, 3))
+def test_same_rank_by_its_definition(case, rank, via):
+    K = case.K
+    assume(rank != via and rank <= K.dim)
+    cells, W = K.simplices(rank), np.zeros((K.shape[rank],) * 2)
+    for shared in K.simplices(via):
+        near = [i for i, c in enumerate(cells) if {*c} < {*shared} or {*c} > {*shared}]
+        for pair in combinations(near, 2):
+            W[pair] += 1 if K.weights is None else K.weights[K.index(shared)]
+    close(
+        cw.adjacency_matrix(K, walk=cw.same_rank_walk(rank, via=via)).toarray(), W + W.T
+    )
+
+
+@pytest.mark.parametrize("rank", [1, 2, 3])
+def test_the_patterns_are_those_of_toponetx(rank):
+    K = cw.as_complex(KARATE)
+    SC = K.to_toponetx()
+    for via, theirs in ((1, SC.adjacency_matrix), (-1, SC.coadjacency_matrix)):
+        ours = cw.adjacency_matrix(K, walk=cw.same_rank_walk(rank, via=rank + via))
+        assert np.array_equal(ours.toarray() > 0, theirs(rank).toarray() != 0)
+
+
+def test_size_bias_is_the_walk_of_hypergraphx():
+    randwalk = pytest.importorskip("hypergraphx.dynamics.randwalk")
+    from hypergraphx import Hypergraph
+
+    rng = np.random.default_rng(0)
+    rows = {
+        tuple(sorted(rng.choice(12, rng.integers(2, 7), False).tolist()))
+        for _ in range(20)
+    }
+    ours = cw.transition_matrix(
+        cw.as_complex(rows, close=False), walk=cw.size_biased_walk(1)
+    )
+    H = Hypergraph(sorted(rows))
+    nodes = H.binary_incidence_matrix(return_mapping=True)[1]
+    order = sorted(nodes, key=nodes.get)
+    theirs = sp.csr_array(randwalk.transition_matrix(H)).toarray()
+    close(ours.toarray(), theirs[np.ix_(order, order)])
+
+
+def arguments(a, b, c):
+    """Give each algorithm three states to work with."""
+    return {
+        "absorption_probabilities": {"classes": {"x": [a], "y": [b]}},
+        "commute_time": {"u": a, "v": b},
+        "diffuse": {"start": {a: 1, b: 2}, "time": 1.5},
+        "diffusion_embedding": {"k": 2},
+        "evolve": {"start": a, "steps": 3, "alpha": 0.5, "teleport": {b: 1}},
+        "explorability_curve": {"alphas": [0, 0.5, 1], "among": [a, b, c]},
+        "first_passage_distribution": {"source": a, "targets": [b], "steps": 5},
+        "first_passage_variance": {"targets": [a, c]},
+        "hitting_times": {"targets": [b]},
+        "pagerank": {"personalization": {c: 1}},
+        "personalized_pagerank": {"sources": [b, a]},
+        "random_walk": {"start": c},
+        "resistance_distance": {"u": a, "v": c},
+        "return_probabilities": {"steps": 3, "states": [c, a]},
+        "sample_walks": {"steps": 3},
+        "simulate_first_passage": {"source": a, "target": b, "walkers": 9},
+        "simulate_occupation": {"steps": 50, "start": b},
+        "spectral_communities": {"k": 3},
+        "spectral_dimension": {"times": [1, 5]},
+    }
+
+
+def by_state(K, name, result):
+    """Return a result with tuples for labels, in a form that can be compared."""
+    if name == "random_walk":
+        return list(islice(result, 9))
+    if name == "sample_walks":
+        return K.cells_at(result.ravel())
+    if isinstance(result, pd.DataFrame):
+        return [list(result.index), list(result.columns), result.to_numpy()]
+    if isinstance(result, dict | cw.Scores):
+        return [(key, by_state(K, name, value)) for key, value in result.items()]
+    return result.toarray() if sp.issparse(result) else result
+
+
+@pytest.mark.parametrize(
+    "name",
+    sorted({*cw.list_algorithms()} - {"structural_gain", "explorability_sensitivity"}),
+)
+def test_every_algorithm_on_edges_is_that_on_the_line_graph(name):
+    G = nx.lollipop_graph(5, 4)
+    K, L = cw.as_complex(G), cw.as_complex(nx.line_graph(G), max_dim=1)
+    edges, function = K.simplices(1)[3::4], cw.get_algorithm(name)
+    seed = {"seed": 1} if "seed" in inspect.signature(function).parameters else {}
+    ours = function(K, walk=EDGES, **arguments(*edges).get(name, {}), **seed)
+    nodes = arguments(*[(edge,) for edge in edges]).get(name, {})
+    theirs = by_state(L, name, function(L, walk="graph", **nodes, **seed))
+
+    def unwrapped(value):
+        if isinstance(value, tuple) and len(value) == 1:
+            return value[0]
+        listed = isinstance(value, list | set | tuple)
+        return type(value)(map(unwrapped, value)) if listed else value
+
+    np.testing.assert_equal(by_state(K, name, ours), unwrapped(theirs))
+
+
+def test_arrays_and_masks_are_in_the_order_of_the_walks_states():
+    K = cw.as_complex(nx.cycle_graph(4))  # as many nodes as edges
+    named = cw.pagerank(K, walk=EDGES, teleport={(0, 3): 1})
+    for teleport in ([0, 1, 0, 0], pd.Series([0, 1, 0, 0]), np.eye(4)[[1] * 4]):
+        if isinstance(teleport, pd.Series):
+            teleport.index = pd.Index(K.simplices(1), tupleize_cols=False)
+        close(cw.pagerank(K, walk=EDGES, teleport=teleport), named)
+    assert cw.hitting_times(K, np.arange(4) == 1, walk=EDGES)[0, 3] == 0
+    assert cw.hitting_times(K, np.arange(8) == 5, walk=EDGES)[0, 3] == 0
+    close(cw.evolve(K, named, 0, walk=EDGES), named)
+    assert cw.Scores(K, named, dim=1) == cw.Scores(K, np.asarray(named), dim=1) == named
+    assert set(cw.hasse_graph(K, walk=EDGES)) == set(K.simplices(1))
+    assert list(cw.passage_centrality(K, walk=EDGES, dim=0)) == []
+    with pytest.raises(cw.SimplexNotFound, match="only cells of rank 1"):
+        cw.hitting_times(K, [0], walk=EDGES)
+    with pytest.raises(cw.SimplexNotFound, match="only cells of rank 1"):
+        cw.mean_first_passage_times(K, sources=K.nodes, walk=EDGES)
+
+
+@pytest.mark.parametrize("weight", [None, "weight"])
+@pytest.mark.parametrize("walk", [EDGES, cw.rank_biased_walk(2)])
+def test_the_backend_takes_walks(walk, weight):
+    K = cw.as_complex(KITE, weight={(0,): 3, (0, 1): 2})
+    H, options = cw.hasse_graph(K, walk=walk), {"weight": weight}
+    found = nx.pagerank(
+        K, backend="crosswalk", walk=walk, personalization={(0, 1): 1}, **options
+    )
+    assert found == pytest.approx(
+        nx.pagerank(H, personalization={(0, 1): 1}, tol=1e-12, max_iter=999, **options)
+    )
+    found = nx_backend.resistance_distance(K, (0, 1), walk=walk, **options)
+    assert found == pytest.approx(nx.resistance_distance(H, (0, 1), **options))
+    assert next(nx_backend.random_walk(K, start=(2, 3), walk=walk, **options)) == (2, 3)
+
+
+def time_on_the_kite(walk, seed):
+    return cw.explorability(KITE, walk=walk)
+
+
+def test_walks_go_to_workers_and_into_checkpoints(tmp_path):
+    def grid():
+        return {"walk": [cw.rank_biased_walk(0.25), cw.rank_biased_walk(4), EDGES]}
+
+    options = {"seed": 1, "checkpoint": tmp_path / "sweep"}
+    records = cw.sweep(time_on_the_kite, grid(), n_jobs=2, **options)
+    close([each["value"] for each in records], [18.125, 38.18181818, 10 / 3])
+    assert len({each["seed"] for each in records}) == 3
+    assert cw.sweep(time_on_the_kite, grid(), **options) == records
+    assert repr(pickle.loads(pickle.dumps(EDGES))) == "same_rank_walk(1, via=0)"
+
+
+def test_equal_walks_share_their_links_and_a_function_is_called_anew():
+    K, scale = cw.as_complex(KITE), [1]
+    assert links_of(K, EDGES) is links_of(K, cw.same_rank_walk(1, via=0))
+
+    def walk(K):
+        return scale[0] * cw.adjacency_matrix(K)
+
+    assert cw.degree(K, walk=walk)[3] == 1
+    scale[0] = 5
+    assert cw.degree(K, walk=walk)[3] == 5
+    assert (
+        cw.degree(K, walk=functools.partial(cw.adjacency_matrix, walk="graph"))[2] == 3
+    )
+    cw.register_walk("edges")(EDGES)
+    assert cw.degree(K, walk="edges") == cw.degree(K, walk=EDGES)
+
+
+def test_too_many_links_are_refused_before_they_are_made():
+    star = np.column_stack([np.zeros(200_000, int), 1 + np.arange(200_000)])
+    with pytest.raises(cw.TooLargeError, match="19,999,900,000 links.*'adjacent'"):
+        cw.degree(star, walk=EDGES)
+
+
+def test_a_disconnected_walk_on_a_connected_complex():
+    walk = cw.same_rank_walk(1, via=2)
+    with pytest.raises(cw.DisconnectedError, match="walk has 14 components.*alpha < 1"):
+        cw.explorability(KARATE, walk=walk)
+    assert cw.explorability(KARATE, walk=walk, alpha=0.9) < np.inf
+    close(cw.explorability(KITE, walk=walk, among=[(0, 1), (1, 2)]), 2)
+
+
+@pytest.mark.parametrize(
+    ("call", "message"),
+    [
+        (lambda: cw.same_rank_walk(1, via=1), "another as via"),
+        (lambda: cw.same_rank_walk(-1, via=1), "rank must be an integer"),
+        (lambda: cw.size_biased_walk(np.nan), "exponent must be a finite"),
+        (lambda: cw.rank_biased_walk(0), "bias must be a positive"),
+        (lambda: cw.Walk(len, ([],)), "functools.partial"),
+        (lambda: cw.degree(KITE, walk=cw.rank_biased_walk), "Call it"),
+        (lambda: cw.degree(KITE, walk=cw.rank_biased_walk(1e-200)), "nearer to 1"),
+        (lambda: cw.degree(HYPERGRAPH, walk=cw.size_biased_walk(-999)), "nearer to 0"),
+        (lambda: cw.degree(KITE, walk=cw.same_rank_walk(3, via=0)), "has none"),
+        (lambda: cw.degree(KITE, walk=lambda K: np.eye(1)), r"Walk\(function, rank"),
+        (lambda: cw.degree(KITE, walk=lambda K: cw.Projection(0)), "no other rank"),
+        (lambda: cw.degree(KITE, walk=lambda K: cw.Projection(1, [1])), "one weight"),
+        (lambda: cw.explorability(KITE, among=2), "two cells of rank 2"),
+        (lambda: cw.explorability(KITE, among=0, walk=EDGES), "visits 0"),
+        (lambda: cw.explorability(KITE, among=[0, 0]), "at least two cells"),
+        (lambda: cw.explorability(KITE, among=1.5), "among must be an integer"),
+    ],
+)
+def test_bad_walks_and_cells(call, message):
+    with pytest.raises(cw.InvalidInputError, match=message):
+        call()
+
+
+@given(cases.cases(), st.sampled_from(cases.ROUTES), st.integers(0, 99))
+def test_the_explorability_among_any_cells(case, route, seed):
+    chosen = np.flatnonzero(np.random.default_rng(seed).random(len(case.P)) < 0.4)
+    assume(len(chosen) > 1)
+    T = recipe.passage_times(case.P, chosen)[chosen]
+    expected = T.sum() / (T.size - len(T))
+    options = {"among": [case.states[i] for i in chosen[::-1]], **case.chain}
+    dense = isinstance(case.chain["teleport"], np.ndarray)
+    with cases.forcing("dense" if dense else route) as options["method"]:
+        if expected == np.inf:
+            with pytest.raises(cw.DisconnectedError):
+                cw.explorability(case.K, **options)
+            return
+        close(cw.explorability(case.K, **options), expected, 1e-8)
+        found = cw.estimate_explorability(case.K, seed=1, rtol=0.05, **options)
+    assert abs(found.value - expected) <= 5 * found.stderr + 1e-8 * expected
+
+
+@pytest.mark.parametrize("method", ["auto", "cg"])
+@pytest.mark.parametrize("among", [1, 2])
+def test_the_best_alpha_among_higher_cells(among, method):
+    grid, K = np.linspace(0, 1, 41), cw.as_complex(KARATE)
+    curve = [cw.explorability(K, among=among, alpha=alpha) for alpha in grid]
+    close(cw.explorability_curve(K, grid, among=among, method=method), curve, 1e-8)
+    best = cw.optimal_search(K, among=among, method=method)
+    assert 0.999 * min(curve) < best.explorability <= min(curve) * (1 + 1e-9)
