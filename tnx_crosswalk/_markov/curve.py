@@ -15,6 +15,7 @@ from tnx_crosswalk._linalg import costs
 from tnx_crosswalk._linalg.cg.quadrature import HIGHEST, Quadrature, chebyshev_ratio
 from tnx_crosswalk._linalg.dispatch import foresee, sizes_of
 from tnx_crosswalk._linalg.engine import ACCURACY, Work
+from tnx_crosswalk._linalg.polynomials import chebyshev_terms
 from tnx_crosswalk._linalg.select import WIDEST_SPREAD
 from tnx_crosswalk._markov.chain import Chain, JumpMatrix
 from tnx_crosswalk._markov.hitting import require_finite
@@ -97,10 +98,9 @@ class Resolvent:
         start = np.column_stack([indicator(links.n, among), chain.landing])
         self._norms = np.linalg.norm(start / np.sqrt(links.degree)[:, None], axis=0)
         self._series = np.empty((_terms(reach), len(among), 2))
-        older, newer = start, links.transposed @ start
-        for term in self._series:
-            term[:] = older[among]
-            older, newer = newer, 2 * (links.transposed @ newer) - older
+        terms = chebyshev_terms(lambda x: 2 * (links.transposed @ x), start)
+        for kept, term in zip(self._series, terms, strict=False):
+            kept[:] = term[among]
 
     @staticmethod
     def seconds(chain: Chain, count: int, reach: float) -> float:

@@ -14,6 +14,7 @@ import numpy as np
 
 from tnx_crosswalk._linalg.eigen import lanczos
 from tnx_crosswalk._linalg.eigen.problem import Problem
+from tnx_crosswalk._linalg.polynomials import chebyshev_terms
 from tnx_crosswalk._runtime.threads import by_columns
 from tnx_crosswalk._utils.types import Array
 
@@ -44,20 +45,10 @@ class _Filter(NamedTuple):
 
     def apply(self, problem: Problem, x: Array, stop: threading.Event) -> Array:
         """Multiply the columns of `x`."""
-        scale = 4 / (self.top - self.cut)
-        shift = scale * ((self.top + self.cut) / 2 - 1)
-        older, x = np.zeros(1), np.ascontiguousarray(x)
-        for power in range(self.degree):
-            new = x
-            for factor in problem.factors:
-                new = factor @ new
-            new *= scale
-            new += shift * x
-            new -= older
-            older, x = x, new if power else new / 2
-            if stop.is_set():
-                break
-        return x
+        terms = chebyshev_terms(
+            lambda x: problem.scaled(x, self.cut), np.ascontiguousarray(x)
+        )
+        return next(x for k, x in enumerate(terms) if k == self.degree or stop.is_set())
 
     def invert(self, values: Array, residuals: Array) -> tuple[Array, Array]:
         """Return μ for eigenvalues of the polynomial, and how far off it may be."""

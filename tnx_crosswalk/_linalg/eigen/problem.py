@@ -28,10 +28,13 @@ class Problem:
         self._gone, self.halved = gone, bool(gone.any())
         self.links, self.states = links, np.flatnonzero(~self._gone)
         self.root = np.sqrt(links.degree[self.states])
-        #: The eigenvector of 0, as a row.
-        self.first = self.root[None] / np.linalg.norm(self.root)
         #: The most that μ can be.
         self.top = 1 if self.halved else 2
+
+    @cached_property
+    def first(self) -> Array:
+        """The eigenvector of 0, as a row."""
+        return self.root[None] / np.linalg.norm(self.root)
 
     @cached_property
     def factors(self) -> list[sp.sparray]:
@@ -48,6 +51,16 @@ class Problem:
         values = links.values / root[links.tail] / root[links.head]
         B = sp.csr_array((values, ends), (links.n - len(self.root), len(self.root)))
         return [B, B.T]
+
+    def scaled(self, x: Array, cut: float) -> Array:
+        """Multiply columns by I − C, mapped so that μ = `cut` goes to 2 and the `top` to −2."""
+        scale, new = 4 / (self.top - cut), x
+        for factor in self.factors:
+            new = factor @ new
+        new *= scale
+        if shift := scale * ((self.top + cut) / 2 - 1):
+            new += shift * x
+        return new
 
     def unhalve(self, values: Array) -> Array:
         """Return λ for each μ."""

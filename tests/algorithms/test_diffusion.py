@@ -1,0 +1,189 @@
+import networkx as nx
+import numpy as np
+import pytest
+from hypothesis import assume, given
+from hypothesis import strategies as st
+from scipy.linalg import expm
+from scipy.spatial.distance import cdist
+
+import tnx_crosswalk as cw
+from tests import cases, recipe
+from tests.cases import close
+from tnx_crosswalk._markov import heat
+
+KITE = [[0, 1, 2], [2, 3]]
+walks = cases.cases(alphas=[1], teleports=["uniform"])
+
+
+def torus(side):
+    at = np.arange(side**2).reshape(side, side)
+    right, up = np.roll(at, -1, 1), np.roll(at, -1, 0)
+    halves = [[at, other, np.roll(right, -1, 0)] for other in (right, up)]
+    return cw.as_complex(np.vstack([np.reshape(each, (3, -1)).T for each in halves]))
+
+
+def rates_of(P):
+    return np.sort(1 - np.linalg.eigvals(P).real)
+
+
+@given(walks, st.integers(1, 9))
+def test_the_spectrum_against_the_dense_one(case, k):
+    expected, walk, k = rates_of(case.P), case.chain["walk"], min(k, len(case.P))
+    close(cw.laplacian_spectrum(case.K, walk=walk), expected)
+    close(cw.laplacian_spectrum(case.K, k, walk=walk), expected[:k])
+
+
+@pytest.mark.parametrize("method", ["auto", "sparse", "cg"])
+def test_all_copies_on_tori_and_rings(method):
+    G = nx.disjoint_union_all(
+        [
+            nx.grid_graph([30, 30], periodic=True),
+            *[nx.cycle_graph(90)] * 2,
+            nx.empty_graph(1),
+        ]
+    )
+    ring, line = (np.cos(2 * np.pi * np.arange(n) / n) for n in (90, 30))
+    walked = np.concatenate([np.add.outer(line, line).ravel() / 2, ring, ring, [1]])
+    found = cw.laplacian_spectrum(G, 27, walk="graph", method=method)
+    close(found, np.sort(1 - walked)[:27], 1e-8)
+    # On a graph, two adjacent steps are a lazy step between nodes.
+    found = cw.laplacian_spectrum(G, 27, method=method)
+    close(found, np.sort(1 - np.sqrt((1 + walked) / 2))[:27], 1e-8)
+
+
+@pytest.mark.parametrize("G", [nx.star_graph(700), nx.wheel_graph(700)])
+def test_eigenvalues_that_crowd_on_one_parity(G):
+    K = cw.as_complex(G)
+    close(
+        cw.laplacian_spectrum(K, 6, method="sparse"), cw.laplacian_spectrum(K)[:6], 1e-8
+    )
+
+
+def test_eigenvalues_that_one_parity_lacks():
+    rng = np.random.default_rng(0)
+    rows = [[*np.flatnonzero(rng.random(500) < 0.97), 500 + row] for row in range(60)]
+    K = cw.as_complex(rows, close=False)
+    expected = rates_of(cw.transition_matrix(K).toarray())
+    assert expected[3] > 0.9
+    for method in ("auto", "sparse"):
+        close(cw.laplacian_spectrum(K, 4, method=method), expected[:4], 1e-8)
+
+
+def test_a_tiny_eigenvalue_keeps_its_digits():
+    K = cw.as_complex(nx.path_graph(4), weight={(1, 2): 1e-20})
+    close(cw.laplacian_spectrum(K, walk="graph")[1], 1e-20, 1e-8, 0)
+
+
+@given(walks, st.sampled_from([0, 1e-9, 0.3, 7, 900]))
+def test_diffusion_against_the_matrix_exponential(case, time):
+    p = np.random.default_rng(0).dirichlet(np.ones(len(case.P)))
+    found = cw.diffuse(case.K, p, time, walk=case.chain["walk"])
+    close(found, p @ expm(time * (case.P - np.eye(len(p)))), 0, 1e-12)
+    assert min(found.values()) >= 0
+
+
+def test_diffusion_on_the_kite():
+    expected = [0.2490947, 0.0660851, 0.068311, 0.0031785, 0.2132367, 0.2071518]
+    close(np.asarray(cw.diffuse(KITE, 0, 2))[:6], expected, 0, 1e-7)
+
+
+@pytest.mark.parametrize("time", [1e5, 3e7, 1e300])
+def test_heat_seeps_through_a_weak_link(time):
+    K = cw.as_complex([[0, 1], [1, 2], [2, 3], [4, 5], [6]], weight={(1, 2): 1e-7})
+    found = cw.diffuse(K, {0: 2, 4: 1, 6: 1}, time, walk="graph")
+    across = (1 - np.exp(-1e-7 * time)) / 8
+    close(found, [0.25 - across] * 2 + [across] * 2 + [0.125, 0.125, 0.25], 0, 1e-7)
+
+
+@given(walks, st.sampled_from([0, 0.7]))
+def test_distances_in_the_embedding_are_those_between_flows(case, time):
+    n, walk = len(case.P), case.chain["walk"]
+    assume(n > 1 and rates_of(case.P)[1] > 1e-9)
+    found = cw.diffusion_embedding(case.K, n - 1, time=time, walk=walk)
+    H = expm(time * (case.P - np.eye(n))) / np.sqrt(recipe.stationary(case.P))
+    close(cdist(found, found), cdist(H, H), 1e-7)
+    assert (found.max(axis=0) >= -found.min(axis=0) * (1 - 1e-6)).all()
+
+
+@pytest.mark.parametrize("method", ["sparse", "cg"])
+def test_a_large_embedding_has_eigenvectors(method):
+    K = torus(20)
+    found, pi = (
+        cw.diffusion_embedding(K, 6, method=method),
+        cw.stationary_distribution(K),
+    )
+    close(found.T * np.asarray(pi) @ found, np.eye(6), 0, 1e-8)
+    rates = cw.laplacian_spectrum(K)[1:7]
+    close(cw.transition_matrix(K) @ found, found * (1 - rates), 0, 1e-7)
+
+
+@pytest.mark.parametrize(
+    ("X", "times", "expected"),
+    [
+        (KITE, [0, 1, 10, 1e300], [0, 1.22364, 0.4975836, 0]),
+        (nx.karate_club_graph(), [1, 10, 100], [1.5041237, 2.2864558, 0.6167184]),
+        (nx.cycle_graph(500), 100, [1.0025254]),
+        (torus(24), np.array([100]), [2.0205687]),
+        ([[0], [1]], [1], [0]),
+        (KITE, [], []),
+    ],
+)
+def test_reference_dimensions(X, times, expected):
+    close(cw.spectral_dimension(X, times), expected, 1e-6)
+
+
+@pytest.mark.parametrize(
+    "walk", [*recipe.WALKS, lambda K: cw.adjacency_matrix(K) + np.eye(len(K))]
+)
+def test_the_sampled_dimension_tends_to_the_exact_one(walk):
+    parts = [nx.triangular_lattice_graph(12, 24), nx.path_graph(40), nx.empty_graph(9)]
+    K, times = cw.as_complex(nx.disjoint_union_all(parts)), [0, 0.1, 1, 10, 100, 1e4]
+    found = cw.spectral_dimension(K, times, samples=901, seed=1, walk=walk)
+    close(found, cw.spectral_dimension(K, times, walk=walk), 0.01, 0.01)
+
+
+def test_a_large_complex_is_sampled(monkeypatch):
+    K, times = cw.as_complex(nx.cycle_graph(20_000)), np.geomspace(1, 1000, 5)
+    rates = 1 - np.cos(2 * np.pi * np.arange(40_000) / 40_000)
+    left = np.exp(-np.outer(times, rates))
+    found = cw.spectral_dimension(K, times, seed=1)
+    close(found, 2 * times * (left @ rates) / left.sum(axis=1), 0.02)
+    monkeypatch.setenv("NUMBA_NUM_THREADS", "1")
+    assert np.array_equal(found, cw.spectral_dimension(K, times, seed=1))
+
+
+def test_a_sample_that_falls_short_says_so(monkeypatch):
+    monkeypatch.setattr(heat, "_MOST_SAMPLES", 64)
+    with pytest.warns(cw.InputWarning, match="±.*samples"):
+        cw.spectral_dimension(torus(30), [200], seed=1)
+
+
+@pytest.mark.parametrize(
+    ("call", "error", "message"),
+    [
+        (lambda: cw.laplacian_spectrum(KITE, 10), cw.InvalidInputError, "at most 9"),
+        (lambda: cw.laplacian_spectrum(KITE, 0), cw.InvalidInputError, "at least 1"),
+        (lambda: cw.laplacian_spectrum(torus(60)), cw.TooLargeError, "k=20"),
+        (lambda: cw.diffusion_embedding(KITE, 9), cw.InvalidInputError, "at most 8"),
+        (
+            lambda: cw.diffusion_embedding(KITE, 1, time=-1),
+            cw.InvalidInputError,
+            "negative",
+        ),
+        (
+            lambda: cw.diffusion_embedding([[0, 1], [2]], 1),
+            cw.DisconnectedError,
+            "largest_",
+        ),
+        (lambda: cw.diffuse(KITE, 0, np.inf), cw.InvalidInputError, "finite"),
+        (lambda: cw.spectral_dimension(KITE, [1, -1]), cw.InvalidInputError, "not -1"),
+        (
+            lambda: cw.spectral_dimension(KITE, 1e30, samples=9),
+            cw.TooLargeError,
+            "shorter",
+        ),
+    ],
+)
+def test_what_is_refused(call, error, message):
+    with pytest.raises(error, match=message):
+        call()
