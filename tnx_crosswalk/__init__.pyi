@@ -4,6 +4,12 @@ from .adapters.tables import from_table
 from .algorithms.absorption import absorption_probabilities
 from .algorithms.communities import spectral_communities
 from .algorithms.components import connected_components, hasse_graph, largest_component
+from .algorithms.diffusion import (
+    diffuse,
+    diffusion_embedding,
+    laplacian_spectrum,
+    spectral_dimension,
+)
 from .algorithms.explorability import Estimate, estimate_explorability, explorability
 from .algorithms.features import (
     personalized_pagerank,
@@ -44,6 +50,7 @@ from .algorithms.search import (
     optimal_search,
     structural_gain,
 )
+from .algorithms.sensitivity import explorability_sensitivity
 from .algorithms.simulation import (
     random_walk,
     simulate_first_passage,
@@ -52,6 +59,7 @@ from .algorithms.simulation import (
 from .classes.complex import IndexedComplex
 from .classes.relation import Relation
 from .classes.scores import Scores
+from .classes.walk import Projection, Walk
 from .drawing.charts import (
     plot_band,
     plot_explorability_curve,
@@ -69,6 +77,7 @@ from .exceptions import (
     TooLargeError,
 )
 from .generators.attachment import preferential_attachment_complex
+from .operators.families import rank_biased_walk, same_rank_walk, size_biased_walk
 from .operators.incidence import containment_matrix, incidence_matrix
 from .operators.teleportation import teleportation_matrix
 from .operators.transition import (
@@ -104,12 +113,14 @@ __all__ = [
     "InputWarning",
     "InvalidInputError",
     "OptimalSearch",
+    "Projection",
     "Relation",
     "Scores",
     "SimplexNotFound",
     "StructuralGain",
     "SweepError",
     "TooLargeError",
+    "Walk",
     "absorption_probabilities",
     "adjacency_matrix",
     "as_complex",
@@ -118,6 +129,8 @@ __all__ = [
     "containment_matrix",
     "current_flow_closeness_centrality",
     "degree",
+    "diffuse",
+    "diffusion_embedding",
     "draw_communities",
     "draw_complex",
     "draw_walk",
@@ -127,6 +140,7 @@ __all__ = [
     "evolve",
     "explorability",
     "explorability_curve",
+    "explorability_sensitivity",
     "first_passage_distribution",
     "first_passage_variance",
     "from_adjacency_matrix",
@@ -137,6 +151,7 @@ __all__ = [
     "hitting_times",
     "incidence_matrix",
     "kemeny_constant",
+    "laplacian_spectrum",
     "largest_component",
     "link_resistances",
     "list_algorithms",
@@ -154,6 +169,7 @@ __all__ = [
     "plot_ternary",
     "preferential_attachment_complex",
     "random_walk",
+    "rank_biased_walk",
     "ranking",
     "read_complex",
     "register_adapter",
@@ -163,11 +179,14 @@ __all__ = [
     "resistance_distance",
     "return_probabilities",
     "run",
+    "same_rank_walk",
     "sample_walks",
     "simulate_first_passage",
     "simulate_occupation",
+    "size_biased_walk",
     "snapshots",
     "spectral_communities",
+    "spectral_dimension",
     "spectral_gap",
     "stationary_distribution",
     "structural_gain",

@@ -125,6 +125,11 @@ def filtered(sizes: Sizes, width: int, count: float) -> float:
     return products(sizes, count) * (1 + (width - 1) / 2)
 
 
+def differences(links: int, columns: int) -> float:
+    """Return the seconds to take the drops of some potentials along all links."""
+    return 2 * links * columns * _STREAMED
+
+
 def blocks(sizes: Sizes, count: float, coarse: int = 0) -> float:
     """Return the same for vectors in blocks, with the set-up of these and a `coarse` space."""
     setup = sizes.links * _MOVED * 3 + coarse**3 * _FLOP + coarse**2 * 20 * _STREAMED

@@ -94,14 +94,17 @@ def choose(
     return Choice(route(None), costs.conjugate_gradients(sizes, work, machine.threads))
 
 
-def foresee(links: Links, alpha: float, work: Work, method: str) -> Choice:
+def foresee(
+    links: Links, alpha: float, work: Work, method: str, most: float = math.inf
+) -> Choice:
     """Return what would be chosen for `work`."""
     sizes = sizes_of(links, alpha)
-    return choose(links, sizes, work, method, machine_for(sizes))
+    return choose(links, sizes, work, method, machine_for(sizes), most)
 
 
 def _engine(A: Laplacian, sizes: Sizes, work: Work, method: str) -> Engine:
-    links, key = A.links, (A.alpha, A.grounds.tobytes())
+    # Nothing is kept, or found, without a key.
+    links, key = A.links, (A.alpha, A.grounds.tobytes()) if A.shunt is None else None
     factor = cache.find(links, Cholesky, key) if method in ("auto", "sparse") else None
     machine = machine_for(sizes, allocated=factor is not None)
     route, cost, analysis = choose(links, sizes, work, method, machine)
@@ -114,7 +117,7 @@ def _engine(A: Laplacian, sizes: Sizes, work: Work, method: str) -> Engine:
             return kept
         if not kept and (engine := StarMesh.within(A, machine.wait)):
             _log("sparse", sizes, work, engine.cost, ", without compiling")
-            return cache.keep(links, engine, key, engine.cost.bytes)
+            return cache.keep(links, engine, key, engine.cost.bytes) if key else engine
         route, cost, analysis = choose(
             links, sizes, work, method, machine._replace(wait=0)
         )
@@ -127,7 +130,7 @@ def _engine(A: Laplacian, sizes: Sizes, work: Work, method: str) -> Engine:
     if found := (factor if analysis else cache.find(links, Dense, key)):
         return found
     _log("sparse" if analysis else "dense", sizes, work, cost)
-    keeps = cost.bytes <= cache.MOST_BYTES and fits(4 * cost.bytes)
+    keeps = key and cost.bytes <= cache.MOST_BYTES and fits(4 * cost.bytes)
     if analysis:
         found = Cholesky(A, analysis, overwrite=not keeps)
     else:

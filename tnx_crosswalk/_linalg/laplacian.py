@@ -17,11 +17,14 @@ class Laplacian:
     The rows and columns of G at the ascending `grounds` are zero. At α = 1 every component
     needs one; otherwise a state without links leaks 1. The engines work from the leaks and
     the weights, never from their sum, in which a small leak would be rounded away.
+
+    A `shunt` adds to the leaks. It may be negative if it is slight beside G's inverse.
     """
 
     links: Links
     alpha: float
     grounds: Array
+    shunt: Array | None = None
 
     @cached_property
     def leak(self) -> Array:
@@ -29,6 +32,8 @@ class Laplacian:
         leak, degree = np.zeros(self.links.n), self.links.degree
         if self.alpha < 1:
             leak += np.where(degree > 0, (1 - self.alpha) * degree, 1)
+        if self.shunt is not None:
+            leak += self.shunt
         leak[self.grounds] = np.inf
         return leak
 

@@ -193,26 +193,10 @@ class _Restarting(Identity):
         sides = np.array([A.to_grounds, chain.landing, self._leak])
         self._u, self._from_landing, self._z = engine.solve(sides.T).T
         self._u[A.grounds] = 1
-        self._share = self._u / self._over_component(self._leak * self._u)
-        reached = self._over_component(chain.landing * self._u)
+        self._share = self._u / self.chain.walked.over_component(self._leak * self._u)
+        reached = self.chain.walked.over_component(chain.landing * self._u)
         self._y = self._from_landing + self._share * reached
         self._cycle = float((chain.landing / chain.jump_chance).sum())
-
-    def _over_component(self, values: Array) -> Array:
-        """Give each state the sum of `values` over its component."""
-        links = self.chain.walked
-        if links.n_components == 1:
-            return np.broadcast_to(values.sum(), links.n)
-        return np.bincount(links.component, values)[links.component]
-
-    def _over_others(self, values: Array) -> Array:
-        """Give each state the sum over the other components, without subtracting."""
-        links = self.chain.walked
-        if links.n_components == 1:
-            return np.broadcast_to(0.0, links.n)
-        sums = np.concatenate([[0], np.bincount(links.component, values), [0]])
-        others = np.cumsum(sums)[:-2] + np.cumsum(sums[::-1])[::-1][2:]
-        return others[links.component]
 
     @cached_property
     def equilibrium(self) -> Array:
@@ -223,9 +207,12 @@ class _Restarting(Identity):
         """Sum the times from the linked states in `x` to linked targets, given Gx at these."""
         x = x * ~self.chain.isolated
         c, share = self._cycle / self._y[j], self._share[j]
-        up = self._u[j] * self._over_others(x)[j] + self._over_component(x * self._z)[j]
+        up = (
+            self._u[j] * self.chain.walked.over_others(x)[j]
+            + self.chain.walked.over_component(x * self._z)[j]
+        )
         up *= share
-        down = potential + share * self._over_component(x)[j] * self._z[j]
+        down = potential + share * self.chain.walked.over_component(x)[j] * self._z[j]
         return Sums(c * x.sum(), c * (up - down), c * (up + down))
 
     def _from_isolated(self, j: Array | slice) -> Sums:
@@ -245,7 +232,7 @@ class _Restarting(Identity):
             for part, more in zip(sums, self._from_isolated(targets), strict=True):
                 part += weight * more
         lone = chain.isolated[targets]
-        others = self._over_others(x)[targets][lone]
+        others = self.chain.walked.over_others(x)[targets][lone]
         waiting = x[~chain.isolated].sum() * chain.alpha / (1 - chain.alpha)
         times = others * self._cycle / chain.landing[targets][lone] + waiting
         sums.slope[lone], sums.intercept[lone], sums.size[lone] = 0, times, times

@@ -4,6 +4,7 @@ from tnx_crosswalk.algorithms import (
     absorption,
     communities,
     components,
+    diffusion,
     explorability,
     features,
     first_passage,
@@ -11,6 +12,7 @@ from tnx_crosswalk.algorithms import (
     ranking,
     resistance,
     search,
+    sensitivity,
     simulation,
 )
 
@@ -18,6 +20,7 @@ __all__ = [
     "absorption",
     "communities",
     "components",
+    "diffusion",
     "explorability",
     "features",
     "first_passage",
@@ -25,5 +28,6 @@ __all__ = [
     "ranking",
     "resistance",
     "search",
+    "sensitivity",
     "simulation",
 ]
