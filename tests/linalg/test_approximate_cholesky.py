@@ -60,6 +60,7 @@ def test_the_factor_is_right_on_average(n):
 )
 def test_few_steps_whatever_the_shape_and_the_weights(make, orders, monkeypatch):
     monkeypatch.setattr(approximate_cholesky, "_STRIDE", 100)
+    monkeypatch.setattr("tnx_crosswalk._linalg.cg.schur._SHARED", 9000 * orders)
     K = weighted(make(), orders, max_dim=2)
     schur = Schur(build_chain(K, "adjacent").laplacian(np.array([0])))
     b = schur.reduce(schur.A.links.degree)

@@ -347,7 +347,9 @@ def test_the_bound_on_the_least_eigenvalue_sees_a_weak_link(walk, name, weak):
     )
     M = preconditioners.BY_NAME[name](schur := Schur(A))
     solver = BlockSolver(schur, M)
-    S, inverse = schur.product(np.eye(solver.n)), [M.apply(e) for e in np.eye(solver.n)]
+    S, inverse = (
+        np.array([f(e) for e in np.eye(solver.n)]) for f in (schur.product, M.apply)
+    )
     assert np.linalg.eigvalsh(np.diag(M.ceiling()) - np.linalg.inv(inverse))[0] > -1e-9
     least = np.linalg.eigvals(inverse @ S).real.min()
     assert 0.5 * least < solver.least <= least

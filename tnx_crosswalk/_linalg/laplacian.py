@@ -1,6 +1,7 @@
 """The grounded Laplacian A = D − αW, whose inverse is called G throughout."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -40,10 +41,12 @@ class Laplacian:
     @cached_property
     def to_grounds(self) -> Array:
         """The weight of each state's links to the `grounds`, times α."""
-        links, grounded = self.links, np.isinf(self.leak)
-        total = np.zeros(links.n)
+        links, total = self.links, np.zeros(self.links.n)
+        kind: Any = "sort" if len(self.grounds) < 9 else "table"  # whichever is quicker
         for near, far in ((links.tail, links.head), (links.head, links.tail)):
-            found = np.flatnonzero(grounded[far])
+            found = np.flatnonzero(
+                np.isin(far, self.grounds.astype(far.dtype), kind=kind)
+            )
             np.add.at(
                 total, near[found], links.weights[found] if len(links.weights) else 1.0
             )

@@ -93,7 +93,7 @@ def sampled_dimension(
 ) -> tuple[Array, Array]:
     """Estimate the same, with its standard error; by default from as many samples as it needs."""
     longest = float(times.max())
-    count = _terms(longest, _DECAYED / 2 + math.log(links.n * (1 + longest)))
+    count = _terms(longest, _DECAYED / 4 + math.log(links.n * (1 + longest)))
     seconds = costs.filtered(
         costs.Sizes(links.n, len(links)), samples or _BATCH, count / 2
     )

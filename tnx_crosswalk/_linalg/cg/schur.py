@@ -12,11 +12,14 @@ import scipy.sparse as sp
 from tnx_crosswalk._linalg.laplacian import Laplacian
 from tnx_crosswalk._linalg.links import Links
 from tnx_crosswalk._runtime.jit import kernel
+from tnx_crosswalk._runtime.threads import in_threads
 from tnx_crosswalk._utils.arrays import dot
+from tnx_crosswalk._utils.caching import cached_property
 from tnx_crosswalk._utils.types import Array
 
 WIDTH = 16  # vectors in a block
 MOST_ITERATIONS = 2000
+_SHARED = 300_000  # spokes, whose product is worth two threads
 
 
 class Schur:
@@ -67,11 +70,29 @@ class Schur:
         own = np.append(self.inverse, np.zeros(size + 1))
         return sp.vstack(parts, "csr")[place], own[place]
 
+    @cached_property
+    def _pieces(self) -> list[tuple[sp.csr_array, sp.csc_array, Array]]:
+        if self.spokes.nnz < _SHARED:
+            return [(self.spokes, self._gather, self.inverse)]
+        middle = self.spokes.indptr.searchsorted(self.spokes.nnz // 2)
+        halves = slice(middle), slice(middle, None)
+        return [(B := self.spokes[half], B.T, self.inverse[half]) for half in halves]
+
     def product(self, y: Array) -> Array:
-        """Return Sy, for a vector or the columns of a matrix."""
-        across = self.spokes @ y
-        np.multiply(across.T, self.inverse, out=across.T)
-        q = (y.T * self._own).T - self._gather @ across
+        """Return Sy for one vector. The hubs are shared out alike on any number of threads."""
+        gathered: dict[int, Array] = {}
+
+        def gather(piece: int, _: object = None) -> None:
+            spokes, transposed, inverse = self._pieces[piece]
+            gathered[piece] = transposed @ (inverse * (spokes @ y))
+
+        if len(self._pieces) > 1:
+            in_threads(gather, range(len(self._pieces)))
+        else:
+            gather(0)
+        q = y * self._own
+        for piece in range(len(self._pieces)):
+            q -= gathered[piece]
         return q - self.inner @ y - self.inner.T @ y if self.inner.nnz else q
 
     def solve(
