@@ -156,3 +156,15 @@ def test_walkers_that_can_never_arrive_give_up_at_once(as_matrix):
         rows, 4, 3, 200, alpha=0.85, teleport=teleport
     )
     close(arrived, chance.sum(), atol=0.05)
+
+
+@pytest.mark.parametrize("method", ["auto", "sparse"])
+def test_a_gap_that_crowds_beyond_the_reach_of_one_parity(method):
+    n, G = 1200, nx.Graph()
+    G.add_edge(0, 1, weight=1e6)
+    for v in range(n):
+        G.add_edge(1 - v % 2, 2 + v, weight=1)
+        G.add_edge(2 + v, 2 + (v + 1) % n, weight=1e-3)
+    K = cw.as_complex(G, max_dim=1, weight="weight")
+    expected = nx.normalized_laplacian_spectrum(G)[1]
+    close(cw.spectral_gap(K, walk="graph", method=method), expected)

@@ -125,6 +125,11 @@ def filtered(sizes: Sizes, width: int, count: float) -> float:
     return products(sizes, count) * (1 + (width - 1) / 2)
 
 
+def eigenpairs(n: int, count: int) -> float:
+    """Return the seconds of dense work for `count` eigenpairs, or for all by LAPACK."""
+    return (20 if count == n else 1000) * _FLOP * n * float(count) ** 2
+
+
 def differences(links: int, columns: int) -> float:
     """Return the seconds to take the drops of some potentials along all links."""
     return 2 * links * columns * _STREAMED

@@ -6,6 +6,7 @@ import numpy as np
 
 from tnx_crosswalk._runtime.blas import blas_for
 from tnx_crosswalk._utils.types import Array
+from tnx_crosswalk.exceptions import ConvergenceError
 
 _RESTARTS = 20
 _ROUNDS = 30
@@ -32,6 +33,10 @@ def cluster(rows: Array, count: int, rng: np.random.Generator) -> Array:
     starts = [points[_independent_rows(points * lengths[:count], k)]]
     starts += [min(trials, key=lambda trial: trial[0])[1]] if trials else []
     _, centres, label = min((_lloyd(points, s) for s in starts), key=lambda t: t[0])
+    if label[0] < 0:
+        raise ConvergenceError(
+            "k-means left a community empty. Lower k, or take another seed."
+        )
     return np.append(
         label, vq(rows[count:], centres)[0] if len(rows) > count else label[:0]
     )

@@ -58,8 +58,8 @@ def pagerank(chain: Chain, tol: float, max_iter: int) -> Array:
     M = BY_NAME[name if len(chain.links) > _MOST_UNCOMPILED else "jacobi"](schur)
     wanted = residual = schur.reduce(b)
     y, left, error = np.zeros(len(wanted)), max_iter, math.inf
-    while (found := np.abs(residual).sum()) > goal:
-        if left <= 0 or found > error / 2:
+    while not (found := np.abs(residual).sum()) <= goal:
+        if left <= 0 or not found <= error / 2:
             if tol >= _FINEST and (left > 0 or max_iter >= MAX_ITER):
                 return equilibrium(chain, "auto")
             remedy = (

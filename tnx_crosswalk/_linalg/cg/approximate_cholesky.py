@@ -15,6 +15,7 @@ import scipy.sparse as sp
 
 from tnx_crosswalk._linalg.laplacian import Laplacian
 from tnx_crosswalk._runtime.jit import helper, kernel
+from tnx_crosswalk._runtime.memory import require_memory
 from tnx_crosswalk._runtime.progress import bar
 from tnx_crosswalk._utils.types import Array
 
@@ -47,6 +48,7 @@ class Triangle(NamedTuple):
 def factorise(A: Laplacian) -> tuple[Array, Triangle]:
     """Return each state's position, and the factor. It depends on `A` alone."""
     n, count, leak = A.links.n, len(A.links), A.leak + A.to_grounds
+    require_memory(72.0 * count + 90 * n, "The preconditioner", "Lower max_dim.")
     # A link is its two ends, the next link of the first end, and the bits of its weight.
     links, spare = np.empty((2, count, 4), np.int32)
     _list_links(A.links.tail, A.links.head, A.alpha * A.links.values, leak, links)
@@ -69,6 +71,9 @@ def factorise(A: Laplacian) -> tuple[Array, Triangle]:
             links, spare, column = spare, links, 0
             while column < size:
                 if starts[done + column] + left > len(rows):
+                    require_memory(
+                        12.0 * len(rows), "The preconditioner", "Lower max_dim."
+                    )
                     rows, values = (
                         np.pad(a, (0, len(a) // 2 + n)) for a in (rows, values)
                     )

@@ -45,8 +45,8 @@ class Search:
         self._whole, self._step, self._rng = whole, step, np.random.default_rng(0)
         self._values, self._vectors = np.zeros(1), problem.first
 
-    def run(self, engine: Engine) -> tuple[Array, Array]:
-        """Return μ, and the vectors as rows."""
+    def run(self, engine: Engine) -> tuple[Array, Array] | None:
+        """Return μ, and the vectors as rows; None if they are too high for one parity."""
         problem = self._problem
 
         def inverse(x: Array) -> Array:
@@ -78,7 +78,8 @@ class Search:
                 )
             above = 1.001 * values[found] + 2 * ritz.residuals[found]
             nearer = -_FLOOR if drowned else shift + 1 / above
-            nearer = min(nearer, HIGHEST) if problem.halved else nearer
+            if problem.halved and nearer > HIGHEST:
+                return None
             if (position := _ordering(problem.links)) is None:
                 patience = _MOST_STEPS
             else:

@@ -14,7 +14,7 @@ from tnx_crosswalk._linalg.engine import FINEST, Work
 from tnx_crosswalk._linalg.laplacian import Laplacian, central_grounds
 from tnx_crosswalk._linalg.links import Links
 from tnx_crosswalk._runtime.blas import blas_for
-from tnx_crosswalk._runtime.memory import require_memory
+from tnx_crosswalk._runtime.memory import require_memory, require_time
 from tnx_crosswalk._runtime.progress import bar
 from tnx_crosswalk._runtime.threads import interruptible
 from tnx_crosswalk._utils.types import Array
@@ -25,20 +25,20 @@ _SOLVES, _PRODUCTS = 25, 300
 
 
 def least_eigenpairs(
-    links: Links, count: int, method: str, tolerance: float = 1e-9
+    links: Links, count: int, method: str, tolerance: float = 1e-10
 ) -> tuple[Array, Array]:
     """Return the `count` least eigenvalues after the 0, and orthonormal eigenvectors.
 
-    The residuals prove each value to the relative `tolerance`. If several are below 1e-13,
-    only the first value and the span of their vectors are that accurate.
+    The residuals put each value within the relative `tolerance` of an eigenvalue. Of two that
+    differ by s, a random start takes the wrong one with a chance of about `tolerance` / s. After
+    one below 1e-8, the others may be off by 1e-15.
     """
     n, basis = links.n, lanczos.basis_size(count)
     whole = n <= _SMALL or 12 * count >= n
-    require_memory(
-        8.0 * n * (6 * n if whole else basis + 12 * count),
-        f"Finding eigenvectors, {count:,} of {n:,} states,",
-        "Ask for fewer, or lower max_dim.",
-    )
+    what = f"Finding eigenvectors, {count:,} of {n:,} states,"
+    remedy = "Ask for fewer, or lower max_dim."
+    require_memory(8.0 * n * (6 * n if whole else basis + 12 * count), what, remedy)
+    require_time(costs.eigenpairs(n, n if whole else count), what, remedy)
 
     def find(stop: threading.Event) -> tuple[Array, Array]:
         with (
@@ -55,7 +55,7 @@ def least_eigenpairs(
             while True:
                 problem = Problem(links, fewest)
                 pairs = _solve(problem, count, tolerance, whole, method, step)
-                if found := problem.lift(*pairs):
+                if pairs and (found := problem.lift(*pairs)):
                     return found
                 fewest = math.inf
 
@@ -69,7 +69,7 @@ def _solve(
     whole: bool,
     method: str,
     step: Callable[[], None],
-) -> tuple[Array, Array]:
+) -> tuple[Array, Array] | None:
     links, error = problem.links, max(tolerance * 1e-4, FINEST)
 
     def gives_way(products: float, solves: float) -> bool:

@@ -3,11 +3,12 @@
 import numpy as np
 from scipy.linalg import eigvalsh, svdvals
 
+from tnx_crosswalk._linalg import costs
 from tnx_crosswalk._linalg.eigen.least import least_eigenpairs
 from tnx_crosswalk._linalg.eigen.problem import Problem
 from tnx_crosswalk._linalg.links import Links
 from tnx_crosswalk._runtime.blas import blas_for
-from tnx_crosswalk._runtime.memory import require_memory
+from tnx_crosswalk._runtime.memory import require_memory, require_time
 from tnx_crosswalk._runtime.progress import bar
 from tnx_crosswalk._runtime.threads import interruptible
 from tnx_crosswalk._utils.types import Array
@@ -31,6 +32,11 @@ def least_eigenvalues(links: Links, count: int, method: str) -> Array:
                 f"So many eigenvalues need a dense matrix of {largest:,} states, and the limit is "
                 f"{_MOST_DENSE:,}. Ask for the least few, such as k=20."
             )
+        dense = [n for n in links.component_sizes.tolist() if 12 * rest >= n]
+        seconds = sum(costs.eigenpairs(n, n) for n in dense) / 4  # without the vectors
+        require_time(
+            seconds, "So many eigenvalues", "Ask for the least few, such as k=20."
+        )
         with bar("Components", links.n, links.n_components > 1) as advance:
             for _, part in links.components():
                 found.append(_after_zero(part, min(rest, part.n - 1), method))
