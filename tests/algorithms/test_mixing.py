@@ -66,3 +66,11 @@ def test_long_work_is_announced_before_it_starts(name, advice, monkeypatch, capl
     (message,) = caplog.messages
     assert "minutes" in message or "seconds" in message
     assert advice in message
+
+
+def test_a_search_announces_its_whole_time_once(monkeypatch, caplog):
+    monkeypatch.setattr(dispatch, "_LONG", 0)
+    with caplog.at_level(logging.WARNING):
+        cw.optimal_search(nx.karate_club_graph())
+    (message,) = caplog.messages
+    assert "up to about" in message

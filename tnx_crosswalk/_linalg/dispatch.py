@@ -2,7 +2,9 @@
 
 import logging
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import NamedTuple, TypeVar
 
 import numpy as np
@@ -29,6 +31,7 @@ T = TypeVar("T")
 
 logger = logging.getLogger("tnx_crosswalk")
 _LONG = 30  # estimated seconds, past which the user is told beforehand
+_unannounced: ContextVar[list[int]] = ContextVar("solves")
 
 
 class Choice(NamedTuple):
@@ -179,17 +182,29 @@ def _refusal(sizes: Sizes, work: Work, method: str, machine: Machine) -> Excepti
 
 
 def _advice(work: Work) -> str:
-    return f" Otherwise, {work.instead}." if work.instead else ""
+    return f" {work.instead}" if work.instead else ""
 
 
 def _log(name: str, sizes: Sizes, work: Work, cost: costs.Cost, how: str = "") -> None:
     text = "Engine %r for %d states and %d links%s: about %.2g s and %.2g GB."
     logger.info(text, name, *sizes[:2], how, cost.seconds, cost.bytes / 1e9)
-    if cost.seconds > _LONG:
-        text = "Solving for %s states will take about %s on two cores.%s"
+    left = _unannounced.get([1])
+    if left and (seconds := left[0] * cost.seconds) > _LONG:
+        text = "Solving for %s states will take %s %s on two cores.%s"
+        how = "about" if left.pop() == 1 else "up to about"
         logger.warning(
-            text, f"{sizes.states:,}", _duration(cost.seconds), _advice(work)
+            text, f"{sizes.states:,}", how, _duration(seconds), _advice(work)
         )
+
+
+@contextmanager
+def announcing(times: int) -> Iterator[None]:
+    """Have the enclosed work, which solves about so many `times`, announce its whole time once."""
+    token = _unannounced.set([times])
+    try:
+        yield
+    finally:
+        _unannounced.reset(token)
 
 
 def _duration(seconds: float) -> str:

@@ -59,7 +59,7 @@ def centred_square(
     if found := _by_differences(A, omega, float(engine.solve(omega).max()), method):
         return found
     work = _by_columns_work(int(np.count_nonzero(omega)), 0)._replace(
-        instead="even out the weights"
+        instead="More even weights allow a quicker route."
     )
     return with_engine(A, work, method, lambda engine: _by_columns(A, engine, omega))
 

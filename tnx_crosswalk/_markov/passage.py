@@ -82,7 +82,10 @@ def mean_over_pairs(chain: Chain, among: Array, method: str) -> float:
 def shares_of_targets(chain: Chain, among: Array, method: str) -> Summed:
     """Return each target's share of that mean."""
     work = Work(
-        1, len(among), error=_PAIRED, instead="estimate_explorability needs less"
+        1,
+        len(among),
+        error=_PAIRED,
+        instead="With a loose rtol, estimate_explorability needs far less time and memory.",
     )
     times, pi = _sums(chain, indicator(chain.n, among), among, True, work, method)
     return Summed(times / (len(among) * (len(among) - 1)), pi)
@@ -100,7 +103,10 @@ def kemeny(chain: Chain, method: str) -> float:
             return found
     chain, more = landing_evenly(chain)
     work = Work(
-        1, chain.n, error=_PAIRED, instead="estimate_kemeny_constant needs less"
+        1,
+        chain.n,
+        error=_PAIRED,
+        instead="With a loose rtol, estimate_kemeny_constant needs far less time and memory.",
     )
     return dot(*_sums(chain, None, np.arange(chain.n), True, work, method)) + more
 
@@ -132,10 +138,9 @@ def _trace_less_mean(identity: Identity) -> float | None:
 def from_equilibrium(chain: Chain, states: Array, method: str) -> Array:
     """Return Σ_i π_i T_ij for the ascending `states` j, in a chain with one recurrent class."""
     times, reached = np.full(len(states), np.inf), chain.recurrent[states] == 0
-    instead = (
-        "passage_centrality(dim=...) pays only for one dimension, and "
-        "estimate_kemeny_constant gives the mean of these times"
-    )
+    instead = "estimate_kemeny_constant gives the mean of these times far sooner."
+    if len(states) == chain.n:
+        instead = f"With dim=0 only the nodes are paid for, and {instead}"
     if len(targets := states[reached]):
         work = Work(1, len(targets), error=_UNPAIRED, instead=instead)
         times[reached] = _sums(chain, None, targets, False, work, method).times

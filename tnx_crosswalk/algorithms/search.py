@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from tnx_crosswalk._linalg.dispatch import announcing
 from tnx_crosswalk._markov.chain import Chain
 from tnx_crosswalk._markov.curve import Curve
 from tnx_crosswalk._markov.optimum import optimum
@@ -124,7 +125,10 @@ def explorability_curve(
     alphas = [check_fraction(alpha, "alpha") for alpha in alphas]
     chain = build_chain(X, walk, teleport=teleport)
     states = paired_states(X, chain.span, among)
-    with _searching(chain, method, progress), bar("Curve", len(alphas)) as advance:
+    with (
+        _searching(chain, method, progress, len(alphas)),
+        bar("Curve", len(alphas)) as advance,
+    ):
         for alpha in alphas:
             require_connected(
                 X, replace(chain, alpha=alpha), "the explorability", states
@@ -138,9 +142,16 @@ def explorability_curve(
 
 
 @contextmanager
-def _searching(chain: Chain, method: str, progress: bool | None) -> Iterator[None]:
+def _searching(
+    chain: Chain, method: str, progress: bool | None, times: int = 10
+) -> Iterator[None]:
     """Solve many times, which repays compiling, and by the same route in every process."""
-    with solving(method, progress), assuming_wait(0), blas_for(chain.n):
+    with (
+        solving(method, progress),
+        assuming_wait(0),
+        blas_for(chain.n),
+        announcing(times),
+    ):
         yield
 
 

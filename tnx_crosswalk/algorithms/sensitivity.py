@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from tnx_crosswalk._linalg.dispatch import announcing
 from tnx_crosswalk._markov.sensitivity import gradient
 from tnx_crosswalk._runtime.jit import assuming_wait
 from tnx_crosswalk._utils.types import ComplexLike, Teleport, WalkLike
@@ -49,8 +50,8 @@ def explorability_sensitivity(
     Returns
     -------
     Scores
-        For all cells, whichever the walk visits. They sum to 0, since a common factor changes
-        nothing. A cell whose weight the walk does not use has 0, as a node mostly does.
+        For all cells, whichever the walk visits. With a built-in walk they sum to 0, as a
+        common factor changes nothing. A cell whose weight the walk does not use has 0.
 
     Raises
     ------
@@ -75,6 +76,6 @@ def explorability_sensitivity(
     require_connected(X, chain, "the explorability", states)
     if len(chain.links) == 0:
         return scores_at(X, 0, np.zeros(len(X)))
-    with solving(method, progress), assuming_wait(REPRODUCIBLE_WAIT):
+    with solving(method, progress), assuming_wait(REPRODUCIBLE_WAIT), announcing(5):
         to_cells = chain_rule(X, walk, chain.links)
         return scores_at(X, 0, to_cells(gradient(chain, states, method)))
