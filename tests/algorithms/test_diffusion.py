@@ -178,7 +178,7 @@ def test_a_sample_that_falls_short_says_so(monkeypatch):
         (lambda: cw.diffuse(KITE, 0, np.inf), cw.InvalidInputError, "finite"),
         (lambda: cw.spectral_dimension(KITE, [1, -1]), cw.InvalidInputError, "not -1"),
         (
-            lambda: cw.spectral_dimension(KITE, 1e30, samples=9),
+            lambda: cw.spectral_dimension(KITE, 1.1e9, samples=2),
             cw.TooLargeError,
             "shorter",
         ),
@@ -187,3 +187,21 @@ def test_a_sample_that_falls_short_says_so(monkeypatch):
 def test_what_is_refused(call, error, message):
     with pytest.raises(error, match=message):
         call()
+
+
+@pytest.mark.parametrize("light", [1e-12, 1e-20, 1e-40])
+def test_a_light_state_has_all_its_digits(light):
+    K = cw.as_complex(nx.path_graph(5), weight={(0, 1): light, (2, 3): 1e-7})
+    before, after = (cw.diffuse(K, 0, t, walk="graph") for t in (1e6, 1e6 + 1e-6))
+    close(after, before, 0, 1e-9)
+    found = cw.diffusion_embedding(K, 1, walk="graph").ravel()
+    close(found, [1, 1, 1, -1, -1], 1e-6)
+
+
+def test_times_at_which_tiny_rates_would_matter_are_refused():
+    K = cw.as_complex(nx.path_graph(6), weight={(1, 2): 1e-45, (3, 4): 1e-20})
+    with pytest.raises(cw.ConvergenceError, match="shorter time"):
+        cw.diffuse(K, 2, 1e20, walk="graph")
+    with pytest.raises(cw.ConvergenceError, match="shorter time"):
+        cw.spectral_dimension(K, 1e20, walk="graph")
+    close(cw.diffuse(K, 2, 1e8, walk="graph"), [0, 0, 0.5, 0.5, 0, 0], 0, 1e-7)

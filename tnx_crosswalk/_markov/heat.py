@@ -15,17 +15,21 @@ from scipy.special import ive
 from tnx_crosswalk._linalg import costs
 from tnx_crosswalk._linalg.eigen.least import least_eigenpairs
 from tnx_crosswalk._linalg.eigen.problem import Problem
+from tnx_crosswalk._linalg.eigen.spectrum import least_eigenvalues
 from tnx_crosswalk._linalg.links import Links
 from tnx_crosswalk._linalg.polynomials import chebyshev_terms
 from tnx_crosswalk._runtime.memory import require_memory, require_time
 from tnx_crosswalk._runtime.progress import bar
 from tnx_crosswalk._runtime.threads import in_threads
 from tnx_crosswalk._utils.types import Array
+from tnx_crosswalk.exceptions import ConvergenceError, TooLargeError
 
 _DECAYED = 37  # the negative logarithm of what no longer counts beside 1
 _LONGEST = (
     1e6  # time, past which the few modes that are left are quicker than the series
 )
+_MOMENT = 1000
+_LAST = 1e9  # time, for Bessel's functions and for rates that are known to 1e-16
 _WIDTH = 8  # samples that a thread takes at a time
 _BATCH, _MOST_SAMPLES = 32, 1024
 #: The standard error at which sampling ends, relative to the dimension or to 1.
@@ -43,12 +47,14 @@ def _doubled(coefficients: Array) -> Array:
 
 
 def flow(links: Links, p: Array, time: float, method: str) -> Array:
-    """Return p exp(−t(I − M)), to about 1e-14 in each entry. An isolated state keeps its own."""
+    """Return p exp(−t(I − M)), with an absolute error. An isolated state keeps its own."""
     linked = links.degree > 0
     if time == 0 or not p[linked].any():
         return p
     decayed = _DECAYED + math.log(links.degree.sum() / links.degree[linked].min()) / 2
     if time > _LONGEST:
+        # A moment's flow first moves the heat off light states, where modes have few digits.
+        p, time = flow(links, p, _MOMENT, method), time - _MOMENT
         found = p.copy()
         for states, part in links.components():
             if p[states].any():
@@ -75,14 +81,49 @@ def _by_modes(
         if rates[-1] >= decayed / time or count == links.n - 1:
             break
         count = min(3 * count, links.n - 1)
+    _require_resolved(rates, time)
+    if np.linalg.norm(p / root) * root.max() > 1e8:
+        raise _too_uneven()
     left = np.exp(-time * rates) * (p / root @ modes)
     return p.sum() * links.degree / links.degree.sum() + root * (modes @ left)
 
 
-def exact_dimension(rates: Array, times: Array) -> Array:
+def _require_resolved(rates: Array, time: float) -> None:
+    """Refuse a time at which it matters that `rates` after a tiny first one have few digits."""
+    if time > _LAST and len(rates) > 1 and rates[1] < _DECAYED / time + 1e-15:
+        raise _too_uneven()
+
+
+def _too_uneven() -> ConvergenceError:
+    return ConvergenceError(
+        "The slow modes span too many orders of magnitude to be found together. Even out the "
+        "weights, or take a shorter time."
+    )
+
+
+def right_modes(links: Links, count: int, method: str) -> tuple[Array, Array]:
+    """Return the least λ after the 0, and the right eigenvectors ψ with Σ π ψ² = 1."""
+    rates, modes = least_eigenpairs(links, count, method)
+    modes = modes * np.sqrt(links.degree.sum() / links.degree)[:, None]
+    # The entry of a light state was rounded away. Its neighbours give it, by Mψ = (1 − λ)ψ.
+    if len(light := np.flatnonzero(links.degree < 1e-12 * links.degree.max())):
+        rows, stay = links.transitions[light], 1 - rates
+        for _ in range(3):
+            modes[light] = np.divide(
+                rows @ modes, stay, out=modes[light], where=abs(stay) > 0.01
+            )
+        misfit = np.abs(rows @ modes - stay * modes[light]).max(axis=0)
+        if not (misfit <= 1e-7 * np.abs(modes).max(axis=0)).all():
+            raise _too_uneven()
+    return rates, modes
+
+
+def exact_dimension(links: Links, times: Array) -> Array:
     """Return −2 d ln Z / d ln t, for Z = Σ exp(−tλ)."""
+    rates = least_eigenvalues(links, links.n, "auto")
     found = np.empty(len(times))
     for place, time in enumerate(times):
+        _require_resolved(rates[links.n_components :], time)
         weights = np.exp(-time * rates)
         found[place] = time * (2 * rates @ weights / weights.sum())
     return found
@@ -92,7 +133,11 @@ def sampled_dimension(
     links: Links, times: Array, samples: int | None, rng: np.random.Generator
 ) -> tuple[Array, Array]:
     """Estimate the same, with its standard error; by default from as many samples as it needs."""
-    longest = float(times.max())
+    if (longest := float(times.max())) > _LAST:
+        raise TooLargeError(
+            f"The spectral dimension is sampled up to t={_LAST:g}. Take shorter times."
+        )
+    samples = samples and min(samples, 2**62)
     count = _terms(longest, _DECAYED / 4 + math.log(links.n * (1 + longest)))
     seconds = costs.filtered(
         costs.Sizes(links.n, len(links)), samples or _BATCH, count / 2

@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 
-from tnx_crosswalk._linalg.eigen.least import least_eigenpairs
 from tnx_crosswalk._linalg.eigen.spectrum import least_eigenvalues
 from tnx_crosswalk._markov import heat
 from tnx_crosswalk._runtime.jit import assuming_wait
@@ -41,7 +40,8 @@ def laplacian_spectrum(
 ) -> Array:
     """Return the least eigenvalues of I − M, for the walk's transition matrix M.
 
-    They are those of the normalised Laplacian too. Each component has one 0.
+    They are those of the normalised Laplacian too. Each component has one 0. A value is
+    right to 1e-8 of itself, or to 1e-15.
 
     Parameters
     ----------
@@ -94,7 +94,8 @@ def diffuse(
     """Return p exp(−t(I − M)): where a walker is after a time, if it steps at rate 1.
 
     Unlike `evolve`, this converges also where the walk has period 2. It takes some √t
-    products with M, and each entry is right to about 1e-14, not relative to itself.
+    products with M, and each entry is right to about 1e-14, not relative to itself. Past a time
+    of 10⁶ it comes from the slowest modes instead, and is right to 1e-7.
 
     Parameters
     ----------
@@ -107,8 +108,7 @@ def diffuse(
     walk : str or callable, default "adjacent"
         As in `adjacency_matrix`.
     method, progress
-        As in `explorability`. The `method` matters past a time of 10⁶, when only the slowest
-        modes are left.
+        As in `explorability`. The `method` is that of those modes.
 
     Returns
     -------
@@ -151,7 +151,7 @@ def diffusion_embedding(
     A column is exp(−tλ)ψ, for one of the `k` least eigenvalues λ of I − M after the 0. ψ is the
     right eigenvector with Σ π_i ψ_i² = 1. Its entry of greatest magnitude is positive, or the
     first of several that agree to six digits. Of a repeated eigenvalue the columns are one
-    basis among many, the same in every run.
+    basis among many, the same in every run of one `method`.
 
     Parameters
     ----------
@@ -194,13 +194,12 @@ def diffusion_embedding(
     if links.n_components > 1:
         raise disconnected(X, links, "heat does not flow between all states")
     with solving(method, progress), assuming_wait(REPRODUCIBLE_WAIT):
-        rates, modes = least_eigenpairs(links, k, method)
-    modes = modes * np.sqrt(links.degree.sum() / links.degree)[:, None]
+        rates, modes = heat.right_modes(links, k, method)
     for column, rate in zip(modes.T, rates, strict=True):
         sizes = np.abs(column)
         sign = np.sign(column[np.argmax(sizes >= (1 - _TIE) * sizes.max())])
         column *= sign * math.exp(-time * float(rate))
-    return np.ascontiguousarray(modes)
+    return np.add(modes, 0.0, order="C")  # which turns −0 into 0
 
 
 @register_algorithm
@@ -264,7 +263,7 @@ def spectral_dimension(
         return np.zeros(len(at))
     with showing(progress):
         if samples is None and links.n <= _MOST_EXACT:
-            return heat.exact_dimension(least_eigenvalues(links, links.n, "auto"), at)
+            return heat.exact_dimension(links, at)
         found, error = heat.sampled_dimension(links, at, samples, rng)
     excess = error / np.maximum(found, 1)
     if samples is None and excess.max() > heat.PRECISION:
@@ -288,6 +287,7 @@ def _checked_time(time: Any, name: str) -> float:
 def _checked_count(k: int, most: int, states: int) -> int:
     if (k := check_integer(k, "k", 1)) > most:
         raise InvalidInputError(
-            f"k={k} is too many for a walk of {states:,} states. Take at most {max(most, 0):,}."
+            f"k={k} is too many for a walk of {states:,} state(s). "
+            + (f"Take at most {most:,}." if most > 0 else "It needs a larger complex.")
         )
     return k
