@@ -81,6 +81,14 @@ def _walk_on(
         return K.with_weights(1 / K.weights if weighted else None), walk
     W = cw.adjacency_matrix(K, walk=walk)
     W.eliminate_zeros()
+    biased = (
+        isinstance(walk, cw.Walk) and K.weights is None and (W.data != W.data[:1]).any()
+    )
+    if biased and not weighted:
+        warn(
+            f"With weight=None every link of {walk!r} weighs 1, as in networkx. To keep their "
+            "weights, pass weight='weight'."
+        )
     W.data = 1 / W.data if weighted else np.ones(W.nnz)
     return K.with_weights(None), cw.Walk(lambda _: W, rank=rank_of(walk))
 

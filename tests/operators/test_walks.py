@@ -280,3 +280,24 @@ def test_the_best_alpha_among_higher_cells(among, method):
     close(cw.explorability_curve(K, grid, among=among, method=method), curve, 1e-8)
     best = cw.optimal_search(K, among=among, method=method)
     assert 0.999 * min(curve) < best.explorability <= min(curve) * (1 + 1e-9)
+
+
+def test_a_checkpoint_tells_walks_apart_by_what_they_enclose(tmp_path):
+    def leaning(bias):
+        return lambda K: cw.rank_biased_walk(bias)(K)
+
+    def run(bias):
+        grid = {"walk": [leaning(bias)]}
+        return cw.sweep(time_on_the_kite, grid, seed=1, checkpoint=tmp_path / "sweep")
+
+    assert run(0.25)[0]["value"] == run(0.25)[0]["value"] == pytest.approx(18.125)
+    with pytest.raises(cw.InvalidInputError, match="different closure"):
+        run(4)
+
+
+def test_the_backend_says_when_it_drops_a_bias():
+    K, walk = cw.as_complex(KITE), cw.rank_biased_walk(4)
+    with pytest.warns(cw.InputWarning, match="weight='weight'"):
+        close(nx_backend.kemeny_constant(K, walk=walk), cw.kemeny_constant(K))
+    found = nx_backend.kemeny_constant(K, walk=walk, weight="weight")
+    close(found, cw.kemeny_constant(K, walk=walk))

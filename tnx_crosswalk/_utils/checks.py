@@ -49,6 +49,15 @@ def is_integer(value: object) -> bool:
     return is_number(value) and isinstance(plain(value), numbers.Integral)
 
 
+def is_hashable(value: object) -> bool:
+    """Tell whether `value`, with all that it holds, can be hashed."""
+    try:
+        hash(value)
+    except TypeError:
+        return False
+    return True
+
+
 def as_float(value: Any) -> float:
     """Return a number as a float, infinite if too large; NaN for anything else."""
     try:

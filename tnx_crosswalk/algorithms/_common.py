@@ -35,7 +35,10 @@ def disconnected(
     """Return the error for a walk of several components, with advice that mends it."""
     count, what, advice = links.n_components, "complex", "Use largest_component"
     if count != skeleton_of(K).n_components or links.span.start:
-        what, advice = "walk", "Use walk='adjacent' on the largest_component"
+        what, advice = (
+            "walk",
+            "Take a walk that links them, as 'adjacent' does on the largest_component",
+        )
     return DisconnectedError(
         f"The {what} has {count:,} components, so {result}. {advice}{remedy}."
     )
@@ -68,7 +71,8 @@ def paired_states(K: IndexedComplex, span: range, among: Any = None) -> Array:
     """Return the ascending states over whose pairs the explorability is a mean."""
     if among is None:
         states, what = lowest_states(K, span), "states" if span.start else "nodes"
-        lack = "the complex needs at least two {}, and this one has {}."
+        whose = "walk" if span.start else "complex"
+        lack = f"the {whose} needs at least two {{}}, and this one has {{}}."
     elif is_number(among) or isinstance(among, bool):
         cells, what = K.span(check_integer(among, "among")), f"cells of rank {among}"
         states = np.arange(max(cells.start, span.start), min(cells.stop, span.stop))
@@ -76,7 +80,7 @@ def paired_states(K: IndexedComplex, span: range, among: Any = None) -> Array:
         lack = "it needs two {}, and the walk visits {}. Take another rank, or another walk."
     else:
         states, what = np.unique(one_or_many(K, span, among)), "cells"
-        lack = "among must list at least two {}, not {}."
+        lack = "among must list at least two {}, not {}. A tuple is one cell, and a list several."
     if len(states) < 2:
         raise InvalidInputError(
             f"The explorability is a mean over pairs of {what}, so "

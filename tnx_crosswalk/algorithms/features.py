@@ -49,8 +49,8 @@ def return_probabilities(
     Returns
     -------
     numpy.ndarray
-        (Pᵗ)_ii, indexed by ``[state, t - 1]``. The rows of one rank are
-        ``K.span(rank)``. On a simplicial complex, the adjacent walk never returns after an
+        (Pᵗ)_ii, indexed by ``[state, t - 1]``. Of a walk on all cells, the rows of one rank
+        are ``K.span(rank)``. On a simplicial complex, the adjacent walk never returns after an
         odd number of steps.
 
     Raises

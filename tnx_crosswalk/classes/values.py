@@ -28,7 +28,7 @@ def located_values(
 ) -> tuple[Array, Array]:
     """Return the positions of the simplices that `given` has values for, and these.
 
-    Values without labels must have one of the `lengths`.
+    Values without labels must have one of the `spans`.
     """
     if (series := as_series(given)) is not None:
         places = index_places(K, series.index, name, spans)

@@ -4,7 +4,7 @@ from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field
 from typing import Any
 
-from tnx_crosswalk._utils.checks import brief, check_integer
+from tnx_crosswalk._utils.checks import brief, check_integer, is_hashable
 from tnx_crosswalk._utils.types import Array
 from tnx_crosswalk.classes.complex import IndexedComplex, check_pickle_version
 from tnx_crosswalk.exceptions import InvalidInputError
@@ -48,16 +48,12 @@ class Walk:
     name: str = field(default="", compare=False)
 
     def __post_init__(self) -> None:
-        try:
-            hash(self.arguments)
-            sound = callable(self.function) and isinstance(self.arguments, tuple)
-        except TypeError:
-            sound = False
-        if not sound:
+        sound = isinstance(self.arguments, tuple) and is_hashable(self.arguments)
+        if not (sound and callable(self.function)):
             raise InvalidInputError(
                 "A Walk takes a function and a tuple of arguments that can be hashed, not "
-                f"{brief(self.function)} and {brief(self.arguments)}. To pass a list or "
-                "an array, use functools.partial."
+                f"{brief(self.function)} and {brief(self.arguments)}. Write a single one "
+                "as (x,), and pass a list or an array by functools.partial."
             )
         if self.rank is not None:
             check_integer(self.rank, "rank")

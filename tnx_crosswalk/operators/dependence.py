@@ -1,7 +1,7 @@
 """The chain rule from the links of a walk back to the weights of the cells.
 
-A walk does not say how it uses the weights, so it is tried with other ones. Mostly each link
-scales with its later cell, or each term of a `Projection` with the shared one. Any other
+A walk does not say how it uses the weights, so it is tried with slightly other ones. Mostly each
+link scales with its later cell, or each term of a `Projection` with the shared one. Any other
 dependence is differentiated cell by cell.
 """
 
@@ -30,7 +30,7 @@ def chain_rule(
     """Return what turns a gradient in the `links` into one in the logarithms of the weights."""
     build, first = function_of(walk), links.span.start
     weights = np.ones(len(K)) if K.weights is None else K.weights
-    factors = np.random.default_rng(0).uniform(0.5, 1, len(K))
+    factors = np.random.default_rng(0).uniform(1 - _STEP, 1, len(K))
     other = K.with_weights(weights * factors)
     if isinstance(W := build(other), Projection):
         span = K.span(W.via)
@@ -68,7 +68,7 @@ def chain_rule(
     if np.array_equal(after, before):
         raise InvalidInputError(
             "This walk does not use the weights of the cells, so none has a sensitivity. "
-            "Make its links from K.weights, as the built-in walks do."
+            "Make its links from K.weights, which is None where all are 1."
         )
     if len(K) > _MOST_CELLS:
         raise TooLargeError(

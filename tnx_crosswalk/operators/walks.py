@@ -1,14 +1,14 @@
 """The built-in walks, and the checked links of any walk."""
 
 import functools
-from collections.abc import Callable, Hashable
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 import scipy.sparse as sp
 
 from tnx_crosswalk._linalg.links import Links
-from tnx_crosswalk._utils.checks import brief, is_integer
+from tnx_crosswalk._utils.checks import brief, is_hashable, is_integer
 from tnx_crosswalk._utils.types import Array, WalkLike
 from tnx_crosswalk.classes.complex import IndexedComplex, is_own
 from tnx_crosswalk.classes.relation import Relation
@@ -28,7 +28,7 @@ def links_of(K: IndexedComplex, walk: WalkLike) -> Links:
     build = function_of(walk)
     if isinstance(walk, str):
         return K.cached(("links", build), lambda: links_from(build(K), K, walk))
-    if not (isinstance(walk, Walk) and isinstance(walk.function, Hashable)):
+    if not (isinstance(walk, Walk) and is_hashable(walk)):
         return links_from(build(K), K, walk)
     slots: Any = K.cached(
         "recent walks", lambda: functools.lru_cache(_KEPT)(lambda _: [])
@@ -46,7 +46,13 @@ def function_of(walk: WalkLike) -> Callable[[IndexedComplex], Any]:
                 f"{family.__name__} makes a walk from its parameters. Call it, and pass "
                 "the result."
             )
-    return walk if callable(walk) else WALKS.get(walk)
+    try:
+        return walk if callable(walk) else WALKS.get(walk)  # type: ignore[no-any-return]
+    except InvalidInputError as error:
+        raise InvalidInputError(
+            f"{error} A function or a Walk serves too, as from same_rank_walk, and reaches "
+            "workers that do not know its name."
+        ) from None
 
 
 def rank_of(walk: WalkLike) -> int | None:
@@ -130,9 +136,10 @@ def _projected(
         raise refusal(f"a Projection via {brief(W.via)}, which is no other rank")
     if W.weights is not None:
         W = Projection(W.via, weights := real_array(W.weights, "weights"))
-        if weights.shape != (len(K.span(W.via)),):
-            raise refusal(
-                f"a Projection without one weight for each cell of rank {W.via}"
+        if weights.shape != (count := len(K.span(W.via)),):
+            raise InvalidInputError(
+                f"A Projection via rank {W.via} needs one weight for each of its {count:,} "
+                f"cells, not an array of shape {weights.shape}."
             )
         _check_entries(W.weights, refusal)
     below = below_diagonal(K, rank, W)

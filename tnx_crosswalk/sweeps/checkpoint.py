@@ -55,9 +55,8 @@ class Checkpoint:
             raise self._refusal(
                 f"has format version {header['version']}, which needs a later release"
             )
-        header.setdefault(
-            "set of attributes", sweep["set of attributes"]
-        )  # which older files lack
+        for key in ("set of attributes", "closure"):  # which older files lack
+            header.setdefault(key, sweep[key])
         different = [key for key in sweep if sweep[key] not in (None, header[key])]
         if different:
             raise self._refusal(

@@ -1,5 +1,6 @@
 """The points of a grid, and what identifies a point or a function across runs."""
 
+import contextlib
 import functools
 import hashlib
 import json
@@ -102,6 +103,21 @@ def knowledge(function: Any, points: Iterable[Mapping[str, Any]]) -> str:
             for column in (K.coordinates, [*K.groups.items()], *K.attributes.items())
         ]
     )
+
+
+def captured(points: Iterable[Mapping[str, Any]]) -> str:
+    """Return a digest of what the functions in a grid enclose, on which no seed depends."""
+    values = {id(value): value for point in points for value in point.values()}
+    functions = (v.function if isinstance(v, Walk) else v for v in values.values())
+    marks = []
+    for cell in (
+        c for each in functions for c in getattr(each, "__closure__", None) or ()
+    ):
+        with contextlib.suppress(
+            Exception
+        ):  # hashing pickles, which can raise anything
+            marks.append(fingerprint(cell.cell_contents))
+    return fingerprint(marks)
 
 
 def _canonical(value: Any) -> Any:

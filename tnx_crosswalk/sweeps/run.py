@@ -16,7 +16,7 @@ from tnx_crosswalk._utils.checks import as_generator, brief, check_integer
 from tnx_crosswalk._utils.types import Seed
 from tnx_crosswalk.exceptions import CrosswalkError, InvalidInputError
 from tnx_crosswalk.sweeps.checkpoint import Checkpoint
-from tnx_crosswalk.sweeps.grid import crossed, fingerprint, knowledge, plain
+from tnx_crosswalk.sweeps.grid import captured, crossed, fingerprint, knowledge, plain
 from tnx_crosswalk.sweeps.workers import run_tasks
 
 
@@ -116,6 +116,7 @@ def sweep(
                 "set of attributes": knowledge(
                     function, (point for point, _ in points)
                 ),
+                "closure": captured(point for point, _ in points),
                 "repeats": repeats,
                 "seed": None if seed is None else root,
             }
