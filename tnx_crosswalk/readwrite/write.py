@@ -1,16 +1,14 @@
 """`write_complex`."""
 
-import errno
 import os
 import re
-import secrets
-import shutil
 from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
 from tnx_crosswalk._runtime.memory import require_memory
 from tnx_crosswalk._utils.checks import brief, check_choice, warn
+from tnx_crosswalk._utils.files import replacing
 from tnx_crosswalk._utils.types import Array, ComplexLike
 from tnx_crosswalk.adapters.convert import as_complex
 from tnx_crosswalk.classes.complex import IndexedComplex
@@ -145,21 +143,9 @@ def _check_label(label: Any, format: str, kind: str) -> None:
 
 
 def _replace(path: Path, lines: Iterable[str]) -> None:
-    """Write beside the file, then put the result in its place."""
     opener = COMPRESSIONS.get(path.suffix.lower(), (b"", open))[1]
-    target = path.resolve()
-    if target.exists() and not target.is_file():
-        raise OSError(errno.EINVAL, "Not a regular file", str(path))
-    draft = target.with_name(f".{secrets.token_hex(8)}.tmp")
-    try:
-        with opener(draft, "xt", encoding="utf-8", newline="") as file:
-            file.writelines(lines)
-        with draft.open("rb+") as written:
-            os.fsync(written.fileno())
-        if target.exists():
-            shutil.copymode(target, draft)
-        draft.replace(target)
-    except OSError as error:
-        raise type(error)(error.errno, error.strerror, str(path)) from None
-    finally:
-        draft.unlink(missing_ok=True)
+    with (
+        replacing(path) as draft,
+        opener(draft, "xt", encoding="utf-8", newline="") as file,
+    ):
+        file.writelines(lines)
