@@ -22,6 +22,8 @@ def pytest_make_collect_report(collector: pytest.Collector) -> Any:
     if isinstance(collector, pytest.Module) and _DRAWING in collector.path.parents:
         try:
             optional.need_plots()
+            if collector.path.name == "page.py":
+                pytest.importorskip("plotly")
         except pytest.skip.Exception as skipped:
             where = (str(collector.path), 1, f"Skipped: {skipped.msg}")
             return pytest.CollectReport(collector.nodeid, "skipped", where, [])

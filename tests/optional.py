@@ -7,7 +7,12 @@ import pytest
 
 PLOTS = ("draw_", "plot_")  # how the names of the plotting functions begin
 #: The library that a piece of code needs, by what the code says.
-_SIGNS = {"mpltern": r"\bplot_ternary\b", "distributed": r"\bdask\b", "xgi": r"\bxgi\."}
+_SIGNS = {
+    "plotly": r"\bdraw_interactive\b|\.html\b",
+    "mpltern": r"\bplot_ternary\b",
+    "distributed": r"\bdask\b",
+    "xgi": r"\bxgi\.",
+}
 
 
 def case(module, make):
@@ -31,7 +36,7 @@ def need_plots():
 
 def need_for(code):
     """Skip if an example or a command uses a library that is absent."""
-    if re.search(r"\bcw\.(draw|plot)_|--plot\b", code):
+    if re.search(r"\bcw\.(draw|plot)_|--plot\b|^draw ", code):
         need_plots()
     for module, sign in _SIGNS.items():
         if re.search(sign, code):
