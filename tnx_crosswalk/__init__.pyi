@@ -65,8 +65,15 @@ from .drawing.charts import (
     plot_explorability_curve,
     plot_ranking,
     plot_ternary,
+    plot_windows,
 )
-from .drawing.complexes import draw_communities, draw_complex, draw_walk
+from .drawing.complexes import (
+    draw_communities,
+    draw_complex,
+    draw_interactive,
+    draw_walk,
+)
+from .drawing.placing import layout
 from .exceptions import (
     ConvergenceError,
     CrosswalkError,
@@ -133,6 +140,7 @@ __all__ = [
     "diffusion_embedding",
     "draw_communities",
     "draw_complex",
+    "draw_interactive",
     "draw_walk",
     "effective_graph_resistance",
     "estimate_explorability",
@@ -153,6 +161,7 @@ __all__ = [
     "kemeny_constant",
     "laplacian_spectrum",
     "largest_component",
+    "layout",
     "link_resistances",
     "list_algorithms",
     "list_formats",
@@ -167,6 +176,7 @@ __all__ = [
     "plot_explorability_curve",
     "plot_ranking",
     "plot_ternary",
+    "plot_windows",
     "preferential_attachment_complex",
     "random_walk",
     "rank_biased_walk",

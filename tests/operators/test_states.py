@@ -132,7 +132,7 @@ def test_drawing_from_arrays_and_series():
         close(dots.get_offsets(), xy)
         close(dots.get_facecolors(), expected.get_facecolors())
     close(cw.draw_complex([[3, 1]], pos=xy).collections[-1].get_offsets(), xy[[1, 3]])
-    assert "place (x, y)" in told(cw.draw_complex, LETTERS, pos=np.ones((4, 3)))
+    assert "place (x, y)" in told(cw.draw_complex, LETTERS, pos=np.ones((4, 4)))
     ax = cw.plot_ranking(pd.Series({"bo": 1, "ann": 2}), {"ann": 3, "bo": 4})
     assert [tick.get_text() for tick in ax.get_xticklabels()] == ["ann", "bo"]
     assert "Scores(K, numbers)" in told(cw.plot_ranking, np.ones(3))

@@ -1,4 +1,4 @@
-"""Charts of rankings, explorability curves and sweeps."""
+"""Charts of rankings, explorability curves, sweeps and windows of time."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from tnx_crosswalk._utils.checks import check_integer
+from tnx_crosswalk._utils.checks import brief, check_integer
 from tnx_crosswalk._utils.types import Array, Simplex
 from tnx_crosswalk.classes.scores import Scores, ranks_of
-from tnx_crosswalk.classes.values import is_labelled
+from tnx_crosswalk.classes.values import is_labelled, real_array
 from tnx_crosswalk.exceptions import InvalidInputError
 
 _MOST_NAMED = 30  # simplices that are spelled out under a ranking
@@ -276,6 +276,74 @@ def plot_band(
         places, mean - spread, mean + spread, color=line.get_color(), alpha=0.2, lw=0
     )
     _legend(ax, label)
+    return ax
+
+
+def plot_windows(values: Any, *, label: str | None = None, ax: Any = None) -> Any:
+    """Plot a measure over windows of time, with a break where windows are missing.
+
+    Parameters
+    ----------
+    values : mapping, Series, or list of pairs
+        From the start of each window, a number or a date, to the measure there. None or an
+        infinite value leaves a gap, as does a start that `snapshots` left out.
+    label : str, optional
+        The name of the measure: on the axis, or in a legend if there are several.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw; by default in a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes.
+
+    See Also
+    --------
+    snapshots, plot_band
+
+    Examples
+    --------
+    >>> cw.plot_windows({0: 4, 60: 5, 240: 3}, label="nodes").lines[0].get_ydata()
+    array([ 4.,  5., nan,  3.])
+    """
+    import pandas as pd
+
+    from tnx_crosswalk.drawing import canvas
+
+    try:
+        starts, found = zip(
+            *(values.items() if is_labelled(values) else values), strict=True
+        )
+        series = pd.Series(
+            real_array(list(found), "values"), pd.Index(starts)
+        ).sort_index()
+        steps = np.asarray(series.index[1:] - series.index[:-1])
+    except (TypeError, ValueError):
+        raise InvalidInputError(
+            "values must give one number for the start of each window, which is a number or a "
+            f"date, as {{0: 4.5, 60: 5.1}} does; not {brief(values)}."
+        ) from None
+    after = (
+        1 + np.flatnonzero(2 * steps > 3 * steps.min())
+        if len(steps)
+        else np.empty(0, int)
+    )
+    x = series.index.take(np.sort(np.append(np.arange(len(series)), after)))
+    y = np.insert(np.where(np.isfinite(series), series, np.nan), after, np.nan)
+    ax = canvas.axes(ax)
+    name = canvas.printable(str(label or ""))
+    ax.plot(x, y, "o-", ms=3.5, label=name)
+    if isinstance(x, pd.DatetimeIndex):
+        from matplotlib.dates import ConciseDateFormatter
+
+        ax.xaxis.set_major_formatter(
+            ConciseDateFormatter(ax.xaxis.get_major_locator(), x.tz)
+        )
+    ax.set_xlabel("start of the window")
+    ax.set_ylabel(name if len(ax.lines) == 1 else "", parse_math=False)
+    if len(ax.lines) > 1 and label:
+        for text in ax.legend(frameon=False).get_texts():
+            text.set_parse_math(False)
     return ax
 
 

@@ -1,89 +1,150 @@
 """Pictures of a complex."""
 
 from collections.abc import Collection, Iterable, Mapping
-from itertools import compress, islice, pairwise
+from itertools import islice, pairwise
+from os import PathLike
+from pathlib import Path
 from typing import Any
 
-import networkx as nx
 import numpy as np
 
-from tnx_crosswalk._utils.checks import as_generator, brief
-from tnx_crosswalk._utils.interop import has_default_index, is_array, is_pandas
-from tnx_crosswalk._utils.types import Array, ComplexLike, Seed, SimplexLike
+from tnx_crosswalk._utils.files import replacing
+from tnx_crosswalk._utils.types import ComplexLike, Seed, SimplexLike
 from tnx_crosswalk.adapters.convert import as_complex
-from tnx_crosswalk.classes.complex import IndexedComplex
-from tnx_crosswalk.classes.values import is_labelled, located_values, real_array
+from tnx_crosswalk.drawing.placing import positions, require_drawable
 from tnx_crosswalk.exceptions import InvalidInputError, TooLargeError
-from tnx_crosswalk.operators.states import one_or_many
 
-_MOST_SIMPLICES = 100_000
-_MOST_LAID_OUT = 3000  # nodes, for which a layout takes about a minute
 _MOST_STEPS = 10_000
-_MOST_LABELS = 40
-_GREY = "#9aa5ae"
 
 
 def draw_complex(
     X: ComplexLike,
-    scores: Mapping[Any, float] | None = None,
+    scores: Any = None,
     *,
     pos: Mapping[Any, Any] | None = None,
     labels: bool | None = None,
     cmap: str = "viridis",
+    log: bool = False,
+    label: str | None = None,
     seed: Seed = 0,
     ax: Any = None,
 ) -> Any:
-    """Draw a complex, with its simplices coloured by a score or by dimension.
+    """Draw a complex, coloured by scores, communities, an attribute or dimension.
+
+    Hyperedges are rounded hulls. In space, a mesh shows its outer faces, and the colour bar
+    says whose values these have: their own, or else the mean of their nodes' or edges'.
 
     Parameters
     ----------
     X : complex
         Anything that `as_complex` takes, with at most 100,000 simplices.
-    scores : mapping, Series or array, optional
-        By simplex, or one per node or per simplex in order. A simplex with none, or an
-        infinite one, is grey.
+    scores : mapping, Series, array, list of sets, or str, optional
+        Numbers get a colour bar: by simplex, or one per node or per simplex in order.
+        Communities, or text by simplex, get a legend. A string names an attribute, which is
+        taken for classes unless it has fractions or over 12 integers. A simplex with no
+        value, or an infinite one, is grey.
     pos : mapping, data frame or array, optional
-        The place (x, y) of each node. Integer labels index the rows of an array where
-        they can; other labels take them in order. By default a spring layout, for up to
-        3000 nodes.
+        The place (x, y) or (x, y, z) of each node. Integer labels index the rows of an array
+        where they can; other labels take them in order. By default the complex's
+        `IndexedComplex.coordinates`, or else its `layout`.
     labels : bool, optional
         Write the nodes' labels. By default for up to 40 nodes.
     cmap : str, default "viridis"
-        The colour map of the scores.
+        The colour map. With the default, scores of both signs run from blue over 0 to red.
+    log : bool, default False
+        Use a log scale, for scores with a heavy tail. Those that are not positive are grey.
+    label : str, optional
+        The title of the colour bar or the legend.
     seed : int, Generator, SeedSequence or RandomState, default 0
         The randomness of the layout.
     ax : matplotlib.axes.Axes, optional
-        Where to draw; by default in a new figure.
+        Where to draw. By default in a new figure, with 3-D axes for three coordinates.
+        Flat axes show these along the third.
 
     Returns
     -------
     matplotlib.axes.Axes
         The axes.
 
+    Raises
+    ------
+    TooLargeError
+        If there are too many simplices.
+
+    See Also
+    --------
+    draw_interactive, draw_communities, draw_walk, layout
+
     Examples
     --------
     >>> G = nx.karate_club_graph()
-    >>> cw.draw_complex(G, cw.pagerank(G)).figure.savefig(folder / "karate.png")
+    >>> cw.draw_complex(G, cw.pagerank(G), log=True).figure.savefig(folder / "karate.png")
+    >>> [text.get_text() for text in cw.draw_complex(G, "club").get_legend().texts]
+    ['Mr. Hi', 'Officer']
     """
-    from tnx_crosswalk.drawing import canvas
+    from tnx_crosswalk.drawing.colouring import colouring_of
+    from tnx_crosswalk.drawing.painting import paint
 
-    K = as_complex(X)
-    xy, ax = _positions(K, pos, seed), canvas.axes(ax)
-    if scores is None:
-        colours = _rgba(canvas.palette(K.dim + 1))[K.ranks]
-        return _paint(K, xy, colours, labels, ax)
+    require_drawable(K := as_complex(X))
+    colouring = colouring_of(K, scores, log, cmap, label)
+    return paint(K, positions(K, pos, seed), colouring, labels, ax)
 
-    from matplotlib.cm import ScalarMappable
 
-    values = np.full(len(K), np.nan)
-    places, given = located_values(K, scores, "scores", (range(len(K)), K.span(0)))
-    values[places] = given
-    known, scale = np.isfinite(values), ScalarMappable(cmap=cmap)
-    colours = _rgba([_GREY]).repeat(len(K), axis=0)
-    if known.any():
-        colours[known] = scale.to_rgba(values[known])
-        ax.figure.colorbar(scale, ax=ax, shrink=0.7, label="score")
-    return _paint(K, xy, colours, labels, ax)
+def draw_interactive(
+    X: ComplexLike,
+    scores: Any = None,
+    *,
+    path: str | PathLike[str] | None = None,
+    pos: Mapping[Any, Any] | None = None,
+    cmap: str = "viridis",
+    log: bool = False,
+    label: str | None = None,
+    seed: Seed = 0,
+) -> Any:
+    """Make a picture that zooms, turns a mesh, and names the cell under the pointer.
+
+    Near its centre, or anywhere on a face in space, a cell shows its nodes, its groups and
+    its value. Labels stay text, whatever they contain.
+
+    Parameters
+    ----------
+    X, scores
+        As in `draw_complex`.
+    path : str or path, optional
+        Also write one HTML file, which works offline. An existing file is replaced only once
+        the new one is whole.
+    pos, cmap, log, label, seed
+        As in `draw_complex`.
+
+    Returns
+    -------
+    plotly.graph_objects.Figure
+        It shows itself in a notebook.
+
+    See Also
+    --------
+    draw_complex
+
+    Examples
+    --------
+    >>> K = cw.as_complex({"budget": ["ann", "bo", "cy"]}, close=False)
+    >>> figure = cw.draw_interactive(K, cw.degree(K), path=folder / "page.html")
+    >>> figure.data[1].hovertext
+    ('<b>ann, bo, cy</b><br>group: budget<br>score: 3',)
+    """
+    from tnx_crosswalk.drawing.colouring import colouring_of
+    from tnx_crosswalk.drawing.page import figure_of
+
+    if not isinstance(path, str | PathLike | None):
+        raise InvalidInputError(f"path must name a file, not a {type(path).__name__}.")
+    require_drawable(K := as_complex(X))
+    colouring = colouring_of(K, scores, log, cmap, label)
+    figure = figure_of(K, positions(K, pos, seed), colouring)
+    if path is not None:
+        options = {"scrollZoom": True, "displaylogo": False, "showSendToCloud": False}
+        with replacing(Path(path)) as draft:
+            draft.write_text(figure.to_html(options, div_id="complex"), "utf-8")
+    return figure
 
 
 def draw_walk(
@@ -104,7 +165,7 @@ def draw_walk(
     path : iterable of simplices
         At most 10,000, such as a slice of `random_walk`.
     pos, labels, seed, ax
-        As in `draw_complex`.
+        As in `draw_complex`. The picture is flat, and leaves out a third coordinate.
 
     Returns
     -------
@@ -118,6 +179,8 @@ def draw_walk(
     3
     """
     from tnx_crosswalk.drawing import canvas
+    from tnx_crosswalk.drawing.colouring import Colouring
+    from tnx_crosswalk.drawing.painting import paint_flat
 
     K, steps = as_complex(X), list(islice(path, _MOST_STEPS + 1))
     if len(steps) > _MOST_STEPS:
@@ -125,12 +188,12 @@ def draw_walk(
             f"The path has more than {_MOST_STEPS:,} steps. Cut it with itertools.islice."
         )
     states = K.positions(steps)
-    xy, ax = _positions(K, pos, seed), canvas.axes(ax)
-    colours = _rgba([_GREY]).repeat(len(K), axis=0)
-    colours[states[:-1]], colours[states[-1:]] = _rgba(
-        [canvas.COLOURS[4], canvas.COLOURS[1]]
-    )
-    _paint(K, xy, colours, labels, ax, states[-1:])
+    xy, ax = positions(K, pos, seed)[:, :2], canvas.axes(ax)
+    stage = np.full(len(K), np.nan)
+    stage[states[:-1]], stage[states[-1:]] = 0, 1
+    colours = canvas.COLOURS[4], canvas.COLOURS[1]
+    colouring = Colouring(stage, classes=("visited", "last"), palette=colours)
+    paint_flat(K, xy, colouring, labels, ax, states[-1:])
     centres = [xy[K.members([state])[0]].mean(axis=0) for state in states]
     style: dict[str, Any] = {
         "arrowstyle": "-|>",
@@ -156,14 +219,15 @@ def draw_communities(
     seed: Seed = 0,
     ax: Any = None,
 ) -> Any:
-    """Draw a complex with one colour per community.
+    """Draw a complex with one colour per community, and a legend.
 
     Parameters
     ----------
     X : complex
         As in `draw_complex`.
     communities : iterable of sets of simplices
-        As from `spectral_communities`. A simplex that is in none is grey.
+        As from `spectral_communities`, or a mapping from simplex to community. A simplex
+        that is in none is grey.
     pos, labels, seed, ax
         As in `draw_complex`.
 
@@ -179,159 +243,9 @@ def draw_communities(
     >>> len(np.unique(ax.collections[-1].get_facecolors(), axis=0))
     2
     """
-    from tnx_crosswalk.drawing import canvas
+    from tnx_crosswalk.drawing.colouring import by_communities
+    from tnx_crosswalk.drawing.painting import paint
 
-    K = as_complex(X)
-    parts = [_members(K, part) for part in _communities(communities)]
-    colours = _rgba([_GREY]).repeat(len(K), axis=0)
-    for states, colour in zip(parts, _rgba(canvas.palette(len(parts))), strict=True):
-        colours[states] = colour
-    return _paint(K, _positions(K, pos, seed), colours, labels, canvas.axes(ax))
-
-
-def _communities(given: Any) -> list[Any]:
-    """List the communities, which a mapping or a Series may give by simplex."""
-    if not is_labelled(given):
-        return list(given)
-    pairs = list(given.items())
-    if all(isinstance(value, list | set | frozenset) for _, value in pairs):
-        return [members for _, members in pairs]
-    groups: dict[Any, list[Any]] = {}
-    for simplex, community in pairs:
-        groups.setdefault(community, []).append(simplex)
-    return list(groups.values())
-
-
-def _members(K: IndexedComplex, part: Any) -> Array:
-    if isinstance(part, str) or not isinstance(part, Iterable):
-        raise InvalidInputError(
-            f"{brief(part)} is no community. Pass a list of sets of simplices, or a "
-            "mapping from simplex to community."
-        )
-    return one_or_many(K, range(len(K)), part if is_array(part) else list(part))
-
-
-def _rgba(colours: list[Any]) -> Array:
-    from matplotlib.colors import to_rgba_array
-
-    return to_rgba_array(colours)
-
-
-def _positions(K: IndexedComplex, pos: Any, seed: Seed) -> Array:
-    nodes = len(K.labels)
-    if len(K) > _MOST_SIMPLICES or (pos is None and nodes > _MOST_LAID_OUT):
-        raise TooLargeError(
-            f"A picture shows at most {_MOST_SIMPLICES:,} simplices, and lays out at most "
-            f"{_MOST_LAID_OUT:,} nodes; this has {len(K):,} and {nodes:,}. Lower max_dim, "
-            "draw a part of the complex, or give the positions."
-        )
-    if pos is None:
-        G = nx.empty_graph(nodes)
-        G.add_edges_from(K.node_pairs().tolist())
-        start = int(as_generator(seed).integers(2**32))
-        found = nx.spring_layout(G, iterations=300 if nodes < 500 else 50, seed=start)
-        return np.array([found[node] for node in G]).reshape(nodes, 2)
-    if is_pandas(pos, "DataFrame") and not has_default_index(pos.index):
-        pos = dict(zip(pos.index, pos.to_numpy(), strict=True))
-    if is_labelled(pos):
-        keys = K.positions(list(pos.keys()), strict=False).tolist()
-        place = dict(zip(keys, (xy for _, xy in pos.items()), strict=True))
-    else:
-        rows = np.atleast_1d(real_array(pos, "pos"))
-        indexing = all(type(v) is int and 0 <= v < len(rows) for v in K.nodes)
-        if not indexing and len(rows) != nodes:
-            raise InvalidInputError(
-                f"pos has {len(rows):,} rows for {nodes:,} nodes. Give each node one."
-            )
-        place = dict(enumerate(rows[np.array(K.nodes, int)] if indexing else rows))
-    for node, label in enumerate(K.nodes):
-        xy = real_array(place.get(node, ()), "pos")
-        if xy.shape != (2,) or not np.isfinite(xy).all():
-            raise InvalidInputError(
-                f"pos must give the node {brief(label)} a place (x, y), not {brief(xy)}."
-            )
-    return np.array([place[node] for node in range(nodes)], float).reshape(nodes, 2)
-
-
-def _paint(
-    K: IndexedComplex,
-    xy: Array,
-    colours: Array,
-    labels: bool | None,
-    ax: Any,
-    bold: Any = (),
-) -> Any:
-    """Draw each simplex in its colour, the highest dimension first."""
-    from matplotlib.collections import LineCollection, PolyCollection
-
-    from tnx_crosswalk.drawing.canvas import caption
-
-    nodes, is_bold = len(xy), np.isin(np.arange(len(K)), bold)
-    crowding = np.clip(np.sqrt(60 / max(len(K.node_pairs()), 1)), 0.12, 1)
-    for dim in range(K.dim, 0, -1):
-        span = K.span(dim)
-        codes, sizes = K.members(span)
-        cells = np.split(xy[codes], np.cumsum(sizes))[:-1]
-        line = (sizes == 2) | (K.arrangement == "path")
-        own, strong = colours[span].copy(), is_bold[span]
-        own[:, 3] = np.where(
-            line,
-            np.where(strong, 1, max(crowding, 0.3) / dim),
-            np.where(strong, 0.85, 0.3 * crowding),
-        )
-        if line.any():
-            widths = np.where(strong[line], 5, 2 * crowding * dim)
-            ax.add_collection(
-                LineCollection(
-                    list(compress(cells, line)),
-                    colors=own[line],
-                    linewidths=widths,
-                    zorder=2,
-                )
-            )
-        if not line.all():
-            areas = [
-                c if len(c) == 3 or K.arrangement == "cycle" else _outline(c)
-                for c in compress(cells, ~line)
-            ]
-            ax.add_collection(
-                PolyCollection(areas, facecolors=own[~line], linewidths=0, zorder=1)
-            )
-    labels = nodes <= _MOST_LABELS if labels is None else labels
-    size = 230 if labels else np.clip(4000 / max(nodes, 1), 4, 80)
-    ax.scatter(
-        *xy.T, s=size, c=colours[:nodes], edgecolors="white", linewidths=0.6, zorder=3
-    )
-    for label, place, colour in zip(
-        K.nodes if labels else (), xy, colours, strict=False
-    ):
-        text = caption((label,))
-        if len(text) > 2:
-            style = {"xytext": (0, 14), "textcoords": "offset points"}
-        else:
-            style = {
-                "color": "white" if colour[:3] @ [0.3, 0.6, 0.1] < 0.5 else "black"
-            }
-        ax.annotate(
-            text,
-            place,
-            ha="center",
-            va="center_baseline",
-            size=8,
-            zorder=6,
-            parse_math=False,
-            **style,
-        )
-    ax.set_aspect("equal", adjustable="datalim")
-    ax.margins(0.08)
-    ax.set_axis_off()
-    return ax
-
-
-def _outline(corners: Array) -> Array:
-    from scipy.spatial import ConvexHull, QhullError
-
-    try:
-        return corners[ConvexHull(corners).vertices]
-    except QhullError:  # the corners lie on one line
-        return corners
+    require_drawable(K := as_complex(X))
+    colouring = by_communities(K, communities)
+    return paint(K, positions(K, pos, seed), colouring, labels, ax)
