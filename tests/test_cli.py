@@ -108,6 +108,9 @@ NEEDED = {
     "return_probabilities": "steps=4",
     "sample_walks": "steps=4",
     "commute_time": "u=0 v=2,3",
+    "diffuse": "start=0 time=2",
+    "diffusion_embedding": "k=2",
+    "spectral_dimension": "times=1,10",
     "evolve": "start=0 steps=3",
     "explorability_curve": "alphas=0,0.5",
     "first_passage_distribution": "source=0 targets=3;1,2 steps=4",
@@ -377,3 +380,27 @@ def test_an_algorithm_for_each_window(run, result, tmp_path):
         )[1]
         assert len(text.splitlines()) == 4
     assert "so --window must" in run("run degree tij --time 0 --window 1D")[2]
+
+
+@pytest.mark.parametrize(
+    "text", ["same_rank:1,0", "same_rank:via=0,rank=1", "same_rank_walk(1,via=0)"]
+)
+def test_a_walk_with_parameters(result, text):
+    K, walk = cw.read_complex("small"), cw.same_rank_walk(1, via=0)
+    found = result(f"explore small --walk {text}")
+    assert found["explorability"] == cw.explorability(K, walk=walk)
+    edges = [list(edge) for edge in K.simplices(1)]
+    rows = result(f"passage small --walk {text} --to 2,3")
+    assert [row["source"] for row in rows] == edges
+    rows = result(f"run diffusion_embedding small k=1 --walk {text}")
+    assert [row["row"] for row in rows] == edges
+
+
+def test_explore_among_other_cells(run, result):
+    K = cw.read_complex("small")
+    found = result("explore small --among 1 --optimize --walk rank_biased:4")
+    best = cw.optimal_search(K, among=1, walk=cw.rank_biased_walk(4))
+    assert found["gain"] == best.gain
+    found = result("explore small --among 0;2,3")
+    assert found["explorability"] == pytest.approx(cw.commute_time(K, 0, (2, 3)) / 2)
+    assert "write same_rank:RANK,VIA" in run("explore small --walk same_rank:1")[2]

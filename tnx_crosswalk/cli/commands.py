@@ -20,13 +20,14 @@ from tnx_crosswalk.algorithms.components import component_labels
 from tnx_crosswalk.cli import arguments
 from tnx_crosswalk.cli.messages import in_flags, say
 from tnx_crosswalk.cli.output import Table
+from tnx_crosswalk.cli.pictures import axes_for, is_page, save_picture
 from tnx_crosswalk.cli.results import (
     ranking_table,
-    save_picture,
     summary,
     tabulate,
     with_groups,
 )
+from tnx_crosswalk.drawing.placing import require_drawable
 from tnx_crosswalk.operators.families import FAMILIES
 from tnx_crosswalk.operators.walks import links_of, rank_of, skeleton_of
 from tnx_crosswalk.readwrite.read import as_path
@@ -51,8 +52,10 @@ def info(options: Namespace) -> Record:
     if options.walk is not None:
         links = links_of(K, arguments.walk(options.walk))
         record |= {"states": links.n, "links": len(links)}
+        record["walk_components"] = links.n_components
     save_picture(
-        options.plot, lambda ax: cw.draw_complex(K, seed=options.seed or 0, ax=ax)
+        options.plot,
+        lambda ax: cw.draw_complex(K, seed=options.seed or 0, ax=axes_for(K, ax)),
     )
     return (
         record
@@ -74,6 +77,18 @@ def _summary(K: cw.IndexedComplex) -> Record:
 
 def rank(options: Namespace) -> Table:
     """Rank the simplices."""
+    params = _scoring(options)
+    top = (
+        _TABLE_TOP if options.top is None and options.output == "table" else options.top
+    )
+    K = arguments.load(options)
+    ranked = cw.ranking(K, by=options.by, top=top, dim=options.dim, **params)
+    save_picture(options.plot, lambda ax: cw.plot_ranking(ranked, ax=ax))
+    return with_groups(K, ranking_table(ranked))
+
+
+def _scoring(options: Namespace) -> Record:
+    """Return the arguments of the score that --by names."""
     try:
         score = cw.get_algorithm(options.by)
     except cw.InvalidInputError as error:
@@ -83,13 +98,52 @@ def rank(options: Namespace) -> Table:
         raise cw.InvalidInputError(
             f"--by {options.by} needs {needed[0]}. Use 'run {options.by}', with --param and --top."
         )
-    top = (
-        _TABLE_TOP if options.top is None and options.output == "table" else options.top
-    )
+    return params
+
+
+def communities(options: Namespace) -> Table | Record:
+    """Partition the simplices."""
+    params: Record = {"seed": 0}
+    params |= arguments.shared(options, cw.spectral_communities, "communities")
     K = arguments.load(options)
-    ranked = cw.ranking(K, by=options.by, top=top, dim=options.dim, **params)
-    save_picture(options.plot, lambda ax: cw.plot_ranking(ranked, ax=ax))
-    return with_groups(K, ranking_table(ranked))
+    if options.plot:
+        require_drawable(K)
+    parts = cw.spectral_communities(K, options.k, **params)
+    table, draw = tabulate(K, "spectral_communities", parts, params)
+    if draw is not None:
+        save_picture(options.plot, draw)
+    return table
+
+
+def draw(options: Namespace) -> None:
+    """Draw the complex to a file."""
+    if options.by:
+        params = _scoring(options)
+    elif options.communities is not None:
+        params = {"seed": 0} | arguments.shared(
+            options, cw.spectral_communities, "--communities"
+        )
+    else:
+        params = arguments.shared(
+            options, lambda: None, "a picture without --by or --communities"
+        )
+    require_drawable(K := arguments.load(options))
+    style = {"log": options.log, "cmap": options.cmap, "seed": options.seed or 0}
+    colours = options.attribute
+    if options.by:
+        colours = dict(cw.ranking(K, by=options.by, dim=options.dim, **params))
+        style["label"] = options.by.replace("_", " ")
+    elif options.dim is not None:
+        raise cw.InvalidInputError("--dim goes with --by. Pass both, or neither.")
+    elif options.communities is not None:
+        colours = cw.spectral_communities(K, options.communities, **params)
+    if is_page(options.picture):
+        cw.draw_interactive(K, colours, path=options.picture, **style)
+    else:
+        save_picture(
+            options.picture,
+            lambda ax: cw.draw_complex(K, colours, ax=axes_for(K, ax), **style),
+        )
 
 
 def explore(options: Namespace) -> Record:
@@ -138,7 +192,7 @@ def explore(options: Namespace) -> Record:
             "best_explorability": best.explorability / scale,
             "gain": best.gain,
         }
-        if options.among in (None, "0"):  # the graph has only nodes to compare with
+        if options.among in (None, "0"):  # on the graph, only nodes can be named
             graph = cw.optimal_search(K, **on_graph)
             record |= {
                 "graph_best_alpha": graph.alpha,
@@ -146,7 +200,7 @@ def explore(options: Namespace) -> Record:
                 "structural_gain": best.gain / graph.gain,
             }
 
-    def draw(ax: Any) -> None:
+    def plot(ax: Any) -> None:
         alphas = np.linspace(0, 1, 21)[
             : None if links_of(K, walk).n_components == 1 else -1
         ]
@@ -156,7 +210,7 @@ def explore(options: Namespace) -> Record:
             alphas, curve, optimum=optimum, normalized=options.normalized, ax=ax
         )
 
-    save_picture(options.plot, draw)
+    save_picture(options.plot, plot)
     return record
 
 
@@ -286,10 +340,9 @@ def _result(
 
 def _run_by_window(options: Namespace, function: Any, shared: Record) -> Table:
     """Give each window a line. One in which the algorithm fails has the reason instead."""
-    if options.plot:
-        raise cw.InvalidInputError("--plot does not go with --window. Leave it out.")
-    lines, errors = [], []
+    lines, errors, starts = [], [], []
     for start, K in arguments.load_windows(options):
+        starts.append(start)
         start = start.isoformat() if hasattr(start, "isoformat") else start
         lines.append({"start": start, "nodes": len(K.labels), "simplices": len(K)})
         try:
@@ -307,4 +360,20 @@ def _run_by_window(options: Namespace, function: Any, shared: Record) -> Table:
         )
     keys = dict.fromkeys(chain(["start", "nodes", "simplices"], *lines))
     columns = sorted(keys, key="error".__eq__)
+    if options.plot:
+        measures = [
+            c
+            for c in columns[3:]
+            if any(isinstance(line.get(c), float) for line in lines)
+        ]
+        if not measures:
+            raise cw.InvalidInputError(
+                f"{options.name} gives no number for each window to plot. Leave out --plot."
+            )
+        values = dict(
+            zip(starts, (line.get(measures[0]) for line in lines), strict=True)
+        )
+        save_picture(
+            options.plot, lambda ax: cw.plot_windows(values, label=measures[0], ax=ax)
+        )
     return Table(columns, [list(map(line.get, columns)) for line in lines])

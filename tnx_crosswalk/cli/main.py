@@ -57,12 +57,13 @@ def main(arguments: Sequence[str] | None = None) -> int:
 def _run(options: Any) -> int:
     from tnx_crosswalk._runtime.progress import showing
     from tnx_crosswalk.cli import arguments, commands, output
-    from tnx_crosswalk.cli.results import check_picture
+    from tnx_crosswalk.cli.pictures import check_picture
     from tnx_crosswalk.exceptions import CrosswalkError
 
     try:
         with _messages_to_stderr(options.verbose), showing(options.progress):
             check_picture(getattr(options, "plot", None))
+            check_picture(getattr(options, "picture", None), pages=True)
             if (result := getattr(commands, options.command)(options)) is not None:
                 output.show(result, options.output)
             arguments.mention_what_is_unused(options)

@@ -154,6 +154,27 @@ def build_parser() -> Parser:
             help=f"{_SIMPLEX}; repeat it for several (default: all nodes)",
         )
 
+    sub = command("communities", "partition the simplices of all dimensions")
+    _add_input(sub)
+    sub.add_argument("k", type=count, help="the number of communities")
+    _add_chain(sub)
+    _add_plot(sub, "the communities")
+
+    sub = command("draw", "draw a complex, as a picture or an interactive page")
+    _add_input(sub)
+    sub.add_argument("picture", help="the PNG, SVG, PDF or HTML file to write")
+    _add_chain(sub)
+    colours = sub.add_argument_group("colouring, by default by dimension")
+    add = colours.add_mutually_exclusive_group().add_argument
+    add("--by", metavar="SCORE", help="by a score, such as pagerank")
+    add("--communities", type=count, metavar="K", help="by K communities")
+    add("--attribute", metavar="NAME", help="by an attribute, or by 'weight'")
+    colours.add_argument("--dim", type=count, help="with --by, only this dimension")
+    colours.add_argument("--log", action="store_true", help="use a log scale")
+    colours.add_argument(
+        "--cmap", default="viridis", metavar="NAME", help="matplotlib's colour map"
+    )
+
     sub = command("generate", "grow a complex by preferential attachment")
     sub.add_argument("n", type=count, help="the number of nodes")
     _add_destination(
@@ -215,7 +236,7 @@ def build_parser() -> Parser:
         metavar="N",
         help="list the N best scores, or the first N steps of a walk (default: 100 steps)",
     )
-    _add_plot(sub, "scores, communities or a walk")
+    _add_plot(sub, "scores, communities, a walk or a measure by window")
     return parser
 
 

@@ -1,9 +1,8 @@
 """From whatever an algorithm returns to a table, and to a picture."""
 
 import dataclasses
-from collections.abc import Callable, Iterable, Mapping, Sequence, Set
+from collections.abc import Iterable, Mapping, Sequence, Set
 from itertools import product
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -14,12 +13,9 @@ from tnx_crosswalk._utils.checks import is_number
 from tnx_crosswalk._utils.interop import is_pandas
 from tnx_crosswalk.classes.scores import ranks_of
 from tnx_crosswalk.cli.output import Names, Table
+from tnx_crosswalk.cli.pictures import Draw, axes_for
 from tnx_crosswalk.operators.states import one_or_many
 from tnx_crosswalk.operators.walks import rank_of
-
-Draw = Callable[[Any], object]
-_PICTURES = (".png", ".svg", ".pdf")
-
 
 #: The algorithms whose arrays are indexed by states: the argument that lists those of the rows,
 #: and of the columns. None stands for all states, and "" for a count from 1.
@@ -46,6 +42,11 @@ def tabulate(
             for at, cell in zip(np.ndindex(result.shape), cells, strict=True)
         )
         return Table(table.columns, rows), draw
+    if name == "spectral_dimension":
+        times = np.ravel(params["times"]).tolist()
+        return Table(
+            ["time", "dimension"], zip(times, result.tolist(), strict=True)
+        ), draw
     if name in _AXES:
         first, second = (
             _axis(K, key, params, size)
@@ -138,7 +139,7 @@ def _tabulated(
             for s in K.cells_at(np.sort(K.positions(part, strict=False)))
         ]
         return Table(["community", "simplex"], members), lambda ax: cw.draw_communities(
-            K, result, ax=ax
+            K, result, ax=axes_for(K, ax)
         )
     if _is_list_of(result, tuple) and K.positions(result, strict=False).min() >= 0:
         return Table(["step", "simplex"], enumerate(result)), lambda ax: cw.draw_walk(
@@ -199,27 +200,3 @@ def _array_table(array: Any) -> Table:
             ((*at, v.item()) for at, v in np.ndenumerate(array)),
         )
     return Table(["index", "value"], enumerate(array.tolist()))
-
-
-def check_picture(path: str | None) -> None:
-    """Refuse, before any work, a picture that could not be saved."""
-    if path is None:
-        return
-    if Path(path).suffix.lower() not in _PICTURES or not Path(path).parent.is_dir():
-        raise cw.InvalidInputError(
-            f"--plot {path}: name a file in an existing folder, ending in {', '.join(_PICTURES)}."
-        )
-    try:
-        import tnx_crosswalk.drawing.canvas  # noqa: F401
-    except ImportError as error:
-        raise cw.InvalidInputError(f"--plot: {error}") from None
-
-
-def save_picture(path: str | None, draw: Draw) -> None:
-    """Draw to a file, if one was asked for."""
-    if path is not None:
-        from matplotlib.figure import Figure
-
-        figure = Figure(figsize=(7, 5), layout="constrained")
-        draw(figure.add_subplot())
-        figure.savefig(path, dpi=150)
