@@ -14,6 +14,7 @@ from numpy.testing import assert_allclose
 
 import tnx_crosswalk as cw
 from tests.benchmarks import peers
+from tests.benchmarks.diffusing import DIFFUSING
 from tests.benchmarks.everyday import EVERYDAY
 from tests.benchmarks.features import FEATURES
 from tests.benchmarks.inputs import fresh, grown, real, warm_up
@@ -208,6 +209,7 @@ BENCHMARKS = {
     "huge": ten_million_simplices,
     **SOLVING,
     **EVERYDAY,
+    **DIFFUSING,
     **FEATURES,
     "cliques toponetx": cliques_against_toponetx,
     "cliques gudhi": cliques_against_gudhi,
