@@ -73,16 +73,21 @@ def paint_flat(
     style = {"edgecolors": "white", "linewidths": min(0.6, size / 40), "zorder": 3}
     order = np.arange(nodes) if labels else colouring.bottom_first(np.arange(nodes))
     ax.scatter(*xy[order].T, s=size, c=colours[order], **style, **common)
-    for label, place, colour in zip(
-        K.nodes if labels else (), xy, colours, strict=False
-    ):
-        text = canvas.caption((label,))
-        if len(text) > 2:
-            style = {"xytext": (0, 14), "textcoords": "offset points"}
-        else:
+    texts = [canvas.caption((label,)) for label in K.nodes] if labels else []
+    inside = all(len(text) <= 2 for text in texts)
+    for text, place, colour in zip(texts, xy, colours, strict=False):
+        if inside:
             style = {
                 "color": "white" if colour[:3] @ [0.3, 0.6, 0.1] < 0.5 else "black"
             }
+        else:
+            backing = {
+                "boxstyle": "round,pad=0.1",
+                "fc": "white",
+                "lw": 0,
+                "alpha": 0.8,
+            }
+            style = {"xytext": (0, 14), "textcoords": "offset points", "bbox": backing}
         ax.annotate(
             text,
             place,
