@@ -153,6 +153,10 @@ def register_algorithm(function: Any = None, *, name: str | None = None) -> Any:
     InvalidInputError
         If the name is taken, by anything but an earlier run of the same definition.
 
+    See Also
+    --------
+    run, register_walk
+
     Examples
     --------
     >>> @cw.register_algorithm
@@ -190,6 +194,10 @@ def register_walk(name: str) -> Callable[[F], F]:
     ------
     InvalidInputError
         If the name is taken, by anything but an earlier run of the same definition.
+
+    See Also
+    --------
+    Walk, Projection, Relation
 
     Examples
     --------
@@ -245,6 +253,10 @@ def register_format(
     InvalidInputError
         If the name is taken, by anything but an earlier run of the same definition.
 
+    See Also
+    --------
+    read_complex, register_adapter
+
     Examples
     --------
     >>> @cw.register_format("words", suffixes=[".words"])
@@ -292,6 +304,10 @@ def list_formats() -> list[str]:
     list of str
         The names, sorted.
 
+    See Also
+    --------
+    register_format, read_complex
+
     Examples
     --------
     >>> "graphml" in cw.list_formats()
@@ -308,6 +324,10 @@ def list_algorithms() -> list[str]:
     list of str
         The names, sorted.
 
+    See Also
+    --------
+    register_algorithm, run
+
     Examples
     --------
     >>> "pagerank" in cw.list_algorithms()
@@ -323,6 +343,10 @@ def list_walks() -> list[str]:
     -------
     list of str
         The names, sorted.
+
+    See Also
+    --------
+    register_walk, same_rank_walk, size_biased_walk, rank_biased_walk
 
     Examples
     --------
@@ -349,6 +373,10 @@ def get_algorithm(name: str) -> Callable[..., Any]:
     ------
     InvalidInputError
         If the name is unknown. The message lists the near matches.
+
+    See Also
+    --------
+    list_algorithms, run
 
     Examples
     --------
@@ -379,6 +407,10 @@ def run(name: str, X: ComplexLike, /, **params: Any) -> Any:
     ------
     InvalidInputError
         If the name is unknown, or `params` do not fit the algorithm.
+
+    See Also
+    --------
+    list_algorithms, register_algorithm
 
     Examples
     --------

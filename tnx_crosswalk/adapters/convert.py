@@ -67,6 +67,10 @@ def as_complex(
     TooLargeError
         If the complex would pass `max_simplices` or the free memory.
 
+    See Also
+    --------
+    read_complex, from_table, from_adjacency_matrix, from_incidence_matrix
+
     Examples
     --------
     >>> cw.as_complex(nx.karate_club_graph()).shape

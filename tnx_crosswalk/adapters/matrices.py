@@ -61,6 +61,10 @@ def from_adjacency_matrix(
     InvalidInputError
         If `A` is not square, holds NaN, or holds a negative weight.
 
+    See Also
+    --------
+    from_incidence_matrix, as_complex
+
     Examples
     --------
     >>> A = [[0, 1, 1], [1, 0, 1], [1, 1, 0]]
@@ -120,6 +124,10 @@ def from_incidence_matrix(
     -------
     IndexedComplex
         The closure of the groups, with a node for every row. A frame's columns name them.
+
+    See Also
+    --------
+    from_adjacency_matrix, as_complex
 
     Examples
     --------

@@ -39,6 +39,10 @@ def register_adapter(kind: type | str) -> Callable[[F], F]:
     InvalidInputError
         If the type has an adapter already.
 
+    See Also
+    --------
+    as_complex, register_format
+
     Examples
     --------
     >>> class Minutes:

@@ -76,6 +76,10 @@ def from_table(
     InputWarning
         If it could be read in another way, and no option settles that.
 
+    See Also
+    --------
+    read_complex, snapshots, as_complex
+
     Examples
     --------
     >>> calls = {"source": ["ann", "bo"], "target": ["bo", "cy"], "minutes": [2.5, 4]}

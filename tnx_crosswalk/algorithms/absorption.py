@@ -59,6 +59,14 @@ def absorption_probabilities(
     TooLargeError
         If the result, or the work, would not fit in memory.
 
+    See Also
+    --------
+    hitting_times, spectral_communities
+
+    References
+    ----------
+    P. G. Doyle and J. L. Snell, *Random Walks and Electric Networks*, MAA, 1984.
+
     Examples
     --------
     >>> chances = cw.absorption_probabilities([[0, 1, 2], [2, 3]], {"a": [0], "b": [3]})

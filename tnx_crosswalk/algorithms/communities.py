@@ -55,6 +55,15 @@ def spectral_communities(
     list of set of tuple
         A partition of the states, largest community first.
 
+    See Also
+    --------
+    laplacian_spectrum, diffusion_embedding, draw_communities
+
+    References
+    ----------
+    A. Y. Ng, M. I. Jordan and Y. Weiss, *On Spectral Clustering: Analysis and an
+    Algorithm*, NIPS 2001.
+
     Examples
     --------
     >>> two_rooms = [[0, 1, 2, 3], [3, 4], [4, 5, 6]]

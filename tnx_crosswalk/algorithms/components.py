@@ -25,6 +25,10 @@ def largest_component(X: ComplexLike) -> IndexedComplex:
     IndexedComplex
         With its labels and weights. Of equal ones, that with the earliest node.
 
+    See Also
+    --------
+    connected_components
+
     Examples
     --------
     >>> cw.largest_component([[0, 1], [7, 8, 9]]).nodes
@@ -50,6 +54,10 @@ def connected_components(X: ComplexLike) -> list[IndexedComplex]:
     -------
     list of IndexedComplex
         From the most simplices to the fewest, with their labels and weights.
+
+    See Also
+    --------
+    largest_component
 
     Examples
     --------
@@ -86,6 +94,10 @@ def hasse_graph(X: ComplexLike, *, walk: WalkLike = "adjacent") -> nx.Graph:
         Its nodes are the simplices, in order, with the attribute ``"dim"``. If the
         links are weighted, its edges have the attribute ``"weight"``, and also the name
         that the complex was weighted by.
+
+    See Also
+    --------
+    adjacency_matrix
 
     Examples
     --------

@@ -70,6 +70,10 @@ def laplacian_spectrum(
     --------
     spectral_gap, spectral_communities, diffusion_embedding
 
+    References
+    ----------
+    F. R. K. Chung, *Spectral Graph Theory*, AMS, 1997.
+
     Examples
     --------
     >>> cw.laplacian_spectrum(nx.cycle_graph(6), 5, walk="graph").round(9)

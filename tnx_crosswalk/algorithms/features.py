@@ -58,6 +58,10 @@ def return_probabilities(
     TooLargeError
         If the result would not fit in memory, or the work in six hours.
 
+    See Also
+    --------
+    spectral_dimension, personalized_pagerank
+
     Examples
     --------
     >>> cw.return_probabilities([[0, 1, 2], [2, 3]], 4, states=[2]).round(4)
@@ -117,6 +121,11 @@ def personalized_pagerank(
     See Also
     --------
     pagerank : one distribution of jumps, solved for on the whole complex.
+
+    References
+    ----------
+    R. Andersen, F. Chung and K. Lang, *Local Graph Partitioning using PageRank Vectors*,
+    FOCS 2006.
 
     Examples
     --------
@@ -179,6 +188,10 @@ def sample_walks(
     ------
     TooLargeError
         If the result would not fit in memory.
+
+    See Also
+    --------
+    random_walk, simulate_occupation
 
     Examples
     --------

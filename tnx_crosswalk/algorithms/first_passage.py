@@ -70,6 +70,10 @@ def mean_first_passage_times(
     --------
     hitting_times, commute_time, explorability
 
+    References
+    ----------
+    J. G. Kemeny and J. L. Snell, *Finite Markov Chains*, Van Nostrand, 1960.
+
     Examples
     --------
     >>> cw.mean_first_passage_times([[0, 1, 2], [2, 3]], sources=[0, 2], targets=[3])
@@ -110,6 +114,10 @@ def passage_table(
     pandas.DataFrame
         A row per source and a column per target. An axis of nodes alone has their bare
         labels, and any other has tuples.
+
+    See Also
+    --------
+    mean_first_passage_times
 
     Examples
     --------
@@ -185,6 +193,10 @@ def hitting_times(
     --------
     mean_first_passage_times, first_passage_variance, first_passage_distribution
 
+    References
+    ----------
+    J. G. Kemeny and J. L. Snell, *Finite Markov Chains*, Van Nostrand, 1960.
+
     Examples
     --------
     >>> round(cw.hitting_times(nx.path_graph(3), [0, 2])[1], 9)
@@ -227,6 +239,14 @@ def first_passage_variance(
     -------
     Scores
         For each start: 0 on the targets, and ``inf`` where the walker may never arrive.
+
+    See Also
+    --------
+    hitting_times, first_passage_distribution
+
+    References
+    ----------
+    J. G. Kemeny and J. L. Snell, *Finite Markov Chains*, Van Nostrand, 1960.
 
     Examples
     --------
@@ -276,6 +296,10 @@ def first_passage_distribution(
     numpy.ndarray
         Of length ``steps + 1``. What its sum lacks of 1 arrives later, or never.
 
+    See Also
+    --------
+    hitting_times, first_passage_variance, simulate_first_passage
+
     Examples
     --------
     >>> cw.first_passage_distribution([[0, 1, 2]], 0, [1], 4).round(4)
@@ -324,6 +348,10 @@ def commute_time(
     See Also
     --------
     resistance_distance, mean_first_passage_times
+
+    References
+    ----------
+    P. G. Doyle and J. L. Snell, *Random Walks and Electric Networks*, MAA, 1984.
 
     Examples
     --------

@@ -182,6 +182,14 @@ def passage_centrality(
     DisconnectedError
         If the equilibrium is not unique.
 
+    See Also
+    --------
+    kemeny_constant, current_flow_closeness_centrality, ranking
+
+    References
+    ----------
+    J. D. Noh and H. Rieger, *Random Walks on Complex Networks*, Phys. Rev. Lett. 92, 2004.
+
     Examples
     --------
     All inner states of a path have the same degree, but its middle is found first:
@@ -238,6 +246,10 @@ def spectral_gap(
     See Also
     --------
     spectral_communities, kemeny_constant
+
+    References
+    ----------
+    F. R. K. Chung, *Spectral Graph Theory*, AMS, 1997.
 
     Examples
     --------

@@ -46,6 +46,15 @@ def degree(
     Scores
         The degrees.
 
+    See Also
+    --------
+    stationary_distribution, ranking
+
+    References
+    ----------
+    D. Febbe, D. Fanelli and T. Carletti, *Random Walks Across Dimensions: Exploring
+    Simplicial Complexes*, arXiv:2601.16086.
+
     Examples
     --------
     >>> cw.degree([[0, 1, 2]])[0, 1], cw.degree([[0, 1, 2]], kind="upper")[0, 1]
@@ -105,10 +114,19 @@ def stationary_distribution(
     DisconnectedError
         If a teleportation matrix leaves several sets of states that trap the walker.
 
+    See Also
+    --------
+    pagerank, degree, simulate_occupation
+
     Notes
     -----
     The adjacent walk has period 2, since each step changes the parity of the
     dimension. So `evolve` does not converge to π at α = 1; its time average does.
+
+    References
+    ----------
+    D. Febbe, D. Fanelli and T. Carletti, *Random Walks Across Dimensions: Exploring
+    Simplicial Complexes*, arXiv:2601.16086.
 
     Examples
     --------
@@ -166,6 +184,10 @@ def pagerank(
     --------
     stationary_distribution, personalized_pagerank
 
+    References
+    ----------
+    D. F. Gleich, *PageRank Beyond the Web*, SIAM Rev. 57, 2015.
+
     Examples
     --------
     >>> round(cw.pagerank(nx.karate_club_graph())[33], 8)
@@ -214,6 +236,15 @@ def ranking(
     -------
     list of (tuple, float)
         Simplex and score, best first, with ties in simplex order.
+
+    See Also
+    --------
+    pagerank, passage_centrality, plot_ranking
+
+    References
+    ----------
+    D. Febbe, D. Fanelli and T. Carletti, *Random Walks Across Dimensions: Exploring
+    Simplicial Complexes*, arXiv:2601.16086.
 
     Examples
     --------
@@ -273,6 +304,15 @@ def evolve(
     -------
     Scores
         The chance to be on each state after exactly `steps` steps.
+
+    See Also
+    --------
+    diffuse, stationary_distribution
+
+    References
+    ----------
+    D. Febbe, D. Fanelli and T. Carletti, *Random Walks Across Dimensions: Exploring
+    Simplicial Complexes*, arXiv:2601.16086.
 
     Examples
     --------

@@ -99,6 +99,14 @@ def effective_graph_resistance(
         Also called the Kirchhoff index. It is ``inf`` if the walk is disconnected, as in
         networkx.
 
+    See Also
+    --------
+    resistance_distance, kemeny_constant
+
+    References
+    ----------
+    D. J. Klein and M. Randić, *Resistance distance*, J. Math. Chem. 12, 1993.
+
     Examples
     --------
     >>> round(cw.effective_graph_resistance([[0, 1, 2], [2, 3]]), 9)
@@ -141,6 +149,14 @@ def current_flow_closeness_centrality(
     ------
     DisconnectedError
         If the walk is disconnected, as in networkx.
+
+    See Also
+    --------
+    resistance_distance, passage_centrality
+
+    References
+    ----------
+    U. Brandes and D. Fleischer, *Centrality Measures Based on Current Flow*, STACS 2005.
 
     Examples
     --------
@@ -187,6 +203,14 @@ def link_resistances(
     -------
     scipy.sparse.csr_array
         Symmetric, with the pattern of `adjacency_matrix` off the diagonal.
+
+    See Also
+    --------
+    resistance_distance, explorability_sensitivity
+
+    References
+    ----------
+    P. G. Doyle and J. L. Snell, *Random Walks and Electric Networks*, MAA, 1984.
 
     Examples
     --------

@@ -113,6 +113,11 @@ def explorability_curve(
     --------
     explorability, optimal_search
 
+    References
+    ----------
+    D. Febbe, D. Fanelli and T. Carletti, *Random Walks Across Dimensions: Exploring
+    Simplicial Complexes*, arXiv:2601.16086.
+
     Examples
     --------
     >>> cw.explorability_curve([[0, 1, 2]], [0, 0.85, 1]).round(3)

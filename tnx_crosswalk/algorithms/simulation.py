@@ -54,6 +54,10 @@ def random_walk(
     generator of tuple
         The simplices that it visits, `start` first. It never ends.
 
+    See Also
+    --------
+    sample_walks, simulate_occupation, draw_walk
+
     Examples
     --------
     >>> from itertools import islice
@@ -112,6 +116,10 @@ def simulate_occupation(
     -------
     Scores
         They sum to 1, and on a connected complex tend to `stationary_distribution`.
+
+    See Also
+    --------
+    stationary_distribution, random_walk
 
     Examples
     --------
@@ -174,6 +182,10 @@ def simulate_first_passage(
     numpy.ndarray
         Each walker's steps, as floats. One that gave up has ``inf``, so that it cannot
         slip into a mean unnoticed.
+
+    See Also
+    --------
+    hitting_times, first_passage_distribution
 
     Examples
     --------

@@ -40,6 +40,10 @@ def plot_ranking(
     matplotlib.axes.Axes
         The axes.
 
+    See Also
+    --------
+    ranking, simulate_occupation
+
     Examples
     --------
     >>> K = cw.as_complex([[0, 1, 2], [2, 3]])
@@ -141,6 +145,10 @@ def plot_explorability_curve(
     matplotlib.axes.Axes
         The axes.
 
+    See Also
+    --------
+    explorability_curve, optimal_search
+
     Examples
     --------
     >>> G, alphas = nx.karate_club_graph(), np.linspace(0, 1, 11)
@@ -194,6 +202,10 @@ def plot_ternary(
     -------
     mpltern.TernaryAxes
         The axes.
+
+    See Also
+    --------
+    ternary_grid, sweep
 
     Examples
     --------
@@ -252,6 +264,10 @@ def plot_band(
     -------
     matplotlib.axes.Axes
         The axes.
+
+    See Also
+    --------
+    sweep, plot_windows
 
     Examples
     --------

@@ -172,6 +172,10 @@ def draw_walk(
     matplotlib.axes.Axes
         The axes.
 
+    See Also
+    --------
+    random_walk, draw_complex
+
     Examples
     --------
     >>> ax = cw.draw_walk([[0, 1, 2], [2, 3]], [0, (0, 2), (0, 1, 2), (1, 2)])
@@ -235,6 +239,10 @@ def draw_communities(
     -------
     matplotlib.axes.Axes
         The axes.
+
+    See Also
+    --------
+    spectral_communities, draw_complex
 
     Examples
     --------

@@ -59,10 +59,19 @@ def preferential_attachment_complex(
     TooLargeError
         If it would not fit in memory.
 
+    See Also
+    --------
+    sweep, ternary_grid
+
     Notes
     -----
     With all of `p` on one dimension, this is Bianconi and Rahmede's network geometry
     with flavor 1.
+
+    References
+    ----------
+    D. Febbe, D. Fanelli and T. Carletti, *Random Walks Across Dimensions: Exploring
+    Simplicial Complexes*, arXiv:2601.16086.
 
     Examples
     --------

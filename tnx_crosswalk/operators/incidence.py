@@ -28,6 +28,10 @@ def incidence_matrix(X: ComplexLike, k: int) -> sp.csr_array:
         1 where the row's (k−1)-simplex is a face of the column's k-simplex, whatever
         their weights. A_0 has no rows.
 
+    See Also
+    --------
+    containment_matrix, adjacency_matrix
+
     Examples
     --------
     >>> cw.incidence_matrix([[0, 1], [1, 2]], 1).toarray()
@@ -54,6 +58,10 @@ def containment_matrix(X: ComplexLike, m: int, n: int) -> sp.csr_array:
     -------
     scipy.sparse.csr_array
         1 where the row's m-simplex is a subset of the column's n-simplex.
+
+    See Also
+    --------
+    incidence_matrix, adjacency_matrix
 
     Examples
     --------

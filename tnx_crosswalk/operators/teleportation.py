@@ -110,6 +110,15 @@ def teleportation_matrix(
     TooLargeError
         If S would not fit in memory.
 
+    See Also
+    --------
+    transition_matrix, structural_gain
+
+    References
+    ----------
+    D. Febbe, D. Fanelli and T. Carletti, *Random Walks Across Dimensions: Exploring
+    Simplicial Complexes*, arXiv:2601.16086.
+
     Examples
     --------
     >>> S = cw.teleportation_matrix([[0, 1, 2, 3]], 0.4, seed=1)

@@ -31,6 +31,10 @@ def adjacency_matrix(X: ComplexLike, *, walk: WalkLike = "adjacent") -> sp.csr_a
     scipy.sparse.csr_array
         One row per state. A link weighs 1, or as much as its larger simplex.
 
+    See Also
+    --------
+    transition_matrix, hasse_graph, same_rank_walk
+
     Examples
     --------
     >>> cw.adjacency_matrix([[0, 1]]).toarray()
@@ -81,6 +85,15 @@ def transition_matrix(
     TooLargeError
         If P would not fit in memory. `transition_operator` does.
 
+    See Also
+    --------
+    transition_operator, adjacency_matrix, teleportation_matrix
+
+    References
+    ----------
+    D. Febbe, D. Fanelli and T. Carletti, *Random Walks Across Dimensions: Exploring
+    Simplicial Complexes*, arXiv:2601.16086.
+
     Examples
     --------
     >>> cw.transition_matrix([[0, 1]]).toarray()
@@ -123,6 +136,10 @@ def transition_operator(
     -------
     scipy.sparse.linalg.LinearOperator
         ``p @ P`` advances a distribution by one step.
+
+    See Also
+    --------
+    transition_matrix
 
     Examples
     --------

@@ -138,6 +138,10 @@ def read_complex(
     InputWarning
         If it could be read in another way, and no option settles that.
 
+    See Also
+    --------
+    write_complex, from_table, snapshots, list_formats
+
     Examples
     --------
     >>> path = folder / "friends.csv"

@@ -66,6 +66,10 @@ def snapshots(
     InvalidInputError
         If a time cannot be read, or `window` is not of its kind.
 
+    See Also
+    --------
+    read_complex, from_table, plot_windows
+
     Examples
     --------
     >>> calls = {"source": [0, 1, 0, 0], "target": [1, 2, 2, 1], "time": [5, 5, 5, 30]}

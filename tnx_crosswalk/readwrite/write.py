@@ -55,6 +55,10 @@ def write_complex(
     OSError
         If the file cannot be written.
 
+    See Also
+    --------
+    read_complex
+
     Examples
     --------
     >>> K = cw.as_complex([["a", "b", "c"], ["c", "d"]])

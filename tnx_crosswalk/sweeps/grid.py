@@ -35,6 +35,10 @@ def ternary_grid(divisions: int) -> list[tuple[float, float, float]]:
     list of tuple
         The points, corners included.
 
+    See Also
+    --------
+    sweep, plot_ternary
+
     Examples
     --------
     >>> cw.ternary_grid(2)[:3]

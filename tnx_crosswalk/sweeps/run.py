@@ -83,6 +83,10 @@ def sweep(
     InvalidInputError
         If the checkpoint is of another sweep.
 
+    See Also
+    --------
+    ternary_grid, plot_band, plot_ternary
+
     Examples
     --------
     >>> def size(p, seed):
