@@ -103,8 +103,8 @@ def test_the_school_of_the_learning_guide():
 
 
 def study(number, **folders):
-    """Run one of the manual's two studies on other data."""
-    text = (ROOT / "docs/data.md").read_text("utf-8")
+    """Run one of the manual's studies on other data."""
+    text = (ROOT / "docs/studies.md").read_text("utf-8")
     code = re.findall(r"^```python\n(.*?)^```$", text, re.M | re.S)[number]
     assert len(code.splitlines()) < 20
     exec(code, folders)
@@ -143,3 +143,11 @@ def test_the_high_school_by_the_hour(data):
     ]
     expected = cw.explorability(cw.largest_component(rows))
     assert hours.time.iloc[1] == pytest.approx(expected)
+
+
+def test_the_groups_that_speed_up_the_high_school(data):
+    found = study(3, school=data / "benson-simplices/contact-high-school")
+    saved, text = -found["changes"][1.01], (ROOT / "docs/studies.md").read_text("utf-8")
+    assert saved == pytest.approx(-found["foreseen"] * np.log(1.01), rel=0.01)
+    assert f"Solving again gives {saved:.4%}" in text
+    assert f"Twice the weight saves {-found['changes'][2]:.1%}" in text
