@@ -13,6 +13,7 @@ from tests import cases, recipe
 from tests.cases import close
 from tnx_crosswalk._linalg import dispatch
 from tnx_crosswalk._linalg.cg.engine import ConjugateGradients
+from tnx_crosswalk._linalg.cholesky import analysis
 
 
 @given(cases.cases(), st.integers(0, 4))
@@ -74,3 +75,15 @@ def test_a_search_announces_its_whole_time_once(monkeypatch, caplog):
         cw.optimal_search(nx.karate_club_graph())
     (message,) = caplog.messages
     assert "up to about" in message
+
+
+def test_a_long_ordering_is_not_waited_for(monkeypatch, caplog):
+    K = cw.as_complex(nx.random_regular_graph(6, 2000, seed=1), max_dim=1)
+    monkeypatch.setattr(dispatch, "_LONG", 0)
+    monkeypatch.setattr(dispatch.costs, "ORDERED", 1e-4)
+    monkeypatch.setattr(analysis, "shape_of", lambda *_: 1 / 0)
+    with caplog.at_level(logging.WARNING), pytest.raises(ZeroDivisionError):
+        cw.kemeny_constant(K, method="sparse")
+    (message,) = caplog.messages
+    assert "at least" in message
+    assert "estimate_kemeny_constant" in message

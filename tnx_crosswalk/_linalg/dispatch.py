@@ -78,17 +78,22 @@ def choose(
     method: str,
     machine: Machine,
     most: float = math.inf,
+    watch: Callable[[Factor], object] = bool,
 ) -> Choice:
     """Ask `select`, analysing the Cholesky factor for as long as that is its answer.
 
-    A factor that would take over the `most` seconds is ruled out.
+    A factor that would take over the `most` seconds is ruled out. `watch` sees each forecast.
     """
 
     def route(factor: Factor | None) -> Route | None:
         slow = factor and costs.cholesky(sizes, work, factor).seconds > most
         return select(sizes, work, None if slow else factor, method, machine)
 
-    if analysis := analyse(links, lambda factor: route(factor) == "cholesky"):
+    def acceptable(factor: Factor) -> bool:
+        watch(factor)
+        return route(factor) == "cholesky"
+
+    if analysis := analyse(links, acceptable):
         return Choice(
             "cholesky", costs.cholesky(sizes, work, analysis.factor), analysis
         )
@@ -110,7 +115,8 @@ def _engine(A: Laplacian, sizes: Sizes, work: Work, method: str) -> Engine:
     links, key = A.links, (A.alpha, A.grounds.tobytes()) if A.shunt is None else None
     factor = cache.find(links, Cholesky, key) if method in ("auto", "sparse") else None
     machine = machine_for(sizes, allocated=factor is not None)
-    route, cost, analysis = choose(links, sizes, work, method, machine)
+    watch = _early_warning(sizes, work, method, machine)
+    route, cost, analysis = choose(links, sizes, work, method, machine, watch=watch)
     if factor and not analysis:  # only its own memory is allocated
         machine = machine_for(sizes)
         route, cost, analysis = choose(links, sizes, work, method, machine)
@@ -195,6 +201,25 @@ def _log(name: str, sizes: Sizes, work: Work, cost: costs.Cost, how: str = "") -
         logger.warning(
             text, f"{sizes.states:,}", how, _duration(seconds), _advice(work)
         )
+
+
+def _early_warning(
+    sizes: Sizes, work: Work, method: str, machine: Machine
+) -> Callable[[Factor], None]:
+    """Return what tells the user, during a long ordering, as soon as the work shows to be long."""
+    due = method in ("auto", "sparse") and len(_unannounced.get([1])) > 0
+    due = due and sizes.links * costs.ORDERED > 1
+
+    def watch(factor: Factor) -> None:
+        nonlocal due
+        if due and (least := costs.cholesky(sizes, work, factor).seconds) > _LONG:
+            due, most = False, costs.conjugate_gradients(sizes, work, machine.threads)
+            if most.seconds > least:
+                text = "Solving for %s states will take at least %s, and maybe %s.%s"
+                times = _duration(least), _duration(most.seconds)
+                logger.warning(text, f"{sizes.states:,}", *times, _advice(work))
+
+    return watch
 
 
 @contextmanager
