@@ -101,17 +101,17 @@ def conjugate_gradients(sizes: Sizes, work: Work, threads: int) -> Cost:
     columns = work.diagonal + 4 * work.columns + work.samples
     name, steps = preconditioner(sizes, work), _jacobi_steps(sizes.alpha)
     coarse, seconds = 0, sizes.links * _MOVED
-    size = 100.0 * sizes.links + 120 * sizes.states * min(threads, work.solves or 1)
+    size = 100.0 * sizes.links + 120 * sizes.states
     if name == "two-level":
         coarse, steps = sizes.coarse, min(steps, 20)
     elif name == "approximate":
         seconds, steps = seconds + sizes.links * _SAMPLED, _STEPS * _APPROXIMATE
-        size += 40 * sizes.links
     if not work.blocked:
+        size += 120 * sizes.states * (min(threads, work.solves or 1) - 1)
         return Cost(seconds + products(sizes, (work.solves + columns) * steps), size)
     seconds += products(sizes, 2 * work.solves * steps)
     seconds += blocks(sizes, (columns + 32) * steps, coarse)
-    size += 40 * sizes.links + (60 + 256 * threads) * sizes.states
+    size += 40 * sizes.links + (60 + 192 * threads) * sizes.states
     return Cost(seconds, size + 28 * min(coarse + 1000, 2 * coarse) ** 2)
 
 
@@ -136,7 +136,7 @@ def differences(links: int, columns: int) -> float:
 
 
 def blocks(sizes: Sizes, count: float, coarse: int = 0) -> float:
-    """Return the same for vectors in blocks, with the set-up of these and a `coarse` space."""
+    """Do as `products` for vectors in blocks, with their set-up and a `coarse` space."""
     setup = sizes.links * _MOVED * 3 + coarse**3 * _FLOP + coarse**2 * 20 * _STREAMED
     step = (2 * sizes.links + 3 * sizes.states) * _SINGLE + coarse**2 * _FLOP
     return setup + count * step

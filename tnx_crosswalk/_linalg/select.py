@@ -11,9 +11,7 @@ from tnx_crosswalk._runtime.memory import LONGEST
 Route = Literal["dense", "star-mesh", "cholesky", "cg"]
 
 METHODS = ("auto", "dense", "sparse", "cg")
-WIDEST_SPREAD = (
-    1e6  # of the weights, past which conjugate gradients in blocks may stall
-)
+WIDEST_SPREAD = 1e6  # of the weights, past which iterations in blocks may stall
 MOST_DENSE = 800  # states that are solved faster than numba loads
 _REUSE = 0.15  # seconds that a factor may take longer, as it serves later questions too
 _MOST_UNCOMPILED = 150_000  # states

@@ -23,8 +23,6 @@ _EVEN = 100  # the widest ratio among the entries of b / d that is about constan
 _NOISE = 1e-7  # of a round's largest change, below which its entries mean nothing
 _MOST_ROUNDS = 80  # which span the range of a float
 _UNDERFLOW = 1e-318  # a residual that is lost among the subnormal numbers
-
-
 _NEVER = threading.Event()
 
 
