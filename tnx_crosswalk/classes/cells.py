@@ -83,6 +83,8 @@ class Cells(Structure):
 
     def locate(self, rows: Array, ordered: bool = True) -> Array:
         """Return the position of each row of nodes, or -1. Their order may mean nothing."""
+        if rows.shape[1] == 1:  # a node needs no table
+            return rows[:, 0].astype(np.int64)
         exact, loose = self._positions
         found = [loose.get(tuple(sorted(row)), -1) for row in rows.tolist()]
         for at in np.flatnonzero(np.equal(found, _SHARED)) if ordered else ():
