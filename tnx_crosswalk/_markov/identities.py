@@ -190,9 +190,13 @@ class _Restarting(Identity):
     def __init__(self, chain: Chain, engine: Engine, A: Laplacian) -> None:
         super().__init__(chain, engine)
         self._leak = chain.mass * chain.jump_chance
-        sides = np.array([A.to_grounds, chain.landing, self._leak])
-        self._u, self._from_landing, self._z = engine.solve(sides.T).T
+        # Where a jump is likelier than a step, z is at least a half, and 1 − u loses nothing.
+        sides = [A.to_grounds, chain.landing, self._leak][
+            : 2 if chain.alpha <= 0.5 else 3
+        ]
+        self._u, self._from_landing, *z = engine.solve(np.array(sides).T).T
         self._u[A.grounds] = 1
+        self._z = z[0] if z else 1 - self._u
         self._share = self._u / self.chain.walked.over_component(self._leak * self._u)
         reached = self.chain.walked.over_component(chain.landing * self._u)
         self._y = self._from_landing + self._share * reached
