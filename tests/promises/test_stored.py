@@ -99,3 +99,10 @@ def test_notes_change_no_seed_or_checkpoint_of_a_sweep():
     K = cw.as_complex([[0, 1]])
     assert fingerprint(K.with_notes(["A note."])) == fingerprint(K)
     assert _canonical(K) == {"object": joblib.hash(K)}
+
+
+def test_walks_of_version_1():
+    stored = pickle.loads((Path(__file__).parent / "walk_1/walks.pickle").read_bytes())
+    made = [cw.same_rank_walk(1, via=0), cw.size_biased_walk(1), cw.rank_biased_walk(4)]
+    assert stored == made
+    assert list(map(repr, stored)) == list(map(repr, made))
