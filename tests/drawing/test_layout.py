@@ -1,11 +1,13 @@
 import networkx as nx
 import numpy as np
 import pytest
+import toponetx as tnx
 from hypothesis import given
 from scipy.spatial.distance import pdist
 
 import tnx_crosswalk as cw
 from tests import cases
+from tests.cases import close
 
 
 @given(cases.rows)
@@ -61,3 +63,12 @@ def test_groups_of_a_hypergraph_keep_together():
 def test_a_bar_shows_when_asked(capsys):
     cw.layout(nx.path_graph(9), progress=True)
     assert "Laying out" in capsys.readouterr().err
+
+
+def test_a_path_is_straight_and_a_polygon_is_not_twisted():
+    assert abs(np.sign(np.diff(cw.layout(nx.path_graph(50))[:, 0])).sum()) == 49
+    cells = [[0, 1, 2, 3], [2, 3, 4, 5, 6], [0, 1, 7]]
+    z = cw.layout(tnx.CellComplex(cells)) @ [1, 1j]
+    for cell in cells:
+        rays = z[cell] - z[cell].mean()
+        close(abs(np.angle(np.roll(rays, 1) / rays).sum()), 2 * np.pi)

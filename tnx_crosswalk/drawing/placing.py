@@ -22,13 +22,13 @@ from tnx_crosswalk.drawing.forces import drawn_in, relax, spaced
 from tnx_crosswalk.exceptions import InvalidInputError, TooLargeError
 
 _MOST_SIMPLICES = 100_000
-_FEWEST_EMBEDDED = 12  # states of a component, below which a random start does as well
+_FEWEST_EMBEDDED = 5  # states of a component, below which a random start does as well
 _UNCOMPILED = (
     1.0  # seconds that the embedding may take without compiling, in any process
 )
 _GAP, _NEAREST = (
     2,
-    0.6,
+    0.8,
 )  # between components and between nodes, where each has an area of 2.5
 
 
@@ -73,7 +73,11 @@ def layout(X: ComplexLike, *, seed: Seed = 0, progress: bool | None = None) -> A
     K, rng = as_complex(X), as_generator(seed)
     if not (nodes := len(K.labels)):
         return np.empty((0, 2))
-    require_memory(400.0 * len(K) + 2000 * nodes, "The layout", "Lower max_dim.")
+    require_memory(
+        150.0 * len(K.cover_relation().faces) + 2000 * nodes,
+        "The layout",
+        "Lower max_dim.",
+    )
     links = _springs(K)
     order = np.argsort(links.component, kind="stable")
     xy = rng.standard_normal((links.n, 2))
@@ -89,9 +93,9 @@ def layout(X: ComplexLike, *, seed: Seed = 0, progress: bool | None = None) -> A
 
 
 def _springs(K: IndexedComplex) -> Links:
-    """Link the nodes. A hyperedge has a state of its own, to which its members are tied."""
+    """Link the nodes. A hyperedge or a polygon has a state of its own, tied to its faces."""
     nodes, covers = len(K.labels), K.cover_relation()
-    if K.kind in ("hypergraph", "combinatorial"):
+    if K.kind in ("hypergraph", "combinatorial", "cell"):
         return Links(len(K), covers.faces, covers.cells)
     pairs = K.node_pairs()
     cofaces = np.bincount(covers.faces, minlength=len(K))[K.span(1)]
@@ -114,12 +118,23 @@ def _embedded(links: Links) -> Array:
 
 def _packed(xy: Array, component: Array) -> Array:
     """Scale the components by their sizes, and stack them in columns, the largest first."""
-    sizes = np.bincount(component)
+    sizes, z = np.bincount(component), xy @ [1, 1j]
+
+    def summed(values: Array) -> Array:
+        real, imaginary = (
+            np.bincount(component, part) for part in (values.real, values.imag)
+        )
+        return (real + 1j * imaginary)[component]
+
+    z -= summed(z) / sizes[component]
+    z *= np.exp(-0.5j * np.angle(summed(z**2)))  # the long axis lies flat
+    xy = np.column_stack([z.real, z.imag])
     low, high = np.full((len(sizes), 2), np.inf), np.full((len(sizes), 2), -np.inf)
     np.minimum.at(low, component, xy)
     np.maximum.at(high, component, xy)
-    longest = np.maximum((high - low).max(axis=1), 1e-12)
-    scale = (1.6 * (np.sqrt(sizes) - 1) / longest)[:, None]
+    long, short = (high - low).T
+    side = np.maximum(np.sqrt(long * short), 1.6 * long / np.sqrt(sizes)) + 1e-12
+    scale = (1.6 * (np.sqrt(sizes) - 1) / side)[:, None]
     boxes, corners = (high - low) * scale + _GAP, np.zeros(low.shape)
     height = max(boxes[:, 1].max(), math.sqrt(boxes.prod(axis=1).sum() / 1.4))
     x = y = width = 0.0
@@ -153,7 +168,6 @@ def own_points(K: IndexedComplex) -> Array | None:
 
 def positions(K: IndexedComplex, pos: Any, seed: Seed) -> Array:
     """Return two or three coordinates for each node: the given ones, its own, or a layout's."""
-    require_drawable(K)
     if pos is not None:
         return _given(K, pos)
     if (points := own_points(K)) is not None:
@@ -184,6 +198,10 @@ def _given(K: IndexedComplex, pos: Any) -> Array:
     axes = 3 if real_array(place.get(0, ()), "pos").shape == (3,) else 2
     for node, label in enumerate(K.nodes):
         xy = real_array(place.get(node, ()), "pos")
+        if node not in place:
+            raise InvalidInputError(
+                f"pos lacks the node {brief(label)}. Give each a place (x, y)."
+            )
         if xy.shape != (axes,) or not np.isfinite(xy).all():
             raise InvalidInputError(
                 f"pos must give the node {brief(label)} a place (x, y), or all nodes one "
