@@ -212,3 +212,36 @@ def test_windows_of_dates_break_where_none_is(ax):
     for bad in ({}, [1, 2], {"a": 1, "b": 2}):
         with pytest.raises(cw.InvalidInputError, match="start of each window"):
             cw.plot_windows(bad, ax=ax)
+
+
+def test_a_surface_shows_whatever_values_reach_it(ax):
+    from matplotlib.colors import to_rgba
+
+    from tnx_crosswalk.drawing import canvas
+
+    mesh, hull = ball()
+    corner, inner = hull.vertices[0], min({*mesh.nodes} - {*hull.vertices})
+
+    def coloured(scores):
+        ax.figure.clear()
+        faces = cw.draw_complex(mesh, scores, ax=ax.figure.add_subplot()).collections[0]
+        return (faces.get_facecolors() != to_rgba(canvas.GREY)).any(axis=1).sum()
+
+    assert coloured(cw.degree(mesh).of_dim(3)) == len(hull.simplices)
+    assert coloured({corner: 1, inner: 1000}) == (hull.simplices == corner).sum()
+    assert ax.figure.axes[-1].get_ylim()[1] < 2
+    with pytest.warns(cw.InputWarning, match="surface"):
+        assert coloured({inner: 1}) == 0
+
+
+def test_classes_go_by_value_and_text_is_never_missing(ax):
+    assert list(legend_of(cw.draw_communities(K, {0: 1, 1: 1.0, 2: True}, ax=ax))) == [
+        "1"
+    ]
+    text = pd.Series(["nan", "NaT", None, "nan", "NaT"])
+    assert list(legend_of(cw.draw_complex([list("abcde")], text, ax=ax))) == [
+        "NaT",
+        "nan",
+    ]
+    with pytest.warns(cw.InputWarning, match="several communities"):
+        cw.draw_communities(K, [{0, 1}, {1, 2}], ax=ax)

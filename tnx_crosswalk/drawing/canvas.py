@@ -5,7 +5,6 @@ from typing import Any
 import numpy as np
 
 from tnx_crosswalk._utils.types import Array, Simplex
-from tnx_crosswalk.exceptions import InvalidInputError
 
 
 def missing(what: str) -> ImportError:
@@ -45,13 +44,6 @@ def axes(ax: Any, projection: str | None = None) -> Any:
     import matplotlib.pyplot as plt
 
     return plt.figure(layout="constrained").add_subplot(projection=projection)
-
-
-def wrong_axes() -> InvalidInputError:
-    """Return the error for a flat picture on axes in space."""
-    return InvalidInputError(
-        "This picture is flat, and ax is 3-D. Pass other axes, or three coordinates as pos."
-    )
 
 
 def ticks(low: float, high: float, log: bool) -> Array:

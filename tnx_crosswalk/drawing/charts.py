@@ -330,9 +330,11 @@ def plot_windows(values: Any, *, label: str | None = None, ax: Any = None) -> An
         starts, found = zip(
             *(values.items() if is_labelled(values) else values), strict=True
         )
-        series = pd.Series(
-            real_array(list(found), "values"), pd.Index(starts)
-        ).sort_index()
+        text = all(isinstance(start, str) for start in starts)
+        index = (
+            pd.to_datetime(list(starts), format="ISO8601") if text else pd.Index(starts)
+        )
+        series = pd.Series(real_array(list(found), "values"), index).sort_index()
         steps = np.asarray(series.index[1:] - series.index[:-1])
     except (TypeError, ValueError):
         raise InvalidInputError(
@@ -358,8 +360,9 @@ def plot_windows(values: Any, *, label: str | None = None, ax: Any = None) -> An
     ax.set_xlabel("start of the window")
     ax.set_ylabel(name if len(ax.lines) == 1 else "", parse_math=False)
     if len(ax.lines) > 1 and label:
-        for text in ax.legend(frameon=False).get_texts():
-            text.set_parse_math(False)
+        legend = ax.legend(ax.lines, ["?"] * len(ax.lines), frameon=False)
+        for entry, line in zip(legend.get_texts(), ax.lines, strict=True):
+            entry.set(text=line.get_label(), parse_math=False)
     return ax
 
 

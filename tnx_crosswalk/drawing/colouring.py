@@ -6,13 +6,20 @@ from typing import Any
 
 import numpy as np
 
-from tnx_crosswalk._utils.checks import brief, check_choice, is_integer, is_number, warn
-from tnx_crosswalk._utils.interop import is_array
+from tnx_crosswalk._utils.checks import (
+    brief,
+    check_choice,
+    is_hashable,
+    is_integer,
+    is_number,
+    warn,
+)
+from tnx_crosswalk._utils.interop import as_series, is_array
 from tnx_crosswalk._utils.types import Array
 from tnx_crosswalk.classes.complex import IndexedComplex, located
 from tnx_crosswalk.classes.scores import Scores
 from tnx_crosswalk.classes.tidy import located_column
-from tnx_crosswalk.classes.values import is_labelled, located_values
+from tnx_crosswalk.classes.values import index_places, is_labelled, located_values
 from tnx_crosswalk.drawing import canvas
 from tnx_crosswalk.exceptions import InvalidInputError
 from tnx_crosswalk.operators.states import one_or_many
@@ -67,10 +74,15 @@ class Colouring:
             colours[known] = self.class_colours()[self.values[known].astype(int)]
         return colours
 
-    def legend(self) -> list[tuple[str, Any]]:
-        """List the classes that occur, with their colours."""
-        colours, present = self.class_colours(), np.unique(self.values[self.known])
-        return [((self.classes or ())[c], colours[c]) for c in present.astype(int)]
+    def legend(self, most: int) -> list[tuple[str, Any]]:
+        """List the `most` classes that occur with their colours, and how many are left out."""
+        colours, present = (
+            self.class_colours(),
+            np.unique(self.values[self.known]).astype(int),
+        )
+        found = [((self.classes or ())[c], colours[c]) for c in present[:most]]
+        rest = f"and {len(present) - most:,} more", np.zeros(4)
+        return found + [rest] * (len(present) > most)
 
     def text(self, cell: int) -> str:
         """Spell one cell's value; empty if it has none."""
@@ -86,9 +98,10 @@ def colouring_of(
     if given is None:
         found = _by_rank(K)
     elif isinstance(given, str):
-        found = _by_attribute(K, given)
+        found = _by_attribute(K, given, log)
     elif _are_classes(given):
         found = by_communities(K, given)
+        found = replace(found, title="class") if is_labelled(given) else found
     else:
         values = np.full(len(K), np.nan)
         numbers: Any
@@ -106,7 +119,11 @@ def colouring_of(
         )
     if log and (count := np.count_nonzero(found.values <= 0)):
         warn(f"{count:,} value(s) are not positive, and are grey on a log scale.")
-    if isinstance(cmap, str) and cmap not in canvas.matplotlib.colormaps:
+    if (
+        found.classes is None
+        and isinstance(cmap, str)
+        and cmap not in canvas.matplotlib.colormaps
+    ):
         raise InvalidInputError(
             f"Unknown cmap {brief(cmap)}. Name one of matplotlib's, such as 'magma'."
         )
@@ -123,19 +140,25 @@ def _by_rank(K: IndexedComplex) -> Colouring:
     names = [canvas.dimension_name(rank, own) for rank, own in enumerate(sizes)]
     if K.kind == "hypergraph":
         names[1:] = ["hyperedges"] * K.dim
+    if K.kind == "path":
+        names[2:] = [f"paths of {rank} edges" for rank in range(2, K.dim + 1)]
     return Colouring(K.ranks.astype(float), "", names)
 
 
-def _by_attribute(K: IndexedComplex, name: str) -> Colouring:
+def _by_attribute(K: IndexedComplex, name: str, log: bool) -> Colouring:
     columns = located(K).attributes()
     if name == "weight":
+        if K.weights is None:
+            warn(
+                "The complex has no weights, so all are 1. Make it with as_complex(X, weight=...)."
+            )
         return Colouring(np.ones(len(K)) if K.weights is None else K.weights, name)
     if name not in columns:
         check_choice(name, "attribute", ["weight", *map(str, columns)])
     values, column = np.full(len(K), np.nan), columns[name]
     found = list(column.values())
     if all(map(is_number, found)) and not (
-        all(map(is_integer, found)) and len(set(found)) <= _FEW
+        all(map(is_integer, found)) and len(set(found)) <= _FEW and not log
     ):
         values[list(column)] = found
         return Colouring(values, name)
@@ -146,18 +169,21 @@ def _by_class(
     K: IndexedComplex, members: list[tuple[Any, Any]], title: str
 ) -> Colouring:
     """Colour by pairs of a class and the positions of some of its cells."""
-    members = [(key, cells) for key, cells in members if not _is_missing(key)]
-    keys = {str(key): key for key, _ in members}
-    numeric = all(map(is_number, keys.values()))
-    names = sorted(keys, key=keys.__getitem__ if numeric else None)
-    values, number = np.full(len(K), np.nan), {name: c for c, name in enumerate(names)}
+    classes: dict[Any, list[Any]] = {}
     for key, cells in members:
-        values[cells] = number[str(key)]
-    return Colouring(values, title, names)
-
-
-def _is_missing(value: Any) -> bool:
-    return value is None or str(value) in ("nan", "<NA>", "NaT")
+        if isinstance(key, str) or str(key) not in ("nan", "<NA>", "NaT", "None"):
+            classes.setdefault(key if is_hashable(key) else str(key), []).append(cells)
+    keys = sorted(classes, key=float if all(map(is_number, classes)) else str)  # type: ignore[arg-type]
+    values, shared = np.full(len(K), np.nan), np.zeros(len(K), bool)
+    for number, key in enumerate(keys):
+        cells = np.hstack(classes[key]).astype(int)
+        shared[cells] |= np.isfinite(values[cells])
+        values[cells] = number
+    if shared.any():
+        warn(
+            f"{shared.sum():,} cell(s) are in several communities, and have the last one's colour."
+        )
+    return Colouring(values, title, list(map(str, keys)))
 
 
 def _are_classes(given: Any) -> bool:
@@ -175,10 +201,18 @@ def by_communities(K: IndexedComplex, given: Any) -> Colouring:
     """Colour by a list of sets of cells, a mapping to such sets, or one from cell to community."""
     pairs = list(given.items() if is_labelled(given) else enumerate(given))
     if is_labelled(given) and not all(isinstance(v, list | Set) for _, v in pairs):
-        places = K.positions([cell for cell, _ in pairs])
+        places = (
+            K.positions(list(given))
+            if (series := as_series(given)) is None
+            else index_places(
+                K, series.index, "communities", (range(len(K)), K.span(0))
+            )
+        )
         members = [(key, place) for (_, key), place in zip(pairs, places, strict=True)]
     else:
-        members = [(key, _members(K, part)) for key, part in pairs]
+        members = [
+            (str(key) if key is None else key, _members(K, part)) for key, part in pairs
+        ]
     return _by_class(K, members, "community")
 
 

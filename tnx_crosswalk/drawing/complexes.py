@@ -32,7 +32,7 @@ def draw_complex(
     """Draw a complex, coloured by scores, communities, an attribute or dimension.
 
     Hyperedges are rounded hulls. In space, a mesh shows its outer faces, and the colour bar
-    says whose values these have: their own, or else the mean of their nodes' or edges'.
+    says whose values these have: their own, or else those of their nodes, edges or volumes.
 
     Parameters
     ----------
@@ -184,13 +184,14 @@ def draw_walk(
     """
     from tnx_crosswalk.drawing import canvas
     from tnx_crosswalk.drawing.colouring import Colouring
-    from tnx_crosswalk.drawing.painting import paint_flat
+    from tnx_crosswalk.drawing.painting import explain, paint_flat
 
     K, steps = as_complex(X), list(islice(path, _MOST_STEPS + 1))
     if len(steps) > _MOST_STEPS:
         raise TooLargeError(
             f"The path has more than {_MOST_STEPS:,} steps. Cut it with itertools.islice."
         )
+    require_drawable(K)
     states = K.positions(steps)
     xy, ax = positions(K, pos, seed)[:, :2], canvas.axes(ax)
     stage = np.full(len(K), np.nan)
@@ -198,6 +199,7 @@ def draw_walk(
     colours = canvas.COLOURS[4], canvas.COLOURS[1]
     colouring = Colouring(stage, classes=("visited", "last"), palette=colours)
     paint_flat(K, xy, colouring, labels, ax, states[-1:])
+    explain(colouring, "", ax)
     centres = [xy[K.members([state])[0]].mean(axis=0) for state in states]
     style: dict[str, Any] = {
         "arrowstyle": "-|>",

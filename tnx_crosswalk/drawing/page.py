@@ -205,7 +205,7 @@ def _key(colouring: Colouring, title: str, axes: int) -> Iterator[Any]:
         name: [None] for name in "xyz"[:axes]
     }
     if colouring.classes is not None:
-        for name, colour in colouring.legend()[:_MOST_CLASSES]:
+        for name, colour in colouring.legend(_MOST_CLASSES):
             marker = {"color": _css(colour), "size": 10}
             yield scatter(
                 **nowhere,

@@ -11,6 +11,7 @@ from tnx_crosswalk._utils.types import Array
 from tnx_crosswalk.classes.complex import IndexedComplex
 from tnx_crosswalk.drawing import canvas, shapes
 from tnx_crosswalk.drawing.colouring import Colouring
+from tnx_crosswalk.exceptions import InvalidInputError
 
 _MOST_LABELS, _MOST_CLASSES = 40, 20
 _MOST_VECTORS = 20_000  # shapes, past which a PDF or SVG holds them as an image
@@ -20,15 +21,17 @@ def paint(
     K: IndexedComplex, points: Array, colouring: Colouring, labels: bool | None, ax: Any
 ) -> Any:
     """Draw the complex and its key, in the plane or in space."""
-    labels = len(points) <= _MOST_LABELS if labels is None else labels
     if points.shape[1] == 3:
         ax = canvas.axes(ax, "3d")
-        _paint_surface(K, points, colouring, labels, ax)
+        _paint_surface(K, points, colouring, _is_labelled(K, labels), ax)
     else:
         ax = paint_flat(K, points, colouring, labels, canvas.axes(ax))
-        _explain(colouring, colouring.title, ax)
-    ax.set_axis_off()
+        explain(colouring, colouring.title, ax)
     return ax
+
+
+def _is_labelled(K: IndexedComplex, labels: bool | None) -> bool:
+    return len(K.labels) <= _MOST_LABELS if labels is None else labels
 
 
 def paint_flat(
@@ -40,8 +43,10 @@ def paint_flat(
     bold: Any = (),
 ) -> Any:
     """Draw each cell in its colour, the highest rank first. Those in `bold` stand out."""
-    if ax.name == "3d":
-        raise canvas.wrong_axes()
+    if ax.name == "3d" and K.dim > 0:
+        raise InvalidInputError(
+            "This picture is flat, and ax is 3-D. Pass other axes, or three coordinates as pos."
+        )
     common: dict[str, Any] = {"rasterized": len(K) > _MOST_VECTORS}
     for layer in shapes.flat_layers(K, xy, colouring):
         colours, strong = layer.colours, np.isin(layer.cells, bold)
@@ -66,7 +71,7 @@ def paint_flat(
             )
         ax.add_collection(drawn)
     nodes, colours = len(xy), colouring.colours()
-    labels = nodes <= _MOST_LABELS if labels is None else labels
+    labels = _is_labelled(K, labels)
     size = 230 if labels else np.clip(9000 / max(nodes, 1), 1, 80)
     if not labels and not colouring.known[:nodes].any():
         size /= 4
@@ -120,6 +125,7 @@ def _paint_surface(
         "edgecolors": fills * [0.7, 0.7, 0.7, 1],
         "linewidths": np.clip(12 / np.sqrt(len(fills) + 1), 0.1, 1),
         "rasterized": len(fills) > _MOST_VECTORS,
+        "clip_on": False,
     }
     if polygons:
         ax.add_collection(
@@ -132,35 +138,42 @@ def _paint_surface(
             lines(strokes, colors=colours[surface.lines], linewidths=0.8), autolim=False
         )
     size, plain = (
-        np.clip(4000 / len(points), 2, 40),
+        np.clip(4000 / len(points), 2, 90),
         {"depthshade": False} if spatial else {},
     )
     ax.scatter(
-        *seen[surface.nodes].T, s=size, c=colours[surface.nodes], linewidths=0, **plain
+        *seen[surface.nodes].T,
+        s=size,
+        c=colours[surface.nodes],
+        edgecolors="white",
+        linewidths=size / 100,
+        zorder=3,
+        **plain,
     )
     for label, place in zip(K.nodes if labels else (), seen, strict=False):
-        ax.text(*place, canvas.caption((label,)), size=8, zorder=9, parse_math=False)
+        ax.text(
+            *place, "  " + canvas.caption((label,)), size=8, zorder=9, parse_math=False
+        )
     if spatial:
         ax.view_init(
             15, -50, vertical_axis="y"
         )  # which is up in the plane too, and in most meshes
         ax.set_proj_type("ortho")
-        centre, half = (
-            (points.max(0) + points.min(0)) / 2,
-            np.ptp(points, axis=0).max() / 2 or 1,
-        )
+        ax.computed_zorder, centre = False, (points.max(0) + points.min(0)) / 2
+        half = np.linalg.norm(points - centre, axis=1).max() or 1
         ax.set(
             **{
                 f"{name}lim": (c - half, c + half)
                 for name, c in zip("xyz", centre, strict=True)
             }
         )
-        ax.set_box_aspect((1, 1, 1), zoom=1.25)
+        ax.set_box_aspect((1, 1, 1), zoom=1.6)
     else:
         ax.update_datalim(seen)
         ax.autoscale_view()
         ax.set_aspect("equal", adjustable="datalim")
-    _explain(surface.colouring, shapes.surface_title(surface), ax)
+    ax.set_axis_off()
+    explain(surface.colouring, shapes.surface_title(surface), ax)
 
 
 def _light(points: Array, corners: list[Array]) -> Array:
@@ -175,22 +188,18 @@ def _light(points: Array, corners: list[Array]) -> Array:
     )
 
 
-def _explain(colouring: Colouring, title: str, ax: Any) -> None:
+def explain(colouring: Colouring, title: str, ax: Any) -> None:
     """Add the colour bar, or the legend."""
     if not colouring.known.any():
         return
     if colouring.classes is None:
         bar = ax.figure.colorbar(colouring.scale(), ax=ax, shrink=0.7)
+        title += "; grey is infinite" * bool(np.isinf(colouring.values).any())
         bar.set_label(canvas.printable(title), parse_math=False)
         return
-    entries = colouring.legend()
-    marks = [
-        Line2D([], [], marker="o", ls="", color=c) for _, c in entries[:_MOST_CLASSES]
-    ]
-    names = [canvas.caption((name,)) for name, _ in entries[:_MOST_CLASSES]]
-    if len(entries) > _MOST_CLASSES:
-        marks.append(Line2D([], [], ls=""))
-        names.append(f"and {len(entries) - _MOST_CLASSES:,} more")
+    entries = colouring.legend(_MOST_CLASSES)
+    marks = [Line2D([], [], marker="o", ls="", color=colour) for _, colour in entries]
+    names = [canvas.caption((name,)) for name, _ in entries]
     place = {"loc": "center left", "bbox_to_anchor": (1, 0.5), "handletextpad": 0.2}
     legend = ax.legend(
         marks, ["?"] * len(marks), frameon=False, fontsize="small", **place

@@ -6,11 +6,20 @@ from typing import NamedTuple
 import numpy as np
 from scipy.spatial import ConvexHull, QhullError
 
+from tnx_crosswalk._utils.checks import warn
 from tnx_crosswalk._utils.types import Array
 from tnx_crosswalk.classes.complex import IndexedComplex
 from tnx_crosswalk.drawing.colouring import Colouring
 
 _CIRCLE = np.column_stack([f(np.arange(20) * np.pi / 10) for f in (np.cos, np.sin)])
+_FEW_NODES = 40
+#: The ranks whose values a surface may show. The first that colours most faces is taken.
+_SOURCES = {
+    2: "faces",
+    0: "mean of each face's nodes",
+    1: "mean of each face's edges",
+    3: "the cell behind each face",
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,9 +88,9 @@ def _rounded(corners: Array, margin: float) -> Array:
 
 
 class Surface(NamedTuple):
-    """What is seen of a complex in space: `faces`, and the `lines` and `nodes` that are on none.
+    """What is seen of a complex in space: `faces`, the `lines` that are on none, and `nodes`.
 
-    The faces have the mean values of their cells of rank `source`.
+    The faces take their values from their cells of rank `source`.
     """
 
     faces: Array
@@ -93,31 +102,62 @@ class Surface(NamedTuple):
 
 def surface_of(K: IndexedComplex, colouring: Colouring) -> Surface:
     """Find the polygons that are not inside a volume, and colour them."""
-    covers, values = K.cover_relation(), colouring.values.copy()
-    above = np.bincount(covers.faces, minlength=len(K))
-    polygons = K.span(2) if K.kind in ("simplicial", "cell") else range(0)
-    faces = np.array(polygons, int)
-    faces = faces[outer] if (outer := above[faces] < 2).any() else faces
-    loose = np.flatnonzero((K.ranks == 1) & (above == 0) if polygons else K.ranks > 0)
-    bare = np.setdiff1d(np.arange(len(K.labels)), K.members(faces)[0])
-    known = colouring.known
-    source = (
-        next((r for r in (2, 0, 1) if known[K.span(r)].any()), 2) if polygons else 2
+    above = np.bincount(K.cover_relation().faces, minlength=len(K))
+    polygons = np.array(K.span(2) if K.kind in ("simplicial", "cell") else [], int)
+    faces = polygons[outer] if (outer := above[polygons] < 2).any() else polygons
+    loose = (K.ranks == 1) & (above == 0) if len(faces) else K.ranks > 0
+    bare = np.arange(len(K.labels))
+    if (
+        len(bare) > _FEW_NODES and not loose.any()
+    ):  # a mesh, whose dots would hide its faces
+        bare = np.setdiff1d(bare, K.members(polygons)[0])
+    given, values = (
+        np.where(colouring.known, colouring.values, np.nan),
+        np.full(len(K), np.nan),
     )
-    if source < 2:
-        members, starts = K.faces_between(source, 2)
-        own = values[K.span(source).start + members]
-        values[polygons] = (
-            np.add.reduceat(own, starts[:-1]) / np.diff(starts)
-            if colouring.classes is None
-            else own[starts[:-1]]
+    found = {
+        rank: _on_faces(K, rank, given, colouring.classes is not None)[
+            faces - K.span(2).start
+        ]
+        for rank in (_SOURCES if len(faces) else ())
+    }
+    source = max(found, key=lambda rank: np.isfinite(found[rank]).sum(), default=2)
+    corners = K.members(faces)[0] if source == 0 else faces[:0]
+    for own in (loose, bare, corners):
+        values[own] = given[own]
+    values[faces] = found.get(source, ())
+    if colouring.known.any() and np.isnan(values).all():
+        warn(
+            "No cell that has a value lies on the surface, which is all that shows in space. "
+            "To see inside, pass two coordinates as pos."
         )
-    shown = np.concatenate(
-        [faces, loose, bare, np.array(K.span(source), int)[: len(K) * (source < 2)]]
+    return Surface(
+        faces, np.flatnonzero(loose), bare, source, replace(colouring, values=values)
     )
-    hidden = np.isin(np.arange(len(K)), shown, invert=True)
-    values[hidden] = np.nan
-    return Surface(faces, loose, bare, source, replace(colouring, values=values))
+
+
+def _on_faces(K: IndexedComplex, rank: int, values: Array, classes: bool) -> Array:
+    """Give each polygon the mean of its cells of one rank, or the rarest of their classes."""
+    span, count = K.span(rank), K.shape[2]
+    if rank == 2:
+        return values[span]
+    lower, starts = K.faces_between(*sorted((rank, 2)))
+    higher = np.repeat(np.arange(len(starts) - 1), np.diff(starts))
+    face, cell = (higher, lower) if rank < 2 else (lower, higher)
+    own = values[span.start + cell]
+    face, own, found = (
+        face[np.isfinite(own)],
+        own[np.isfinite(own)],
+        np.full(count, np.nan),
+    )
+    if classes:  # so that no class is left without a face
+        order = np.argsort(
+            -np.bincount(own.astype(int))[own.astype(int)], kind="stable"
+        )
+        found[face[order]] = own[order]
+        return found
+    terms = np.bincount(face, minlength=count)
+    return np.divide(np.bincount(face, own, count), terms, out=found, where=terms > 0)
 
 
 def surface_title(surface: Surface) -> str:
@@ -125,8 +165,7 @@ def surface_title(surface: Surface) -> str:
     title = surface.colouring.title
     if not len(surface.faces) or surface.colouring.classes is not None:
         return title
-    whose = ("mean of each face's nodes", "mean of each face's edges", "faces")
-    return f"{title} ({whose[surface.source]})"
+    return f"{title} ({_SOURCES[surface.source]})"
 
 
 def strokes_of(K: IndexedComplex, cells: Array, points: Array) -> list[Array]:
