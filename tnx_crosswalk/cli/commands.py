@@ -42,6 +42,8 @@ _STEPS = 100
 def info(options: Namespace) -> Record:
     """Describe a complex."""
     K = arguments.load(options)
+    if options.plot:
+        require_drawable(K)
     record = _summary(K) | {"components": skeleton_of(K).n_components}
     label = component_labels(K)
     largest = label == np.bincount(label, minlength=1).argmax()
@@ -108,16 +110,25 @@ def communities(options: Namespace) -> Table | Record:
     K = arguments.load(options)
     if options.plot:
         require_drawable(K)
-    parts = cw.spectral_communities(K, options.k, **params)
+    parts = _communities(K, options.k, params)
     table, draw = tabulate(K, "spectral_communities", parts, params)
     if draw is not None:
         save_picture(options.plot, draw)
     return table
 
 
+def _communities(K: cw.IndexedComplex, k: int, params: Record) -> Any:
+    if (count := skeleton_of(K).n_components) > 1:
+        say(
+            f"note: each of the {count:,} components takes a community before any is split. "
+            "--largest-component looks inside the largest."
+        )
+    return cw.spectral_communities(K, k, **params)
+
+
 def draw(options: Namespace) -> None:
     """Draw the complex to a file."""
-    if options.by:
+    if options.by is not None:
         params = _scoring(options)
     elif options.communities is not None:
         params = {"seed": 0} | arguments.shared(
@@ -130,13 +141,17 @@ def draw(options: Namespace) -> None:
     require_drawable(K := arguments.load(options))
     style = {"log": options.log, "cmap": options.cmap, "seed": options.seed or 0}
     colours = options.attribute
-    if options.by:
+    if options.by is not None:
         colours = dict(cw.ranking(K, by=options.by, dim=options.dim, **params))
+        if len(K) and not colours:
+            raise cw.InvalidInputError(
+                f"No cell of dimension {options.dim} has a score. Change --dim or --walk."
+            )
         style["label"] = options.by.replace("_", " ")
     elif options.dim is not None:
         raise cw.InvalidInputError("--dim goes with --by. Pass both, or neither.")
     elif options.communities is not None:
-        colours = cw.spectral_communities(K, options.communities, **params)
+        colours = _communities(K, options.communities, params)
     if is_page(options.picture):
         cw.draw_interactive(K, colours, path=options.picture, **style)
     else:
@@ -308,6 +323,8 @@ def run(options: Namespace) -> Table | Record:
     if options.step is not None:
         raise cw.InvalidInputError("--step goes with --window. Pass both, or neither.")
     K = arguments.load(options)
+    if options.plot and function is cw.spectral_communities:
+        require_drawable(K)
     result, params = _result(K, options, function, params)
     table, draw = tabulate(K, options.name, result, params)
     if draw is not None:
@@ -370,10 +387,12 @@ def _run_by_window(options: Namespace, function: Any, shared: Record) -> Table:
             raise cw.InvalidInputError(
                 f"{options.name} gives no number for each window to plot. Leave out --plot."
             )
+        measures.sort(key="explorability".__ne__)
+        name = "highest score" if measures[0] == "score" else measures[0]
         values = dict(
             zip(starts, (line.get(measures[0]) for line in lines), strict=True)
         )
         save_picture(
-            options.plot, lambda ax: cw.plot_windows(values, label=measures[0], ax=ax)
+            options.plot, lambda ax: cw.plot_windows(values, label=name, ax=ax)
         )
     return Table(columns, [list(map(line.get, columns)) for line in lines])

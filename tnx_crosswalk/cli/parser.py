@@ -151,7 +151,7 @@ def build_parser() -> Parser:
             *flags,
             action="append",
             metavar="SIMPLEX",
-            help=f"{_SIMPLEX}; repeat it for several (default: all nodes)",
+            help=f"{_SIMPLEX}; repeat it for several (default: the walk's lowest cells)",
         )
 
     sub = command("communities", "partition the simplices of all dimensions")
