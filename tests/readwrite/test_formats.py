@@ -178,7 +178,7 @@ texts = st.text("a1.0,;#=' \"{\n\r\t\\é-", max_size=3)
     st.none() | st.floats(1e-300, 1e300),
 )
 def test_what_is_written_reads_back_equal(tmp_path, rows, file, weight):
-    K = cw.as_complex(rows)
+    K = cw.as_complex(list(map(set, rows)))  # which have no columns to be doubted
     K = cw.as_complex(K, weight=weight and dict.fromkeys(K.simplices()[::2], weight))
     try:
         cw.write_complex(K, tmp_path / file[0], format=file[1])
