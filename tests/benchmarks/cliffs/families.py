@@ -93,7 +93,7 @@ def _part_of_real(name: str, states: int) -> cw.IndexedComplex:
     order = csgraph.breadth_first_order(graph, 0, return_predecessors=False)
     nodes = list(K.nodes)
     position = {nodes[index]: place for place, index in enumerate(order)}
-    simplices = [sorted(position[node] for node in simplex) for simplex in K.simplices]
+    simplices = [[position[node] for node in simplex] for simplex in K.simplices()]
     # The sort is stable, so a face stays ahead of the simplices that contain it.
     simplices.sort(key=max)
     return cw.as_complex(simplices[:states])
