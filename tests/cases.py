@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 
 import tnx_crosswalk as cw
 from tests import recipe
-from tnx_crosswalk._linalg import costs, dispatch, select
+from tnx_crosswalk._linalg import costs, select
 from tnx_crosswalk._runtime.context import solving
 
 ROOT = Path(__file__).parents[1]
@@ -87,10 +87,11 @@ def forcing(route):
         yield route.replace("cholesky", "sparse")
         return
     with pytest.MonkeyPatch.context() as patch, solving(compile_seconds=1e9):
-        patch.setattr(select, "MAX_DENSE_STATES", 0)
-        patch.setattr(dispatch, "Cholesky", None)
-        # A round is cheap, but on a large system not so cheap that all is done by rounds.
-        patch.setattr(costs, "star_mesh", lambda entries, pairs: 1e-3 * (entries > 999))
+        patch.setitem(select._ROUTES_OF_METHOD, "auto", ("star-mesh",))
+        # A round is free, but on a large system not so cheap that all is done by rounds.
+        patch.setattr(
+            costs, "star_mesh_rounds", lambda size: 1e-3 * (size.entries > 999)
+        )
         yield "auto"
 
 

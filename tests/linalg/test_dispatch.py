@@ -5,12 +5,44 @@ import logging
 import networkx as nx
 import numpy as np
 import pytest
+import scipy.sparse as sp
 
 import tnx_crosswalk as cw
 from tests.linalg.common import METHODS, path_links
-from tnx_crosswalk._linalg import costs, dispatch
+from tnx_crosswalk._linalg import costs, dispatch, star_mesh
 from tnx_crosswalk._linalg.engine import IterationStalled, Work
 from tnx_crosswalk._linalg.laplacian import Laplacian
+from tnx_crosswalk._linalg.links import Links
+from tnx_crosswalk._runtime.context import solving
+
+
+def links_of(G):
+    below = sp.tril(nx.to_scipy_sparse_array(G), -1, "csr").tocoo()
+    return Links(len(G), below.col, below.row)
+
+
+def test_the_plan_of_star_mesh_transforms_has_their_own_cost():
+    links = path_links(np.ones(5000))
+    with solving(compile_seconds=4):
+        few = dispatch.plan(links, 1, Work(solves=1), "auto")
+        many = dispatch.plan(links, 1, Work(solves=100), "auto")
+    assert few.route == many.route == "star-mesh"
+    assert few.cost == costs.star_mesh(Work(solves=1), few.analysis.size)
+    assert few.cost.seconds < many.cost.seconds
+    # The rounds ran once.
+    assert many.analysis is few.analysis
+
+
+def test_hopeless_star_mesh_transforms_are_given_up_early():
+    A = Laplacian(links_of(nx.barabasi_albert_graph(8000, 5, seed=1)), 1, np.array([0]))
+    forecasts = []
+
+    def is_quick(forecast):
+        forecasts.append(forecast)
+        return costs.star_mesh(Work(solves=1), forecast).seconds < 0.3
+
+    assert star_mesh.reduce_to_core(A, is_quick) is None
+    assert len(forecasts) <= 6
 
 
 def test_the_choice_is_logged(caplog):
@@ -38,7 +70,7 @@ def test_work_of_over_half_a_minute_is_announced(
 ):
     monkeypatch.setattr(costs, "dense", lambda n, work: costs.Cost(seconds, 1))
     with caplog.at_level(logging.WARNING, "tnx_crosswalk"):
-        cw.explorability([[0, 1]])
+        cw.explorability([[0, 1]], method="dense")
     if duration is None:
         assert not caplog.records
     else:

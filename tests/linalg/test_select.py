@@ -5,12 +5,12 @@ import math
 import pytest
 
 from tnx_crosswalk._linalg import costs
-from tnx_crosswalk._linalg.costs import Cost, FactorForecast, Sizes
+from tnx_crosswalk._linalg.costs import Cost, FactorForecast, Sizes, StarMeshForecast
 from tnx_crosswalk._linalg.engine import Work
 from tnx_crosswalk._linalg.select import Machine, select
 from tnx_crosswalk._runtime.memory import MAX_SECONDS
 
-SMALL = Sizes(states=800, links=2000)
+SMALL = Sizes(states=400, links=1000)
 MIDDLE = Sizes(states=9000, links=20_000, coarse=300)
 LARGE = Sizes(states=600_000, links=2_000_000, coarse=3000)
 HUGE = Sizes(states=10**7, links=4 * 10**7, coarse=5000)
@@ -36,15 +36,16 @@ TIGHT = Machine(memory=3e8, compile_seconds=4)
 @pytest.mark.parametrize(
     ("sizes", "work", "factor", "method", "machine", "route"),
     [
+        (SMALL, ONE, FactorForecast(), "auto", WARM, "dense"),
         (SMALL, NODES, TREE, "auto", WARM, "dense"),
         (SMALL, NODES, TREE, "auto", COLD, "dense"),
         (SMALL, NODES, TREE, "auto", Machine(1e5), None),
         (SMALL, NODES, FactorForecast(3000), "auto", Machine(1e6), "cholesky"),
-        # Star–mesh transforms are for "auto" alone, on a modest system with memory to spare.
-        (MIDDLE, NODES, FactorForecast(), "auto", COLD, "star-mesh"),
-        (MIDDLE, NODES, FactorForecast(), "auto", WARM, "cholesky"),
-        (MIDDLE, NODES, FactorForecast(), "auto", TIGHT, "cholesky"),
-        (MIDDLE, NODES, FactorForecast(), "sparse", COLD, "cholesky"),
+        # The time for the kernels is one term of the cost.
+        (Sizes(2000, 5000), ONE, FactorForecast(5000), "auto", COLD, "dense"),
+        (Sizes(2000, 5000), ONE, FactorForecast(5000), "auto", WARM, "cholesky"),
+        (MIDDLE._replace(alpha=0.5), ONE, FactorForecast(), "auto", COLD, "cg"),
+        (MIDDLE._replace(alpha=0.5), ONE, FactorForecast(), "auto", WARM, "cholesky"),
         (LARGE, NODES, TREE, "auto", COLD, "cholesky"),
         # The quicker of a factor and an iteration.
         (LARGE, NODES, CORE, "auto", WARM, "cholesky"),
@@ -79,19 +80,23 @@ def test_the_route_is_the_quickest_that_is_allowed(
 
 
 @pytest.mark.parametrize(
-    ("states", "route"),
-    [(800, "dense"), (801, "star-mesh"), (150_000, "star-mesh"), (150_001, "cholesky")],
+    ("work", "core", "method", "machine", "route"),
+    [
+        (NODES, 300, "auto", COLD, "star-mesh"),
+        (NODES, 300, "auto", WARM, "cholesky"),
+        (NODES, 300, "sparse", COLD, "cholesky"),
+        # They need so much memory to spare that a Cholesky factor would fit too.
+        (NODES, 300, "auto", TIGHT, "cholesky"),
+        # A large core costs more than compiling, and sooner so if it serves many solves.
+        (NODES, 7000, "auto", COLD, "cholesky"),
+        (ONE, 3000, "auto", COLD, "star-mesh"),
+        (Work(solves=1000), 3000, "auto", COLD, "cholesky"),
+    ],
 )
-def test_the_number_of_states_limits_the_uncompiled_routes(states, route):
-    assert select(Sizes(states, 2 * states), NODES, TREE, "auto", COLD) == route
-
-
-@pytest.mark.parametrize(
-    ("memory", "route"), [(508e6, "star-mesh"), (507e6, "cholesky")]
-)
-def test_star_mesh_needs_500_mb_and_400_bytes_per_link(memory, route):
-    machine = COLD._replace(memory=memory)
-    assert select(MIDDLE, NODES, FactorForecast(), "auto", machine) == route
+def test_star_mesh_transforms_must_beat_compiling(work, core, method, machine, route):
+    rounds = StarMeshForecast(core, 8, states=3e4, entries=2e5, spokes=4e4, pairs=2e5)
+    factor = FactorForecast(MIDDLE.links)
+    assert select(MIDDLE, work, factor, method, machine, rounds) == route
 
 
 @pytest.mark.parametrize(("work", "limit"), [(NODES, 1e6), (ONE, 1e12)])

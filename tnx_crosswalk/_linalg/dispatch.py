@@ -1,13 +1,13 @@
 """Building the engine that `select` names, and falling back when it cannot finish.
 
-`with_engine` is the entry point. The size of a Cholesky factor is known only after its analysis,
-so `choose` asks `select` again at each stage of that. The user is warned of long work before it
-starts, and work that no engine can do is refused.
+`with_engine` is the entry point. The size of a sparse factor shows only in stages, so `choose`
+asks `select` again at each of them. The user is warned of long work before it starts, and work
+that no engine can do is refused.
 """
 
 import logging
 import math
-from collections.abc import Callable, Hashable
+from collections.abc import Callable
 from typing import NamedTuple, TypeVar
 
 import numpy as np
@@ -18,7 +18,7 @@ from tnx_crosswalk._linalg.cg.coarse_space import coarse_size
 from tnx_crosswalk._linalg.cg.engine import ConjugateGradients
 from tnx_crosswalk._linalg.cholesky.analysis import Analysis, analyse, compile_seconds
 from tnx_crosswalk._linalg.cholesky.factor import Cholesky
-from tnx_crosswalk._linalg.costs import Cost, FactorForecast, Sizes
+from tnx_crosswalk._linalg.costs import Cost, FactorForecast, Sizes, StarMeshForecast
 from tnx_crosswalk._linalg.dense import Dense
 from tnx_crosswalk._linalg.engine import (
     MIN_TOLERANCE,
@@ -27,10 +27,10 @@ from tnx_crosswalk._linalg.engine import (
     ToleranceTooLoose,
     Work,
 )
-from tnx_crosswalk._linalg.laplacian import Laplacian
+from tnx_crosswalk._linalg.laplacian import Laplacian, central_grounds
 from tnx_crosswalk._linalg.links import Links
 from tnx_crosswalk._linalg.select import Machine, Route, max_weight_ratio, select
-from tnx_crosswalk._linalg.star_mesh import StarMesh
+from tnx_crosswalk._linalg.star_mesh import Reduction, StarMesh, reduce_to_core
 from tnx_crosswalk._runtime.context import SolveSeries, current
 from tnx_crosswalk._runtime.memory import MAX_SECONDS, fits, free_memory, require_memory
 from tnx_crosswalk._runtime.threads import thread_count
@@ -56,16 +56,23 @@ _CACHE_HEADROOM = 4
 #: Bytes per entry of a directed matrix, for its coordinates while it is made dense.
 _DIRECTED_ENTRY_BYTES = 28
 
+#: The engine of each route that factorises.
+_DIRECT_ENGINES: dict[Route, type[Engine]] = {
+    "dense": Dense,
+    "star-mesh": StarMesh,
+    "cholesky": Cholesky,
+}
+
 
 class Choice(NamedTuple):
-    """A route, or None if there is none; its cost; and the analysis, if it is "cholesky".
+    """A route, or None if there is none; its cost; and what its factor is built from.
 
-    The cost of star–mesh transforms shows only as they run, so `cost` is not theirs.
+    The cost is that of the work alone. `select.loading_seconds` gives the time for the kernels.
     """
 
     route: Route | None
     cost: Cost
-    analysis: Analysis | None = None
+    analysis: Analysis | Reduction | None = None
 
 
 def with_engine(
@@ -140,21 +147,26 @@ def choose(
     machine: Machine,
     max_factor_seconds: float = math.inf,
     on_forecast: ForecastObserver | None = None,
+    A: Laplacian | None = None,
 ) -> Choice:
-    """Ask `select`, and analyse the Cholesky factor for as long as that is its answer.
+    """Ask `select`, and analyse a sparse factor for as long as that is its answer.
 
-    A factor that would take over `max_factor_seconds` is ruled out. `on_forecast` is called
-    with each forecast of the factor.
+    A Cholesky factor that would take over `max_factor_seconds` is ruled out. `on_forecast` is
+    called with each forecast of that factor. `A` is the matrix, which by default has
+    its usual grounds.
     """
+    choice = _try_star_mesh(links, sizes, work, method, machine, A)
+    if choice is not None:
+        return choice
 
-    def is_acceptable(factor: FactorForecast) -> bool:
+    def cholesky_wins(factor: FactorForecast) -> bool:
         if on_forecast is not None:
             on_forecast(factor)
         if costs.cholesky(sizes, work, factor).seconds > max_factor_seconds:
             return False
         return select(sizes, work, factor, method, machine) == "cholesky"
 
-    analysis = analyse(links, is_acceptable)
+    analysis = analyse(links, cholesky_wins)
     if analysis is not None:
         cost = costs.cholesky(sizes, work, analysis.factor)
         return Choice("cholesky", cost, analysis)
@@ -162,7 +174,36 @@ def choose(
     route = select(sizes, work, None, method, machine)
     if route == "dense":
         return Choice(route, costs.dense(sizes.states, work))
-    return Choice(route, costs.conjugate_gradients(sizes, work, machine.threads))
+    if route == "cg":
+        return Choice(route, costs.conjugate_gradients(sizes, work, machine.threads))
+    return Choice(None, Cost(math.inf, math.inf))
+
+
+def _try_star_mesh(
+    links: Links,
+    sizes: Sizes,
+    work: Work,
+    method: str,
+    machine: Machine,
+    A: Laplacian | None,
+) -> Choice | None:
+    """Run star–mesh transforms for as long as they seem quickest; None if they are given up."""
+    # Until the kernels are loaded, all that is known of a Cholesky factor is that it holds
+    # the links.
+    least_factor = FactorForecast(entries=sizes.links)
+
+    def wins(forecast: StarMeshForecast) -> bool:
+        route = select(sizes, work, least_factor, method, machine, forecast)
+        return route == "star-mesh"
+
+    # Even transforms that cost nothing lose on a small system, which is then spared the rest.
+    if not wins(StarMeshForecast(core=0)):
+        return None
+    A = A or Laplacian(links, sizes.alpha, central_grounds(links))
+    reduction = reduce_to_core(A, wins)
+    if reduction is None:
+        return None
+    return Choice("star-mesh", costs.star_mesh(work, reduction.size), reduction)
 
 
 def plan(
@@ -180,24 +221,18 @@ def plan(
 def _engine_for(A: Laplacian, sizes: Sizes, work: Work, method: str) -> Engine:
     """Choose an engine, and take it from the cache or build it."""
     links = A.links
-    key = _cache_key(A)
+    key = A.cache_key
     factor = None
     if method in ("auto", "sparse"):
         factor = cache.find(links, Cholesky, key)
 
     machine = machine_for(sizes, allocated=factor is not None)
     warn = _early_warning(sizes, work, method, machine)
-    choice = choose(links, sizes, work, method, machine, on_forecast=warn)
+    choice = choose(links, sizes, work, method, machine, on_forecast=warn, A=A)
     if factor is not None and choice.route != "cholesky":
         # The memory of another route is not allocated yet, so it must be free.
         machine = machine_for(sizes)
-        choice = choose(links, sizes, work, method, machine)
-
-    if choice.route == "star-mesh":
-        engine = _star_mesh_engine(A, sizes, work, machine.compile_seconds)
-        if engine is not None:
-            return engine
-        choice = choose(links, sizes, work, method, machine._replace(compile_seconds=0))
+        choice = choose(links, sizes, work, method, machine, A=A)
 
     if choice.route is None:
         raise _refusal(sizes, work, method, machine)
@@ -205,48 +240,25 @@ def _engine_for(A: Laplacian, sizes: Sizes, work: Work, method: str) -> Engine:
         _announce("cg", sizes, work, choice.cost)
         return ConjugateGradients(A, work, costs.preconditioner(sizes, work))
 
-    cached = factor if choice.route == "cholesky" else cache.find(links, Dense, key)
+    cached = cache.find(links, _DIRECT_ENGINES[choice.route], key)
     if cached is not None:
         return cached
     return _factorise(A, sizes, work, choice)
 
 
-def _cache_key(A: Laplacian) -> Hashable | None:
-    """Return what tells `A` from other matrices on its links; None if it is not to be cached."""
-    if A.shunt is not None:
-        return None
-    return A.alpha, A.grounds.tobytes()
-
-
-def _star_mesh_engine(
-    A: Laplacian, sizes: Sizes, work: Work, max_seconds: float
-) -> StarMesh | None:
-    """Return the star–mesh engine; None if building it takes over `max_seconds`."""
-    key = _cache_key(A)
-    engine = cache.find(A.links, StarMesh, key)
-    if engine is not None:
-        # The limit applies to a cached engine too, so that earlier calls change no result.
-        return engine if engine.cost.seconds <= max_seconds else None
-
-    engine = StarMesh.build_within(A, max_seconds)
-    if engine is None:
-        return None
-    _announce("sparse", sizes, work, engine.cost, ", without compiling")
-    if key is not None:
-        cache.keep(A.links, engine, key, engine.cost.bytes)
-    return engine
-
-
 def _factorise(A: Laplacian, sizes: Sizes, work: Work, choice: Choice) -> Engine:
-    """Build the dense or the Cholesky engine, and cache it if there is room."""
-    key = _cache_key(A)
+    """Build a direct engine, and cache it if there is room."""
+    key = A.cache_key
     size = choice.cost.bytes
     should_cache = (
         key is not None and size <= cache.MAX_BYTES and fits(_CACHE_HEADROOM * size)
     )
 
     engine: Engine
-    if choice.analysis is not None:
+    if isinstance(choice.analysis, Reduction):
+        _announce("sparse", sizes, work, choice.cost, ", without compiling")
+        engine = StarMesh(choice.analysis)
+    elif choice.analysis is not None:
         _announce("sparse", sizes, work, choice.cost)
         engine = Cholesky(A, choice.analysis, overwrite=not should_cache)
     else:

@@ -1,5 +1,6 @@
 """The grounded Laplacian A = D − αW, whose inverse is called G throughout."""
 
+from collections.abc import Hashable
 from dataclasses import dataclass
 from typing import Literal
 
@@ -39,6 +40,13 @@ class Laplacian:
     alpha: float
     grounds: IntArray
     shunt: Array | None = None
+
+    @property
+    def cache_key(self) -> Hashable | None:
+        """What tells this matrix from others on its links; None if it is not to be cached."""
+        if self.shunt is not None:
+            return None
+        return self.alpha, self.grounds.tobytes()
 
     @cached_property
     def leak(self) -> Array:

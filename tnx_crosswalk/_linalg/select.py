@@ -1,15 +1,15 @@
 """The choice of engine: a pure function of the matrix's sizes, the work and the machine.
 
-A small system is solved densely. A middle-sized one goes to star–mesh transforms while the
-kernels are not compiled. Otherwise the cost model decides between a sparse Cholesky factor and
-conjugate gradients.
+Of the routes that the method allows and that fit, the one with the least estimated time wins.
+The time to load or compile kernels is one term of that. It never decides whether there is a
+route at all.
 """
 
 import math
 from typing import Literal, NamedTuple
 
 from tnx_crosswalk._linalg import costs
-from tnx_crosswalk._linalg.costs import FactorForecast, Sizes
+from tnx_crosswalk._linalg.costs import Cost, FactorForecast, Sizes, StarMeshForecast
 from tnx_crosswalk._linalg.engine import Work
 from tnx_crosswalk._runtime.memory import MAX_SECONDS
 
@@ -17,16 +17,22 @@ Route = Literal["dense", "star-mesh", "cholesky", "cg"]
 
 #: The ratio of the largest weight to the smallest, past which iterations in blocks may stall.
 MAX_WEIGHT_RATIO = 1e6
-#: Up to this many states, dense elimination finishes sooner than numba loads.
-MAX_DENSE_STATES = 800
+#: Seconds that another route must save over dense elimination, which has nothing to set up.
+#: So small systems load no kernels even where that counts as free.
+_SETUP_SECONDS = 0.012
 #: Seconds by which a factor may lose to an iteration, as it serves later calls too.
 _REUSE_BONUS_SECONDS = 0.15
-#: Past this many states, star–mesh transforms are not tried in place of compiling.
-_MAX_STAR_MESH_STATES = 150_000
-#: Bytes per link that must be free for star–mesh transforms, whose memory is not forecast.
-_STAR_MESH_LINK_BYTES = 400
-#: Bytes that must be free on top of those, for the dense core.
+#: Bytes that star–mesh transforms must leave free. A Cholesky factor then fits as well, so
+#: what is compiled does not decide whether work is refused.
 _STAR_MESH_RESERVE_BYTES = 5e8
+
+#: The routes that each value of ``method=`` allows.
+_ROUTES_OF_METHOD: dict[str, tuple[Route, ...]] = {
+    "auto": ("dense", "star-mesh", "cholesky", "cg"),
+    "dense": ("dense",),
+    "sparse": ("cholesky",),
+    "cg": ("cg",),
+}
 
 
 class Machine(NamedTuple):
@@ -61,58 +67,48 @@ def select(
     factor: FactorForecast | None,
     method: str,
     machine: Machine,
+    star_mesh: StarMeshForecast | None = None,
 ) -> Route | None:
-    """Return a quick route that `method` allows and that fits; None if there is none.
+    """Return the quickest route that `method` allows and that fits; None if there is none.
 
-    `factor` is what is known so far of the Cholesky factor, and None if that is ruled out.
+    `factor` and `star_mesh` are what is known so far of the Cholesky factor and of star–mesh
+    transforms. None rules that route out.
     """
-    dense_fits = costs.dense(sizes.states, work).bytes <= machine.memory
-    if method == "dense":
-        return "dense" if dense_fits else None
+    estimates: dict[Route, Cost] = {"dense": costs.dense(sizes.states, work)}
+    if star_mesh is not None:
+        seconds, size = costs.star_mesh(work, star_mesh)
+        estimates["star-mesh"] = Cost(seconds, size + _STAR_MESH_RESERVE_BYTES)
+    if factor is not None:
+        estimates["cholesky"] = costs.cholesky(sizes, work, factor)
+    if sizes.spread <= max_weight_ratio(work):
+        estimates["cg"] = costs.conjugate_gradients(sizes, work, machine.threads)
 
-    if method == "auto":
-        if sizes.states <= MAX_DENSE_STATES and dense_fits:
-            return "dense"
-        if _should_avoid_compiling(sizes, machine):
-            return "star-mesh"
-
-    return _select_compiled(sizes, work, factor, method, machine)
-
-
-def _should_avoid_compiling(sizes: Sizes, machine: Machine) -> bool:
-    """Tell whether star–mesh transforms are worth trying before the kernels are compiled."""
-    # Memory must be plentiful, so that compiling never decides whether work is refused.
-    ample_memory = _STAR_MESH_LINK_BYTES * sizes.links + _STAR_MESH_RESERVE_BYTES
-    return (
-        machine.compile_seconds > 0
-        and sizes.states <= _MAX_STAR_MESH_STATES
-        and ample_memory <= machine.memory
-    )
-
-
-def _select_compiled(
-    sizes: Sizes,
-    work: Work,
-    factor: FactorForecast | None,
-    method: str,
-    machine: Machine,
-) -> Route | None:
-    """Choose between the sparse factor and conjugate gradients."""
     # A user who names a method may wait as long as it takes.
     max_seconds = MAX_SECONDS if method == "auto" else math.inf
+    seconds_by_route = {
+        route: cost.seconds + _surcharge(route, sizes, work, machine)
+        for route, cost in estimates.items()
+        if route in _ROUTES_OF_METHOD[method]
+        and cost.seconds <= max_seconds
+        and cost.bytes <= machine.memory
+    }
+    return min(seconds_by_route, key=seconds_by_route.__getitem__, default=None)
 
-    cg = costs.conjugate_gradients(sizes, work, machine.threads)
-    can_iterate = (
-        method != "sparse"
-        and sizes.spread <= max_weight_ratio(work)
-        and cg.seconds <= max_seconds
-        and cg.bytes <= machine.memory
-    )
-    if can_iterate:
-        max_seconds = cg.seconds + _REUSE_BONUS_SECONDS
 
-    if method != "cg" and factor is not None:
-        cholesky = costs.cholesky(sizes, work, factor)
-        if cholesky.seconds <= max_seconds and cholesky.bytes <= machine.memory:
-            return "cholesky"
-    return "cg" if can_iterate else None
+def loading_seconds(route: Route, sizes: Sizes, work: Work, machine: Machine) -> float:
+    """Return the time to load or compile the kernels of `route`, which no `Cost` includes."""
+    if route == "cg":
+        needs_kernels = work.blocked or costs.preconditioner(sizes, work) != "jacobi"
+    else:
+        needs_kernels = route == "cholesky"
+    return machine.compile_seconds if needs_kernels else 0
+
+
+def _surcharge(route: Route, sizes: Sizes, work: Work, machine: Machine) -> float:
+    """Return the seconds that count against `route`, beyond those of the work itself."""
+    seconds = loading_seconds(route, sizes, work, machine)
+    if route != "dense":
+        seconds += _SETUP_SECONDS
+    if route == "cg":
+        seconds += _REUSE_BONUS_SECONDS
+    return seconds

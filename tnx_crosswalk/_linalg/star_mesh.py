@@ -9,14 +9,19 @@ In one round, let P be the diagonal matrix of the stars' pivots, and R the weigh
 to the remaining states. The multipliers are X = P⁻¹R, and the remaining states gain the links
 RᵀX. If G is the inverse on those, the inverse is XG from the stars to them, and P⁻¹ + XGXᵀ among
 the stars.
+
+The fill-in shows only as the rounds run. So each round follows a forecast of the whole cost, and
+`reduce_to_core` gives up as soon as one of those is too high.
 """
 
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
 import scipy.sparse as sp
 
-from tnx_crosswalk._linalg import costs
+from tnx_crosswalk._linalg import cache, costs
+from tnx_crosswalk._linalg.costs import StarMeshForecast
 from tnx_crosswalk._linalg.dense import Dense
 from tnx_crosswalk._linalg.engine import Engine, Work
 from tnx_crosswalk._linalg.laplacian import Laplacian
@@ -30,6 +35,8 @@ _CANDIDATE_SHARE = 0.4
 _LOW_DEGREE = 4
 #: Passes of the search for an independent set. It need not be maximal, as more rounds follow.
 _INDEPENDENT_SET_PASSES = 3
+#: The share of the states that survive a round at best, as on a tree.
+_BEST_SURVIVAL = 0.5
 #: Bytes per sparse entry that the engine holds: a value and its indices.
 _SPARSE_ENTRY_BYTES = 16.0
 
@@ -46,70 +53,162 @@ class _Round(NamedTuple):
     X: sp.csr_array
 
 
-class StarMesh(Engine):
-    """The engine of star–mesh transforms, which `build_within` creates.
+class Reduction(NamedTuple):
+    """The `rounds` in their order, the links `W` and the `leak` of the core, and their `size`."""
 
-    Parameters
-    ----------
-    rounds : list
-        The rounds, in the order of elimination.
-    W, leak : csr_array, ndarray
-        The links and the leaks of the core.
-    n : int
-        The number of states before the first round.
-    seconds : float
-        The estimated time of the factorisation and its selected inverse.
+    rounds: list[_Round]
+    W: sp.csr_array
+    leak: Array
+    size: StarMeshForecast
+
+    @property
+    def bytes(self) -> float:
+        """The memory that this holds."""
+        entries = self.W.nnz + self.size.spokes + self.size.states
+        return _SPARSE_ENTRY_BYTES * entries
+
+
+class _Attempt(NamedTuple):
+    """The forecasts that a call has made, and its result if it reached the core."""
+
+    forecasts: list[StarMeshForecast]
+    reduction: Reduction | None
+
+
+def reduce_to_core(
+    A: Laplacian, acceptable: Callable[[StarMeshForecast], bool]
+) -> Reduction | None:
+    """Run the rounds; return None if a forecast on the way is not `acceptable`.
+
+    Earlier forecasts are kept and judged again, so the outcome is that of a first call.
     """
+    key = A.cache_key
+    earlier = cache.find(A.links, _Attempt, key)
+    if earlier is not None:
+        if not all(map(acceptable, earlier.forecasts)):
+            return None
+        if earlier.reduction is not None:
+            return earlier.reduction
 
-    def __init__(
-        self, rounds: list[_Round], W: sp.csr_array, leak: Array, n: int, seconds: float
-    ) -> None:
-        self.n = n
-        self._rounds = rounds
+    forecasts = []
+    reduction = None
+    for stage in _stages(A):
+        if isinstance(stage, Reduction):
+            reduction = stage
+            break
+        forecasts.append(stage)
+        if not acceptable(stage):
+            break
+
+    # An attempt that failed at once has cost nothing, and would only crowd the cache.
+    if key is not None and len(forecasts) > 1:
+        size = _SPARSE_ENTRY_BYTES if reduction is None else reduction.bytes
+        cache.keep(A.links, _Attempt(forecasts, reduction), key, size)
+    return reduction
+
+
+def _stages(A: Laplacian) -> Iterator[StarMeshForecast | Reduction]:
+    """Yield a forecast before each round, then the exact size, and then the reduction."""
+    done = StarMeshForecast(core=A.links.n)
+    yield _first_forecast(A.links.n, 2 * len(A.links))
+
+    W, leak = _detach_grounds(A)
+    rng = np.random.default_rng(0)
+    rounds = []
+    previous_entries = 0
+    while True:
+        is_star = _choose_stars(W, rng)
+        stars = np.flatnonzero(is_star)
+        remaining = np.flatnonzero(~is_star)
+        degrees = np.diff(W.indptr)[stars].astype(float)
+        step = StarMeshForecast(
+            core=len(remaining),
+            rounds=1,
+            states=len(leak),
+            entries=W.nnz,
+            spokes=degrees.sum(),
+            pairs=np.square(degrees).sum(),
+        )
+        if not _pays(step):
+            break
+
+        entry_ratio = step.core / step.states
+        if previous_entries:
+            entry_ratio = min(W.nnz / previous_entries, 1)
+        yield _extrapolate(done, step, entry_ratio)
+
+        R = W[stars][:, remaining]
+        inverse_pivots = 1 / (R.sum(axis=1) + leak[stars])
+        X = sp.csr_array(R * inverse_pivots[:, None])
+        rounds.append(_Round(stars, remaining, inverse_pivots, X))
+        done = _followed_by(done, step)
+        previous_entries = W.nnz
+
+        # A star passes its leak on to its neighbours, unless it is a ground.
+        leak = leak[remaining] + X.T @ np.where(inverse_pivots > 0, leak[stars], 0)
+        W = _drop_diagonal(W[remaining][:, remaining] + R.T @ X)
+
+    yield done
+    yield Reduction(rounds, W, leak, done)
+
+
+def _first_forecast(n: int, entries: int) -> StarMeshForecast:
+    """Forecast from the size of the matrix alone, as if no round added any links."""
+    step = StarMeshForecast(_BEST_SURVIVAL * n, rounds=1, states=n, entries=entries)
+    return _extrapolate(StarMeshForecast(core=n), step, _BEST_SURVIVAL)
+
+
+def _extrapolate(
+    done: StarMeshForecast, step: StarMeshForecast, entry_ratio: float
+) -> StarMeshForecast:
+    """Add the round `step` to those that are `done`, and more like it for as long as they pay.
+
+    Each eliminates the same share of the states, and has `entry_ratio` times the entries of
+    the one before. That is optimistic, as the degrees tend to grow.
+    """
+    while _pays(step):
+        done = _followed_by(done, step)
+        step = StarMeshForecast(
+            core=step.core * step.core / step.states,
+            rounds=1,
+            states=step.core,
+            entries=min(entry_ratio * step.entries, step.core**2),
+            spokes=entry_ratio * step.spokes,
+            pairs=entry_ratio * step.pairs,
+        )
+    return done
+
+
+def _followed_by(done: StarMeshForecast, step: StarMeshForecast) -> StarMeshForecast:
+    return StarMeshForecast(
+        core=step.core,
+        rounds=done.rounds + step.rounds,
+        states=done.states + step.states,
+        entries=done.entries + step.entries,
+        spokes=done.spokes + step.spokes,
+        pairs=done.pairs + step.pairs,
+    )
+
+
+def _pays(step: StarMeshForecast) -> bool:
+    """Tell whether a round leaves a core, and costs less than it saves on that core."""
+    saved_seconds = _core_seconds(step.states) - _core_seconds(step.core)
+    return step.core >= 1 and costs.star_mesh_rounds(step) < saved_seconds
+
+
+def _core_seconds(n: float) -> float:
+    """Return the estimated time to factorise and invert a core of `n` states."""
+    return costs.dense(n, Work(columns=int(n / 3))).seconds
+
+
+class StarMesh(Engine):
+    """The engine of star–mesh transforms, which factorises the core of a `Reduction`."""
+
+    def __init__(self, reduction: Reduction) -> None:
+        self._rounds, W, leak, _ = reduction
+        self.n = len(leak) + sum(len(step.stars) for step in self._rounds)
         self._core_links = core = W.tocoo()
         self._core = Dense(core.row, core.col, core.data, leak, symmetric=True)
-
-        entries = W.nnz + sum(step.X.nnz + len(step.remaining) for step in rounds)
-        core_bytes = 8.0 * len(leak) ** 2
-        self.cost = costs.Cost(seconds, _SPARSE_ENTRY_BYTES * entries + core_bytes)
-
-    @classmethod
-    def build_within(cls, A: Laplacian, max_seconds: float) -> "StarMesh | None":
-        """Return the engine; None as soon as its estimated time exceeds `max_seconds`.
-
-        That time includes the selected inverse.
-        """
-        W, leak = _detach_grounds(A)
-        rng = np.random.default_rng(0)
-        rounds = []
-        seconds = 0.0
-        while True:
-            is_star = _choose_stars(W, rng)
-            stars = np.flatnonzero(is_star)
-            remaining = np.flatnonzero(~is_star)
-            R = W[stars][:, remaining]
-
-            neighbour_pairs = np.square(np.diff(R.indptr), dtype=float).sum()
-            round_seconds = costs.star_mesh(W.nnz, neighbour_pairs)
-            saved_seconds = _dense_seconds(len(leak)) - _dense_seconds(len(remaining))
-            if len(remaining) == 0 or round_seconds > saved_seconds:
-                break
-            seconds += round_seconds
-            if seconds > max_seconds:
-                return None
-
-            inverse_pivots = 1 / (R.sum(axis=1) + leak[stars])
-            X = sp.csr_array(R * inverse_pivots[:, None])
-            rounds.append(_Round(stars, remaining, inverse_pivots, X))
-
-            # A star passes its leak on to its neighbours, unless it is a ground.
-            leak = leak[remaining] + X.T @ np.where(inverse_pivots > 0, leak[stars], 0)
-            W = _drop_diagonal(W[remaining][:, remaining] + R.T @ X)
-
-        seconds += _dense_seconds(len(leak))
-        if seconds > max_seconds:
-            return None
-        return cls(rounds, W, leak, A.links.n, seconds)
 
     def solve(self, b: Array) -> Array:
         """Return Gb."""
@@ -194,11 +293,6 @@ def _detach_grounds(A: Laplacian) -> tuple[sp.csr_array, Array]:
     leak = np.where(free, A.leak + W @ ~free, np.inf)
     keep_free = sp.diags_array(free.astype(float))
     return _drop_diagonal(keep_free @ W @ keep_free), leak
-
-
-def _dense_seconds(n: int) -> float:
-    """Return the estimated time to factorise and invert a core of `n` states."""
-    return costs.dense(n, Work(diagonal=n)).seconds
 
 
 def _drop_diagonal(W: sp.csr_array) -> sp.csr_array:

@@ -160,7 +160,4 @@ def _prefers_inverse(
 
     work = Work(solves=int(count * solves), error=solve_error)
     choice = choose(links, sizes, work, method, machine, product_seconds)
-    if choice.route == "cg":
-        return choice.cost.seconds < product_seconds
-    # A sparse factor that is slower than the products has been ruled out already.
-    return choice.route is not None
+    return choice.cost.seconds < product_seconds
