@@ -63,7 +63,7 @@ def commute_times():
     )
     theirs, expected = timed(lambda: peers.commute_times(W, pairs))
     assert_allclose(found, expected, rtol=1e-8)
-    yield Outcome("200 commute times, spot", ours, "SciPy with one LU", theirs, 0.5)
+    yield Outcome("200 commute times, spot", ours, "SciPy with one LU", theirs, 1)
 
 
 def choice_of_gap(name):

@@ -15,6 +15,7 @@ from tests.markov.inputs import (
     slow,
     weighted_path,
 )
+from tnx_crosswalk._linalg.dense import Dense
 from tnx_crosswalk._markov import passage
 
 
@@ -120,3 +121,34 @@ def test_kemeny_is_right_with_jumps_to_isolated_states():
     P = recipe.transition(W, 0.7, np.tile(landing, (9, 1)))
     expected = recipe.passage_times(P)[0] @ recipe.stationary(P)
     close(cw.kemeny_constant(rows, alpha=0.7, teleport=landing), expected)
+
+
+@pytest.mark.parametrize("alpha", [1, 0.85])
+def test_a_further_pair_needs_only_its_own_entries(monkeypatch, alpha):
+    K = cw.as_complex(nx.cycle_graph(30))
+    options = {"walk": "graph", "alpha": alpha}
+    table = cw.mean_first_passage_times(K, **options)
+
+    columns = []
+    solve = Dense.solve
+
+    def counting_solve(engine, b):
+        columns.append(b.size // engine.n)
+        return solve(engine, b)
+
+    monkeypatch.setattr(Dense, "solve", counting_solve)
+    close(cw.commute_time(K, 3, 11, **options), table[3, 11] + table[11, 3])
+    assert columns == [2]
+
+
+def test_a_commute_time_is_not_solved_again_for_its_short_direction(monkeypatch):
+    # From the leaf it takes one step, which the formula finds as a difference of 1e10s.
+    K = weighted_path(1, 1, 1e-9, 1e-9)
+    times = exact_graph_times(K)
+    monkeypatch.delattr(passage, "mean_times")
+    close(cw.commute_time(K, 3, 4, walk="graph"), times[3, 4] + times[4, 3])
+
+
+def test_a_commute_time_far_from_the_ground_keeps_its_digits():
+    K = weighted_path(1, 1, 1e-12, 1)
+    close(cw.commute_time(K, 3, 4, walk="graph"), 2 * (3 + 1e-12))

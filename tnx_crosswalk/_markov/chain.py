@@ -174,6 +174,10 @@ class Chain:
         if self.alpha == 1:
             return self.links.component
 
+        if self.jump is None:
+            # A view costs nothing, so a question about a few states stays quick.
+            return np.broadcast_to(np.int32(0), self.n)
+
         J = self.jump_matrix
         if J is None:
             return self.reachable_after_jump().astype(np.int32) - 1

@@ -26,6 +26,7 @@ The formulas subtract, so each result comes with its magnitude, from which the c
 tell how many digits are left.
 """
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from typing import NamedTuple, TypeVar
@@ -36,6 +37,7 @@ from tnx_crosswalk._linalg import cache
 from tnx_crosswalk._linalg.dispatch import directed_engine, with_engine
 from tnx_crosswalk._linalg.engine import Engine, Work
 from tnx_crosswalk._linalg.laplacian import Laplacian, central_grounds
+from tnx_crosswalk._linalg.links import Links
 from tnx_crosswalk._markov.chain import Chain
 from tnx_crosswalk._utils.arrays import argmax_by_group, dot
 from tnx_crosswalk._utils.caching import cached_property
@@ -45,6 +47,9 @@ T = TypeVar("T")
 
 #: Some states. A slice selects consecutive ones without copying.
 StateIndex = IntArray | slice
+
+#: Bytes for each state in `_JumpSolutions`: a float in each of five vectors.
+_JUMP_BYTES_PER_STATE = 40
 
 
 class TimeSums(NamedTuple):
@@ -63,6 +68,23 @@ class _TimesToGround(NamedTuple):
     """The cache's entry for Gw, the mean time from each state to its ground."""
 
     values: FloatArray
+
+
+class _Grounds(NamedTuple):
+    """The cache's entry for the `central_grounds` among all states."""
+
+    states: IntArray
+
+
+class _JumpSolutions(NamedTuple):
+    """What `_Restarting` needs of G besides its entries. That class explains the symbols."""
+
+    u: FloatArray
+    z: FloatArray
+    u_over_d: FloatArray
+    landing_potential: FloatArray
+    y: FloatArray
+    tau: float
 
 
 class Identity(ABC):
@@ -104,6 +126,11 @@ class Identity(ABC):
     ) -> tuple[FloatArray, FloatArray]:
         """Return a block of T and its magnitude. The engine cannot be used afterwards."""
 
+    def commute_time(self, pair: IntArray) -> tuple[float, float]:
+        """Return T_ij + T_ji and its magnitude, for a `pair` of different states."""
+        times, magnitude = self.times(pair, pair)
+        return times[0, 1] + times[1, 0], magnitude[0, 1] + magnitude[1, 0]
+
 
 def with_identity(
     chain: Chain,
@@ -125,13 +152,23 @@ def with_identity(
             engine = directed_engine(chain.matrix(), grounds, method)
             return task(_General(chain, engine, grounds))
 
-        A = chain.laplacian(central_grounds(chain.active_links, among))
+        A = chain.laplacian(_grounds_of(chain.active_links, among))
         if chain.alpha == 1:
             return with_engine(A, work, method, lambda G: task(_Reversible(chain, G)))
 
         # `_Restarting` solves for u, z and Gv.
         work = work._replace(solves=work.solves + 3)
         return with_engine(A, work, method, lambda G: task(_Restarting(chain, G, A)))
+
+
+def _grounds_of(links: Links, among: IntArray | None) -> IntArray:
+    """Return the `central_grounds`, without a pass over all states for each pair of them."""
+    if among is not None:
+        return central_grounds(links, among)
+    cached = cache.find(links, _Grounds)
+    if cached is None:
+        cached = cache.keep(links, _Grounds(central_grounds(links)))
+    return cached.states
 
 
 def _evaluate_times(
@@ -188,6 +225,17 @@ class _Reversible(Identity):
             times[apart] = np.inf
             magnitude[apart] = 0
         return times, magnitude
+
+    def commute_time(self, pair: IntArray) -> tuple[float, float]:
+        # In the sum of the two directions s cancels, and V times the resistance is left.
+        links = self.chain.links
+        first, second = links.component[pair]
+        if first != second:
+            return math.inf, 0.0
+        block, diagonal = self.engine.entries(pair, pair)
+        positive = links.volumes[first] * (diagonal[0] + diagonal[1])
+        negative = links.volumes[first] * (block[0, 1] + block[1, 0])
+        return positive - negative, positive + negative
 
     def _times_to_ground(self) -> FloatArray:
         """Return s = Gw, which is cached for as long as the engine lives."""
@@ -290,25 +338,13 @@ class _Restarting(Identity):
 
     def __init__(self, chain: Chain, engine: Engine, A: Laplacian) -> None:
         super().__init__(chain, engine)
-        leak = chain.leak()
-
-        # Where a jump is likelier than a step, z ≥ 1/2 and 1 − u loses nothing.
-        solve_for_z = chain.alpha > 0.5
-        right_sides = [A.to_grounds, chain.landing]
-        if solve_for_z:
-            right_sides.append(leak)
-        solutions = engine.solve(np.array(right_sides).T).T
-
-        self._u = solutions[0]
-        self._u[A.grounds] = 1
-        self._landing_potential = solutions[1]
-        self._z = solutions[2] if solve_for_z else 1 - self._u
-
-        over_component = chain.active_links.over_component
-        self._u_over_d = self._u / over_component(leak * self._u)
-        u_dot_v = over_component(chain.landing * self._u)
-        self._y = self._landing_potential + self._u_over_d * u_dot_v
-        self._tau = chain.steps_per_jump()
+        solutions = _jump_solutions(chain, engine, A)
+        self._u = solutions.u
+        self._z = solutions.z
+        self._u_over_d = solutions.u_over_d
+        self._landing_potential = solutions.landing_potential
+        self._y = solutions.y
+        self._tau = solutions.tau
 
     @cached_property
     def equilibrium(self) -> FloatArray:
@@ -397,16 +433,16 @@ class _Restarting(Identity):
         times = c * (positive - negative)
         magnitude = c * (positive + negative)
 
-        rows = chain.isolated[sources]
+        rows = chain.links.degree[sources] == 0
         if rows.any():
             from_isolated = self._from_isolated(targets)
             times[rows] = from_isolated.slope * diagonal + from_isolated.intercept
             magnitude[rows] = from_isolated.slope * diagonal + from_isolated.magnitude
 
         # An isolated target takes τ / v_j + s_i − s_j steps, as in `sums`.
-        columns = chain.isolated[targets]
+        columns = chain.links.degree[targets] == 0
         if columns.any():
-            delay = ~chain.isolated[sources, None] * chain.alpha / (1 - chain.alpha)
+            delay = ~rows[:, None] * chain.alpha / (1 - chain.alpha)
             times[:, columns] = self._tau / chain.landing[targets[columns]] + delay
             magnitude[:, columns] = times[:, columns]
 
@@ -414,3 +450,35 @@ class _Restarting(Identity):
         times[:, transient] = np.inf
         magnitude[:, transient] = 0
         return times, magnitude
+
+
+def _jump_solutions(chain: Chain, engine: Engine, A: Laplacian) -> _JumpSolutions:
+    """Return the vectors of `_Restarting`. For uniform jumps they live as long as the engine."""
+    if chain.jump is not None:
+        return _solve_for_jumps(chain, engine, A)
+    cached = cache.find(engine, _JumpSolutions)
+    if cached is None:
+        cached = _solve_for_jumps(chain, engine, A)
+        cache.keep(engine, cached, size=_JUMP_BYTES_PER_STATE * chain.n)
+    return cached
+
+
+def _solve_for_jumps(chain: Chain, engine: Engine, A: Laplacian) -> _JumpSolutions:
+    leak = chain.leak()
+
+    # Where a jump is likelier than a step, z ≥ 1/2 and 1 − u loses nothing.
+    solve_for_z = chain.alpha > 0.5
+    right_sides = [A.to_grounds, chain.landing]
+    if solve_for_z:
+        right_sides.append(leak)
+    solutions = engine.solve(np.array(right_sides).T).T
+
+    u = solutions[0]
+    u[A.grounds] = 1
+    landing_potential = solutions[1]
+    z = solutions[2] if solve_for_z else 1 - u
+
+    over_component = chain.active_links.over_component
+    u_over_d = u / over_component(leak * u)
+    y = landing_potential + u_over_d * over_component(chain.landing * u)
+    return _JumpSolutions(u, z, u_over_d, landing_potential, y, chain.steps_per_jump())

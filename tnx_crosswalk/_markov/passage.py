@@ -96,6 +96,27 @@ def time_matrix(
     return times
 
 
+def commute_time(chain: Chain, first: int, second: int, method: str) -> float:
+    """Return the mean time from the `first` state to the `second` and back."""
+    if first == second:
+        return 0.0
+    pair = np.array([first, second])
+
+    def task(identity: Identity) -> float | None:
+        # Only the sum is checked, as a short direction may lose digits that it never needs.
+        time, magnitude = identity.commute_time(pair)
+        if identity.engine.loses_precision(np.array(time), np.array(magnitude)):
+            return None
+        return float(time)
+
+    time = with_identity(chain, Work(columns=2), method, task)
+    if time is not None:
+        return time
+    there = mean_times(chain, pair[1:], method)[first]
+    back = mean_times(chain, pair[:1], method)[second]
+    return float(there + back)
+
+
 def times_to(chain: Chain, targets: IntArray, method: str) -> FloatArray:
     """Return the mean time from each state to the first of `targets`."""
     if len(targets) == 1:

@@ -2,8 +2,6 @@
 
 from typing import TYPE_CHECKING
 
-import numpy as np
-
 from tnx_crosswalk._markov import hitting, passage
 from tnx_crosswalk._runtime.context import solving
 from tnx_crosswalk._runtime.memory import require_memory
@@ -393,8 +391,7 @@ def commute_time(
     44.0
     """
     chain = chain_of(X, walk, alpha, teleport)
-    pair = np.array([state_of(X, chain.span, u), state_of(X, chain.span, v)])
+    first = state_of(X, chain.span, u)
+    second = state_of(X, chain.span, v)
     with solving(method, progress):
-        times = passage.time_matrix(chain, pair, pair, method)
-    # The diagonal is 0, so the sum is T_uv + T_vu.
-    return float(times.sum())
+        return passage.commute_time(chain, first, second, method)

@@ -77,8 +77,7 @@ def resistance_distance(
         in_component = links.component == links.component[source]
         if not in_component[target]:
             return math.inf
-        pair = np.array([source, target])
-        commute_time = passage.time_matrix(chain, pair, pair, method).sum()
+        commute_time = passage.commute_time(chain, source, target, method)
 
     volume = links.degree.sum(where=in_component)
     return float(_in_user_units(commute_time / volume, links.unit))
