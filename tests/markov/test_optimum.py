@@ -7,6 +7,8 @@ import pytest
 import tnx_crosswalk as cw
 from tests.cases import close
 from tests.markov.inputs import exact_graph_times, hard_case, slow, weighted_path
+from tnx_crosswalk._linalg.dense import Dense
+from tnx_crosswalk._markov import passage
 from tnx_crosswalk._markov.curve import Curve
 from tnx_crosswalk.operators.teleportation import build_chain
 
@@ -66,3 +68,22 @@ def test_an_optimum_very_near_one_is_found(n, bound):
     best = cw.optimal_search(K, teleport=teleport)
     assert best.explorability <= bound
     close(best.explorability, cw.explorability(K, alpha=best.alpha, teleport=teleport))
+
+
+def test_an_alpha_with_astronomical_times_just_loses(monkeypatch):
+    monkeypatch.delattr(passage, "times_to_each")
+    best = cw.optimal_search(nx.ladder_graph(4000), teleport={2000: 1})
+    # This is the value at α = 1 − 1e-7.
+    assert best.explorability <= 23475696.7
+
+
+def test_an_alpha_with_only_a_lower_bound_just_loses(monkeypatch):
+    G = nx.path_graph(60)
+    expected = cw.optimal_search(G, teleport={0: 1})
+
+    def imprecise_if_large(engine, values, size):
+        return size > 1e20 * passage._SOURCE_WEIGHT**2
+
+    monkeypatch.setattr(Dense, "loses_precision", imprecise_if_large)
+    monkeypatch.delattr(passage, "times_to_each")
+    close(cw.optimal_search(G, teleport={0: 1}).explorability, expected.explorability)

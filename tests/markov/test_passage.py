@@ -1,5 +1,8 @@
 """Passage times and Kemeny's constant, where a short cut would lose their digits."""
 
+import logging
+from decimal import Decimal
+
 import networkx as nx
 import numpy as np
 import pytest
@@ -7,6 +10,7 @@ import pytest
 import tnx_crosswalk as cw
 from tests import recipe
 from tests.cases import ROUTES, close
+from tests.linalg.common import engines_built
 from tests.markov.inputs import (
     FAMILIES,
     assert_accurate,
@@ -152,3 +156,87 @@ def test_a_commute_time_is_not_solved_again_for_its_short_direction(monkeypatch)
 def test_a_commute_time_far_from_the_ground_keeps_its_digits():
     K = weighted_path(1, 1, 1e-12, 1)
     close(cw.commute_time(K, 3, 4, walk="graph"), 2 * (3 + 1e-12))
+
+
+def uneven_cycle(n):
+    """Return a cycle whose weights span nine orders of magnitude."""
+    weights = 10 ** np.random.default_rng(0).uniform(-9, 0, n)
+    edges = [(v, (v + 1) % n, {"weight": weights[v]}) for v in range(n)]
+    return cw.as_complex(nx.Graph(edges), weight="weight")
+
+
+def test_the_imprecise_targets_of_a_table_share_one_factorisation(caplog):
+    K = uneven_cycle(60)
+    W = cw.adjacency_matrix(K, walk="graph").toarray()
+    expected = recipe.reduced_passage_times(W / W.sum(1, keepdims=True), range(60))
+    with caplog.at_level(logging.INFO, "tnx_crosswalk"):
+        times = cw.mean_first_passage_times(K, walk="graph")
+    close(times, expected, atol=0)
+    assert engines_built(caplog) == 2
+
+
+@pytest.mark.parametrize("teleport", ["none", "uniform", "mapping", "matrix"])
+@pytest.mark.parametrize("max_batch", [1, 3, 128])
+def test_targets_are_solved_again_in_batches_on_any_chain(
+    monkeypatch, teleport, max_batch
+):
+    # There are three components, of which one is an isolated node.
+    K = cw.as_complex([[0, 1, 2], [2, 3], [4, 5], [6]])
+    n = len(K)
+    landing = np.zeros(n)
+    landing[[0, 6]] = 1, 3
+    options = {
+        "none": {},
+        "uniform": {"alpha": 0.6},
+        "mapping": {"alpha": 0.6, "teleport": landing},
+        "matrix": {"alpha": 0.6, "teleport": np.eye(n)[[0, 4] + [1] * (n - 2)]},
+    }[teleport]
+    P = cw.transition_matrix(K, **options) @ np.eye(n)
+    states = [*range(n), 2]
+    expected = recipe.passage_times(P)[:, states]
+
+    def always(engine, values, size):
+        return np.ones(values.shape, bool)
+
+    monkeypatch.setattr(Dense, "loses_precision", always)
+    monkeypatch.setattr(passage, "_MAX_BATCH_TARGETS", max_batch)
+    cells = list(K)
+    targets = [cells[state] for state in states]
+    times = cw.mean_first_passage_times(K, sources=cells, targets=targets, **options)
+    close(times, expected)
+
+
+def mean_time_with_restarts(n, alpha):
+    """Return ⟨T⟩ on a path whose walker restarts at node 0, in decimals that never overflow.
+
+    For a target j, the chance to arrive before a jump is a_i = f_i / f_j from i < j, where
+    f solves the recurrence from the left end. From i > j it is g_i / g_j likewise. Then
+    T_ij = (1 − a_i) / ((1 − α) a_0).
+    """
+    alpha = Decimal(alpha)
+    f = [Decimal(1), 1 / alpha]
+    while len(f) < n:
+        f.append(2 * f[-1] / alpha - f[-2])
+    g = f[::-1]
+    total = sum(
+        f[j] * (n - 1 - sum(f[:j]) / f[j] - sum(g[j + 1 :]) / g[j]) for j in range(n)
+    )
+    return float(total / (1 - alpha) / (n * (n - 1)))
+
+
+@pytest.mark.parametrize("route", ROUTES)
+def test_a_mean_is_found_although_its_longest_time_is_no_float(route):
+    expected = mean_time_with_restarts(138, 0.0108)
+    assert 1e307 < expected < np.inf
+    options = {"walk": "graph", "alpha": 0.0108, "teleport": {0: 1}}
+    G = nx.path_graph(138)
+    assert_accurate(route, expected, cw.explorability, G, may_refuse=True, **options)
+
+
+@pytest.mark.parametrize(
+    "question", [cw.explorability, cw.passage_centrality, cw.mean_first_passage_times]
+)
+def test_an_overflow_is_reported_without_a_solve_for_each_target(monkeypatch, question):
+    monkeypatch.delattr(passage, "times_to_each")
+    with pytest.raises(cw.ConvergenceError, match="too long for a float"):
+        question(nx.path_graph(200), walk="graph", alpha=0.01, teleport={0: 1})

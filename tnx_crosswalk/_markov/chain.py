@@ -116,11 +116,11 @@ class Chain:
         """Return Pᵀp: the distributions in the columns of `p`, one step later."""
         walked = self.links.transposed @ p
         if self.alpha == 1:
-            return walked + _scale_rows(p, self.isolated)
+            return walked + scale_rows(p, self.isolated)
 
         J = self.jump_matrix
         if J is not None:
-            jumped = J.transposed @ _scale_rows(p, self.jump_probability)
+            jumped = J.transposed @ scale_rows(p, self.jump_probability)
         else:
             jumped = np.multiply.outer(self.landing, self.jump_probability @ p)
         walked *= self.alpha
@@ -131,11 +131,11 @@ class Chain:
         """Return Ph: the mean of each column of `h` after one step from each state."""
         walked = self.links.transitions @ h
         if self.alpha == 1:
-            return walked + _scale_rows(h, self.isolated)
+            return walked + scale_rows(h, self.isolated)
 
         J = self.jump_matrix
         if J is not None:
-            jumped = _scale_rows(J.matrix @ h, self.jump_probability)
+            jumped = scale_rows(J.matrix @ h, self.jump_probability)
         else:
             jumped = np.multiply.outer(self.jump_probability, self.landing @ h)
         walked *= self.alpha
@@ -203,6 +203,6 @@ class Chain:
         return bool(label[0] >= 0 and (label == label[0]).all())
 
 
-def _scale_rows(values: FloatArray, factors: Array) -> FloatArray:
+def scale_rows(values: FloatArray, factors: Array) -> FloatArray:
     """Return diag(`factors`) times `values`, which may be a vector or a matrix."""
     return (values.T * factors).T

@@ -99,8 +99,11 @@ class Curve:
         lower, upper = self.bounds(alpha)
         return upper - lower <= ACCURACY / 2 * lower
 
-    def value(self, alpha: float) -> float:
-        """Return the exact value. The states must connect at `alpha`."""
+    def value(self, alpha: float, ceiling: float = math.inf) -> float:
+        """Return the exact value. The states must connect at `alpha`.
+
+        `ceiling` and the errors are as in `shares_of_targets`.
+        """
         if self.is_known(alpha):
             return sum(self.bounds(alpha)) / 2
 
@@ -109,10 +112,11 @@ class Curve:
         if teleports_alike and alpha == 0:
             # Every step is an independent draw from v, so T_ij = 1 / v_j.
             with np.errstate(over="ignore"):
-                mean = np.mean(1 / chain.landing[self.among], keepdims=True)
+                shares = (1 / len(self.among)) / chain.landing[self.among]
+                mean = shares.sum(keepdims=True)
             return float(require_finite(mean)[0])
 
-        shares, pi = shares_of_targets(chain, self.among, self._method)
+        shares, pi = shares_of_targets(chain, self.among, self._method, ceiling)
         if teleports_alike and not chain.isolated.any():
             # `floor` derives this bound.
             y = pi / chain.mass

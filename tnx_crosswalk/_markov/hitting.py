@@ -11,6 +11,9 @@ v·b, so
 
     h = b + z (v·b) / (v·a).
 
+The reward P_ik gives the probability that the first target to be reached is k. So one
+factorisation also reduces the chain to its targets, and gives the time to each of them.
+
 Nothing is subtracted, so these solves keep their digits where those of `identities`
 do not.
 """
@@ -21,15 +24,15 @@ import numpy as np
 import scipy.sparse as sp
 
 from tnx_crosswalk._linalg.dispatch import directed_engine, with_engine
-from tnx_crosswalk._linalg.engine import ACCURACY, Engine, Work
-from tnx_crosswalk._markov.chain import Chain
+from tnx_crosswalk._linalg.engine import ACCURACY, MIN_TOLERANCE, Engine, Work
+from tnx_crosswalk._markov.chain import Chain, scale_rows
 from tnx_crosswalk._markov.reach import may_never_arrive
 from tnx_crosswalk._runtime.progress import bar
 from tnx_crosswalk._utils.arrays import dot
 from tnx_crosswalk._utils.types import FloatArray, IntArray
 from tnx_crosswalk.exceptions import ConvergenceError
 
-#: A function from the rewards r to their expected totals h.
+#: A function from the rewards r to their expected totals h, for a vector or for columns.
 ExpectedTotal = Callable[[FloatArray], FloatArray]
 
 #: The relative error asked of each solve if there are jumps. It leaves room for the
@@ -63,6 +66,78 @@ def mean_times(chain: Chain, targets: IntArray, method: str) -> FloatArray:
 
     error = ACCURACY if chain.alpha == 1 else _SOLVE_ERROR_WITH_JUMPS
     return _with_expected_total(chain, targets, method, Work(1, error=error), task)
+
+
+def times_to_each(
+    chain: Chain, sources: IntArray, targets: IntArray, method: str
+) -> FloatArray:
+    """Return T from `sources` to each of the ascending `targets`, from one factorisation.
+
+    There must be only one target, or all must lie in one recurrent class. The time to j is
+    that to the first target k that is reached, plus T_kj.
+    """
+    k = len(targets)
+    if k == 1:
+        return mean_times(chain, targets, method)[sources, None]
+
+    # Column 0 is the time to the first target, and column 1 + j the chance that it is j.
+    at_targets = np.zeros((chain.n, 1 + k))
+    at_targets[targets, 1 + np.arange(k)] = 1
+    rewards = chain.backward(at_targets)
+    rewards[:, 0] = 1
+
+    # The errors of the chances add up along a way through all the targets.
+    work = Work(1 + k, error=max(_SOLVE_ERROR_WITH_JUMPS / (2 * k), MIN_TOLERANCE))
+    arrival = _with_expected_total(
+        chain, targets, method, work, lambda expected_total: expected_total(rewards)
+    )
+    if arrival.ndim == 1:
+        # Nothing was solved, as each state is a target or may never reach one.
+        arrival = np.add.outer(arrival, np.zeros(1 + k))
+    may_miss = np.isinf(arrival[:, 0])
+    arrival[may_miss] = 0
+    arrival[targets] = at_targets[targets]
+
+    # The same for a walker that starts at a target, and makes at least one step.
+    excursions = chain.backward(arrival)[targets]
+    excursions[:, 0] += 1
+
+    with np.errstate(all="ignore"):
+        among_targets = _times_in_reduced_chain(excursions)
+        from_sources = arrival[sources]
+        times = from_sources[:, :1] + from_sources[:, 1:] @ among_targets
+    require_finite(times)
+    times[may_miss[sources]] = np.inf
+    return times
+
+
+def _times_in_reduced_chain(steps: FloatArray) -> FloatArray:
+    """Return all passage times of a small irreducible chain, without a subtraction.
+
+    Row i of `steps` holds the mean duration of a step from i, and then its probabilities.
+    Eliminating one half of the states leaves such a chain on the other half.
+    """
+    k = len(steps)
+    times = np.zeros((k, k))
+    if k == 1:
+        return times
+
+    states = np.arange(k)
+    for order, n_kept in ((states, k // 2), (states[::-1], k - k // 2)):
+        reduced = steps[order][:, np.append(0, 1 + order)]
+        for state in reversed(range(n_kept, k)):
+            # Condition on leaving the state, and pass on whatever enters it.
+            row = reduced[state, : 1 + state]
+            row /= row[1:].sum()
+            reduced[:state, : 1 + state] += reduced[:state, 1 + state, None] * row
+
+        to_kept = np.empty((k, n_kept))
+        to_kept[:n_kept] = _times_in_reduced_chain(reduced[:n_kept, : 1 + n_kept])
+        for state in range(n_kept, k):
+            row = reduced[state, : 1 + state]
+            to_kept[state] = row[0] + row[1:] @ to_kept[:state]
+        times[order[:, None], order[:n_kept]] = to_kept
+    return times
 
 
 def variances(chain: Chain, targets: IntArray, method: str) -> FloatArray:
@@ -155,7 +230,9 @@ def _expected_total(chain: Chain, targets: IntArray, engine: Engine) -> Expected
     if chain.jump_matrix is not None:
         return lambda reward: require_finite(engine.solve(reward))
     if chain.alpha == 1:
-        return lambda reward: require_finite(engine.solve(chain.mass * reward))
+        return lambda reward: require_finite(
+            engine.solve(scale_rows(reward, chain.mass))
+        )
 
     to_targets = chain.laplacian(targets).to_grounds
     arrives, jumps = engine.solve(np.column_stack([to_targets, chain.leak()])).T
@@ -163,8 +240,8 @@ def _expected_total(chain: Chain, targets: IntArray, engine: Engine) -> Expected
     expected_jumps = jumps / dot(chain.landing, arrives)
 
     def with_jumps(reward: FloatArray) -> FloatArray:
-        before_jump = engine.solve(chain.mass * reward)
-        per_jump = dot(chain.landing, before_jump)
-        return require_finite(before_jump + expected_jumps * per_jump)
+        before_jump = engine.solve(scale_rows(reward, chain.mass))
+        per_jump = scale_rows(before_jump, chain.landing).sum(axis=0)
+        return require_finite(before_jump + np.multiply.outer(expected_jumps, per_jump))
 
     return with_jumps

@@ -51,6 +51,10 @@ StateIndex = IntArray | slice
 #: Bytes for each state in `_JumpSolutions`: a float in each of five vectors.
 _JUMP_BYTES_PER_STATE = 40
 
+#: The factor by which y is stored too large. A mean of times can be a float although one
+#: of them is not, and the y_j of that target would lose its digits to underflow.
+_Y_SCALE = 2.0**64
+
 
 class TimeSums(NamedTuple):
     """Formula (3) for each target j: Σ_i x_i T_ij = ``slope * G_jj + intercept``.
@@ -83,7 +87,7 @@ class _JumpSolutions(NamedTuple):
     z: FloatArray
     u_over_d: FloatArray
     landing_potential: FloatArray
-    y: FloatArray
+    scaled_y: FloatArray
     tau: float
 
 
@@ -343,12 +347,12 @@ class _Restarting(Identity):
         self._z = solutions.z
         self._u_over_d = solutions.u_over_d
         self._landing_potential = solutions.landing_potential
-        self._y = solutions.y
+        self._scaled_y = solutions.scaled_y
         self._tau = solutions.tau
 
     @cached_property
     def equilibrium(self) -> FloatArray:
-        visits = self.chain.mass * self._y
+        visits = self.chain.mass * self._scaled_y
         return visits / visits.sum()
 
     def _from_linked(
@@ -360,7 +364,6 @@ class _Restarting(Identity):
         """
         links = self.chain.active_links
         x = x * ~self.chain.isolated
-        c = self._tau / self._y[targets]
         u_over_d = self._u_over_d[targets]
 
         # The sources in other components contribute u_j, and those in the same one z_i.
@@ -372,10 +375,14 @@ class _Restarting(Identity):
         negative = (
             potential + u_over_d * links.over_component(x)[targets] * self._z[targets]
         )
+
+        # c itself may overflow where its products with small weights do not.
+        scaled_y = self._scaled_y[targets]
+        scaled_tau = _Y_SCALE * self._tau
         return TimeSums(
-            slope=c * x.sum(),
-            intercept=c * (positive - negative),
-            magnitude=c * (positive + negative),
+            slope=scaled_tau * x.sum() / scaled_y,
+            intercept=scaled_tau * (positive - negative) / scaled_y,
+            magnitude=scaled_tau * (positive + negative) / scaled_y,
         )
 
     def _from_isolated(self, targets: StateIndex) -> TimeSums:
@@ -420,7 +427,7 @@ class _Restarting(Identity):
         self, sources: IntArray, targets: IntArray
     ) -> tuple[FloatArray, FloatArray]:
         chain = self.chain
-        c = self._tau / self._y[targets]
+        c = _Y_SCALE * self._tau / self._scaled_y[targets]
         u_over_d = self._u_over_d[targets]
         negative, diagonal = self.engine.entries(sources, targets)
 
@@ -468,17 +475,29 @@ def _solve_for_jumps(chain: Chain, engine: Engine, A: Laplacian) -> _JumpSolutio
 
     # Where a jump is likelier than a step, z ≥ 1/2 and 1 − u loses nothing.
     solve_for_z = chain.alpha > 0.5
-    right_sides = [A.to_grounds, chain.landing]
+    right_sides = np.empty((chain.n, 3 if solve_for_z else 2))
+    np.multiply(A.to_grounds, _Y_SCALE, out=right_sides[:, 0])
+    np.multiply(chain.landing, _Y_SCALE, out=right_sides[:, 1])
     if solve_for_z:
-        right_sides.append(leak)
-    solutions = engine.solve(np.array(right_sides).T).T
+        right_sides[:, 2] = leak
+    solutions = engine.solve(right_sides).T
 
-    u = solutions[0]
-    u[A.grounds] = 1
-    landing_potential = solutions[1]
-    z = solutions[2] if solve_for_z else 1 - u
+    scaled_u = solutions[0]
+    scaled_u[A.grounds] = _Y_SCALE
+    scaled_potential = solutions[1]
+    u = scaled_u / _Y_SCALE
 
     over_component = chain.active_links.over_component
-    u_over_d = u / over_component(leak * u)
-    y = landing_potential + u_over_d * over_component(chain.landing * u)
-    return _JumpSolutions(u, z, u_over_d, landing_potential, y, chain.steps_per_jump())
+    d = over_component(leak * u)
+    scaled_y = scaled_u * over_component(chain.landing * scaled_u)
+    scaled_y /= d
+    scaled_y /= _Y_SCALE
+    scaled_y += scaled_potential
+    return _JumpSolutions(
+        u=u,
+        z=solutions[2].copy() if solve_for_z else 1 - u,
+        u_over_d=u / d,
+        landing_potential=scaled_potential / _Y_SCALE,
+        scaled_y=scaled_y,
+        tau=chain.steps_per_jump(),
+    )

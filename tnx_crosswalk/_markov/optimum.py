@@ -34,6 +34,7 @@ import numpy as np
 from tnx_crosswalk._linalg.engine import ACCURACY
 from tnx_crosswalk._markov.curve import Curve
 from tnx_crosswalk._markov.hitting import Overflow
+from tnx_crosswalk._markov.passage import AboveCeiling
 from tnx_crosswalk._runtime.progress import bar
 from tnx_crosswalk._utils.types import FloatArray, IntArray
 
@@ -157,7 +158,7 @@ class _CurveSamples:
             return
         value, _ = self.curve.bounds(alpha)
         if value <= self.best:
-            value = _value_or_inf(self.curve, alpha)
+            value = _value_or_inf(self.curve, alpha, self.best)
             self.exact[alpha] = value
         self.values[alpha] = value
         self._advance(1)
@@ -223,11 +224,11 @@ def _refine(samples: _CurveSamples) -> None:
         samples.add(proposal.alpha)
 
 
-def _value_or_inf(curve: Curve, alpha: float) -> float:
-    """Return the value at `alpha`, or inf if it overflows or the states do not connect."""
-    with contextlib.suppress(Overflow):
+def _value_or_inf(curve: Curve, alpha: float, best: float) -> float:
+    """Return the value at `alpha`, or inf if it is infinite or known only to exceed `best`."""
+    with contextlib.suppress(Overflow, AboveCeiling):
         if replace(curve.chain, alpha=alpha).connects(curve.among):
-            return curve.value(alpha)
+            return curve.value(alpha, ceiling=best)
     return math.inf
 
 

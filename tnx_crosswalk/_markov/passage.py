@@ -4,6 +4,7 @@ The formulas are those of `identities`. A target for which they lose too many di
 solved for again by `hitting`, which is slower but subtracts nothing.
 """
 
+import math
 from collections.abc import Iterator
 from dataclasses import replace
 from typing import NamedTuple
@@ -14,7 +15,7 @@ from tnx_crosswalk._linalg.cache import MAX_BYTES
 from tnx_crosswalk._linalg.dispatch import plan
 from tnx_crosswalk._linalg.engine import ACCURACY, Work
 from tnx_crosswalk._markov.chain import Chain
-from tnx_crosswalk._markov.hitting import mean_times, require_finite
+from tnx_crosswalk._markov.hitting import mean_times, require_finite, times_to_each
 from tnx_crosswalk._markov.identities import Identity, StateIndex, with_identity
 from tnx_crosswalk._runtime.jit import repeating
 from tnx_crosswalk._runtime.memory import require_memory
@@ -34,15 +35,31 @@ _UNPAIRED_ERROR = ACCURACY / 20
 #: Bytes for each entry of a table of times: six floats, with the temporary arrays.
 _BYTES_PER_TIME = 48.0
 
-#: The work allowed for solving target by target, in links and states summed over the
-#: solves. It takes a few minutes.
-_MAX_FALLBACK_WORK = 3e8
+#: The weight of each source in the sum for ⟨T⟩. It is so small that neither the sum over
+#: all pairs nor its magnitude overflows unless the mean does, and as a power of two it
+#: changes no digit.
+_SOURCE_WEIGHT = 2.0**-80
 
-#: A dense solve among n states counts as n³ over this number of links.
+#: The most imprecise targets that share a factorisation. The dense work among them grows
+#: with the cube of their number.
+_MAX_BATCH_TARGETS = 128
+
+#: The most entries, one for each state and target, in the arrays of such a batch.
+_MAX_BATCH_ENTRIES = 2**23
+
+#: The work allowed for imprecise targets, in links and states summed over the targets. It
+#: takes a few minutes.
+_MAX_FALLBACK_WORK = 2e9
+
+#: With a dense matrix of n states, a target counts as n³ over this number of links.
 _DENSE_OPERATIONS_PER_LINK = 1e4
 
-#: This many targets are solved for singly at any size, so a commute time is never refused.
+#: This many targets are solved for again at any size.
 _MIN_FALLBACK_TARGETS = 2
+
+
+class AboveCeiling(Exception):
+    """A value was not computed, since it is larger than the caller has any use for."""
 
 
 class TargetTotals(NamedTuple):
@@ -59,6 +76,7 @@ class _CheckedTotals(NamedTuple):
     pi: FloatArray
     magnitude: FloatArray
     imprecise: BoolArray
+    engine_error: float
 
 
 def time_matrix(
@@ -81,7 +99,12 @@ def time_matrix(
         times[same_state] = 0
         magnitude[same_state] = 0
         imprecise = identity.engine.loses_precision(times, magnitude)
-        return times, np.logical_or.reduce(imprecise, axis=0)
+        imprecise_targets = imprecise.any(axis=0)
+        if chain.alpha < 1 and imprecise_targets.any():
+            _require_finite_returns(
+                chain, identity.equilibrium, targets[imprecise_targets]
+            )
+        return times, imprecise_targets
 
     # The block of G is solved for along its shorter side. Its columns hold the diagonal
     # entries that are needed, but its rows do not.
@@ -91,8 +114,8 @@ def time_matrix(
         work = Work(solves=1, columns=len(targets))
 
     times, imprecise = with_identity(chain, work, method, task)
-    for column, to_target in _solve_singly(chain, targets, imprecise, method):
-        times[:, column] = to_target[sources]
+    for columns, block in _solve_again(chain, sources, targets, imprecise, method):
+        times[:, columns] = block
     return times
 
 
@@ -138,11 +161,21 @@ def mean_over_pairs(chain: Chain, among: IntArray, method: str) -> float:
     return float(shares_of_targets(chain, among, method).times.sum())
 
 
-def shares_of_targets(chain: Chain, among: IntArray, method: str) -> TargetTotals:
+def shares_of_targets(
+    chain: Chain, among: IntArray, method: str, ceiling: float = math.inf
+) -> TargetTotals:
     """Split ⟨T⟩ `among` ascending states into a term for each target.
 
     Only their sum is checked for cancellation. A term may also lack parts that cancel
     in the sum, unless α < 1 and every state teleports alike.
+
+    Raises
+    ------
+    AboveCeiling
+        If the exact value would take a solve for each target, and is proven to exceed
+        `ceiling`.
+    Overflow
+        If it is too large for a float.
     """
     work = Work(
         solves=1,
@@ -155,9 +188,28 @@ def shares_of_targets(chain: Chain, among: IntArray, method: str) -> TargetTotal
         + " needs far less time and memory.",
     )
     weights = indicator(chain.n, among)
-    totals = _sum_over_sources(chain, weights, among, work, method, paired=True)
-    n_pairs = len(among) * (len(among) - 1)
-    return TargetTotals(totals.times / n_pairs, totals.pi)
+    weights *= _SOURCE_WEIGHT
+    total_weight = _SOURCE_WEIGHT * len(among) * (len(among) - 1)
+
+    totals = _sums_by_formula(chain, weights, among, work, method, paired=True)
+    if totals.imprecise.any() and _least_mean(totals, among, total_weight) > ceiling:
+        raise AboveCeiling
+    shares, pi = _made_precise(totals, chain, weights, among, method)
+    with np.errstate(over="ignore"):
+        shares /= total_weight
+        require_finite(shares.sum(keepdims=True))
+    return TargetTotals(shares, pi)
+
+
+def _least_mean(totals: _CheckedTotals, among: IntArray, total_weight: float) -> float:
+    """Return a lower bound on ⟨T⟩ from `totals` that have lost too many digits."""
+    with np.errstate(all="ignore"):
+        error = totals.engine_error * totals.magnitude.sum()
+        bounds = [0.0, (totals.times.sum() - error) / total_weight]
+        if len(totals.pi) > 0:
+            # A round trip from j to any other state takes at least the return time 1 / π_j.
+            bounds.append(1 / (len(among) * totals.pi[among].min()))
+    return float(np.nanmax(bounds))
 
 
 def kemeny(chain: Chain, method: str) -> float:
@@ -180,8 +232,9 @@ def kemeny(chain: Chain, method: str) -> float:
         advice="With a loose rtol, estimate_kemeny_constant needs far less time and memory.",
     )
     states = np.arange(chain.n)
-    totals = _sum_over_sources(chain, None, states, work, method, paired=True)
-    return dot(totals.times, totals.pi) + correction
+    totals = _sums_by_formula(chain, None, states, work, method, paired=True)
+    times, pi = _made_precise(totals, chain, None, states, method)
+    return dot(times, pi) + correction
 
 
 def with_uniform_jumps(chain: Chain) -> tuple[Chain, float]:
@@ -226,12 +279,12 @@ def from_equilibrium(chain: Chain, states: IntArray, method: str) -> FloatArray:
     if len(states) == chain.n:
         advice = "With " + advise(dim=0) + " only the nodes are paid for, and " + advice
     work = Work(solves=1, diagonal=len(targets), error=_UNPAIRED_ERROR, advice=advice)
-    totals = _sum_over_sources(chain, None, targets, work, method, paired=False)
-    times[recurrent] = totals.times
+    totals = _sums_by_formula(chain, None, targets, work, method, paired=False)
+    times[recurrent] = _made_precise(totals, chain, None, targets, method).times
     return times
 
 
-def _sum_over_sources(
+def _sums_by_formula(
     chain: Chain,
     weights: FloatArray | None,
     targets: IntArray,
@@ -239,7 +292,7 @@ def _sum_over_sources(
     method: str,
     *,
     paired: bool,
-) -> TargetTotals:
+) -> _CheckedTotals:
     """Return Σ_i x_i T_ij at the ascending `targets`, where x is `weights`, or π if None.
 
     `paired` is as in `Identity.sums`.
@@ -249,25 +302,48 @@ def _sum_over_sources(
         return _evaluate_sums(identity, weights, targets, paired=paired)
 
     among = None if weights is None else targets
-    times, pi, magnitude, imprecise = with_identity(chain, work, method, task, among)
-    if imprecise.sum() > _max_fallback_targets(chain):
-        # The call must fail. An overflow is the likelier cause, and is reported as such,
-        # since the search for the best α can pass over it.
-        require_finite(magnitude)
+    return with_identity(chain, work, method, task, among)
 
-    x = pi if weights is None else weights
-    for position, to_target in _solve_singly(chain, targets, imprecise, method):
+
+def _made_precise(
+    totals: _CheckedTotals,
+    chain: Chain,
+    weights: FloatArray | None,
+    targets: IntArray,
+    method: str,
+) -> TargetTotals:
+    """Solve again for the imprecise targets in a result of `_sums_by_formula`."""
+    times = totals.times
+    imprecise = totals.imprecise
+    if imprecise.any():
+        if chain.alpha < 1:
+            _require_finite_returns(chain, totals.pi, targets[imprecise])
+        x = totals.pi if weights is None else weights
         # A source of weight 0 may have an infinite time.
-        sources = x > 0
-        with np.errstate(over="ignore"):
-            times[position] = dot(x[sources], to_target[sources])
-    return TargetTotals(require_finite(times), pi)
+        sources = np.flatnonzero(x > 0)
+        for positions, block in _solve_again(
+            chain, sources, targets, imprecise, method
+        ):
+            with np.errstate(over="ignore"):
+                times[positions] = np.einsum("i,ij", x[sources], block)
+    return TargetTotals(require_finite(times), totals.pi)
+
+
+def _require_finite_returns(chain: Chain, pi: FloatArray, targets: IntArray) -> None:
+    """Raise `Overflow` if the mean time to return to one of the `targets` is no float.
+
+    The time to that target from some other state is then none either, so it would be a
+    waste to solve for them.
+    """
+    recurrent_targets = targets[chain.recurrent[targets] >= 0]
+    with np.errstate(all="ignore"):
+        require_finite(1 / pi[recurrent_targets])
 
 
 def _evaluate_sums(
     identity: Identity, weights: FloatArray | None, targets: IntArray, *, paired: bool
 ) -> _CheckedTotals:
-    """Evaluate the sums of `_sum_over_sources` by formula, and mark the imprecise ones."""
+    """Evaluate the sums of `_sums_by_formula`, and mark the imprecise ones."""
     engine = identity.engine
     needs_pi = weights is None or identity.chain.alpha < 1
     pi = identity.equilibrium if needs_pi else np.empty(0)
@@ -287,7 +363,7 @@ def _evaluate_sums(
         imprecise = engine.loses_precision(total, total_magnitude).repeat(len(targets))
     else:
         imprecise = engine.loses_precision(times, magnitude)
-    return _CheckedTotals(times, pi, magnitude, imprecise)
+    return _CheckedTotals(times, pi, magnitude, imprecise, engine.error)
 
 
 def _as_slice_if_consecutive(states: IntArray) -> StateIndex:
@@ -298,7 +374,7 @@ def _as_slice_if_consecutive(states: IntArray) -> StateIndex:
 
 
 def _max_fallback_targets(chain: Chain) -> float:
-    """Return how many targets can be solved for one by one in a few minutes."""
+    """Return how many targets can be solved for again in a few minutes."""
     if chain.jump_matrix is not None:
         work_per_target = chain.n**3 / _DENSE_OPERATIONS_PER_LINK
     else:
@@ -306,20 +382,41 @@ def _max_fallback_targets(chain: Chain) -> float:
     return max(_MAX_FALLBACK_WORK / work_per_target, _MIN_FALLBACK_TARGETS)
 
 
-def _solve_singly(
-    chain: Chain, targets: IntArray, imprecise: BoolArray, method: str
-) -> Iterator[tuple[int, FloatArray]]:
-    """Yield the position of each `imprecise` target, and the times to it from all states."""
-    positions = np.flatnonzero(imprecise).tolist()
+def _solve_again(
+    chain: Chain,
+    sources: IntArray,
+    targets: IntArray,
+    imprecise: BoolArray,
+    method: str,
+) -> Iterator[tuple[IntArray, FloatArray]]:
+    """Yield the positions of some `imprecise` targets, and the times from `sources` to them."""
+    positions = np.flatnonzero(imprecise)
+    if len(positions) == 0:
+        return
     if len(positions) > _max_fallback_targets(chain):
         raise ConvergenceError(
             f"The times to {len(positions):,} targets span too many orders of magnitude "
             "to be found together. Even out the weights or the teleportation, or use "
             "hitting_times for one target at a time."
         )
-    with bar("Solving per target", len(positions), bool(positions)) as advance:
-        for position in positions:
-            with repeating(len(positions)):
-                times = mean_times(chain, targets[position : position + 1], method)
-            yield position, times
-            advance(1)
+
+    with bar("Solving per target", len(positions)) as advance:
+        for batch in _batches(chain, targets, positions):
+            states, columns = np.unique(targets[batch], return_inverse=True)
+            with repeating(len(positions) // len(batch)):
+                times = times_to_each(chain, sources, states, method)
+            yield batch, times[:, columns]
+            advance(len(batch))
+
+
+def _batches(
+    chain: Chain, targets: IntArray, positions: IntArray
+) -> Iterator[IntArray]:
+    """Split `positions` in `targets` into batches that `times_to_each` can take."""
+    max_size = min(max(_MAX_BATCH_ENTRIES // chain.n, 1), _MAX_BATCH_TARGETS)
+    classes = chain.recurrent[targets[positions]]
+    for label in np.unique(classes):
+        in_class = positions[classes == label]
+        # Transient targets need not lead to one another.
+        size = max_size if label >= 0 else 1
+        yield from np.array_split(in_class, math.ceil(len(in_class) / size))
