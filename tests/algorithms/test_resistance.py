@@ -1,5 +1,7 @@
 """Effective resistances, against the Laplacian's pseudoinverse and networkx."""
 
+from unittest.mock import Mock
+
 import networkx as nx
 import numpy as np
 import pytest
@@ -9,6 +11,7 @@ import tnx_crosswalk as cw
 from tests import kinds
 from tests.algorithms.examples import given_quick_and_slow
 from tests.cases import close, forcing
+from tnx_crosswalk._markov import resistance
 
 KITE = [[0, 1, 2], [2, 3]]
 METHODS = ("dense", "sparse", "cg")
@@ -86,6 +89,20 @@ def test_strong_links_behind_weak_ones_keep_their_digits(method):
     # On a path, resistances add. This counts the pairs of nodes that each link separates.
     crossings = np.arange(1, 31) * np.arange(30, 0, -1)
     close(cw.effective_graph_resistance(K, **options), (crossings / weights).sum())
+
+
+def test_a_tree_with_uneven_weights_takes_one_factorisation(monkeypatch):
+    G = nx.random_labeled_tree(2000, seed=1)
+    weights = 10 ** np.random.default_rng(1).uniform(-9, 0, len(G.edges))
+    K = cw.as_complex(G, weight=dict(zip(G.edges, weights, strict=True)))
+    with_engine = Mock(wraps=resistance.with_engine)
+    monkeypatch.setattr(resistance, "with_engine", with_engine)
+
+    R = cw.link_resistances(K, walk="graph")
+    assert with_engine.call_count == 1
+    # Every link is a bridge, so its resistance is the inverse of its weight.
+    W = cw.adjacency_matrix(K, walk="graph")
+    close((R * W).data, np.ones(W.nnz), 1e-12, 0)
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,89 @@
+"""The kernel that applies formula (1) to the thin columns of a Cholesky factor.
+
+The notation is that of `cholesky.column_kernels`.
+"""
+
+import numpy as np
+
+from tnx_crosswalk._linalg.cholesky.column_kernels import (
+    _ONE,
+    _WORK_PER_CALL,
+    ThinFactor,
+    _find_row,
+    _find_supernode_row,
+    _locate_column,
+    _unsigned_range,
+)
+from tnx_crosswalk._linalg.cholesky.supernodes import LayoutArrays
+from tnx_crosswalk._runtime.jit import Kernel, fingerprint_of
+from tnx_crosswalk._utils.types import FloatArray
+
+
+def _extend_to_columns(
+    last: int,
+    factor: ThinFactor,
+    ground_shares: FloatArray,
+    layout: LayoutArrays,
+    resistances: tuple[FloatArray, FloatArray, FloatArray],
+    Y: FloatArray,
+) -> tuple[int, int]:
+    """Write the resistances of the thin columns before `last`, backwards.
+
+    `resistances` holds those to the ground, in the thin columns and in the blocks. The
+    supernodes' part is complete, and the rest of the first array comes as the inverse pivots.
+    These may be the factor's own arrays, so a column is built in the workspace `Y`. Returns
+    the latest column written, and the work done.
+    """
+    starts, rows, shares, _ = factor
+    to_ground, R_thin, R_blocks = resistances
+    supernode_rows = layout[2]
+    n_thin = len(starts) - 1
+    work = 0
+    for j in range(last - 1, -1, -1):
+        start = starts[j]
+        end = starts[j + 1]
+        first = np.uint64(start)
+        Y_ground = 0.0
+        for p in _unsigned_range(start, end):
+            Y[p - first] = ground_shares[j] * to_ground[rows[p]]
+            Y_ground += shares[p] * to_ground[rows[p]]
+
+        # Only the lower triangle of R is stored, so each entry counts twice.
+        for p in _unsigned_range(start, end):
+            i = rows[p]
+            share = shares[p]
+            total = 0.0
+            if i < n_thin:
+                source = starts[i]
+                for q in _unsigned_range(p + _ONE, end):
+                    source = _find_row(rows, source, starts[i + 1], rows[q])
+                    entry = R_thin[np.uint64(source)]
+                    total += entry * shares[q]
+                    Y[q - first] += entry * share
+                    source += 1
+            else:
+                base, stride, source, stop = _locate_column(layout, i)
+                for q in _unsigned_range(p + _ONE, end):
+                    source = _find_supernode_row(supernode_rows, source, stop, rows[q])
+                    entry = R_blocks[base + stride * source]
+                    total += entry * shares[q]
+                    Y[q - first] += entry * share
+            Y[p - first] += total
+
+        mean_Y = ground_shares[j] * Y_ground
+        for p in _unsigned_range(start, end):
+            mean_Y += shares[p] * Y[p - first]
+        offset = to_ground[j] - mean_Y / 2
+
+        to_ground[j] = Y_ground + offset
+        for p in _unsigned_range(start, end):
+            R_thin[p] = Y[p - first] + offset
+
+        work += (end - start) ** 2
+        if work > _WORK_PER_CALL:
+            return j, work
+    return 0, work
+
+
+# The variant makes the cache notice a change in the file of the helpers.
+extend_to_columns = Kernel(_extend_to_columns, variant=str(fingerprint_of(_find_row)))
