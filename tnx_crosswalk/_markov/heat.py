@@ -18,6 +18,7 @@ import numpy as np
 from scipy.special import ive
 
 from tnx_crosswalk._linalg import costs
+from tnx_crosswalk._linalg.eigen.refinement import has_light_states
 from tnx_crosswalk._linalg.eigen.smallest import smallest_eigenpairs
 from tnx_crosswalk._linalg.eigen.spectrum import smallest_eigenvalues
 from tnx_crosswalk._linalg.links import Links
@@ -26,7 +27,7 @@ from tnx_crosswalk._markov.traces import TraceSampler
 from tnx_crosswalk._runtime.memory import require_memory, require_time
 from tnx_crosswalk._runtime.progress import bar
 from tnx_crosswalk._utils.messages import MAX_DIM
-from tnx_crosswalk._utils.types import FloatArray, IntArray
+from tnx_crosswalk._utils.types import FloatArray
 from tnx_crosswalk.exceptions import ConvergenceError, TooLargeError
 
 #: A term that has decayed by e to this power is lost in rounding beside 1.
@@ -49,18 +50,8 @@ _RATE_ERROR = 1e-15
 #: half of a float's digits.
 _MAX_MODE_AMPLIFICATION = 1e8
 
-#: A state is *light* if its degree is below this share of the largest. Its entry in a
-#: mode is scaled by √w, and so has lost six digits or more.
-_LIGHT_DEGREE_SHARE = 1e-12
-
-#: How often the entries of light states are recomputed, as their neighbours may be light too.
-_REPAIR_SWEEPS = 3
-
-#: The repair divides by the eigenvalue 1 − λ of M, if that is larger than this in size.
-_MIN_REPAIR_EIGENVALUE = 0.01
-
-#: The largest residual of a repaired mode, relative to its largest entry.
-_MAX_MODE_RESIDUAL = 1e-7
+#: The largest residual of a mode that is returned, relative to its largest entry.
+_MAX_MODE_RESIDUAL = 1e-8
 
 #: The number of samples that are drawn between two checks of the standard error.
 _BATCH_SIZE = 32
@@ -180,27 +171,14 @@ def right_modes(links: Links, count: int, method: str) -> tuple[FloatArray, Floa
     """Return the `count` least positive λ, and the right eigenvectors ψ with Σ π ψ² = 1."""
     rates, modes = smallest_eigenpairs(links, count, method)
     modes = modes * np.sqrt(links.degree.sum() / links.degree)[:, None]
-    light = np.flatnonzero(links.degree < _LIGHT_DEGREE_SHARE * links.degree.max())
-    if len(light):
-        _repair_light_states(links, light, rates, modes)
+    if has_light_states(links):
+        residual = np.abs(links.transitions @ modes - (1 - rates) * modes).max(axis=0)
+        if not (residual <= _MAX_MODE_RESIDUAL * np.abs(modes).max(axis=0)).all():
+            raise ConvergenceError(
+                "The eigenvectors cannot be found accurately at the states of least "
+                "degree. Even out the weights."
+            )
     return rates, modes
-
-
-def _repair_light_states(
-    links: Links, light: IntArray, rates: FloatArray, modes: FloatArray
-) -> None:
-    """Recompute the rows `light` of `modes` from their neighbours, by Mψ = (1 − λ)ψ."""
-    rows = links.transitions[light]
-    eigenvalues = 1 - rates
-    can_divide = abs(eigenvalues) > _MIN_REPAIR_EIGENVALUE
-    for _ in range(_REPAIR_SWEEPS):
-        modes[light] = np.divide(
-            rows @ modes, eigenvalues, out=modes[light], where=can_divide
-        )
-
-    residual = np.abs(rows @ modes - eigenvalues * modes[light]).max(axis=0)
-    if not (residual <= _MAX_MODE_RESIDUAL * np.abs(modes).max(axis=0)).all():
-        raise _too_uneven()
 
 
 def exact_dimension(links: Links, times: FloatArray) -> FloatArray:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from tnx_crosswalk._linalg.eigen.smallest import smallest_eigenpairs
+from tnx_crosswalk._linalg.eigen.smallest import smallest_positive_eigenvalues
 from tnx_crosswalk._markov import passage
 from tnx_crosswalk._markov.chain import Chain
 from tnx_crosswalk._markov.estimate import estimate_kemeny
@@ -296,5 +296,5 @@ def spectral_gap(
         if links.n_components > 1:
             return 0.0
         # 1 − λ₂ is the smallest non-zero eigenvalue of the Laplacian.
-        eigenvalues, _ = smallest_eigenpairs(links, 1, method)
+        eigenvalues = smallest_positive_eigenvalues(links, 1, method)
     return float(eigenvalues[0])

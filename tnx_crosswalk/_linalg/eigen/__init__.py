@@ -4,5 +4,6 @@
 
 One block Lanczos method, in `lanczos`, does the iteration, on the states that `problem` keeps.
 Its operator is a polynomial of the matrix (`chebyshev`) for as long as that is cheaper, and
-otherwise the matrix's inverse (`inverse`).
+otherwise the matrix's inverse (`inverse`). `refinement` makes the vectors accurate at states of
+tiny degree.
 """

@@ -22,6 +22,7 @@ from tnx_crosswalk._linalg.dispatch import sizes_of
 from tnx_crosswalk._linalg.eigen import lanczos
 from tnx_crosswalk._linalg.eigen.lanczos import Operator, Ritz
 from tnx_crosswalk._linalg.eigen.problem import MAX_HALVED_EIGENVALUE, EigenProblem
+from tnx_crosswalk._linalg.eigen.refinement import refine
 from tnx_crosswalk._linalg.engine import Engine, Work
 from tnx_crosswalk._linalg.links import Links
 from tnx_crosswalk._runtime.memory import MAX_SECONDS, fits
@@ -70,6 +71,8 @@ class InverseSearch:
         The relative residual at which a pair has converged.
     dense : bool
         Whether a round diagonalises the whole inverse, in place of iterating.
+    entrywise : bool
+        Whether the residual must be that small at each state, and not only in norm.
     on_step : callable
         Called before each application of the operator, and each factorisation.
     """
@@ -80,12 +83,14 @@ class InverseSearch:
         count: int,
         tolerance: float,
         dense: bool,
+        entrywise: bool,
         on_step: Callable[[], None],
     ) -> None:
         self._problem = problem
         self._count = count
         self._tolerance = tolerance
         self._dense = dense
+        self._entrywise = entrywise
         self._on_step = on_step
         self._rng = np.random.default_rng(0)
 
@@ -105,7 +110,7 @@ class InverseSearch:
         while len(self._values) <= self._count:
             n_missing = self._count + 1 - len(self._values)
             ritz = self._round(apply, n_missing)
-            n_converged = self._lock_converged(ritz)
+            n_converged = self._lock_converged(apply, ritz)
             if n_converged == len(ritz.values):
                 break
 
@@ -124,8 +129,8 @@ class InverseSearch:
         self._check_resolved(apply)
         return self._values[1:], self._vectors[1:]
 
-    def _round(self, apply: Operator, width: int) -> Ritz:
-        """Return the `width` leading Ritz pairs of `apply`, orthogonal to the locked vectors."""
+    def _deflated(self, apply: Operator) -> Operator:
+        """Return `apply`, restricted to what is orthogonal to the vectors locked so far."""
         locked = self._vectors
 
         def project(x: Array) -> Array:
@@ -135,6 +140,12 @@ class InverseSearch:
             self._on_step()
             return project(apply(project(x.copy())))
 
+        return deflated
+
+    def _round(self, apply: Operator, width: int) -> Ritz:
+        """Return the `width` leading Ritz pairs of `apply`, orthogonal to the locked vectors."""
+        locked = self._vectors
+        deflated = self._deflated(apply)
         if self._dense:
             return _diagonalise(deflated, locked.shape[1], width)
 
@@ -147,12 +158,20 @@ class InverseSearch:
     def _has_converged(self, ritz: Ritz) -> BoolArray:
         return ritz.residuals <= self._tolerance * ritz.values
 
-    def _lock_converged(self, ritz: Ritz) -> int:
+    def _lock_converged(self, apply: Operator, ritz: Ritz) -> int:
         """Lock the leading pairs up to the first that is not accurate, and return their number."""
         is_accurate = self._has_converged(ritz) & _is_in_range(ritz)
         count = len(is_accurate) if is_accurate.all() else int(is_accurate.argmin())
-        self._values = np.append(self._values, self._shift + 1 / ritz.values[:count])
-        self._vectors = np.vstack([self._vectors, ritz.vectors()[:count]])
+        values = ritz.values[:count]
+        vectors = ritz.vectors()[:count]
+        if self._entrywise:
+            bounds = self._tolerance * values
+            vectors = refine(
+                self._deflated(apply), values, vectors, self._vectors, bounds
+            )
+
+        self._values = np.append(self._values, self._shift + 1 / values)
+        self._vectors = np.vstack([self._vectors, vectors])
         return count
 
     def _next_shift(self, ritz: Ritz, n_converged: int) -> float | None:

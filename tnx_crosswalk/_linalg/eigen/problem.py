@@ -86,6 +86,12 @@ class EigenProblem:
         n_kept = len(self.states)
         return sp.csr_array((values, (rows, columns)), (links.n - n_kept, n_kept))
 
+    def multiply(self, x: Array) -> Array:
+        """Multiply the columns of `x` by C, into a new array."""
+        for factor in self.factors:
+            x = factor @ x
+        return x
+
     def scaled(self, x: Array, cut: float) -> Array:
         """Multiply the columns of `x` by a linear function of I − C.
 
@@ -94,9 +100,7 @@ class EigenProblem:
         scale = 4 / (self.top - cut)
         shift = scale * ((self.top + cut) / 2 - 1)
 
-        image = x
-        for factor in self.factors:
-            image = factor @ image
+        image = self.multiply(x)
         image *= scale
         if shift != 0:
             image += shift * x

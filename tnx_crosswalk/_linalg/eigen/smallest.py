@@ -8,6 +8,9 @@ import math
 import threading
 from collections.abc import Callable
 from functools import partial
+from typing import NamedTuple
+
+import numpy as np
 
 from tnx_crosswalk._linalg import costs
 from tnx_crosswalk._linalg.dispatch import choose, machine_for, sizes_of, with_engine
@@ -15,7 +18,8 @@ from tnx_crosswalk._linalg.eigen import lanczos
 from tnx_crosswalk._linalg.eigen.chebyshev import by_products
 from tnx_crosswalk._linalg.eigen.inverse import InverseSearch
 from tnx_crosswalk._linalg.eigen.problem import EigenProblem
-from tnx_crosswalk._linalg.engine import MIN_TOLERANCE, Work
+from tnx_crosswalk._linalg.eigen.refinement import has_light_states, refine
+from tnx_crosswalk._linalg.engine import MIN_TOLERANCE, Engine, Work
 from tnx_crosswalk._linalg.laplacian import Laplacian, central_grounds
 from tnx_crosswalk._linalg.links import Links
 from tnx_crosswalk._runtime.blas import limit_blas_threads
@@ -31,6 +35,11 @@ _MAX_SMALL_STATES = 400
 #: and LAPACK is used instead.
 _MAX_DENSE_STATES_PER_PAIR = 12
 
+#: The default relative residual. It leaves 1e-8 in a vector whose eigenvalue is 1% from the next.
+_TOLERANCE = 1e-10
+#: The residual that rounding may leave in a product with the matrix.
+_PRODUCT_ROUNDING = 2e-15
+
 #: Dense matrices that LAPACK's route holds at once.
 _DENSE_MATRICES = 6
 #: Blocks of vectors that an iteration holds beside its basis.
@@ -42,6 +51,9 @@ _TYPICAL_SOLVES = 25
 _MIN_PRODUCTS = 300
 #: The error of a solve, relative to the tolerance of the eigenvalues.
 _SOLVE_ERROR_RATIO = 1e-4
+#: The residual that LAPACK's vectors are refined to, relative to the tolerance. That route is
+#: taken for many eigenvalues, and so for some that lie close together.
+_DENSE_ERROR_RATIO = 1e-3
 #: Products spare the compiling only if they are this many times quicker. Their estimate is
 #: hopeful, and the kernels serve later calls too.
 _COMPILE_MARGIN = 8
@@ -57,16 +69,39 @@ def is_large_share(count: int, n: int) -> bool:
     return _MAX_DENSE_STATES_PER_PAIR * count >= n
 
 
+class _Request(NamedTuple):
+    """What is sought. It is `entrywise` if the vectors must be accurate at light states."""
+
+    count: int
+    method: str
+    tolerance: float
+    entrywise: bool
+
+
 def smallest_eigenpairs(
-    links: Links, count: int, method: str, tolerance: float = 1e-10
+    links: Links, count: int, method: str, tolerance: float = _TOLERANCE
 ) -> tuple[Array, Array]:
     """Return the `count` smallest eigenvalues after the 0, and orthonormal eigenvectors.
 
     The residuals put each value within the relative `tolerance` of an eigenvalue. Of two that
     differ by s, a random start takes the wrong one with a chance of about `tolerance` / s. After
     one below 1e-8, the others may be off by 1e-15.
+
+    The vectors keep their accuracy when each entry is divided by the root of its state's degree.
     """
+    return _find(links, _Request(count, method, tolerance, has_light_states(links)))
+
+
+def smallest_positive_eigenvalues(links: Links, count: int, method: str) -> Array:
+    """Return the values of `smallest_eigenpairs`, without the work of refining the vectors."""
+    values, _ = _find(links, _Request(count, method, _TOLERANCE, entrywise=False))
+    return values
+
+
+def _find(links: Links, request: _Request) -> tuple[Array, Array]:
+    """Return the eigenvalues, and the vectors as columns."""
     n = links.n
+    count = request.count
     dense = is_small(n) or is_large_share(count, n)
     _require_resources(n, count, dense)
 
@@ -85,7 +120,7 @@ def smallest_eigenpairs(
             min_states = math.inf if dense else 2 * lanczos.basis_size(count)
             while True:
                 problem = EigenProblem(links, min_states)
-                pairs = _solve(problem, count, tolerance, dense, method, on_step)
+                pairs = _solve(problem, request, dense, on_step)
                 if pairs is not None:
                     pairs = problem.lift(*pairs)
                 if pairs is not None:
@@ -114,33 +149,53 @@ def _require_resources(n: int, count: int, dense: bool) -> None:
 
 
 def _solve(
-    problem: EigenProblem,
-    count: int,
-    tolerance: float,
-    dense: bool,
-    method: str,
-    on_step: Callable[[], None],
+    problem: EigenProblem, request: _Request, dense: bool, on_step: Callable[[], None]
 ) -> tuple[Array, Array] | None:
     """Return μ, and the vectors as rows; None if they are too high for a halved problem."""
     links = problem.links
+    count, method, tolerance, entrywise = request
     solve_error = max(tolerance * _SOLVE_ERROR_RATIO, MIN_TOLERANCE)
     prefers_inverse = partial(_prefers_inverse, links, count, solve_error, method)
 
     may_use_products = method in ("auto", "cg") and not dense
     if may_use_products and not prefers_inverse(_MIN_PRODUCTS, _TYPICAL_SOLVES):
         pairs = by_products(problem, count, tolerance, on_step, prefers_inverse)
+        if pairs is not None and entrywise:
+            bounds = np.maximum(tolerance * pairs[0], _PRODUCT_ROUNDING)
+            return _refine_by_products(problem, *pairs, bounds, on_step)
         if pairs is not None:
             return pairs
 
-    # The search is created inside the task, which starts afresh if an engine falls short.
-    return with_engine(
-        Laplacian(links, 1, central_grounds(links)),
-        Work(solves=_TYPICAL_SOLVES * count, error=solve_error),
-        method,
-        lambda engine: InverseSearch(problem, count, tolerance, dense, on_step).run(
-            engine
-        ),
+    def search(engine: Engine) -> tuple[Array, Array] | None:
+        # The search starts afresh if an engine falls short.
+        inverse = InverseSearch(problem, count, tolerance, dense, entrywise, on_step)
+        return inverse.run(engine)
+
+    work = Work(solves=_TYPICAL_SOLVES * count, error=solve_error)
+    pairs = with_engine(
+        Laplacian(links, 1, central_grounds(links)), work, method, search
     )
+    if pairs is not None and entrywise:
+        # The inverse cannot correct a vector along those of earlier rounds.
+        bound = tolerance * _DENSE_ERROR_RATIO if dense else tolerance
+        return _refine_by_products(problem, *pairs, np.full(count, bound), on_step)
+    return pairs
+
+
+def _refine_by_products(
+    problem: EigenProblem,
+    values: Array,
+    vectors: Array,
+    bounds: Array,
+    on_step: Callable[[], None],
+) -> tuple[Array, Array]:
+    """Return the pairs, with the residual of the matrix itself within `bounds` at each state."""
+
+    def apply(x: Array) -> Array:
+        on_step()
+        return problem.multiply(x.T).T
+
+    return values, refine(apply, 1 - values, vectors, problem.null_vector, bounds)
 
 
 def _prefers_inverse(

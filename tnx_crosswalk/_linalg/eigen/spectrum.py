@@ -1,7 +1,7 @@
 """Eigenvalues alone, of a graph with any number of components.
 
 Each component is solved on its own: by LAPACK if it is small or many of its eigenvalues are
-wanted, and otherwise by `smallest_eigenpairs`.
+wanted, and otherwise by `smallest_positive_eigenvalues`.
 """
 
 import numpy as np
@@ -12,7 +12,7 @@ from tnx_crosswalk._linalg.eigen.problem import EigenProblem
 from tnx_crosswalk._linalg.eigen.smallest import (
     is_large_share,
     is_small,
-    smallest_eigenpairs,
+    smallest_positive_eigenvalues,
 )
 from tnx_crosswalk._linalg.links import Links
 from tnx_crosswalk._runtime.blas import limit_blas_threads
@@ -68,7 +68,7 @@ def _positive_eigenvalues(links: Links, count: int, method: str) -> Array:
     """Return the `count` smallest eigenvalues after the 0, of a connected graph."""
     n = links.n
     if not is_small(n) and not is_large_share(count, n):
-        return smallest_eigenpairs(links, count, method)[0]
+        return smallest_positive_eigenvalues(links, count, method)
 
     require_memory(_DENSE_ENTRY_BYTES * n**2, "So many eigenvalues", "Ask for fewer.")
     with limit_blas_threads(n):
@@ -81,7 +81,7 @@ def _positive_eigenvalues(links: Links, count: int, method: str) -> Array:
     # The inverse gives tiny eigenvalues to a relative accuracy.
     n_tiny = int((values < _MIN_LAPACK_EIGENVALUE).sum())
     if n_tiny > 0:
-        values[:n_tiny] = smallest_eigenpairs(links, n_tiny, method)[0]
+        values[:n_tiny] = smallest_positive_eigenvalues(links, n_tiny, method)
     return values
 
 
