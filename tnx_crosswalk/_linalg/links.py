@@ -1,6 +1,7 @@
 """The symmetric matrix W of a walk, as a list of links."""
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 import scipy.sparse as sp
@@ -15,6 +16,21 @@ from tnx_crosswalk.exceptions import InvalidInputError
 _MAX_SPREAD = 1e100
 #: What a kernel receives in place of the weights, if every link weighs 1.
 NO_WEIGHTS = np.empty(0)
+
+
+class Adjacency(NamedTuple):
+    """A graph in which state i has the ``neighbours[starts[i]:starts[i + 1]]``.
+
+    The neighbours are unsigned, which spares a kernel the test for a negative index.
+    """
+
+    starts: IntArray
+    neighbours: IntArray
+
+    @property
+    def n(self) -> int:
+        """The number of states."""
+        return len(self.starts) - 1
 
 
 class Links:
@@ -197,12 +213,12 @@ class Links:
         """The transpose of `transitions`, which shares its arrays."""
         return self.transitions.T
 
-    def neighbours(self) -> tuple[Array, Array]:
-        """Return new CSR starts and columns of the pattern of W, without its diagonal."""
+    def neighbours(self) -> Adjacency:
+        """Return a new copy of the pattern of W, without its diagonal."""
         starts = np.zeros(self.n + 2, np.int64)
-        neighbours = np.empty(2 * len(self), np.int32)
+        neighbours = np.empty(2 * len(self), np.uint32)
         _list_neighbours(self.tail, self.head, starts, neighbours)
-        return starts[:-1], neighbours
+        return Adjacency(starts[:-1], neighbours)
 
     def components(self, min_states: int = 2) -> Iterator[tuple[Array, "Links"]]:
         """Yield the states and the links of each component that has `min_states` or more."""

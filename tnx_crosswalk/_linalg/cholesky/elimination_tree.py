@@ -6,16 +6,15 @@ columns come first, and the others follow in postorder. These are gathered in su
 which are runs of columns that are stored with the same rows.
 
 The kernels correspond to ``cs_etree``, ``cs_post`` and ``cs_counts`` in Davis, *Direct
-Methods for Sparse Linear Systems*, chapter 4. They read the graph in its original numbering,
-as the CSR arrays `starts` and `neighbours`. State ``order[j]`` is column j, and `position` is
-the inverse of `order`. A root has the parent -1.
+Methods for Sparse Linear Systems*, chapter 4. They read the links as the CSR arrays
+`starts` and `neighbours`, numbered by column. A root has the parent -1.
 """
 
 from dataclasses import dataclass
 
 import numpy as np
 
-from tnx_crosswalk._linalg.links import Links
+from tnx_crosswalk._linalg.links import Adjacency, Links
 from tnx_crosswalk._runtime.jit import kernel, kernel_helper
 from tnx_crosswalk._utils.types import BoolArray, IntArray
 
@@ -73,21 +72,20 @@ class FactorShape:
 def shape_of(links: Links, position: IntArray) -> FactorShape:
     """Analyse an ordering, in time nearly linear in the links however large the factor."""
     n = links.n
-    graph = links.neighbours()
-    parent = _elimination_tree(graph, position)
+    earlier, later = _ends_by_column(links, position)
+    parent = _elimination_tree(_group(later, earlier, n))
 
-    # The columns are counted in a postorder.
     subtree_size = np.ones(n, np.int32)
-    new_index = _postorder(parent, subtree_size, priority=np.zeros(n, np.int32))
-    position = new_index[position]
-    parent = _renumber_tree(parent, new_index)
-    subtree_size = subtree_size[_invert_permutation(new_index)]
-    counts = _column_counts(graph, position, parent, subtree_size)
+    rank = _postorder(parent, subtree_size, priority=np.zeros(n, np.int32))
+    postorder = _invert_permutation(rank)
+    counts = _column_counts(_group(earlier, later, n), parent, postorder, subtree_size)
 
-    new_index, n_thin = _thin_columns_first(parent, counts)
-    position = new_index[position]
-    parent = _renumber_tree(parent, new_index)
-    counts = counts[_invert_permutation(new_index)]
+    new_index, n_thin = _thin_columns_first(parent, counts, postorder)
+    position = new_index.take(position)
+    old_index = _invert_permutation(new_index)
+    # The appended entry keeps the parent of a root at -1.
+    parent = np.append(new_index, np.int32(-1)).take(parent.take(old_index))
+    counts = counts.take(old_index)
 
     is_first = np.zeros(n + 1, bool)
     _gather_supernodes(n_thin, parent, counts, is_first)
@@ -100,18 +98,26 @@ def _invert_permutation(permutation: IntArray) -> IntArray:
     return inverse
 
 
-def _renumber_tree(parent: IntArray, new_index: IntArray) -> IntArray:
-    """Return the parents in the tree in which column j has become ``new_index[j]``."""
-    new_parent = np.empty_like(parent)
-    new_parent[new_index] = np.where(parent < 0, -1, new_index[parent])
-    return new_parent
+def _ends_by_column(links: Links, position: IntArray) -> tuple[IntArray, IntArray]:
+    """Return the earlier and the later column of each link."""
+    tail = position.take(links.tail).view(np.uint32)
+    head = position.take(links.head).view(np.uint32)
+    return np.minimum(tail, head), np.maximum(tail, head, out=head)
 
 
-def _elimination_tree(graph: tuple[IntArray, IntArray], position: IntArray) -> IntArray:
-    """Return the parent of each column."""
-    parent = np.full(len(position), -1, np.int32)
-    ancestor = np.full(len(position), -1, np.int32)
-    _find_parents(*graph, position, _invert_permutation(position), parent, ancestor)
+def _group(columns: IntArray, other_ends: IntArray, n: int) -> Adjacency:
+    """List for each of `n` columns the `other_ends` of the links that name it in `columns`."""
+    starts = np.zeros(n + 2, np.int64)
+    neighbours = np.empty_like(other_ends)
+    _sort_by_column(columns, other_ends, starts, neighbours)
+    return Adjacency(starts[:-1], neighbours)
+
+
+def _elimination_tree(earlier: Adjacency) -> IntArray:
+    """Return the parent of each column, given its `earlier` neighbours."""
+    parent = np.full(earlier.n, -1, np.int32)
+    ancestor = np.arange(earlier.n, dtype=np.uint32)
+    _find_parents(*earlier, parent, ancestor)
     return parent
 
 
@@ -129,58 +135,84 @@ def _postorder(parent: IntArray, size: IntArray, priority: IntArray) -> IntArray
 
 
 def _column_counts(
-    graph: tuple[IntArray, IntArray],
-    position: IntArray,
-    parent: IntArray,
-    subtree_size: IntArray,
+    later: Adjacency, parent: IntArray, postorder: IntArray, subtree_size: IntArray
 ) -> IntArray:
-    """Return the number of rows below each column's diagonal, for a tree in postorder."""
-    counts = np.zeros(len(position), np.int32)
-    workspace = np.full((3, len(position)), -1, np.int32)
-    order = _invert_permutation(position)
-    _count_rows(*graph, position, order, parent, subtree_size, workspace, counts)
+    """Return the number of rows below each column's diagonal, given its `later` neighbours."""
+    counts = np.zeros(later.n, np.int32)
+    latest = np.full((later.n, 2), -1, np.int32)
+    ancestor = np.arange(later.n, dtype=np.uint32)
+    _count_rows(*later, parent, postorder, subtree_size, latest, ancestor, counts)
     return counts
 
 
-def _thin_columns_first(parent: IntArray, counts: IntArray) -> tuple[IntArray, int]:
+def _thin_columns_first(
+    parent: IntArray, counts: IntArray, postorder: IntArray
+) -> tuple[IntArray, int]:
     """Return a new index for each column, and the number of thin columns.
 
-    The thin columns keep their order. The others follow in a postorder that puts the longest
+    The thin columns keep the given `postorder`. The others follow in one that puts the longest
     child next to its parent, with which it may then share a supernode.
     """
-    # Only the sums over the subtrees are wanted of this first postorder.
-    long_in_subtree = (counts > _MAX_THIN_COUNT).astype(np.int32)
-    _postorder(parent, long_in_subtree, priority=counts)
-    is_thin = long_in_subtree == 0
-    n_thin = int(is_thin.sum())
+    is_thick = counts > _MAX_THIN_COUNT
+    _mark_ancestors(parent, is_thick)
+    thin = postorder[~is_thick.take(postorder)]
 
-    new_index = _postorder(parent, (~is_thin).astype(np.int32), priority=counts)
-    new_index += np.int32(n_thin)
-    new_index[is_thin] = np.arange(n_thin)
-    return new_index, n_thin
+    new_index = _postorder(parent, is_thick.astype(np.int32), priority=counts)
+    new_index += np.int32(len(thin))
+    new_index[thin] = np.arange(len(thin), dtype=np.int32)
+    return new_index, len(thin)
+
+
+@kernel
+def _sort_by_column(
+    columns: IntArray, other_ends: IntArray, starts: IntArray, neighbours: IntArray
+) -> None:
+    """Fill the CSR arrays by a counting sort. `starts` comes as zeros, with one to spare."""
+    counts = starts[2:]
+    for column in columns:
+        counts[column] += 1
+    for j in range(2, len(starts)):
+        starts[j] += starts[j - 1]
+
+    # Each column's cursor finishes as the start of the next.
+    cursors = starts[1:]
+    for link in range(len(columns)):
+        neighbours[cursors[columns[link]]] = other_ends[link]
+        cursors[columns[link]] += 1
+
+
+@kernel_helper
+def _find_root(ancestor: IntArray, j: int) -> int:
+    """Return the root of `j` in a disjoint-set forest, and halve the path to it.
+
+    A root is its own `ancestor`.
+    """
+    while ancestor[j] != j:
+        ancestor[j] = ancestor[ancestor[j]]
+        j = ancestor[j]
+    return j
 
 
 @kernel
 def _find_parents(
-    starts: IntArray,
-    neighbours: IntArray,
-    position: IntArray,
-    order: IntArray,
-    parent: IntArray,
-    ancestor: IntArray,
+    starts: IntArray, neighbours: IntArray, parent: IntArray, ancestor: IntArray
 ) -> None:
-    """Build the elimination tree by Liu's method, with path compression in `ancestor`."""
-    for j in range(len(order)):
-        state = order[j]
-        for p in range(starts[state], starts[state + 1]):
-            # Climb from an earlier neighbour to its root, which becomes a child of j.
-            i = position[neighbours[p]]
-            while 0 <= i < j:
-                next_i = ancestor[i]
-                ancestor[i] = j
-                if next_i < 0:
-                    parent[i] = j
-                i = next_i
+    """Build the elimination tree by Liu's method."""
+    for j in range(len(parent)):
+        for p in range(starts[j], starts[j + 1]):
+            # The root of an earlier neighbour becomes a child of j, unless it is j already.
+            root = _find_root(ancestor, neighbours[p])
+            ancestor[root] = j
+            parent[root] = j
+        parent[j] = -1
+
+
+@kernel
+def _mark_ancestors(parent: IntArray, is_marked: BoolArray) -> None:
+    """Mark each column that has a marked descendant."""
+    for j in range(len(parent)):
+        if is_marked[j] and parent[j] >= 0:
+            is_marked[parent[j]] = True
 
 
 @kernel
@@ -223,29 +255,15 @@ def _number_subtrees(
         next_free[j] = new_index[j] - 1 - reserved
 
 
-@kernel_helper
-def _find_root(ancestor: IntArray, j: int) -> int:
-    """Return the root of `j` in a disjoint-set forest, and compress the path to it."""
-    root = j
-    while ancestor[root] >= 0:
-        root = ancestor[root]
-
-    while ancestor[j] >= 0:
-        next_j = ancestor[j]
-        ancestor[j] = root
-        j = next_j
-    return root
-
-
 @kernel
 def _count_rows(
     starts: IntArray,
     neighbours: IntArray,
-    position: IntArray,
-    order: IntArray,
     parent: IntArray,
+    postorder: IntArray,
     subtree_size: IntArray,
-    workspace: IntArray,
+    latest: IntArray,
+    ancestor: IntArray,
     counts: IntArray,
 ) -> None:
     """Write the column counts, by the method of Gilbert, Ng and Peyton.
@@ -253,29 +271,27 @@ def _count_rows(
     The columns that hold row i form a subtree, the row subtree of i. Each of its leaves adds
     1, and 1 is taken off at i and at the least common ancestor of successive leaves. The
     sum over a column's descendants is then 1 if it holds row i below its diagonal, else 0.
+    `latest` comes as -1, and holds each row's latest neighbour: its rank in the postorder,
+    and its column.
     """
-    # For each row: the first descendant of its latest leaf, and that leaf.
-    max_first = workspace[0]
-    previous_leaf = workspace[1]
-    ancestor = workspace[2]
-
-    for j in range(len(order)):
-        state = order[j]
-        first_descendant = j - subtree_size[j] + 1
-        for p in range(starts[state], starts[state + 1]):
-            i = position[neighbours[p]]
-            # Is j a leaf of the row subtree of i?
-            if i > j and first_descendant > max_first[i]:
+    for rank in range(len(postorder)):
+        j = postorder[rank]
+        first_descendant = rank - subtree_size[j] + 1
+        for p in range(starts[j], starts[j + 1]):
+            i = neighbours[p]
+            is_leaf = latest[i, 0] < first_descendant
+            if is_leaf:
                 counts[j] += 1
-                if previous_leaf[i] < 0:
+                if latest[i, 0] < 0:
                     counts[i] -= 1
                 else:
-                    counts[_find_root(ancestor, previous_leaf[i])] -= 1
-                max_first[i] = first_descendant
-                previous_leaf[i] = j
-        ancestor[j] = parent[j]
+                    counts[_find_root(ancestor, np.uint32(latest[i, 1]))] -= 1
+            latest[i, 0] = rank
+            latest[i, 1] = j
+        if parent[j] >= 0:
+            ancestor[j] = parent[j]
 
-    for j in range(len(order)):
+    for j in range(len(parent)):
         if parent[j] >= 0:
             counts[parent[j]] += counts[j]
 
