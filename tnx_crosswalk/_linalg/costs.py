@@ -53,7 +53,7 @@ _ROUND_ENTRY_BYTES = 40
 # Sparse Cholesky
 
 #: Seconds per link for a minimum degree ordering, which are lost if the factor is rejected.
-MINIMUM_DEGREE_LINK_SECONDS = 1.5e-6
+MINIMUM_DEGREE_LINK_SECONDS = 0.3e-6
 #: Seconds per state or link for a nested dissection by METIS.
 DISSECTION_SECONDS = 2e-6
 #: Seconds to order, store and visit one entry of the factor's pattern.
