@@ -1,6 +1,7 @@
 """The sensitivity of the explorability, against finite differences."""
 
 from fractions import Fraction
+from unittest.mock import Mock
 
 import networkx as nx
 import numpy as np
@@ -15,7 +16,6 @@ from tests.algorithms.examples import given_quick_and_slow, slow
 from tests.cases import close
 from tests.markov.inputs import hard_case
 from tnx_crosswalk._linalg import biharmonic
-from tnx_crosswalk._linalg.engine import Work
 from tnx_crosswalk._markov import sensitivity
 from tnx_crosswalk.operators.effects import ignoring_idle_options
 
@@ -38,12 +38,14 @@ def by_differences(K, cells=None, step=1e-4, **options):
 
 def on_both_routes(K, route="dense", **options):
     """Yield the sensitivities from selected inverses, and then from a solve for each target."""
-    for work in (Work(8), Work(8, samples=99)):
+    for quicker in (True, False):
         # Conjugate gradients have no selected inverse.
-        if route == "cg" and not work.samples:
+        if route == "cg" and quicker:
             continue
         with pytest.MonkeyPatch.context() as patch, cases.forcing(route) as method:
-            patch.setattr(sensitivity, "biharmonic_work", lambda *_, work=work: work)
+            patch.setattr(
+                sensitivity, "differences_are_quicker", Mock(return_value=quicker)
+            )
             yield cw.explorability_sensitivity(K, method=method, **options)
 
 
@@ -78,11 +80,6 @@ def test_any_chain_against_finite_differences(case, route, seed):
         close(found, expected, 0, 1e-6 * np.abs(expected).max() + 1e-8)
 
 
-@pytest.mark.xfail(
-    strict=True,
-    raises=AssertionError,
-    reason="selected inverses are off by 2.3e-8 here, and 1e-8 is documented",
-)
 def test_a_sensitivity_that_vanishes_by_symmetry_is_within_the_absolute_bound():
     path = cw.as_complex([{0, 1}, {0, 2}])
     for actual in on_both_routes(path, alpha=0.3):
@@ -158,7 +155,7 @@ def test_weak_links_and_rare_jumps_agree_with_exact_fractions(seed):
 
 @pytest.mark.parametrize("alpha", [slow(0.5), slow(1 - 1e-9), 1])
 @pytest.mark.parametrize("shape", ["mesh", slow("grown")])
-def test_a_large_complex_takes_four_selected_inverses(shape, alpha, monkeypatch):
+def test_a_large_complex_takes_selected_inverses(shape, alpha, monkeypatch):
     if shape == "mesh":
         K = cw.as_complex(Delaunay(np.random.default_rng(0).random((2500, 2))))
     else:
@@ -171,6 +168,84 @@ def test_a_large_complex_takes_four_selected_inverses(shape, alpha, monkeypatch)
     expected = by_differences(K, cells, 1e-3, alpha=alpha, method="sparse")
     close(actual[cells], expected, 0, 1e-6 * scale)
     assert abs(actual.sum()) < 1e-6 * np.abs(actual).sum()
+
+
+@pytest.fixture
+def stencils(monkeypatch):
+    """Record the stencil of each attempt. None stands for a solve per target."""
+    attempts = []
+
+    def recording(A, engine, omega, stencil, method):
+        attempts.append(stencil)
+        return biharmonic.biharmonic_on_links(A, engine, omega, stencil, method)
+
+    monkeypatch.setattr(sensitivity, "biharmonic_on_links", recording)
+    return attempts
+
+
+def assert_within_promise(actual, expected):
+    close(actual, expected, 0, max(1e-6 * np.abs(expected).max(), 1e-8))
+
+
+def check_weighted_tree(parents, weights):
+    """Compare with the closed form, for the tree in which node v + 1 hangs on `parents[v]`."""
+    n = len(parents) + 1
+    edges = list(zip(parents.tolist(), range(1, n), strict=True))
+    K = cw.as_complex(edges, weight=dict(zip(edges, weights, strict=True)))
+    actual = cw.explorability_sensitivity(K, walk="graph")
+
+    # ⟨T⟩ is proportional to the total weight times the sum of all resistances. An edge adds
+    # the inverse of its weight to the resistance of each pair that it separates.
+    below = np.ones(n)
+    for parent, child in reversed(edges):
+        below[parent] += below[child]
+    resistance = below[1:] * (n - below[1:]) / weights
+    expected = weights / weights.sum() - resistance / resistance.sum()
+    assert_within_promise([actual[edge] for edge in edges], expected)
+
+
+@pytest.mark.parametrize("orders", [0, 9, slow(60)])
+@pytest.mark.parametrize("reach", [slow(1), 30])
+def test_a_deep_tree_takes_two_points_whatever_its_weights(reach, orders, stencils):
+    rng = np.random.default_rng(0)
+    parents = np.maximum(np.arange(3000) - rng.integers(reach, size=3000), 0)
+    check_weighted_tree(parents, 10 ** rng.uniform(-orders, 0, 3000))
+    assert stencils == [biharmonic.TWO_POINTS]
+
+
+@pytest.mark.slow
+def test_a_remote_ground_is_moved_to_the_middle(stencils):
+    # The first ground is the centre of a star, from which a long path leads to a bushy tree.
+    star = np.zeros(50, int)
+    path = np.arange(50, 350)
+    parents = np.concatenate([star, path, 350 + np.arange(20000) // 40])
+    check_weighted_tree(parents, np.ones(len(parents)))
+    assert stencils == [biharmonic.TWO_POINTS, biharmonic.FOUR_POINTS]
+
+
+@pytest.mark.parametrize("alpha", [1, slow(0.85), slow(1 - 1e-8)])
+def test_a_square_grid_takes_two_points(alpha, stencils):
+    K = cw.as_complex(nx.grid_2d_graph(50, 50))
+    actual = np.asarray(cw.explorability_sensitivity(K, alpha=alpha, method="sparse"))
+    assert stencils == [biharmonic.TWO_POINTS]
+    cells = [actual.argmin(), actual.argmax()]
+    expected = by_differences(K, cells, 1e-3, alpha=alpha, method="sparse")
+    assert_within_promise(actual[cells], expected)
+
+
+def test_large_hyperedges_take_four_points(stencils):
+    # In a ring of equal hyperedges, none matters more.
+    rows = [np.arange(start, start + 101) % 3000 for start in range(0, 3000, 100)]
+    K = cw.as_complex(rows, close=False)
+    assert_within_promise(cw.explorability_sensitivity(K), np.zeros(len(K)))
+    assert stencils == [biharmonic.TWO_POINTS, biharmonic.FOUR_POINTS]
+
+
+def test_columns_follow_if_no_difference_is_accurate(stencils, monkeypatch):
+    expected = by_differences(cw.as_complex(KITE))
+    monkeypatch.setattr(sensitivity, "_is_within_promise", Mock(return_value=False))
+    assert_within_promise(next(on_both_routes(KITE)), expected)
+    assert stencils == [biharmonic.TWO_POINTS, biharmonic.FOUR_POINTS, None]
 
 
 def test_no_edge_of_a_ring_matters_more():

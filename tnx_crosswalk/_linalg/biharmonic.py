@@ -7,8 +7,12 @@ By columns
     H = Σ_j ω_j φ_j φ_jᵀ, for the potentials φ_j = G(e_j − ω / Σω). This takes one solve for
     each state whose weight is not 0.
 By differences
-    H = −d/dε (A + εC)⁻¹ at ε = 0, by central differences of four selected inverses. A + εC is
-    A with further leaks εω, less a term of rank one in each component.
+    H = GΩG − ggᵀ / Σω for g = Gω, and GΩG = −d/dε (A + εΩ)⁻¹ at ε = 0. Here A + εΩ is A with
+    further leaks εω, so this is a central difference of resistances. `resistances` finds each
+    to a few roundings of itself, however uneven the weights are.
+
+The error of the differences is proportional to max(g). That is at most tr(GΩ), the weighted sum
+of the resistances to the ground, and so is least if the ground is central.
 """
 
 from dataclasses import replace
@@ -21,24 +25,18 @@ from tnx_crosswalk._linalg import costs
 from tnx_crosswalk._linalg.dispatch import plan, with_engine
 from tnx_crosswalk._linalg.engine import Engine, Work
 from tnx_crosswalk._linalg.laplacian import Laplacian
+from tnx_crosswalk._linalg.resistances.routes import resistances
+from tnx_crosswalk._linalg.select import prefers_differences
 from tnx_crosswalk._runtime.memory import require_memory
 from tnx_crosswalk._runtime.progress import bar
+from tnx_crosswalk._utils.arrays import argmax_by_group, dot
 from tnx_crosswalk._utils.messages import MAX_DIM
 from tnx_crosswalk._utils.types import Array, IntArray
-
-#: ε times a bound on the eigenvalues of CG. The truncation error is 4 times its 4th power.
-_RELATIVE_STEP = 0.012
-#: The central difference of order four for −d/dε: the coefficient at each multiple of ε.
-_STENCIL = {-2: -1 / 12, -1: 8 / 12, 1: -8 / 12, 2: 1 / 12}
-#: The error that rounding in the differences may cause, relative to the largest result.
-_MAX_ROUNDING_ERROR = 5e-7
 
 #: The relative error of a potential.
 _SOLVE_TOLERANCE = 1e-9
 #: The cost of a potential at that tolerance, in rough solves.
 _SAMPLES_PER_POTENTIAL = 3
-#: Up to this many entries of all potentials, a route that needs no compiling solves for them.
-_MAX_UNCOMPILED_ENTRIES = 1e6
 #: The potentials that are solved for at a time, which bounds their memory.
 _BATCH_COLUMNS = 32
 #: Bytes per entry of such a batch: five float64, for the currents, the potentials and copies.
@@ -47,70 +45,101 @@ _BATCH_ENTRY_BYTES = 40.0
 _BATCH_LINKS = 2**13
 
 
+class Stencil(NamedTuple):
+    """A central difference, and the matching interpolation to ε = 0.
+
+    Attributes
+    ----------
+    step : float
+        ε times a bound on the eigenvalues of GΩ.
+    weights : dict
+        For each multiple of ε, its weight in −d/dε and its weight in the value.
+    truncation : float
+        The relative error of both in exact arithmetic. A resistance is a constant plus
+        positive multiples of 1 / (1 + ελ) over those eigenvalues λ, so this is the error for
+        the largest.
+    """
+
+    step: float
+    weights: dict[int, tuple[float, float]]
+    truncation: float
+
+
+#: The difference of order two. Its step makes truncation and rounding equal, at 4e-10.
+TWO_POINTS = Stencil(
+    step=2e-5,
+    weights={-1: (1 / 2, 1 / 2), 1: (-1 / 2, 1 / 2)},
+    truncation=2e-5**2,
+)
+
+#: The difference of order four. It has the same truncation, and 100 times less rounding.
+FOUR_POINTS = Stencil(
+    step=3e-3,
+    weights={
+        -2: (-1 / 12, -1 / 6),
+        -1: (8 / 12, 4 / 6),
+        1: (-8 / 12, 4 / 6),
+        2: (1 / 12, -1 / 6),
+    },
+    truncation=4 * 3e-3**4,
+)
+
+
 class Biharmonic(NamedTuple):
-    """H_ii for each state, and H_ii + H_jj − 2 H_ij for each link."""
+    """H_ii for each state, H_ii + H_jj − 2 H_ij for each link, and tr(AH), which is tr(CG)."""
 
     diagonal: Array
     across: Array
+    trace: float
 
 
-class _InverseOnLinks(NamedTuple):
-    """An inverse on the diagonal and on the links, and the relative error of its entries."""
+class BoundedBiharmonic(NamedTuple):
+    """H, a bound on the error of each of its numbers, and the grounds that make that least."""
 
-    diagonal: Array
-    link_entries: Array
-    error: float
+    values: Biharmonic
+    errors: Biharmonic
+    best_grounds: IntArray
 
 
-def biharmonic_work(A: Laplacian, count: int, solves: int, method: str) -> Work:
-    """Choose the route of `biharmonic_on_links`, and return its work on the engine for `A`.
+def differences_are_quicker(
+    A: Laplacian, count: int, solves: int, stencil: Stencil, method: str
+) -> bool:
+    """Tell whether differences with `stencil` should finish sooner than columns.
 
     `count` is the number of weights that are not 0, and the caller adds `solves` of its own.
-    The work has samples if the route is by columns.
     """
     links = A.links
-    by_columns = _work_by_columns(count, solves)
-    by_differences = Work(solves + 1)
+    columns = plan(links, A.alpha, biharmonic_work(count, solves, None), method)
+    column_seconds = columns.cost.seconds + costs.differences(len(links), count)
 
-    choice = plan(links, A.alpha, by_columns, method)
-    if choice.route in ("dense", "star-mesh"):
-        # The cost model cannot compare the two routes on these engines.
-        is_small = count * links.n <= _MAX_UNCOMPILED_ENTRIES
-        return by_columns if is_small else by_differences
-
-    column_seconds = np.inf
-    if choice.route is not None:
-        column_seconds = choice.cost.seconds + costs.differences(len(links), count)
-
-    # Differences win if each selected inverse takes no more than its share of that time.
-    one_inverse = Work(solves=1, diagonal=links.n)
-    choice = plan(links, A.alpha, one_inverse, method, column_seconds / len(_STENCIL))
-    return by_differences if choice.route == "cholesky" else by_columns
+    # The limit ends the ordering as soon as the factor cannot win.
+    points = len(stencil.weights)
+    one_point = Work(diagonal=links.n)
+    inverse = plan(links, A.alpha, one_point, method, column_seconds / points)
+    return prefers_differences(inverse.route, inverse.cost, points, column_seconds)
 
 
-def _work_by_columns(count: int, solves: int) -> Work:
-    return Work(solves, samples=_SAMPLES_PER_POTENTIAL * count)
+def biharmonic_work(count: int, solves: int, stencil: Stencil | None) -> Work:
+    """Return the work of `biharmonic_on_links` on its engine, with the caller's `solves`."""
+    if stencil is None:
+        return Work(solves, samples=_SAMPLES_PER_POTENTIAL * count)
+    return Work(solves + 1)
 
 
 def biharmonic_on_links(
-    A: Laplacian, engine: Engine, work: Work, omega: Array, method: str
-) -> Biharmonic:
-    """Return H for the weights `omega`.
+    A: Laplacian, engine: Engine, omega: Array, stencil: Stencil | None, method: str
+) -> BoundedBiharmonic:
+    """Return H for the weights `omega`: by differences with `stencil`, or else by columns.
 
-    The `engine` is for `A`, and `work` comes from `biharmonic_work`.
+    The `engine` is for `A`, and for the work that `biharmonic_work` names.
     """
-    if work.samples:
-        return _by_columns(A, engine, omega)
+    if stencil is not None:
+        return _by_differences(A, engine, omega, stencil, method)
 
-    # GΩ is non-negative, so no eigenvalue exceeds its largest row sum.
-    eigenvalue_bound = float(engine.solve(omega).max())
-    H = _by_differences(A, omega, eigenvalue_bound, method)
-    if H is not None:
-        return H
-
-    work = _work_by_columns(int(np.count_nonzero(omega)), solves=0)
-    work = work._replace(advice="More even weights allow a quicker route.")
-    return with_engine(A, work, method, lambda engine: _by_columns(A, engine, omega))
+    # Beside that of differences, the error of a sum of squares counts as none.
+    H = _by_columns(A, engine, omega)
+    errors = Biharmonic(np.zeros_like(H.diagonal), np.zeros_like(H.across), 0)
+    return BoundedBiharmonic(H, errors, A.grounds)
 
 
 def _by_columns(A: Laplacian, engine: Engine, omega: Array) -> Biharmonic:
@@ -150,62 +179,56 @@ def _by_columns(A: Laplacian, engine: Engine, omega: Array) -> Biharmonic:
                 drops -= x.take(links.head[batch], axis=0)
                 across[batch] += np.einsum("ij,ij->i", drops, drops)
             advance(len(sources))
-    return Biharmonic(diagonal, across)
+
+    trace = A.alpha * dot(links.values, across)
+    trace += (1 - A.alpha) * dot(links.degree, diagonal)
+    return Biharmonic(diagonal, across, trace)
 
 
 def _by_differences(
-    A: Laplacian, omega: Array, eigenvalue_bound: float, method: str
-) -> Biharmonic | None:
-    """Return H by central differences, or None if too many digits cancel in them.
-
-    No eigenvalue of GΩ exceeds `eigenvalue_bound`.
-    """
-    if not eigenvalue_bound > 0:
-        return None
-    step = _RELATIVE_STEP / eigenvalue_bound
+    A: Laplacian, engine: Engine, omega: Array, stencil: Stencil, method: str
+) -> BoundedBiharmonic:
+    """Return H by central differences of the resistances."""
     links = A.links
-    i = links.tail.astype(np.intp)
-    j = links.head.astype(np.intp)
+    g = engine.solve(omega)
+    # GΩ is non-negative, so no eigenvalue exceeds its largest row sum. If that is 0, then
+    # only grounds have a weight, and any step will do.
+    step = stencil.step / (g.max() or 1)
 
+    # The diagonal of G and the resistances of the links, and the same for GΩG.
+    to_ground = np.zeros(links.n)
+    resistance = np.zeros(len(links))
     diagonal = np.zeros(links.n)
-    link_entries = np.zeros(len(links))
-    rounding = np.zeros(links.n)
-    for multiple, coefficient in _STENCIL.items():
-        shunt = multiple * step * omega
-        h, inverse = with_engine(
-            replace(A, shunt=shunt),
-            Work(solves=1, diagonal=links.n),
-            method,
-            partial(_solve_and_invert, b=shunt, i=i, j=j),
-        )
+    across = np.zeros(len(links))
+    rounding = 0.0
+    for multiple, (slope_weight, value_weight) in stencil.weights.items():
+        shunted = replace(A, shunt=multiple * step * omega)
+        task = partial(resistances, shunted)
+        R = with_engine(shunted, Work(diagonal=links.n), method, task)
+        to_ground += value_weight * R.to_ground
+        resistance += value_weight * R.across
+        diagonal += slope_weight / step * R.to_ground
+        across += slope_weight / step * R.across
+        rounding += abs(slope_weight) / step * R.error
 
-        # By Sherman and Morrison, the term of rank one adds hhᵀ / denominator to the inverse.
-        denominator = links.over_component(shunt * (1 - h))
-        scaled = np.divide(
-            h, denominator, out=np.zeros(links.n), where=denominator != 0
-        )
-
-        weight = coefficient / step
-        diagonal += weight * (inverse.diagonal + h * scaled)
-        link_entries += weight * (inverse.link_entries + h[i] * scaled[j])
-        rounding += abs(weight) * inverse.error * inverse.diagonal
-    across = diagonal[i] + diagonal[j] - 2 * link_entries
-
-    # Compare the rounding with what the links contribute to the sensitivity.
-    largest_term = np.max(
-        links.values * (A.alpha * across + (1 - A.alpha) * (diagonal[i] + diagonal[j]))
+    uncentred_trace = dot(omega, to_ground)
+    errors = Biharmonic(
+        diagonal=rounding * to_ground + stencil.truncation * np.abs(diagonal),
+        across=rounding * resistance + stencil.truncation * np.abs(across),
+        trace=stencil.truncation * uncentred_trace,
     )
-    largest_error = np.max(links.values * (rounding[i] + rounding[j]))
-    if largest_error <= _MAX_ROUNDING_ERROR * largest_term:
-        return Biharmonic(diagonal, across)
-    return None
 
+    # No link carries more than the whole current. So a larger drop is rounding noise.
+    total = links.over_component(omega)
+    drops = np.abs(g[links.tail] - g[links.head])
+    np.minimum(drops, resistance * total[links.head], out=drops)
 
-def _solve_and_invert(
-    engine: Engine, b: Array, i: IntArray, j: IntArray
-) -> tuple[Array, _InverseOnLinks]:
-    """Return Gb, and G on the diagonal and on the links `i`, `j`."""
-    # The solve comes first, since the inverse may overwrite the factor.
-    x = engine.solve(b)
-    diagonal, link_entries = engine.on_links(i, j)
-    return x, _InverseOnLinks(diagonal, link_entries, engine.error)
+    inverse_total = np.divide(1, total, out=np.zeros(links.n), where=total > 0)
+    diagonal -= g * inverse_total * g
+    across -= drops * inverse_total[links.head] * drops
+    trace = uncentred_trace - dot(omega * inverse_total, g)
+
+    # This is Σ_j ω_j R_ij, less the same sum for the present ground.
+    remoteness = total * to_ground - 2 * g
+    best_grounds = np.sort(argmax_by_group(links.component, -remoteness))
+    return BoundedBiharmonic(Biharmonic(diagonal, across, trace), errors, best_grounds)

@@ -381,6 +381,11 @@ def eigenpairs(n: int, count: int) -> float:
     return flops * _FLOP_SECONDS * n * float(count) ** 2
 
 
+def central_difference(inverse: Cost, points: int) -> float:
+    """Return the seconds for a selected `inverse` at several `points`, and to find the step."""
+    return (points + _ELIMINATION_SHARE) * inverse.seconds
+
+
 def differences(links: int, columns: int) -> float:
     """Return the seconds to subtract the two ends of every link, in each of `columns` vectors."""
     return 2 * links * columns * _MATVEC_ENTRY_SECONDS

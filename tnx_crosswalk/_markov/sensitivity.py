@@ -14,11 +14,19 @@ the links, which `biharmonic_on_links` supplies.
 Each kind of chain has a function here, whose docstring derives its formula.
 """
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
-from tnx_crosswalk._linalg.biharmonic import biharmonic_on_links, biharmonic_work
+from tnx_crosswalk._linalg.biharmonic import (
+    FOUR_POINTS,
+    TWO_POINTS,
+    Stencil,
+    biharmonic_on_links,
+    biharmonic_work,
+    differences_are_quicker,
+)
 from tnx_crosswalk._linalg.dispatch import with_engine
 from tnx_crosswalk._linalg.engine import Engine, Work
 from tnx_crosswalk._linalg.laplacian import Laplacian, central_grounds
@@ -27,7 +35,7 @@ from tnx_crosswalk._markov.hitting import require_finite
 from tnx_crosswalk._markov.identities import with_identity
 from tnx_crosswalk._markov.passage import shares_of_targets, time_matrix
 from tnx_crosswalk._runtime.memory import require_memory
-from tnx_crosswalk._utils.arrays import dot, indicator
+from tnx_crosswalk._utils.arrays import indicator
 from tnx_crosswalk._utils.messages import MAX_DIM
 from tnx_crosswalk._utils.types import FloatArray, IntArray
 from tnx_crosswalk.exceptions import ConvergenceError
@@ -47,12 +55,15 @@ _SOLVES_WITH_JUMPS = 7
 #: The relative error assumed of a passage time from the dense engine: a few roundings.
 _TIME_ERROR = 1e-15
 
-#: The error that cancellation may cause in `_with_jump_matrix`, relative to the largest
-#: sensitivity. Beyond it the result is refused.
+#: The error that is promised, relative to the largest sensitivity.
 _MAX_RELATIVE_ERROR = 1e-6
 
-#: The largest sensitivity counts as at least this, since by symmetry all may be 0.
-_MIN_SENSITIVITY_SCALE = 1e-3
+#: The error that is allowed in any case, since by symmetry all sensitivities may be 0.
+_MAX_ABSOLUTE_ERROR = 1e-8
+
+#: The share of that which `_with_jump_matrix` may use. It bounds the error of each state, and
+#: a cell sums over several.
+_SHARE_PER_STATE = 0.1
 
 
 class Gradient(NamedTuple):
@@ -62,14 +73,28 @@ class Gradient(NamedTuple):
     loops: FloatArray
 
 
-def gradient(chain: Chain, among: IntArray, method: str) -> Gradient:
-    """Differentiate ln⟨T⟩ `among` ascending states, which must connect."""
+#: A linear map from a gradient in the links to one in the log-weights of the cells.
+ChainRule = Callable[[Gradient], FloatArray]
+
+
+class _BoundedGradient(NamedTuple):
+    """A gradient, a bound on its errors, and the grounds that would make that least."""
+
+    values: Gradient
+    errors: Gradient
+    best_grounds: IntArray
+
+
+def sensitivities(
+    chain: Chain, among: IntArray, to_cells: ChainRule, method: str
+) -> FloatArray:
+    """Differentiate ln⟨T⟩ `among` ascending states, which must connect, in each log-weight."""
     links = chain.links
     weights_are_irrelevant = (
         chain.alpha == 0 or len(links) == 0 or chain.isolated[among].all()
     )
     if weights_are_irrelevant:
-        return Gradient(np.zeros(len(links)), np.zeros(links.n))
+        return to_cells(Gradient(np.zeros(len(links)), np.zeros(links.n)))
 
     require_memory(
         _BYTES_PER_LINK * len(links) + _BYTES_PER_STATE * links.n,
@@ -78,15 +103,45 @@ def gradient(chain: Chain, among: IntArray, method: str) -> Gradient:
     )
     with np.errstate(all="ignore"):
         if chain.jump_matrix is not None:
-            result = _with_jump_matrix(chain, among, method)
-        elif chain.alpha == 1:
-            result = _without_jumps(chain, among, method)
+            result = to_cells(_with_jump_matrix(chain, among, method))
         else:
-            result = _with_jumps(chain, among, method)
-    return Gradient(require_finite(result.links), require_finite(result.loops))
+            result = _from_biharmonic(chain, among, to_cells, method)
+    return require_finite(result)
 
 
-def _without_jumps(chain: Chain, among: IntArray, method: str) -> Gradient:
+def _from_biharmonic(
+    chain: Chain, among: IntArray, to_cells: ChainRule, method: str
+) -> FloatArray:
+    """Return the sensitivities by the quickest route to H whose error is within the promise.
+
+    Two points are enough unless the ground is remote, or a cell has many links. The second
+    attempt mends both, with a central ground and four points.
+    """
+    differentiate = _without_jumps if chain.alpha == 1 else _with_jumps
+    solves = 0 if chain.alpha == 1 else _SOLVES_WITH_JUMPS
+    A = chain.laplacian(central_grounds(chain.links, among))
+
+    for stencil in (TWO_POINTS, FOUR_POINTS):
+        if not differences_are_quicker(A, len(among), solves, stencil, method):
+            break
+        gradient = differentiate(chain, A, among, stencil, method)
+        values = to_cells(gradient.values)
+        if _is_within_promise(values, np.abs(to_cells(gradient.errors))):
+            return values
+        A = chain.laplacian(gradient.best_grounds)
+    return to_cells(differentiate(chain, A, among, None, method).values)
+
+
+def _is_within_promise(values: FloatArray, errors: FloatArray) -> bool:
+    """Tell whether sensitivities with these bounds on their `errors` are accurate enough."""
+    largest = np.max(np.abs(values) - errors)
+    allowed = max(_MAX_RELATIVE_ERROR * largest, _MAX_ABSOLUTE_ERROR)
+    return bool(errors.max() <= allowed)
+
+
+def _without_jumps(
+    chain: Chain, A: Laplacian, among: IntArray, stencil: Stencil | None, method: str
+) -> _BoundedGradient:
     """Differentiate ln⟨T⟩ at α = 1.
 
     Let ω be the indicator of the states `among`. Summing formula (2) of `identities`
@@ -94,24 +149,26 @@ def _without_jumps(chain: Chain, among: IntArray, method: str) -> Gradient:
     its weight to V, and a loop once. So the derivative in the link kl is
 
         2 / V − (H_kk + H_ll − 2 H_kl) / tr(CG).
-
-    As GAG = G, the trace is tr(AH), the sum of W_kl (H_kk + H_ll − 2 H_kl) over the links.
     """
     links = chain.links
-    A = chain.laplacian(central_grounds(links, among))
-    work = biharmonic_work(A, len(among), 0, method)
     omega = indicator(chain.n, among)
-
-    def task(engine: Engine) -> FloatArray:
-        return biharmonic_on_links(A, engine, work, omega, method).across
-
-    across = with_engine(A, work, method, task)
-    trace = dot(links.values, across)
+    H, errors, best_grounds = with_engine(
+        A,
+        biharmonic_work(len(among), 0, stencil),
+        method,
+        lambda engine: biharmonic_on_links(A, engine, omega, stencil, method),
+    )
+    quotient = H.across / H.trace
+    quotient_errors = (errors.across + np.abs(quotient) * errors.trace) / abs(H.trace)
 
     # Other components have no effect.
     component = links.component[among[0]]
     inverse_volume = (links.component == component) / links.volumes[component]
-    return Gradient(2 * inverse_volume[links.head] - across / trace, inverse_volume)
+    return _BoundedGradient(
+        Gradient(2 * inverse_volume[links.head] - quotient, inverse_volume),
+        Gradient(quotient_errors, np.zeros(links.n)),
+        best_grounds,
+    )
 
 
 class _Potential(NamedTuple):
@@ -177,7 +234,9 @@ class _UngroundedInverse:
         return omega * (smaller - over_component(p * smaller)) / self._d
 
 
-def _with_jumps(chain: Chain, among: IntArray, method: str) -> Gradient:
+def _with_jumps(
+    chain: Chain, A: Laplacian, among: IntArray, stencil: Stencil | None, method: str
+) -> _BoundedGradient:
     """Differentiate ln⟨T⟩ where every state teleports to the same distribution v.
 
     Let σ be the distribution of the source, and y = Ĝv. By `identities`, the times to
@@ -197,14 +256,19 @@ def _with_jumps(chain: Chain, among: IntArray, method: str) -> Gradient:
         d ln F = B(Ĝb, y) + B(−Ĝω, Ĝ(p − σ)) + B(−2Gk − (u·k / d) u, u) − B(H).
     """
     links = chain.links
-    A = chain.laplacian(central_grounds(links, among))
-    work = biharmonic_work(A, len(among), _SOLVES_WITH_JUMPS, method)
+    work = biharmonic_work(len(among), _SOLVES_WITH_JUMPS, stencil)
     sigma, t, total_time = _between_linked_states(chain, among, method)
 
     # The times to an isolated target do not depend on the weights.
     is_target = (indicator(chain.n, among) > 0) & ~chain.isolated
 
-    def task(engine: Engine) -> Gradient:
+    def form(at_states: FloatArray, across: FloatArray) -> Gradient:
+        """Evaluate B from the products of values, and those of drops."""
+        on_loops = (1 - chain.alpha) * at_states
+        on_links = chain.alpha * across + on_loops[links.tail] + on_loops[links.head]
+        return Gradient(on_links, on_loops)
+
+    def task(engine: Engine) -> _BoundedGradient:
         inverse = _UngroundedInverse(chain, A, engine)
         y = inverse.solve(chain.landing)
         # This is 1 / (F y_j) at the targets, and else 0.
@@ -225,14 +289,13 @@ def _with_jumps(chain: Chain, among: IntArray, method: str) -> Gradient:
             (inverse.solve(-omega), inverse.solve(p - sigma, source_level)),
             (inverse.solve(-2 * k, -k_level), inverse.u),
         ]
-        H = biharmonic_on_links(A, engine, work, omega, method)
+        H, errors, best_grounds = biharmonic_on_links(A, engine, omega, stencil, method)
 
-        # Evaluate the two parts of B.
         at_states = sum(f.values * g.values for f, g in pairs) - H.diagonal
-        at_states *= 1 - chain.alpha
         across = sum(f.drops * g.drops for f, g in pairs) - H.across
-        on_links = chain.alpha * across + at_states[links.tail] + at_states[links.head]
-        return Gradient(on_links, at_states)
+        return _BoundedGradient(
+            form(at_states, across), form(errors.diagonal, errors.across), best_grounds
+        )
 
     return with_engine(A, work, method, task)
 
@@ -311,8 +374,9 @@ def _with_jump_matrix(chain: Chain, among: IntArray, method: str) -> Gradient:
     magnitude = chain.mass * np.einsum(
         "kj,kj->k", scale * (positive + negative), to_target + after_step
     )
-    largest = max(np.abs(links.values * on_links).max(), _MIN_SENSITIVITY_SCALE)
-    if not _TIME_ERROR * magnitude.max() <= _MAX_RELATIVE_ERROR * largest:
+    largest = np.abs(links.values * on_links).max()
+    allowed = max(_MAX_RELATIVE_ERROR * largest, _SHARE_PER_STATE * _MAX_ABSOLUTE_ERROR)
+    if not _TIME_ERROR * magnitude.max() <= allowed:
         raise ConvergenceError(
             "The times span too many orders of magnitude to be differentiated. Even out the "
             "weights, or teleport uniformly or by a mapping."

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from tnx_crosswalk._markov.sensitivity import gradient
+from tnx_crosswalk._markov.sensitivity import sensitivities
 from tnx_crosswalk._runtime.context import solving
 from tnx_crosswalk._utils.types import ComplexLike, Teleport, WalkLike
 from tnx_crosswalk.algorithms._common import chain_of, paired_states, require_connected
@@ -81,5 +81,5 @@ def explorability_sensitivity(
     with solving(method, progress, reproducible=True, solves=_SOLVES_PER_GRADIENT):
         # This comes first, since it may refuse the walk and the gradient is expensive.
         to_cell_gradient = chain_rule(X, walk, chain.links)
-        sensitivities = to_cell_gradient(gradient(chain, states, method))
-    return scores_at(X, 0, sensitivities)
+        values = sensitivities(chain, states, to_cell_gradient, method)
+    return scores_at(X, 0, values)
