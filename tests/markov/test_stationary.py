@@ -6,6 +6,7 @@ import pytest
 
 import tnx_crosswalk as cw
 from tests.cases import close
+from tnx_crosswalk._linalg import costs
 from tnx_crosswalk._markov import stationary
 
 
@@ -18,6 +19,24 @@ def test_pagerank_of_a_long_path_with_few_jumps_has_its_closed_form(n):
     terms = 1e-6 / (1 - 0.999999 * eigenvalues)
     expected = (terms.sum() - (terms[0] + terms[-1]) / 2) / (2 * n - 2)
     close(scores[0], expected, rtol=1e-8)
+
+
+@pytest.mark.parametrize(
+    ("states", "alpha", "max_iter", "expected"),
+    [
+        (100, 1 - 1e-9, 10_000, "jacobi"),
+        (19_000, 1 - 1e-9, 10_000, "approximate"),
+        (30_000, 0.999, 10_000, "jacobi"),
+        (30_000, 0.999, 100, "approximate"),
+        (10**7, 0.999, 10_000, "approximate"),
+        (10**7, 0.85, 10_000, "jacobi"),
+    ],
+)
+def test_pagerank_takes_the_preconditioner_of_least_cost(
+    states, alpha, max_iter, expected
+):
+    cycle = costs.Sizes(states, states, alpha, 1, 0)
+    assert costs.pagerank_preconditioner(cycle, max_iter) == expected
 
 
 @pytest.fixture

@@ -88,6 +88,9 @@ _APPROXIMATE_STEPS = 25
 _APPROXIMATE_STEP_PRODUCTS = 4
 #: Seconds per link to build the approximate factor.
 _APPROXIMATE_LINK_SECONDS = 300e-9
+#: Seconds that PageRank is charged for the kernels of the approximate factor. It is a third of
+#: the time to load them, as they may be loaded already.
+_PAGERANK_LOADING_SECONDS = 0.25
 #: The cost of a column of G, in diagonal entries. Those are quadratic forms, and converge sooner.
 _COLUMN_COST = 4
 #: The cost of a single solve in work that has blocks too, relative to one in work that has none.
@@ -298,6 +301,26 @@ def preconditioner(sizes: Sizes, work: Work) -> PreconditionerName:
     if work.blocked and sizes.coarse:
         return "two-level"
     if _jacobi_steps(sizes.alpha) <= _APPROXIMATE_STEPS * _APPROXIMATE_STEP_PRODUCTS:
+        return "jacobi"
+    return "approximate"
+
+
+def pagerank_preconditioner(sizes: Sizes, max_steps: int) -> PreconditionerName:
+    """Return the preconditioner with which PageRank finishes soonest, within `max_steps`.
+
+    The scores depend on it within their tolerance, so it must not depend on what is compiled.
+    """
+    if preconditioner(sizes, Work(solves=1)) == "jacobi":
+        return "jacobi"
+    # But for rounding, conjugate gradients end after one step for each state.
+    jacobi_steps = min(_jacobi_steps(sizes.alpha), sizes.states)
+    approximate_seconds = (
+        _PAGERANK_LOADING_SECONDS
+        + sizes.links * _APPROXIMATE_LINK_SECONDS
+        + products(sizes, _APPROXIMATE_STEPS * _APPROXIMATE_STEP_PRODUCTS)
+    )
+    jacobi_is_quicker = products(sizes, jacobi_steps) <= approximate_seconds
+    if jacobi_is_quicker and jacobi_steps <= max_steps:
         return "jacobi"
     return "approximate"
 

@@ -24,10 +24,6 @@ MAX_ITER = 10_000
 #: The smallest tolerance, in the L1 norm, that the exact solution is trusted to meet.
 _MIN_EXACT_TOL = 1e-14
 
-#: Up to this many links, Jacobi's extra iterations take less time than loading numba for
-#: a better preconditioner.
-_MAX_JACOBI_LINKS = 20_000
-
 
 def equilibrium(chain: Chain, method: str) -> FloatArray:
     """Return π with πP = π. Without teleportation it is proportional to the degrees."""
@@ -71,7 +67,9 @@ def pagerank(chain: Chain, tol: float, max_iter: int) -> FloatArray:
     # `expand` solves the eliminated rows exactly, so the reduced residual is the whole one.
     no_grounds = np.empty(0, int)
     schur = Schur(chain.laplacian(no_grounds))
-    preconditioner = PRECONDITIONERS[_preconditioner_name(chain)](schur)
+    sizes = sizes_of(chain.active_links, chain.alpha)
+    name = costs.pagerank_preconditioner(sizes, max_iter)
+    preconditioner = PRECONDITIONERS[name](schur)
     reduced_b = schur.reduce(b)
 
     # The iteration's own residual drifts from the true one. So compute the true one
@@ -99,13 +97,6 @@ def pagerank(chain: Chain, tol: float, max_iter: int) -> FloatArray:
 
     visits = np.maximum(chain.mass * (level + schur.expand(y, b)), 0)
     return visits / visits.sum()
-
-
-def _preconditioner_name(chain: Chain) -> str:
-    if len(chain.links) <= _MAX_JACOBI_LINKS:
-        return "jacobi"
-    sizes = sizes_of(chain.active_links, chain.alpha)
-    return costs.preconditioner(sizes, Work(solves=1))
 
 
 def _solve_exactly_or_raise(
