@@ -5,6 +5,7 @@ nothing behind for the next. This needs `os.fork`, which Windows lacks.
 """
 
 import contextlib
+import importlib
 import logging
 import multiprocessing
 import os
@@ -88,6 +89,8 @@ def _import_library() -> None:
     logging.getLogger("tnx_crosswalk").setLevel(logging.ERROR)
     for question in QUESTIONS.values():
         getattr(cw, question.algorithm)
+    # The second that this takes would pass for a cliff in the questions that return a table.
+    importlib.import_module("pandas")
     assert "numba" not in sys.modules
 
 
@@ -97,6 +100,7 @@ def _load_kernels() -> None:
     inputs.warm_up()
     K = families.weighted(families.connected("mesh-2d", 6000), "counts")
     cw.sample_walks(K, 100)
+    cw.link_resistances(K, method="sparse")
     cw.simulate_occupation(K, 10**6)
     cw.explorability_sensitivity(K, method="sparse")
     cw.hitting_times(K, K.nodes[0], method="cg")
