@@ -119,9 +119,17 @@ _MAX_COARSE_CELLS = 1000
 # Eigenpairs
 
 #: Flops of LAPACK for all eigenpairs of a matrix, per n³.
-_FULL_EIGEN_FLOPS = 20
+_FULL_EIGEN_FLOPS = 10
+#: Seconds per entry to form the dense inverse, and to pass it to LAPACK.
+_FULL_EIGEN_ENTRY_SECONDS = 1e-7
+#: How many times as fast LAPACK is on the matrix itself, and without the eigenvectors.
+_VALUES_ONLY_SPEEDUP = 4
 #: Flops of the orthogonalisation in block Lanczos for k eigenpairs, per nk².
-_LANCZOS_FLOPS = 1000
+_LANCZOS_FLOPS = 2000
+#: Seconds for the calls from Python in a run of Lanczos, however small the matrix.
+_LANCZOS_OVERHEAD_SECONDS = 0.01
+#: The cost of a term of a series, relative to a step of an iteration, which also needs norms.
+_SERIES_STEP_SHARE = 0.5
 #: The cost of each further vector in SciPy's product with a block, relative to the first.
 _FURTHER_VECTOR_COST = 0.5
 
@@ -398,10 +406,24 @@ def filtered(sizes: Sizes, width: int, count: float) -> float:
     return products(sizes, count) * (1 + (width - 1) * _FURTHER_VECTOR_COST)
 
 
-def eigenpairs(n: int, count: int) -> float:
-    """Return the seconds of dense work for `count` eigenpairs, or for all `n` by LAPACK."""
-    flops = _FULL_EIGEN_FLOPS if count == n else _LANCZOS_FLOPS
-    return flops * _FLOP_SECONDS * n * float(count) ** 2
+def series(sizes: Sizes, terms: int) -> float:
+    """Return the seconds to sum so many `terms` of a Chebyshev series on one vector."""
+    return _SERIES_STEP_SHARE * products(sizes, terms)
+
+
+def all_eigenpairs(n: int, with_vectors: bool = True) -> float:
+    """Return the seconds for the whole spectrum of a matrix of order `n`, by LAPACK."""
+    seconds = (
+        _FULL_EIGEN_FLOPS * _FLOP_SECONDS * float(n) ** 3
+        + _FULL_EIGEN_ENTRY_SECONDS * float(n) ** 2
+    )
+    return seconds if with_vectors else seconds / _VALUES_ONLY_SPEEDUP
+
+
+def lanczos(n: int, count: int) -> float:
+    """Return the seconds that Lanczos needs for `count` eigenpairs, apart from its operator."""
+    flops = _LANCZOS_FLOPS * n * float(count) ** 2
+    return _LANCZOS_OVERHEAD_SECONDS + flops * _FLOP_SECONDS
 
 
 def central_difference(inverse: Cost, points: int) -> float:

@@ -125,3 +125,8 @@ def prefers_differences(
     if route is None or route == "cg":
         return False
     return costs.central_difference(inverse, points) < column_seconds
+
+
+def prefers_lapack(n: int, count: int, with_vectors: bool = True) -> bool:
+    """Tell whether the whole spectrum of `n` states is quicker than `count` pairs by Lanczos."""
+    return costs.all_eigenpairs(n, with_vectors) <= costs.lanczos(n, count)

@@ -42,7 +42,7 @@ def test_every_copy_of_an_eigenvalue_is_found(family, n):
 def test_modes_are_found_by_matrix_products_alone(G, walk, monkeypatch):
     # Take away the routes that invert the matrix.
     monkeypatch.setattr(smallest, "InverseSearch", None)
-    monkeypatch.setattr(smallest, "_MAX_SMALL_STATES", 0)
+    monkeypatch.setattr(smallest, "prefers_lapack", lambda n, count: False)
     K = cw.as_complex(G)
     L = normalised_laplacian(K, walk)
     rates, vectors = smallest_eigenpairs(links_of(K, walk), 8, "cg")

@@ -2,16 +2,22 @@
 
 import math
 
+import networkx as nx
 import numpy as np
 import pytest
 
 import tnx_crosswalk as cw
 from tests.cases import close
 from tests.linalg.common import path_links
+from tnx_crosswalk._linalg.cholesky import analysis
+from tnx_crosswalk._linalg.eigen import smallest
 from tnx_crosswalk._linalg.eigen.chebyshev import by_products
 from tnx_crosswalk._linalg.eigen.problem import EigenProblem
 from tnx_crosswalk._linalg.eigen.smallest import smallest_eigenpairs
 from tnx_crosswalk._linalg.links import Links
+from tnx_crosswalk._linalg.select import prefers_lapack
+from tnx_crosswalk._runtime.context import solving
+from tnx_crosswalk.operators.walks import links_of
 
 
 def test_one_parity_is_kept_only_if_it_has_enough_states():
@@ -56,3 +62,39 @@ def test_eigenvalues_too_small_to_be_told_apart_are_refused():
     with pytest.raises(cw.ConvergenceError, match="cannot be told apart"):
         # The first is locked alone, and the next two are both below 1e-13.
         smallest_eigenpairs(path_links([1, 1e-22, 1, 1e-14, 1, 2e-14, 1]), 2, "auto")
+
+
+@pytest.mark.parametrize(
+    ("n", "count", "with_vectors", "is_dense"),
+    [
+        (100, 1, True, True),
+        (1000, 1, True, False),
+        (5000, 250, True, False),
+        (5000, 250, False, True),
+        (5000, 500, True, True),
+    ],
+)
+def test_lapack_takes_small_graphs_and_large_shares(n, count, with_vectors, is_dense):
+    assert prefers_lapack(n, count, with_vectors) == is_dense
+
+
+def test_lanczos_is_never_chosen_without_room_for_its_basis():
+    for n in (2, 30, 200, 250, 300, 400, 1000, 10**5):
+        assert prefers_lapack(n, max(n // 8, 1))
+
+
+@pytest.mark.parametrize("compile_seconds", [0, 0.5, 4])
+def test_a_scale_free_graph_is_not_inverted(compile_seconds, monkeypatch):
+    monkeypatch.setattr(smallest, "InverseSearch", None)
+    links = links_of(cw.as_complex(nx.barabasi_albert_graph(6000, 5, seed=1)), "graph")
+    with solving(compile_seconds=compile_seconds):
+        rates, vectors = smallest_eigenpairs(links, 1, "auto")
+    modes = vectors / np.sqrt(links.degree)[:, None]
+    close(links.transitions @ modes, (1 - rates) * modes, 0, 1e-9)
+
+
+def test_no_kernel_is_loaded_to_learn_that_products_are_quicker(monkeypatch):
+    monkeypatch.setattr(analysis, "_analyse_tree_like", None)
+    links = path_links(np.ones(20_000))
+    with solving(compile_seconds=4):
+        assert not smallest._prefers_inverse(links, 1, 1e-13, "auto", 10, 25)

@@ -1,7 +1,9 @@
 """The smallest eigenpairs of a connected graph: the choice of the problem and of the operator.
 
-The halved problem is tried first, and the full one if the eigenvalues prove too high for that.
-On either, Lanczos runs on a polynomial of the matrix until the cost model prefers the inverse.
+LAPACK takes the whole inverse where that is quicker than Lanczos, as on a small graph or for
+many eigenpairs. Otherwise the halved problem is tried first, and the full one if the
+eigenvalues prove too high for that. On either, Lanczos runs on a polynomial of the matrix until
+the cost model prefers the inverse.
 """
 
 import math
@@ -22,18 +24,13 @@ from tnx_crosswalk._linalg.eigen.refinement import has_light_states, refine
 from tnx_crosswalk._linalg.engine import MIN_TOLERANCE, Engine, Work
 from tnx_crosswalk._linalg.laplacian import Laplacian, central_grounds
 from tnx_crosswalk._linalg.links import Links
+from tnx_crosswalk._linalg.select import loading_seconds, prefers_lapack
 from tnx_crosswalk._runtime.blas import limit_blas_threads
 from tnx_crosswalk._runtime.memory import require_memory, require_time
 from tnx_crosswalk._runtime.progress import bar
 from tnx_crosswalk._runtime.threads import interruptible
 from tnx_crosswalk._utils.messages import MAX_DIM
 from tnx_crosswalk._utils.types import Array
-
-#: Up to this many states, all eigenvectors by LAPACK are cheaper than a few by iteration.
-_MAX_SMALL_STATES = 400
-#: With no more states than this per eigenpair, the basis of Lanczos would span half the space,
-#: and LAPACK is used instead.
-_MAX_DENSE_STATES_PER_PAIR = 12
 
 #: The default relative residual. It leaves 1e-8 in a vector whose eigenvalue is 1% from the next.
 _TOLERANCE = 1e-10
@@ -54,19 +51,8 @@ _SOLVE_ERROR_RATIO = 1e-4
 #: The residual that LAPACK's vectors are refined to, relative to the tolerance. That route is
 #: taken for many eigenvalues, and so for some that lie close together.
 _DENSE_ERROR_RATIO = 1e-3
-#: Products spare the compiling only if they are this many times quicker. Their estimate is
-#: hopeful, and the kernels serve later calls too.
-_COMPILE_MARGIN = 8
-
-
-def is_small(n: int) -> bool:
-    """Tell whether LAPACK is quick on `n` states, however few eigenvalues are wanted."""
-    return n <= _MAX_SMALL_STATES
-
-
-def is_large_share(count: int, n: int) -> bool:
-    """Tell whether `count` eigenvalues out of `n` are too many for an iteration."""
-    return _MAX_DENSE_STATES_PER_PAIR * count >= n
+#: Work that is estimated at fewer seconds is not worth a thread that would let it be interrupted.
+MAX_UNINTERRUPTED_SECONDS = 0.01
 
 
 class _Request(NamedTuple):
@@ -98,11 +84,23 @@ def smallest_positive_eigenvalues(links: Links, count: int, method: str) -> Arra
     return values
 
 
+def eigenpair_seconds(links: Links, count: int, method: str, limit: float) -> float:
+    """Estimate the time of `smallest_eigenpairs`, if its eigenvalues may be tiny.
+
+    Any estimate above `limit` means only that the time is above it.
+    """
+    seconds = _dense_work_seconds(links.n, count)
+    if seconds > limit:
+        return seconds
+    work = _inverse_work(links.n, count, MIN_TOLERANCE)
+    return seconds + _inverse_seconds(links, work, method, limit - seconds)
+
+
 def _find(links: Links, request: _Request) -> tuple[Array, Array]:
     """Return the eigenvalues, and the vectors as columns."""
     n = links.n
     count = request.count
-    dense = is_small(n) or is_large_share(count, n)
+    dense = prefers_lapack(n, count)
     _require_resources(n, count, dense)
 
     def find(stop: threading.Event) -> tuple[Array, Array]:
@@ -128,24 +126,25 @@ def _find(links: Links, request: _Request) -> tuple[Array, Array]:
                 # The eigenvalues are too high for one parity. The full problem has no limit.
                 min_states = math.inf
 
-    if is_small(n):
+    if _dense_work_seconds(n, count) < MAX_UNINTERRUPTED_SECONDS:
         return find(threading.Event())
     return interruptible(find)
 
 
+def _dense_work_seconds(n: int, count: int) -> float:
+    """Return the time of LAPACK or of Lanczos, whichever is used, without solves or products."""
+    return min(costs.all_eigenpairs(n), costs.lanczos(n, count))
+
+
 def _require_resources(n: int, count: int, dense: bool) -> None:
     """Raise `TooLargeError` if `count` eigenpairs of `n` states need too much memory or time."""
-    if dense:
-        vectors = _DENSE_MATRICES * n
-        seconds = costs.eigenpairs(n, n)
-    else:
-        vectors = lanczos.basis_size(count) + _WORK_BLOCKS * count
-        seconds = costs.eigenpairs(n, count)
+    lanczos_vectors = lanczos.basis_size(count) + _WORK_BLOCKS * count
+    vectors = _DENSE_MATRICES * n if dense else lanczos_vectors
 
     what = f"Finding eigenvectors, {count:,} of {n:,} states,"
     remedy = "Ask for fewer, or lower " + MAX_DIM + "."
     require_memory(8.0 * n * vectors, what, remedy)
-    require_time(seconds, what, remedy)
+    require_time(_dense_work_seconds(n, count), what, remedy)
 
 
 def _solve(
@@ -171,7 +170,7 @@ def _solve(
         inverse = InverseSearch(problem, count, tolerance, dense, entrywise, on_step)
         return inverse.run(engine)
 
-    work = Work(solves=_TYPICAL_SOLVES * count, error=solve_error)
+    work = _inverse_work(links.n, count, solve_error)
     pairs = with_engine(
         Laplacian(links, 1, central_grounds(links)), work, method, search
     )
@@ -207,12 +206,31 @@ def _prefers_inverse(
     solves: float,
 ) -> bool:
     """Tell whether so many `solves` are quicker than `products`, for each of `count` vectors."""
+    product_seconds = costs.filtered(sizes_of(links), count, products)
+    work = Work(solves=int(count * solves), error=solve_error)
+    return _inverse_seconds(links, work, method, product_seconds) < product_seconds
+
+
+def _inverse_work(n: int, count: int, solve_error: float) -> Work:
+    """Return what a search for `count` eigenpairs of `n` states usually asks of the inverse."""
+    if prefers_lapack(n, count):
+        return Work(solves=n, error=solve_error)
+    return Work(solves=_TYPICAL_SOLVES * count, error=solve_error)
+
+
+def _inverse_seconds(links: Links, work: Work, method: str, limit: float) -> float:
+    """Return the time of `work` with the inverse, including that to load its kernels.
+
+    A factor is analysed only for as long as it may take less than `limit`. So no kernel is
+    loaded merely to learn that it does not pay.
+    """
     sizes = sizes_of(links)
     machine = machine_for(sizes)
-    product_seconds = costs.filtered(sizes, count, products)
-    if _COMPILE_MARGIN * product_seconds < machine.compile_seconds:
-        return False
+    max_factor_seconds = limit - machine.compile_seconds
+    # Star–mesh transforms are given up once they lose to compiling, and so by the limit.
+    bounded = machine._replace(compile_seconds=min(machine.compile_seconds, limit))
 
-    work = Work(solves=int(count * solves), error=solve_error)
-    choice = choose(links, sizes, work, method, machine, product_seconds)
-    return choice.cost.seconds < product_seconds
+    choice = choose(links, sizes, work, method, bounded, max_factor_seconds)
+    if choice.route is None:
+        return math.inf
+    return choice.cost.seconds + loading_seconds(choice.route, sizes, work, machine)

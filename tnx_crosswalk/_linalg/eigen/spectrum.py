@@ -1,8 +1,10 @@
 """Eigenvalues alone, of a graph with any number of components.
 
-Each component is solved on its own: by LAPACK if it is small or many of its eigenvalues are
-wanted, and otherwise by `smallest_positive_eigenvalues`.
+Each component is solved on its own: by LAPACK if the whole spectrum is quicker than the
+values that are wanted, and otherwise by `smallest_positive_eigenvalues`.
 """
+
+import math
 
 import numpy as np
 from scipy.linalg import eigvalsh, svdvals
@@ -10,13 +12,13 @@ from scipy.linalg import eigvalsh, svdvals
 from tnx_crosswalk._linalg import costs
 from tnx_crosswalk._linalg.eigen.problem import EigenProblem
 from tnx_crosswalk._linalg.eigen.smallest import (
-    is_large_share,
-    is_small,
+    MAX_UNINTERRUPTED_SECONDS,
     smallest_positive_eigenvalues,
 )
 from tnx_crosswalk._linalg.links import Links
+from tnx_crosswalk._linalg.select import prefers_lapack
 from tnx_crosswalk._runtime.blas import limit_blas_threads
-from tnx_crosswalk._runtime.memory import require_memory, require_time
+from tnx_crosswalk._runtime.memory import fits, require_memory, require_time
 from tnx_crosswalk._runtime.progress import bar
 from tnx_crosswalk._runtime.threads import interruptible
 from tnx_crosswalk._utils.types import Array
@@ -24,8 +26,11 @@ from tnx_crosswalk.exceptions import TooLargeError
 
 #: The most states of a component that goes to LAPACK, which then takes some minutes.
 _MAX_LAPACK_STATES = 20_000
-#: How many times as fast LAPACK is without the eigenvectors.
-_VALUES_ONLY_SPEEDUP = 4
+#: A larger one is refused if it has no more states than this for each eigenvalue that is
+#: wanted, since the basis of Lanczos would then be half a dense matrix.
+_MIN_STATES_PER_EIGENVALUE = 12
+#: Seconds for the calls from Python that one component takes, however small it is.
+_COMPONENT_SECONDS = 5e-4
 #: Bytes per entry of the dense matrix: a float64, and half as much again to spare.
 _DENSE_ENTRY_BYTES = 12.0
 #: LAPACK's error is absolute, so an eigenvalue below this has too few digits.
@@ -47,32 +52,54 @@ def smallest_eigenvalues(links: Links, count: int, method: str) -> Array:
     return np.sort(np.concatenate(values))[:count]
 
 
+def whole_spectrum_seconds(links: Links) -> float:
+    """Estimate the time for all eigenvalues. It is infinite if they would be refused."""
+    largest = int(links.component_sizes.max())
+    if largest > _MAX_LAPACK_STATES or not fits(_DENSE_ENTRY_BYTES * largest**2):
+        return math.inf
+    return _seconds(links, links.n)
+
+
+def _goes_to_lapack(n: int, count: int) -> bool:
+    """Tell whether `count` eigenvalues of `n` states are taken from the whole spectrum."""
+    if n > _MAX_LAPACK_STATES or not prefers_lapack(n, count, with_vectors=False):
+        return False
+    # Lanczos may serve where the dense matrix does not fit.
+    return prefers_lapack(n, count) or fits(_DENSE_ENTRY_BYTES * n**2)
+
+
+def _seconds(links: Links, count: int) -> float:
+    """Estimate the time for `count` eigenvalues of each component, without solves or products."""
+    sizes, repeats = np.unique(links.component_sizes, return_counts=True)
+    seconds = [
+        min(costs.all_eigenpairs(n, with_vectors=False), costs.lanczos(n, count))
+        for n in sizes.tolist()
+    ]
+    return float(repeats @ (np.array(seconds) + _COMPONENT_SECONDS * (sizes > 1)))
+
+
 def _require_affordable(links: Links, count: int) -> None:
     """Raise `TooLargeError` if `count` eigenvalues per component need too much of LAPACK."""
     remedy = "Ask for the least few, such as k=20."
     largest = int(links.component_sizes.max())
-    if largest > _MAX_LAPACK_STATES and is_large_share(count, largest):
+    if _MAX_LAPACK_STATES < largest <= _MIN_STATES_PER_EIGENVALUE * count:
         raise TooLargeError(
             f"So many eigenvalues need a dense matrix of {largest:,} states, and the limit is "
             f"{_MAX_LAPACK_STATES:,}. {remedy}"
         )
 
-    dense_sizes = [
-        n for n in links.component_sizes.tolist() if is_large_share(count, n)
-    ]
-    seconds = sum(costs.eigenpairs(n, n) for n in dense_sizes) / _VALUES_ONLY_SPEEDUP
-    require_time(seconds, "So many eigenvalues", remedy)
+    require_time(_seconds(links, count), "So many eigenvalues", remedy)
 
 
 def _positive_eigenvalues(links: Links, count: int, method: str) -> Array:
     """Return the `count` smallest eigenvalues after the 0, of a connected graph."""
     n = links.n
-    if not is_small(n) and not is_large_share(count, n):
+    if not _goes_to_lapack(n, count):
         return smallest_positive_eigenvalues(links, count, method)
 
     require_memory(_DENSE_ENTRY_BYTES * n**2, "So many eigenvalues", "Ask for fewer.")
     with limit_blas_threads(n):
-        if is_small(n):
+        if costs.all_eigenpairs(n, with_vectors=False) < MAX_UNINTERRUPTED_SECONDS:
             values = _all_eigenvalues(links)
         else:
             values = interruptible(lambda stop: _all_eigenvalues(links))
