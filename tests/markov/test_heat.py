@@ -1,11 +1,16 @@
 """Diffusion and the spectral dimension, on both sides of their limits on the time."""
 
+import decimal
+from decimal import Decimal
+
+import networkx as nx
 import numpy as np
 import pytest
 
 import tnx_crosswalk as cw
 from tests.cases import close
-from tests.markov.inputs import weighted_path
+from tests.markov.inputs import slow, weighted_path
+from tnx_crosswalk._markov import heat, heat_series
 
 
 @pytest.mark.parametrize("time", [0.99e6, 1.01e6])
@@ -17,8 +22,8 @@ def test_the_series_and_the_modes_agree_with_the_slowest_mode(time):
     mode = np.array([1, 1 - rate, rate - 1, -1])
     slowest = np.exp(-time * rate) * degree * mode / (degree @ mode**2)
 
-    heat = cw.diffuse(weighted_path(1, bridge, 1), 0, time, walk="graph")
-    close(heat, degree / degree.sum() + slowest, rtol=1e-8)
+    found = cw.diffuse(weighted_path(1, bridge, 1), 0, time, walk="graph")
+    close(found, degree / degree.sum() + slowest, rtol=1e-8)
 
 
 def test_two_tiny_rates_are_refused_only_at_very_long_times():
@@ -32,3 +37,94 @@ def test_two_tiny_rates_are_refused_only_at_very_long_times():
 def test_the_dimension_is_not_sampled_beyond_the_longest_time():
     with pytest.raises(cw.TooLargeError, match="sampled up to t=1e"):
         cw.spectral_dimension([[0, 1, 2]], [1.1e9], samples=2, seed=0)
+
+
+def precise_kernel(K, time):
+    """Return exp(−t(I − M)) by Taylor's series and squaring, in arithmetic of 50 digits."""
+    squarings = 50
+    with decimal.localcontext(decimal.Context(prec=50)):
+        W = np.vectorize(Decimal)(cw.adjacency_matrix(K, walk="graph").toarray())
+        identity = np.eye(len(W), dtype=int)
+        A = (W / W.sum(axis=1)[:, None] - identity) * Decimal(time) / 2**squarings
+        kernel = identity + A + A @ A / 2 + A @ A @ A / 6
+        for _ in range(squarings):
+            kernel = kernel @ kernel
+    return kernel.astype(float)
+
+
+@pytest.mark.parametrize("time", [50, 3000, *slow(1e6)])
+@pytest.mark.parametrize(
+    "weights",
+    [[0.3, 0.7, 0.1], [1, 1e-6, 0.7], 10.0 ** np.arange(-15, 0)],
+    ids=["even", "weak bridge", "slope"],
+)
+def test_each_entry_is_right_to_fourteen_places(weights, time):
+    K = weighted_path(*weights)
+    close(cw.diffuse(K, 0, time, walk="graph"), precise_kernel(K, time)[0], 0, 1e-14)
+
+
+def test_a_hub_keeps_its_digits():
+    # The walker alternates between the hub and the leaves, whatever their weights.
+    n = 5000
+    K = cw.as_complex([[0, v] for v in range(1, n)], weight={(0, 1): 10})
+    K = K.with_weights(K.weights / 100)
+    found = cw.diffuse(K, 0, 10, walk="graph")
+    close(found[0], (1 + np.exp(-20)) / 2, 0, 1e-14)
+
+
+def test_heat_that_has_spread_needs_only_products(monkeypatch):
+    monkeypatch.setattr(heat_series, "_flow_in_stages", None)
+    n = 200
+    time = 1000
+    rates = 2 * np.sin(np.pi * np.fft.fftfreq(n)) ** 2
+    expected = np.fft.ifft(np.exp(-time * rates)).real
+    close(cw.diffuse(nx.cycle_graph(n), 0, time, walk="graph"), expected, 0, 1e-14)
+
+
+@pytest.fixture
+def mode_counts(monkeypatch):
+    """The number of modes that each search has asked for."""
+    counts = []
+    search = heat.smallest_eigenpairs
+
+    def counting(links, count, method):
+        counts.append(count)
+        return search(links, count, method)
+
+    monkeypatch.setattr(heat, "smallest_eigenpairs", counting)
+    return counts
+
+
+def test_few_slow_modes_are_summed_in_place_of_the_series(mode_counts):
+    found = cw.diffuse(nx.cycle_graph(600), 0, 1e8, walk="graph")
+    close(found, np.full(600, 1 / 600))
+    assert mode_counts == [1]
+
+
+def test_many_slow_modes_are_given_up_for_the_series(mode_counts):
+    # Weak links join 500 pairs of nodes, so that 499 modes are left.
+    K = weighted_path(*[1, 1e-7] * 499, 1)
+    found = cw.diffuse(K, 0, 1e6 + 1, walk="graph")
+    assert max(mode_counts, default=0) <= 27
+
+    # To first order, the heat hops between the pairs at the rate 1e-7 / 2.
+    hops = np.diag(np.ones(9), 1) + np.diag(np.ones(9), -1)
+    rates, modes = np.linalg.eigh(np.diag(hops.sum(axis=0)) - hops)
+    on_pairs = modes @ (np.exp(-0.05 * rates) * modes[0])
+    close(np.asarray(found)[:20], np.repeat(on_pairs / 2, 2), 0, 1e-6)
+
+
+def test_the_series_takes_over_if_the_modes_are_refused():
+    # Heat starts behind a weak link, on states that are too light for the modes.
+    K = weighted_path(1e-30, 1e-37, 1, 1)
+    close(cw.diffuse(K, 0, 2e6, walk="graph"), precise_kernel(K, 2e6)[0], 0, 1e-8)
+
+
+@pytest.mark.parametrize("time", [1e5, 1e300])
+def test_the_dimension_is_exact_where_that_is_quicker_than_sampling(time, monkeypatch):
+    monkeypatch.setattr(heat, "TraceSampler", None)
+    rings = nx.disjoint_union_all([nx.cycle_graph(200)] * 26)
+    rates = 2 * np.sin(np.pi * np.arange(200) / 200) ** 2
+    weights = np.exp(-time * rates)
+    expected = 2 * time * (rates @ weights) / weights.sum()
+    close(cw.spectral_dimension(rings, time, walk="graph"), [expected], 1e-6, 0)

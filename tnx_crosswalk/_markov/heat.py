@@ -1,12 +1,8 @@
 """The heat kernel exp(−t(I − M)): diffusion, its modes, and the spectral dimension.
 
-In Chebyshev polynomials T_k, and with the modified Bessel functions I_k,
-
-    exp(−t(I − M)) = e^−t (I_0(t) + 2 Σ_k I_k(t) T_k(M)).
-
-Only some multiple of √t terms matter (Tal-Ezer, J. Sci. Comput. 4, 1989). The *rates* λ
-are the eigenvalues of I − M, and its eigenvectors are the *modes*. After a long time few
-modes are left, and summing these is quicker than the series.
+The *rates* λ are the eigenvalues of I − M, and its eigenvectors are the *modes*. Diffusion
+is a series of some multiple of √t terms, from `heat_series`. After a long time few modes may
+be left, and summing these is then quicker.
 
 The spectral dimension is −2 d ln Z / d ln t, for the trace Z = Σ exp(−tλ). It comes from
 all the rates, or from the series with the sampled traces of `traces`.
@@ -19,12 +15,19 @@ from scipy.special import ive
 
 from tnx_crosswalk._linalg import costs
 from tnx_crosswalk._linalg.eigen.refinement import has_light_states
-from tnx_crosswalk._linalg.eigen.smallest import smallest_eigenpairs
-from tnx_crosswalk._linalg.eigen.spectrum import smallest_eigenvalues
+from tnx_crosswalk._linalg.eigen.smallest import eigenpair_seconds, smallest_eigenpairs
+from tnx_crosswalk._linalg.eigen.spectrum import (
+    smallest_eigenvalues,
+    whole_spectrum_seconds,
+)
 from tnx_crosswalk._linalg.links import Links
-from tnx_crosswalk._linalg.polynomials import chebyshev_terms
+from tnx_crosswalk._markov.heat_series import (
+    flow_by_series,
+    series_length,
+    series_seconds,
+)
 from tnx_crosswalk._markov.traces import TraceSampler
-from tnx_crosswalk._runtime.memory import require_memory, require_time
+from tnx_crosswalk._runtime.memory import MAX_SECONDS, require_memory, require_time
 from tnx_crosswalk._runtime.progress import bar
 from tnx_crosswalk._utils.messages import MAX_DIM
 from tnx_crosswalk._utils.types import FloatArray
@@ -33,8 +36,20 @@ from tnx_crosswalk.exceptions import ConvergenceError, TooLargeError
 #: A term that has decayed by e to this power is lost in rounding beside 1.
 _NEGLIGIBLE_DECAY = 37
 
-#: Beyond this time the series has over 10⁴ terms, and the slowest modes are used.
-_MAX_SERIES_TIME = 1e6
+#: Up to this time each entry is promised to about 1e-14, which only the series achieves.
+_MAX_PRECISE_TIME = 1e6
+
+#: The error that rounding may add to the series, up to that time and beyond it. Beyond it
+#: 1e-7 is promised.
+_PRECISE_TOLERANCE = 1e-14
+_LATE_TOLERANCE = 1e-8
+
+#: The share of the time of the series that is spent on modes, before they are given up. How
+#: many are needed shows only as they are found, so this bounds the waste.
+_MODE_BUDGET_SHARE = 0.4
+
+#: The factor by which the number of modes grows, while the last has not decayed.
+_MODE_COUNT_GROWTH = 3
 
 #: The time for which the series runs before the modes take over.
 _SMOOTHING_TIME = 1000
@@ -72,72 +87,78 @@ _SAMPLING_BYTES_PER_STATE = 640
 PRECISION = 0.005
 
 
-def _series_length(time: float, decay: float) -> int:
-    """Count the terms after which the rest is below e^−`decay`.
-
-    e^−t I_k(t) is the probability that a random walk on the integers, which steps at rate
-    1, is at k at time t. Bernstein's inequality bounds its tail.
-    """
-    return math.ceil(decay / 3 + math.sqrt(decay**2 / 9 + 2 * time * decay)) + 1
-
-
-def _double_after_first(coefficients: FloatArray) -> FloatArray:
-    """Apply the series' factor 2 to all orders but 0, in place along the last axis."""
-    coefficients[..., 1:] *= 2
-    return coefficients
-
-
 def flow(links: Links, p: FloatArray, time: float, method: str) -> FloatArray:
     """Return p exp(−t(I − M)). The error is absolute, and isolated states do not change."""
     linked = links.degree > 0
     if time == 0 or not p[linked].any():
         return p
+    moving = np.where(linked, p, 0.0)
 
     # Uneven degrees amplify what is left out, by at most √(Σw / min w).
     unevenness = links.degree.sum() / links.degree[linked].min()
     decay = _NEGLIGIBLE_DECAY + math.log(unevenness) / 2
-    if time <= _MAX_SERIES_TIME:
-        result = _flow_by_series(links, p, time, decay)
-        return np.where(linked, np.maximum(result, 0), p)
-
-    # First move the heat off light states, where the modes have few digits.
-    p = flow(links, p, _SMOOTHING_TIME, method)
-    time -= _SMOOTHING_TIME
-    result = p.copy()
-    for states, component in links.components():
-        if p[states].any():
-            result[states] = _flow_by_modes(component, p[states], time, decay, method)
-    return np.maximum(result, 0)
+    if time <= _MAX_PRECISE_TIME:
+        result = flow_by_series(links, moving, time, decay, _PRECISE_TOLERANCE)
+    else:
+        result = _late_flow(links, moving, time, decay, method)
+    return np.where(linked, np.maximum(result, 0), p)
 
 
-def _flow_by_series(
-    links: Links, p: FloatArray, time: float, decay: float
+def _late_flow(
+    links: Links, p: FloatArray, time: float, decay: float, method: str
 ) -> FloatArray:
-    """Sum the Chebyshev series, until the rest is below e^−`decay`."""
-    bessel = ive(np.arange(_series_length(time, decay)), time)
-    coefficients = np.trim_zeros(_double_after_first(bessel), "b")
-    terms = chebyshev_terms((2 * links.transposed).dot, p)
+    """Sum the slowest modes if they prove quicker than the series, and else the series."""
+    # First move the heat off light states, where the modes would magnify their errors.
+    p = flow_by_series(links, p, _SMOOTHING_TIME, decay, _LATE_TOLERANCE)
+    time -= _SMOOTHING_TIME
 
-    result = np.zeros(links.n)
-    with bar("Diffusing", len(coefficients)) as advance:
-        for coefficient, term in zip(coefficients, terms, strict=False):
-            result += coefficient * term
-            advance(1)
+    seconds = series_seconds(links, time, decay, _LATE_TOLERANCE)
+    series_is_affordable = seconds <= MAX_SECONDS
+    budget = _MODE_BUDGET_SHARE * seconds if series_is_affordable else math.inf
+    try:
+        result = _flow_by_modes(links, p, time, decay, method, budget)
+    except (ConvergenceError, TooLargeError):
+        if time > _MAX_RESOLVED_TIME or not series_is_affordable:
+            raise
+        result = None
+
+    if result is None:
+        return flow_by_series(links, p, time, decay, _LATE_TOLERANCE)
     return result
 
 
 def _flow_by_modes(
-    links: Links, p: FloatArray, time: float, decay: float, method: str
-) -> FloatArray:
-    """Sum the modes of connected `links` that have not yet decayed by e^−`decay`."""
-    count = 1
-    while True:
-        rates, modes = smallest_eigenpairs(links, count, method)
-        if rates[-1] >= decay / time or count == links.n - 1:
-            break
-        count = min(3 * count, links.n - 1)
-    _require_resolved(rates, time)
+    links: Links, p: FloatArray, time: float, decay: float, method: str, budget: float
+) -> FloatArray | None:
+    """Sum the modes that have not yet decayed by e^−`decay`.
 
+    Return None as soon as finding them is estimated to take over `budget` seconds in all.
+    """
+    result = np.zeros(links.n)
+    for states, component in links.components():
+        if not p[states].any():
+            continue
+
+        count = 1
+        while True:
+            if budget < math.inf:
+                budget -= eigenpair_seconds(component, count, method, budget)
+            if budget < 0:
+                return None
+            rates, modes = smallest_eigenpairs(component, count, method)
+            _require_resolved(rates, time)
+            if rates[-1] >= decay / time or count == component.n - 1:
+                break
+            count = min(_MODE_COUNT_GROWTH * count, component.n - 1)
+
+        result[states] = _sum_modes(component, p[states], time, rates, modes)
+    return result
+
+
+def _sum_modes(
+    links: Links, p: FloatArray, time: float, rates: FloatArray, modes: FloatArray
+) -> FloatArray:
+    """Return the part of the heat on connected `links` that is in equilibrium or in `modes`."""
     # The modes are those of the symmetric D^-½ W D^-½.
     root_degree = np.sqrt(links.degree)
     amplification = np.linalg.norm(p / root_degree) * root_degree.max()
@@ -197,9 +218,20 @@ def sampled_dimension(
 ) -> tuple[FloatArray, FloatArray]:
     """Estimate the spectral dimension at each of the `times`, with its standard error.
 
-    If `samples` is None, sampling goes on until the errors are within `PRECISION`.
+    If `samples` is None, sampling goes on until the errors are within `PRECISION`. But
+    once the samples that are still needed would take longer than the whole spectrum, the
+    exact dimension is returned, with errors of 0.
     """
     longest = float(times.max())
+    # An estimate needs only a quarter of the digits. But the trace adds up n errors,
+    # and its derivative multiplies them by t.
+    decay = _NEGLIGIBLE_DECAY / 4 + math.log(links.n) + math.log1p(longest)
+    n_terms = series_length(longest, decay)
+
+    exact_seconds = whole_spectrum_seconds(links) if samples is None else math.inf
+    if exact_seconds < _sampling_seconds(links, _BATCH_SIZE, n_terms):
+        return exact_dimension(links, times), np.zeros(len(times))
+
     if longest > _MAX_RESOLVED_TIME:
         raise TooLargeError(
             f"The spectral dimension is sampled up to t={_MAX_RESOLVED_TIME:g}. "
@@ -207,11 +239,6 @@ def sampled_dimension(
         )
     if samples is not None:
         samples = min(samples, _MAX_REQUESTED_SAMPLES)
-
-    # An estimate needs only a quarter of the digits. But the trace adds up n errors,
-    # and its derivative multiplies them by t.
-    decay = _NEGLIGIBLE_DECAY / 4 + math.log(links.n * (1 + longest))
-    n_terms = _series_length(longest, decay)
     _require_resources(links, times, samples, n_terms)
 
     coefficients = _trace_coefficients(times, n_terms)
@@ -228,9 +255,20 @@ def sampled_dimension(
 
             ratio, error = _ratio_of_means(drawn[0], drawn[1])
             dimension = np.maximum(ratio, 0)
-            is_precise = (error <= PRECISION * np.maximum(dimension, 1)).all()
-            if drawn.shape[2] == max_samples or (samples is None and is_precise):
+            excess = (error / (PRECISION * np.maximum(dimension, 1))).max()
+            n_drawn = drawn.shape[2]
+            if n_drawn == max_samples or (samples is None and excess <= 1):
                 return dimension, error
+
+            # The standard error falls as the root of the number of samples.
+            n_missing = min(max_samples, n_drawn * excess**2) - n_drawn
+            if exact_seconds < _sampling_seconds(links, math.ceil(n_missing), n_terms):
+                return exact_dimension(links, times), np.zeros(len(times))
+
+
+def _sampling_seconds(links: Links, samples: int, n_terms: int) -> float:
+    """Estimate the time for so many `samples` of a series. Each product gives two terms."""
+    return costs.filtered(costs.Sizes(links.n, len(links)), samples, n_terms / 2)
 
 
 def _require_resources(
@@ -241,9 +279,7 @@ def _require_resources(
     min_samples = _BATCH_SIZE if samples is None else samples
     max_samples = _MAX_SAMPLES if samples is None else samples
 
-    # Each product with the matrix gives two terms.
-    sizes = costs.Sizes(links.n, len(links))
-    seconds = costs.filtered(sizes, min_samples, n_terms / 2)
+    seconds = _sampling_seconds(links, min_samples, n_terms)
     require_time(seconds, what, "Take shorter times, or fewer samples.")
 
     floats_per_term = 4 * len(times) + max_samples
@@ -262,7 +298,9 @@ def _trace_coefficients(times: FloatArray, n_terms: int) -> FloatArray:
     bessel = ive(np.abs(np.arange(-1, n_terms + 1)), times[:, None])
     of_trace = bessel[:, 1:-1]
     of_slope = 2 * times[:, None] * (of_trace - (bessel[:, :-2] + bessel[:, 2:]) / 2)
-    return _double_after_first(np.array([of_slope, of_trace]))
+    coefficients = np.array([of_slope, of_trace])
+    coefficients[..., 1:] *= 2
+    return coefficients
 
 
 def _ratio_of_means(

@@ -30,8 +30,8 @@ from tnx_crosswalk.operators.states import start_of
 from tnx_crosswalk.operators.walks import links_of
 from tnx_crosswalk.registry import register_algorithm
 
-#: Up to this many states, the spectral dimension comes from the whole spectrum, which then
-#: takes a few seconds.
+#: Up to this many states the spectral dimension is promised to be exact, whatever sampling
+#: would save. The whole spectrum then takes a few seconds.
 _MAX_EXACT_STATES = 5000
 
 #: Entries of an eigenvector whose magnitudes are relatively this close count as tied, so
@@ -117,8 +117,8 @@ def diffuse(
     Unlike `evolve`, this converges even if the walk has period 2.
 
     The cost is of the order of √t products with M, and the absolute error of each entry is
-    about 1e-14. For t above 10⁶ the result comes from the slowest eigenvectors instead, with an
-    absolute error of up to 1e-7.
+    about 1e-14. For t above 10⁶ the error may be up to 1e-7, and the result comes from the
+    slowest eigenvectors if that is quicker.
 
     Parameters
     ----------
@@ -268,7 +268,8 @@ def spectral_dimension(
     samples : int, optional
         Estimate Z from this many random vectors. By default the result is exact up to 5,000
         states. A larger walk is sampled until the standard error is 0.5% of the dimension, or
-        0.005 if that is larger. A warning is issued if 1,024 samples are not enough.
+        0.005 if that is larger, unless the exact result is quicker. A warning is issued if
+        1,024 samples are not enough.
     seed : int, Generator, SeedSequence or RandomState, optional
         The source of randomness.
     walk : str or callable, default "adjacent"
