@@ -3,7 +3,9 @@
 from functools import partial
 
 import networkx as nx
+import numpy as np
 from numpy.testing import assert_allclose
+from scipy.spatial import Delaunay
 
 import tnx_crosswalk as cw
 from tests.benchmarks import peers
@@ -23,6 +25,21 @@ GRAPHS = {
     "Barabási–Albert": lambda: nx.barabasi_albert_graph(20_000, 3, seed=1),
     "random regular": lambda: nx.random_regular_graph(6, 20_000, seed=1),
     "small-world": lambda: nx.connected_watts_strogatz_graph(20_000, 6, 0.1, seed=1),
+}
+#: Further meshes and grown complexes for the best α, so that it is not tuned to two inputs.
+SEARCHES = {
+    "2-D Delaunay, 30,000 normal points": lambda: cw.as_complex(
+        Delaunay(np.random.default_rng(1).normal(size=(30_000, 2)))
+    ),
+    "2-D Delaunay, 5,000 clustered points": lambda: cw.as_complex(
+        Delaunay(np.random.default_rng(2).exponential(size=(5_000, 2)) ** 2)
+    ),
+    "grown by tetrahedra, 30,000 nodes": lambda: cw.preferential_attachment_complex(
+        30_000, (0, 0, 1), seed=2
+    ),
+    "grown mostly by edges, 200,000 nodes": lambda: cw.preferential_attachment_complex(
+        200_000, (0.6, 0.2, 0.2), seed=3
+    ),
 }
 COMMUNITIES = "cw.spectral_communities(K, 8, seed=1)"
 
@@ -59,13 +76,14 @@ def gaps(name):
 
 
 def search(name):
-    K, work = connected(name), f"the best α, {name}"
+    K = SEARCHES[name]() if name in SEARCHES else connected(name)
+    work = f"the best α, {name}"
     once, _ = timed(cw.explorability, fresh(K))
     ours, best = timed(cw.optimal_search, fresh(K), runs=5)
     exact = cw.explorability(K, alpha=best.alpha)
     assert_allclose(best.explorability, exact, rtol=1e-8)
     yield Outcome(work, ours, "8 times its ⟨T⟩", 8 * once, 1)
-    if name.startswith("grown"):
+    if name == "grown, 10⁵ nodes":
         W = cw.adjacency_matrix(K)
         theirs, least = timed(lambda: peers.least_explorability(W, K.shape[0]), runs=1)
         assert_allclose(best.explorability, least, rtol=1e-6)
@@ -110,7 +128,14 @@ EVERYDAY = {
     **{f"gaps {name}": partial(gaps, name) for name in GRAPHS},
     **{
         f"search {name}": partial(search, name)
-        for name in ("2-D Delaunay, 10⁵ points", "grown, 10⁵ nodes", "email-Eu ≤ 2")
+        for name in (
+            "2-D Delaunay, 10⁵ points",
+            "grown, 10⁵ nodes",
+            "email-Eu ≤ 2",
+            "spot",
+            "bunny",
+            *SEARCHES,
+        )
     },
     **{
         f"every state {name}": partial(every_state, name)

@@ -63,7 +63,7 @@ def test_an_optimum_takes_few_factorisations(caplog, monkeypatch, shape, walk):
     monkeypatch.setattr(Resolvent, "seconds", lambda chain, count, reach: np.inf)
     with caplog.at_level(logging.INFO, "tnx_crosswalk"):
         best = cw.optimal_search(K, walk=walk)
-    assert engines_built(caplog) <= 11
+    assert engines_built(caplog) <= (7 if walk == "adjacent" else 8)
     assert best.explorability <= curve.min() * (1 + 1e-8)
     assert abs(best.alpha - grid[curve.argmin()]) < 0.01
 

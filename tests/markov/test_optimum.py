@@ -5,11 +5,13 @@ import numpy as np
 import pytest
 
 import tnx_crosswalk as cw
+from tests import recipe
 from tests.cases import close
-from tests.markov.inputs import exact_graph_times, hard_case, slow, weighted_path
+from tests.markov.inputs import exact_graph_times, hard_case, seeds, slow, weighted_path
 from tnx_crosswalk._linalg.dense import Dense
 from tnx_crosswalk._markov import passage
 from tnx_crosswalk._markov.curve import Curve
+from tnx_crosswalk._markov.trend import trend_of
 from tnx_crosswalk.operators.teleportation import build_chain
 
 
@@ -87,3 +89,35 @@ def test_an_alpha_with_only_a_lower_bound_just_loses(monkeypatch):
     monkeypatch.setattr(Dense, "loses_precision", imprecise_if_large)
     monkeypatch.delattr(passage, "times_to_each")
     close(cw.optimal_search(G, teleport={0: 1}).explorability, expected.explorability)
+
+
+@pytest.mark.parametrize("walk", recipe.WALKS)
+@pytest.mark.parametrize("among", [[0, 1, 2, 3, 4], [1, 3]])
+def test_the_trend_and_its_residual_give_the_slope_at_zero(walk, among):
+    K = cw.as_complex([[0, 1, 2], [2, 3], [2, 4]], weight={(2, 3): 5})
+    chain = build_chain(K, walk)
+    curve = Curve(chain, np.array(among), "auto")
+    trend = trend_of(chain, np.array(among))
+    step = 1e-6
+    residual = np.log(curve.value(step) / curve.value(0)) - trend.log(np.array([step]))
+    close(residual / step, [trend.residual_slope], rtol=1e-4)
+
+
+@pytest.mark.parametrize("seed", seeds(quick=10, total=100))
+def test_the_optimum_around_hubs_agrees_with_the_eigenvectors(seed):
+    rng = np.random.default_rng(seed)
+    K = cw.as_complex(nx.barabasi_albert_graph(40, 1 + seed % 2, seed=seed), max_dim=1)
+    K = K.with_weights(10 ** rng.uniform(-(seed % 5), 0, len(K)))
+    W = cw.adjacency_matrix(K).toarray()
+    root_degree = np.sqrt(W.sum(axis=1))
+    eigenvalues, vectors = np.linalg.eigh(W / np.outer(root_degree, root_degree))
+
+    # (D − αW)⁻¹ is the sum of φφᵀ / (1 − αλ). Its constant mode cancels in the numerator.
+    modes = vectors[:, :-1] / root_degree[:, None]
+    nodes = modes[:40]
+    alphas = 1 / (1 + np.exp(np.linspace(-20, 15, 5000)))
+    terms = 1 / (1 - np.outer(eigenvalues[:-1], alphas))
+    numerators = (40 * nodes**2 - nodes * nodes.sum(axis=0)) @ terms
+    denominators = 1 / W.sum() + (1 - alphas) * (nodes * modes.mean(axis=0) @ terms)
+    least = (numerators / denominators).sum(axis=0).min() / (40 * 39)
+    assert 1 - 1e-5 < cw.optimal_search(K).explorability / least < 1 + 1e-8

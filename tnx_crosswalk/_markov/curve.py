@@ -25,7 +25,7 @@ from tnx_crosswalk._markov.hitting import require_finite
 from tnx_crosswalk._markov.passage import shares_of_targets
 from tnx_crosswalk._runtime.memory import fits
 from tnx_crosswalk._utils.arrays import dot, indicator
-from tnx_crosswalk._utils.types import IntArray
+from tnx_crosswalk._utils.types import FloatArray, IntArray
 
 #: The α at which the cost of one solve is estimated, for comparison with a resolvent.
 _TYPICAL_ALPHA = 0.9
@@ -118,10 +118,15 @@ class Curve:
 
         shares, pi = shares_of_targets(chain, self.among, self._method, ceiling)
         if teleports_alike and not chain.isolated.any():
-            # `floor` derives this bound.
-            y = pi / chain.mass
-            self._floors[alpha] = alpha * dot(shares, y[self.among] / y.max())
+            self._floors[alpha] = self._floor_from(alpha, shares, pi / chain.mass)
         return float(shares.sum())
+
+    def _floor_from(self, alpha: float, shares: FloatArray, y: FloatArray) -> float:
+        """Evaluate the bound that `floor` derives, with means in place of its sums."""
+        rho = dot(shares, y[self.among])
+        rho_at_zero = np.mean(1 / self.chain.mass[self.among])
+        secant_at_one = rho + (rho - rho_at_zero) * (1 - alpha) / alpha
+        return float(min(rho, secant_at_one) / y.max())
 
     def floor(self, alpha: float) -> float:
         """Return a lower bound on the whole curve from `alpha` to 1.
@@ -133,12 +138,13 @@ class Curve:
         ρ(α) = Σ y_j T_ij is the sum of the resistances of the pairs in the network
         D − αW. For any β ≥ α:
 
-        - βρ(β) ≥ αρ(α) by Rayleigh's monotonicity law. These are the resistances in
-          (D − W) + D (1 − α) / α, whose conductances to the ground fall as α grows.
+        - ρ(β) lies above the secant through ρ(0) and ρ(α). For ρ is a positive sum of
+          terms 1 / (1 − βλ) over the eigenvalues of M, and each of them is convex.
         - max y(β) ≤ max y(α). For π(β) is a mixture of π(α) after several numbers of
           steps, and each step replaces y by averages of y.
 
-        So Σ T_ij(β) ≥ ρ(β) / max y(β) ≥ αρ(α) / max y(α).
+        So Σ T_ij(β) ≥ ρ(β) / max y(β) is at least the secant's lowest value between α
+        and 1, over max y(α).
         """
         return self._floors.get(alpha, 0.0)
 

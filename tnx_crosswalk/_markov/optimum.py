@@ -9,11 +9,12 @@ search has two stages.
    u = −ln(1 − α), and 1 − α is sampled in decades. The scan ends when `Curve.floor`
    proves that nothing better follows, or the curve has settled at its value for α = 1.
 
-2. Refine. Between the samples ln⟨T⟩ is smooth. In each interval it is modelled by the
-   polynomial through the nearest samples, whose last terms in Newton's form estimate its
-   error. The model less a multiple of that error says how low the curve may lie. The
-   next sample goes into the interval where this is furthest below the best value, until
-   no interval leaves room for a gain.
+2. Refine. Between the samples ln⟨T⟩ is smooth, and more so once its `Trend` is taken
+   out. In each interval the rest is modelled by the polynomial through the nearest
+   samples, whose last terms in Newton's form estimate its error. The model less a
+   multiple of that error says how low the curve may lie. The next sample goes into the
+   interval where this is furthest below the best value, until no interval leaves room
+   for a gain.
 
 The second rule both explores and converges. A wide interval has a large error, and so
 attracts a sample. Near a minimum the error is small, and the rule becomes successive
@@ -25,7 +26,6 @@ import contextlib
 import math
 from collections.abc import Callable
 from dataclasses import replace
-from functools import partial
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -35,18 +35,23 @@ from tnx_crosswalk._linalg.engine import ACCURACY
 from tnx_crosswalk._markov.curve import Curve
 from tnx_crosswalk._markov.hitting import Overflow
 from tnx_crosswalk._markov.passage import AboveCeiling
+from tnx_crosswalk._markov.trend import Trend, trend_of
 from tnx_crosswalk._runtime.progress import bar
 from tnx_crosswalk._utils.types import FloatArray, IntArray
 
 #: The α that are sampled first, to cover the range below the first decade.
-_FIRST_ALPHAS = (0.0, 0.4)
+_FIRST_ALPHAS = (0.0, 0.5)
 
 #: α = 0.9, 0.99, ..., as near to 1 as a float can be.
 _DECADES = [1 - 10.0**-k for k in range(1, 17)]
 
-#: These α are sampled for as long as 0 is best. Around a hub the curve can fall and rise
-#: again within a tiny distance of 0.
+#: These α are sampled for as long as 0 is best, unless the slope there is known. Around a
+#: hub the curve can fall and rise again within a tiny distance of 0.
 _ALPHAS_NEAR_ZERO = (0.02, 1e-4)
+
+#: A known slope at 0 enters a polynomial as a point of the tangent at this α. Here the
+#: tangent is off by about a rounding error.
+_TANGENT_ALPHA = 1e-8
 
 #: The first resolvent, if one pays, is exact up to this α.
 _FIRST_RESOLVENT_ALPHA = 0.7
@@ -76,29 +81,15 @@ _MIN_GAIN = 1e-9
 _MIN_SPACING = 1e-5
 
 #: Fractions of an interval that approach its end, where a minimum may lie very near a sample.
-_NEAR_END = np.geomspace(1e-6, 0.01, 50)
+_NEAR_END = np.geomspace(1e-6, 0.02, 50, endpoint=False)
 
 #: The fractions of an interval, in u, at which its polynomial is evaluated.
-_FRACTIONS = np.concatenate([_NEAR_END, np.linspace(0.01, 0.99, 2000), 1 - _NEAR_END])
+_FRACTIONS = np.concatenate(
+    [_NEAR_END, np.linspace(0.02, 0.98, 200), 1 - _NEAR_END[::-1]]
+)
 
-
-def _linear(alpha: FloatArray) -> FloatArray:
-    return alpha - 1
-
-
-def _shifted_logit(alpha: FloatArray, shift: float) -> FloatArray:
-    return np.log(alpha + shift) - np.log1p(-alpha)
-
-
-#: The variables in which a polynomial is tried. The one with the least error is used.
-#: The curve is a sum of smooth steps in u, and around hubs in ln α, and a logit resolves
-#: both. Beyond the last step it is linear in α.
-_VARIABLES: list[Callable[[FloatArray], FloatArray]] = [
-    _linear,
-    partial(_shifted_logit, shift=1),
-    partial(_shifted_logit, shift=0.1),
-    partial(_shifted_logit, shift=0.01),
-]
+#: The shifts s of the logits ln((α + s) / (1 − α)), which are among the `_variables`.
+_LOGIT_SHIFTS = np.array([1, 0.1, 0.01])
 
 
 class Optimum(NamedTuple):
@@ -143,6 +134,7 @@ class _CurveSamples:
     ) -> None:
         self.curve = curve
         self.at_one = at_one
+        self.trend = trend_of(curve.chain, curve.among)
         self.values: dict[float, float] = {}
         self.exact = {1.0: at_one}
         self._advance = advance
@@ -204,9 +196,10 @@ def _scan(samples: _CurveSamples) -> None:
             break
         previous = alpha
 
-    for alpha in _ALPHAS_NEAR_ZERO:
-        if samples.values[0] <= samples.best:
-            samples.add(alpha)
+    if samples.trend.residual_slope is None:
+        for alpha in _ALPHAS_NEAR_ZERO:
+            if samples.values[0] <= samples.best:
+                samples.add(alpha)
 
 
 def _refine(samples: _CurveSamples) -> None:
@@ -251,7 +244,11 @@ def _next_sample(samples: _CurveSamples) -> _Proposal | None:
     chosen = None
     lowest = -_MIN_GAIN
     for left, right in pairwise(interval_ends):
-        proposal = _propose_in_interval(alphas, heights, height_at_one, left, right)
+        if samples.curve.floor(alphas[left]) >= best:
+            break
+        proposal = _propose_in_interval(
+            samples.trend, alphas, heights, height_at_one, left, right
+        )
         if proposal is not None and proposal.lowest < lowest:
             chosen = proposal
             lowest = proposal.lowest
@@ -259,7 +256,12 @@ def _next_sample(samples: _CurveSamples) -> _Proposal | None:
 
 
 def _propose_in_interval(
-    alphas: FloatArray, heights: FloatArray, height_at_one: float, left: int, right: int
+    trend: Trend,
+    alphas: FloatArray,
+    heights: FloatArray,
+    height_at_one: float,
+    left: int,
+    right: int,
 ) -> _Proposal | None:
     """Model the curve between the samples `left` and `right`, and propose an α there.
 
@@ -276,32 +278,55 @@ def _propose_in_interval(
     if len(candidates) == 0 or heights[left : right + 1].min() == np.inf:
         return None
 
-    u = -np.log1p(-alphas)
-    stencil = _stencil(u, heights, left, right)
-    interpolants = (
-        _interpolate(variable(alphas[stencil]), heights[stencil], variable(candidates))
-        for variable in _VARIABLES
-    )
-    model, errors = min(interpolants, key=lambda fit: fit.errors.max())
+    stencil = _stencil(_u(alphas), heights, left, right)
+    nodes = alphas[stencil]
+    residuals = heights[stencil] - trend.log(nodes)
+    if trend.residual_slope is not None and 0 in stencil:
+        # The tangent's point follows α = 0, but not before the interval's own samples.
+        zero = int(stencil.argmin())
+        place = max(zero, right - left) + 1
+        on_tangent = residuals[zero] + _TANGENT_ALPHA * trend.residual_slope
+        nodes = np.insert(nodes, place, _TANGENT_ALPHA)
+        residuals = np.insert(residuals, place, on_tangent)
+
+    fits = _interpolate(_variables(nodes), residuals, _variables(candidates))
+    best_fit = fits.errors.max(axis=1).argmin()
+    model = fits.values[best_fit] + trend.log(candidates)
 
     # The error of interpolation is a divided difference times the product of the
     # distances to the samples. Assume a least difference, which shrinks as the curve
     # nears its limit. Samples beyond the first two may only lower this error.
     distance_to_limit = np.abs(heights[[left, right]] - height_at_one).max()
     min_difference = _MIN_DIVIDED_DIFFERENCE * min(distance_to_limit, 1)
-    distances = np.abs(np.log1p(-candidates) + u[stencil, None])
+    distances = np.abs(_u(candidates) - _u(nodes)[:, None])
     distances[2:] = np.minimum(distances[2:], 1)
-    errors = np.maximum(errors, min_difference * distances.prod(axis=0))
+    errors = np.maximum(fits.errors[best_fit], min_difference * distances.prod(axis=0))
 
-    # If the model is sure of a gain, go to its minimum. Otherwise explore.
+    # If the model expects a gain, go to its minimum. Otherwise explore.
     optimistic = model - _SAFETY_FACTOR * errors
-    gain_is_sure = (model + errors).min() < -_MIN_GAIN
-    position = model.argmin() if gain_is_sure else optimistic.argmin()
-    return _Proposal(
-        alpha=float(candidates[position]),
-        interval_end=float(alphas[right]),
-        lowest=optimistic.min(),
-    )
+    if model.min() < -_MIN_GAIN:
+        alpha = _lowest_point(candidates, model, alphas)
+    else:
+        alpha = float(candidates[optimistic.argmin()])
+    return _Proposal(alpha, interval_end=float(alphas[right]), lowest=optimistic.min())
+
+
+def _lowest_point(
+    candidates: FloatArray, model: FloatArray, sampled: FloatArray
+) -> float:
+    """Locate the minimum of the `model`, by a parabola through its lowest three `candidates`."""
+    k = int(model.argmin())
+    if k in (0, len(candidates) - 1):
+        return float(candidates[k])
+
+    u = _u(candidates[k - 1 : k + 2])
+    left_slope, right_slope = np.diff(model[k - 1 : k + 2]) / np.diff(u)
+    # The slopes hold at the middles of the two steps, and vanish in between.
+    share = left_slope / (left_slope - right_slope)
+    vertex = (u[0] + u[1]) / 2 + share * (u[2] - u[0]) / 2
+    alpha = -np.expm1(-vertex)
+    is_apart = np.abs(_u(sampled) - _u(alpha)).min() >= _MIN_SPACING
+    return float(alpha if is_apart else candidates[k])
 
 
 def _stencil(u: FloatArray, heights: FloatArray, left: int, right: int) -> IntArray:
@@ -317,26 +342,43 @@ def _candidates(left: float, right: float) -> FloatArray:
     width = math.log1p(-left) - math.log1p(-right)
     far_enough = width * np.minimum(_FRACTIONS, 1 - _FRACTIONS) >= _MIN_SPACING
     alphas = -np.expm1(math.log1p(-left) - width * _FRACTIONS[far_enough])
-    # Near α = 1, rounding can move a point onto an end.
-    return alphas[(left < alphas) & (alphas < right)]
+    # Near α = 1, rounding can move a point onto an end or onto another point.
+    return np.unique(alphas[(left < alphas) & (alphas < right)])
+
+
+def _u(alphas: FloatArray) -> FloatArray:
+    return -np.log1p(-alphas)
+
+
+def _variables(alphas: FloatArray) -> FloatArray:
+    """Return a row for each variable in which a polynomial is tried.
+
+    The curve is a sum of smooth steps in u, and around hubs in ln α, and a logit resolves
+    both. Beyond the last step it is linear in α.
+    """
+    logits = np.log(alphas + _LOGIT_SHIFTS[:, None]) + _u(alphas)
+    return np.vstack([alphas - 1, logits])
 
 
 def _interpolate(x: FloatArray, y: FloatArray, points: FloatArray) -> _Interpolant:
-    """Evaluate the polynomial through (`x`, `y`) at `points`, in Newton's form."""
-    differences = y.copy()
-    basis = np.ones(len(points))
-    values = np.zeros(len(points))
+    """Evaluate the polynomial through (`x`, `y`) at `points`, in Newton's form.
+
+    `x` and `points` have a row for each variable, and so has the result.
+    """
+    differences = np.tile(y, (len(x), 1))
+    basis = np.ones(points.shape)
+    values = np.zeros(points.shape)
     terms = []
-    for k in range(len(x)):
-        terms.append(differences[k] * basis)
+    for k in range(len(y)):
+        terms.append(differences[:, k, None] * basis)
         values += terms[-1]
-        basis = basis * (points - x[k])
-        later = slice(k + 1, None)
-        differences[later] = (differences[later] - differences[k]) / (x[later] - x[k])
+        basis *= points - x[:, k, None]
+        differences[:, k + 1 :] -= differences[:, k, None]
+        differences[:, k + 1 :] /= x[:, k + 1 :] - x[:, k, None]
 
     # The error is the larger of the last two terms, as one may be small by chance. But
     # the terms up to the quadratic are the minimum's own shape, so a cubic or less has
     # only its last term.
-    degree = len(x) - 1
+    degree = len(y) - 1
     first_error_term = degree - 1 if degree > 3 else degree
     return _Interpolant(values, np.abs(terms[first_error_term:]).max(axis=0))

@@ -33,7 +33,7 @@ from tnx_crosswalk.operators.teleportation import build_chain, teleportation_mat
 from tnx_crosswalk.registry import register_algorithm
 
 #: About how many values of α a search tries, for the warning about long computations.
-_SOLVES_PER_SEARCH = 10
+_SOLVES_PER_SEARCH = 8
 
 
 @dataclass(frozen=True)
@@ -201,7 +201,7 @@ def optimal_search(
 ) -> OptimalSearch:
     """Find the probability α of following a link that minimises the explorability ⟨T⟩.
 
-    The optimum may be 0 or 1. The search evaluates ⟨T⟩ about ten times, with one fill-reducing
+    The optimum may be 0 or 1. The search evaluates ⟨T⟩ about seven times, with one fill-reducing
     ordering. It first samples 1 − α on a logarithmic scale, until a lower bound rules out the
     remaining range. It then samples wherever interpolation suggests a lower value.
 
