@@ -55,6 +55,10 @@ _JUMP_BYTES_PER_STATE = 40
 #: of them is not, and the y_j of that target would lose its digits to underflow.
 _Y_SCALE = 2.0**64
 
+#: Up to this α, at most two digits cancel for want of a ground. Every engine can spare
+#: those, and two solves are saved.
+_MAX_UNGROUNDED_ALPHA = 0.99
+
 
 class TimeSums(NamedTuple):
     """Formula (3) for each target j: Σ_i x_i T_ij = ``slope * G_jj + intercept``.
@@ -78,6 +82,12 @@ class _Grounds(NamedTuple):
     """The cache's entry for the `central_grounds` among all states."""
 
     states: IntArray
+
+
+class _ScaledY(NamedTuple):
+    """The cache's entry for the y of `_Leaking`, if jumps are uniform."""
+
+    values: FloatArray
 
 
 class _JumpSolutions(NamedTuple):
@@ -156,6 +166,12 @@ def with_identity(
             engine = directed_engine(chain.matrix(), grounds, method)
             return task(_General(chain, engine, grounds))
 
+        if _jumps_suffice_as_ground(chain):
+            # `_Leaking` solves for y.
+            A = chain.laplacian(np.empty(0, int))
+            work = work._replace(solves=work.solves + 1)
+            return with_engine(A, work, method, lambda G: task(_Leaking(chain, G)))
+
         A = chain.laplacian(_grounds_of(chain.active_links, among))
         if chain.alpha == 1:
             return with_engine(A, work, method, lambda G: task(_Reversible(chain, G)))
@@ -163,6 +179,12 @@ def with_identity(
         # `_Restarting` solves for u, z and Gv.
         work = work._replace(solves=work.solves + 3)
         return with_engine(A, work, method, lambda G: task(_Restarting(chain, G, A)))
+
+
+def _jumps_suffice_as_ground(chain: Chain) -> bool:
+    """Tell whether `_Leaking` applies to a chain in which every state teleports alike."""
+    is_connected = chain.n > 1 and chain.links.n_components == 1
+    return is_connected and 0 < chain.alpha <= _MAX_UNGROUNDED_ALPHA
 
 
 def _grounds_of(links: Links, among: IntArray | None) -> IntArray:
@@ -312,19 +334,57 @@ class _General(Identity):
         return times, magnitude
 
 
-class _Restarting(Identity):
-    """Teleportation from every state to the same distribution v.
+class _Leaking(Identity):
+    """Frequent teleportation to one distribution v, on connected links.
 
-    Let Ĝ = (D − αW)⁻¹, without any ground. The jumps add only a constant to the
-    right-hand side of (1), so between linked states
+    The engine holds Ĝ = (D − αW)⁻¹, without any ground. The jumps add only a constant to
+    the right-hand side of (1), so
 
         T_ij = c_j (Ĝ_jj − Ĝ_ij),   with c_j = w_j / π_j = τ / y_j.
 
     Here y = Ĝv, so that w_j y_j is the mean number of visits to j between two jumps,
-    and τ is the mean number of steps between them.
+    and τ is the mean number of steps between them. Ĝ_ij / Ĝ_jj is the probability of
+    arriving before a jump, which is at most α. So little cancels.
+    """
 
-    Ĝ grows like 1 / (1 − α), so that difference would lose all its digits as α → 1.
-    But block elimination of the ground gives, within each component,
+    def __init__(self, chain: Chain, engine: Engine) -> None:
+        super().__init__(chain, engine)
+        self._scaled_tau = _Y_SCALE / (1 - chain.alpha)
+
+        is_uniform = chain.jump is None
+        y = cache.find(engine, _ScaledY) if is_uniform else None
+        if y is None:
+            y = _ScaledY(engine.solve(_Y_SCALE * chain.landing))
+            if is_uniform:
+                cache.keep(engine, y)
+        self._scaled_y = y.values
+
+    @cached_property
+    def equilibrium(self) -> FloatArray:
+        visits = self.chain.mass * self._scaled_y
+        return visits / visits.sum()
+
+    def sums(self, x: FloatArray, targets: StateIndex, *, paired: bool) -> TimeSums:
+        Gx = self.potential(x, targets) if paired else self.engine.solve(x)[targets]
+        # c itself may overflow where its products with small weights do not.
+        scaled_y = self._scaled_y[targets]
+        negative = self._scaled_tau * Gx / scaled_y
+        return TimeSums(self._scaled_tau * x.sum() / scaled_y, -negative, negative)
+
+    def times(
+        self, sources: IntArray, targets: IntArray
+    ) -> tuple[FloatArray, FloatArray]:
+        c = self._scaled_tau / self._scaled_y[targets]
+        block, diagonal = self.engine.entries(sources, targets)
+        return c * (diagonal - block), c * (diagonal + block)
+
+
+class _Restarting(Identity):
+    """Teleportation from every state to the same distribution v, at any α < 1.
+
+    The formula of `_Leaking`, whose symbols these are, holds between all linked states.
+    But Ĝ grows like 1 / (1 − α), so its difference would lose all its digits as α → 1.
+    Block elimination of the ground gives, within each component,
 
         Ĝ = G + uuᵀ / d.
 
