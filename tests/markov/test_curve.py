@@ -2,6 +2,7 @@
 
 import logging
 
+import networkx as nx
 import numpy as np
 import pytest
 from hypothesis import assume, given
@@ -10,6 +11,9 @@ import tnx_crosswalk as cw
 from tests import cases, recipe
 from tests.cases import close
 from tests.linalg.common import engines_built, high_fill_complex, random_mesh, slow
+from tnx_crosswalk._linalg.cg.quadrature import Quadrature
+from tnx_crosswalk._linalg.costs import Cost
+from tnx_crosswalk._linalg.select import quadrature_reach
 from tnx_crosswalk._markov.curve import Resolvent
 from tnx_crosswalk.operators.teleportation import build_chain
 
@@ -69,3 +73,29 @@ def test_an_optimum_takes_few_factorisations(caplog, monkeypatch, shape, walk):
 
     exact = cw.explorability(K, alpha=best.alpha, walk=walk, method="sparse")
     close(best.explorability, exact, 1e-8)
+
+
+def test_a_quadrature_costs_less_on_a_bipartite_graph():
+    even, odd = (
+        build_chain(cw.as_complex(nx.cycle_graph(n)), "graph") for n in (52, 51)
+    )
+    bipartite = Quadrature.cost(even.links, 1000, 0.9)
+    assert bipartite.seconds < 0.7 * Quadrature.cost(odd.links, 1000, 0.9).seconds
+
+
+@pytest.mark.parametrize(
+    ("route", "solve_seconds", "reach"),
+    [
+        ("cholesky", 0.05, None),
+        ("cholesky", 0.2, 0.5),
+        ("cholesky", 1, 0.9),
+        ("dense", 0.2, None),
+        ("dense", 1, 0.9),
+    ],
+)
+def test_a_quadrature_reaches_as_far_as_saves_most_time(route, solve_seconds, reach):
+    seconds = {0.5: 1, 0.9: 5}
+    solves_saved = {0.5: 10, 0.9: 20}
+    assert (
+        quadrature_reach(seconds, solves_saved, route, Cost(solve_seconds, 0)) == reach
+    )

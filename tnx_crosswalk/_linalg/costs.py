@@ -77,6 +77,8 @@ _STEP_OVERHEAD_SECONDS = 4e-5
 _STEP_ENTRIES_PER_STATE = 3
 #: Seconds to apply one entry to one vector of a block, in float32 on vector instructions.
 _SIMD_ENTRY_SECONDS = 0.05e-9
+#: The cost of a step on a block in float64, relative to one in float32.
+_FLOAT64_BLOCK_COST = 2
 #: Steps of a solve with Jacobi's preconditioner at α = 0. They grow as 1 / √(1 − α), like
 #: the square root of the condition number.
 _JACOBI_BASE_STEPS = 8
@@ -399,6 +401,11 @@ def blocks(sizes: Sizes, count: float, coarse: int = 0) -> float:
     )
     step = _entries_per_step(sizes) * _SIMD_ENTRY_SECONDS + coarse**2 * _FLOP_SECONDS
     return setup + count * step
+
+
+def quadrature(sizes: Sizes, runs: int, steps: int) -> float:
+    """Return the seconds for `runs` of Lanczos in blocks, each of so many `steps`."""
+    return blocks(sizes, _FLOAT64_BLOCK_COST * runs * steps)
 
 
 def filtered(sizes: Sizes, width: int, count: float) -> float:

@@ -19,12 +19,13 @@ from tnx_crosswalk._linalg.cg.quadrature import (
 from tnx_crosswalk._linalg.dispatch import plan, sizes_of
 from tnx_crosswalk._linalg.engine import ACCURACY, Work
 from tnx_crosswalk._linalg.polynomials import chebyshev_terms
-from tnx_crosswalk._linalg.select import MAX_WEIGHT_RATIO
+from tnx_crosswalk._linalg.select import MAX_WEIGHT_RATIO, Route, quadrature_reach
 from tnx_crosswalk._markov.chain import Chain, JumpMatrix
 from tnx_crosswalk._markov.hitting import require_finite
 from tnx_crosswalk._markov.passage import shares_of_targets
 from tnx_crosswalk._runtime.memory import fits
 from tnx_crosswalk._utils.arrays import dot, indicator
+from tnx_crosswalk._utils.caching import cached_property
 from tnx_crosswalk._utils.types import FloatArray, IntArray
 
 #: The α at which the cost of one solve is estimated, for comparison with a resolvent.
@@ -72,21 +73,16 @@ class Curve:
         if min(build_seconds.values(), default=math.inf) == math.inf:
             return
 
-        work = Work(solves=4, diagonal=len(self.among))
-        route, solve_cost, _ = plan(
-            self.chain.links, _TYPICAL_ALPHA, work, self._method
-        )
-        if route == "dense":
-            # Dense solves need no compiling, but a resolvent does.
-            return
+        reach = quadrature_reach(build_seconds, solves_saved, *self._typical_solve)
+        if reach is not None:
+            self._resolvent = Resolvent(self.chain, self.among, reach)
 
-        seconds_saved = {
-            alpha: solves_saved[alpha] * solve_cost.seconds - seconds
-            for alpha, seconds in build_seconds.items()
-        }
-        max_alpha = max(seconds_saved, key=seconds_saved.__getitem__)
-        if seconds_saved[max_alpha] > 0:
-            self._resolvent = Resolvent(self.chain, self.among, max_alpha)
+    @cached_property
+    def _typical_solve(self) -> tuple[Route | None, costs.Cost]:
+        """The route and the cost of one value without a resolvent."""
+        work = Work(solves=2, diagonal=len(self.among))
+        choice = plan(self.chain.links, _TYPICAL_ALPHA, work, self._method)
+        return choice.route, choice.cost
 
     def bounds(self, alpha: float) -> tuple[float, float]:
         """Return the lower and upper bounds on the value at `alpha` that need no solve."""

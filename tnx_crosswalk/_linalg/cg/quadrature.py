@@ -8,14 +8,15 @@ Moments and Quadrature with Applications*, 2010).
 import math
 import threading
 from itertools import islice, takewhile
+from typing import NamedTuple
 
 import numpy as np
 import scipy.sparse as sp
 
-from tnx_crosswalk._linalg import costs
+from tnx_crosswalk._linalg import cache, costs
 from tnx_crosswalk._linalg.cg.block import BlockSolver, Step, in_blocks
 from tnx_crosswalk._linalg.cg.preconditioners import jacobi
-from tnx_crosswalk._linalg.cg.schur import WIDTH, Schur
+from tnx_crosswalk._linalg.cg.schur import WIDTH, Schur, larger_parity
 from tnx_crosswalk._linalg.laplacian import Laplacian
 from tnx_crosswalk._linalg.links import Links
 from tnx_crosswalk._runtime.cluster import map_on_workers
@@ -39,6 +40,12 @@ _BYTES_PER_STATE = 80
 _BYTES_PER_BLOCK_ENTRY = 40
 
 
+class _Power(NamedTuple):
+    """The cache's entry for `_power_of_alpha`."""
+
+    value: int
+
+
 class Quadrature:
     """The Lanczos matrices of some `states`, exact up to α = `reach`.
 
@@ -50,8 +57,7 @@ class Quadrature:
         no_grounds = np.empty(0, int)
         A = Laplacian(links, MAX_QUADRATURE_ALPHA, no_grounds)
         schur = Schur(A, only_by_parity=True)
-        # Where eliminating leaves no links, the rest depends on α² alone.
-        self._power = 2 if len(schur.eliminated) else 1
+        self._power = _power_of_alpha(links)
         self._degree = links.degree[states]
         # The direct part is 1 / A_jj at a state that was eliminated, and 0 elsewhere.
         sources, self._direct_part = schur.selection(states)
@@ -70,11 +76,9 @@ class Quadrature:
     @staticmethod
     def cost(links: Links, count: int, reach: float) -> costs.Cost:
         """Estimate the time and the memory of a quadrature for `count` states."""
-        # A graph that happens to be bipartite also has the power 2, and is overestimated.
-        power = 1 if links.skeleton is None else 2
-        steps = _step_count(reach, power)
+        steps = _step_count(reach, _power_of_alpha(links))
         sizes = costs.Sizes(links.n, len(links))
-        seconds = costs.blocks(sizes, 2 * (count + WIDTH) * steps)
+        seconds = costs.quadrature(sizes, count + WIDTH, steps)
 
         per_state = _BYTES_PER_STATE + _BYTES_PER_BLOCK_ENTRY * WIDTH * thread_count()
         return costs.Cost(seconds, _BYTES_PER_LINK * len(links) + per_state * links.n)
@@ -119,6 +123,14 @@ class Quadrature:
         # Gauss quadrature falls short by at most ‖r_min‖² over the least eigenvalue.
         least_eigenvalue = 1 - alpha**self._power
         return lower, lower + scale * minimal_share * residual / least_eigenvalue
+
+
+def _power_of_alpha(links: Links) -> int:
+    """Return 2 if `Schur` eliminates one parity, as the rest then depends on α² alone; else 1."""
+    cached = cache.find(links, _Power)
+    if cached is None:
+        cached = cache.keep(links, _Power(1 if larger_parity(links) is None else 2))
+    return cached.value
 
 
 def _run_lanczos(
