@@ -44,7 +44,7 @@ _unregistered_helpers: list[Callable[..., object]] = []
 def kernel_helper(function: F) -> F:
     """Let kernels call `function`, which may allocate no arrays.
 
-    Keep it in the kernel's own file: the cache notices no change elsewhere.
+    A kernel in another file must be made by `kernel_calling`, or the cache misses a change.
     """
     _unregistered_helpers.append(function)
     return function
@@ -144,3 +144,14 @@ class Kernel:
 
 #: The decorator that makes a function a `Kernel`.
 kernel = Kernel
+
+
+def kernel_calling(
+    *helpers: Callable[..., object],
+) -> Callable[[Callable[..., object]], Kernel]:
+    """Return a decorator for a kernel that calls `helpers` in other files.
+
+    One helper stands for its whole file. The cached code is dropped when any of them changes.
+    """
+    variant = " ".join(str(fingerprint_of(helper)) for helper in helpers)
+    return lambda function: Kernel(function, variant)
