@@ -6,7 +6,6 @@ The other methods fall back on that, and an engine overrides those that it can d
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -140,14 +139,14 @@ class Engine(ABC):
     def diagonal(self, states: IntArray) -> Array:
         """Return G's diagonal at `states`."""
         no_rows = states[:0]
-        _, diagonal = self._solve_unit_vectors(self.solve, no_rows, states)
+        _, diagonal = self._in_batches(no_rows, states)
         return diagonal
 
     def entries(self, rows: IntArray, columns: IntArray) -> tuple[Array, Array]:
         """Return the block of G on `rows` and `columns`, and its diagonal at `columns`."""
         if len(columns) <= len(rows):
-            return self._solve_unit_vectors(self.solve, rows, columns)
-        transposed, _ = self._solve_unit_vectors(self.solve_left, columns, rows)
+            return self._in_batches(rows, columns)
+        transposed, _ = self._in_batches(columns, rows, transposed=True)
         return transposed.T, self.diagonal(columns)
 
     def on_links(self, i: IntArray, j: IntArray) -> tuple[Array, Array]:
@@ -164,13 +163,23 @@ class Engine(ABC):
             link_entries[in_block] = block[i[in_block], j[in_block] - start]
         return diagonal, link_entries
 
-    def _solve_unit_vectors(
-        self, solve: Callable[[Array], Array], rows: IntArray, columns: IntArray
+    def unit_solutions(
+        self, rows: IntArray, states: IntArray, transposed: bool
     ) -> tuple[Array, Array]:
-        """Apply `solve` to the unit vector of each state in `columns`.
+        """Multiply G, or its transpose, by the unit vector of each of a few `states`.
 
-        Return the `rows` of the solutions, and each solution's entry at its own state.
+        Return the `rows` of the products, and each product's entry at its own state.
         """
+        ones = (states, np.arange(len(states)))
+        b = np.zeros((self.n, len(states)))
+        b[ones] = 1
+        x = self.solve_left(b) if transposed else self.solve(b)
+        return x[rows], x[ones]
+
+    def _in_batches(
+        self, rows: IntArray, columns: IntArray, transposed: bool = False
+    ) -> tuple[Array, Array]:
+        """Return `unit_solutions` for any number of `columns`, in bounded memory."""
         block = np.empty((len(rows), len(columns)))
         diagonal = np.empty(len(columns))
 
@@ -179,12 +188,8 @@ class Engine(ABC):
             for start in range(0, len(columns), width):
                 batch = slice(start, start + width)
                 states = columns[batch]
-                ones = (states, np.arange(len(states)))
-                b = np.zeros((self.n, len(states)))
-                b[ones] = 1
-
-                x = solve(b)
-                block[:, batch] = x[rows]
-                diagonal[batch] = x[ones]
+                block[:, batch], diagonal[batch] = self.unit_solutions(
+                    rows, states, transposed
+                )
                 advance(len(states))
         return block, diagonal
