@@ -176,7 +176,7 @@ import networkx as nx, tnx_crosswalk as cw
 K = cw.as_complex(nx.complete_graph(14), max_dim=2)
 print(cw.explorability(K, method="sparse"), cw.explorability(K, method="dense"))
 import sys
-assert "tnx_crosswalk._linalg.cholesky.block_kernels" in sys.modules
+assert "tnx_crosswalk._linalg.cholesky.block_factor" in sys.modules
 """
     )
     sparse, dense = run_strictly(code).split()

@@ -9,7 +9,10 @@ SIAM, 2006. The symbolic analysis depends only on the pattern of the matrix:
 - `elimination_tree` finds the tree, the column counts and the supernodes;
 - `pattern` and `supernodes` list the rows of the factor.
 
-`factor` then computes the numbers, with `column_kernels` and `block_kernels`.
+`schedule` lists the updates and cuts the work into tasks. `numeric` then computes the factor and
+solves with it, `selected_inverse` inverts it, and `factor` makes an engine of the two. Their
+kernels are `column_kernels` for the thin columns, and `block_factor`, `block_solve` and
+`block_inverse` for the supernodes. Those three call BLAS through `gemm`.
 
 Notation
 --------

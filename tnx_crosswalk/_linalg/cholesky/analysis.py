@@ -20,12 +20,8 @@ from tnx_crosswalk._linalg.cholesky.elimination_tree import (
 )
 from tnx_crosswalk._linalg.cholesky.ordering import fill_reducing_ordering
 from tnx_crosswalk._linalg.cholesky.pattern import LowerTriangle
-from tnx_crosswalk._linalg.cholesky.supernodes import (
-    SupernodeLayout,
-    SupernodeSchedule,
-    layout_of,
-    schedule_of,
-)
+from tnx_crosswalk._linalg.cholesky.schedule import SupernodeSchedule, schedule_of
+from tnx_crosswalk._linalg.cholesky.supernodes import SupernodeLayout, layout_of
 from tnx_crosswalk._linalg.costs import Cost, FactorForecast
 from tnx_crosswalk._linalg.links import Links
 from tnx_crosswalk._utils.caching import cached_property
@@ -71,7 +67,7 @@ class Analysis:
     @cached_property
     def schedule(self) -> SupernodeSchedule:
         """The order of work among the supernodes."""
-        return schedule_of(self.layout)
+        return schedule_of(self.layout, self.thin_starts, self.thin_rows)
 
     @property
     def work(self) -> float:

@@ -13,7 +13,7 @@ import numpy as np
 
 from tnx_crosswalk._linalg.cholesky.supernodes import LayoutArrays
 from tnx_crosswalk._runtime.jit import kernel, kernel_helper
-from tnx_crosswalk._utils.types import FloatArray, IntArray
+from tnx_crosswalk._utils.types import BoolArray, FloatArray, IntArray
 
 #: The thin columns as ``(starts, rows, values, inverse_pivots)``. Column j of the unit
 #: triangle L has ``-values[p]`` in row ``rows[p]``, for p from ``starts[j]`` up to
@@ -21,7 +21,7 @@ from tnx_crosswalk._utils.types import FloatArray, IntArray
 ThinFactor: TypeAlias = tuple[IntArray, IntArray, FloatArray, FloatArray]
 
 #: The multiplications after which a long kernel returns to Python.
-_WORK_PER_CALL = 2**27
+WORK_PER_CALL = 2**27
 
 #: A search takes a range of up to this many rows one by one, and bisects a longer one.
 _MAX_LINEAR_SEARCH = 16
@@ -30,17 +30,17 @@ _MAX_LINEAR_SEARCH = 16
 _LOOK_AHEAD = 8
 
 #: Adding a signed 1 to an unsigned index would not give an unsigned integer.
-_ONE = np.uint64(1)
+ONE = np.uint64(1)
 
 
 @kernel_helper
-def _unsigned_range(start: int | np.integer, end: int | np.integer) -> range:
+def unsigned_range(start: int | np.integer, end: int | np.integer) -> range:
     """Count in unsigned integers, which spares each index a test of its sign."""
     return range(np.uint64(start), np.uint64(end))
 
 
 @kernel_helper
-def _find_row(rows: IntArray, p: int, end: int, row: int) -> int:
+def find_row(rows: IntArray, p: int, end: int, row: int) -> int:
     """Return the place of `row`, which must be in the ascending ``rows[p:end]``."""
     while end - p > _MAX_LINEAR_SEARCH and rows[p + _LOOK_AHEAD] <= row:
         middle = (p + end) // 2
@@ -56,7 +56,7 @@ def _find_row(rows: IntArray, p: int, end: int, row: int) -> int:
 
 
 @kernel_helper
-def _find_supernode_row(rows: IntArray, p: int, end: int, row: int) -> int:
+def find_supernode_row(rows: IntArray, p: int, end: int, row: int) -> int:
     """Return the place of `row` in the ascending ``rows[p:end]``, which have few gaps.
 
     The first guess is right if no row between ``rows[p]`` and `row` is left out.
@@ -64,11 +64,11 @@ def _find_supernode_row(rows: IntArray, p: int, end: int, row: int) -> int:
     guess = min(p + row - rows[p], end - 1)
     if rows[guess] == row:
         return guess
-    return _find_row(rows, p, guess, row)
+    return find_row(rows, p, guess, row)
 
 
 @kernel_helper
-def _locate_column(layout: LayoutArrays, j: int) -> tuple[int, int, int, int]:
+def locate_column(layout: LayoutArrays, j: int) -> tuple[int, int, int, int]:
     """Return ``(base, stride, diagonal, end)`` for a column `j` that is in a supernode.
 
     From its diagonal down, it has the rows ``layout.rows[diagonal:end]``. The entry in
@@ -88,13 +88,11 @@ def _add_links(
     factor: ThinFactor,
     lower: tuple[IntArray, IntArray, FloatArray],
     alpha: float,
-    layout: LayoutArrays,
-    blocks: FloatArray,
 ) -> None:
-    """Add the matrix's column `j` to the rates of the factor's."""
+    """Add the matrix's column `j` to the rates of the factor's, if that is thin."""
     starts, rows, values, leak = factor
     link_starts, link_rows, weights = lower
-    for link in _unsigned_range(link_starts[j], link_starts[j + 1]):
+    for link in unsigned_range(link_starts[j], link_starts[j + 1]):
         rate = alpha * weights[link] if len(weights) else alpha
         i = link_rows[link]
         if leak[j] == np.inf or leak[i] == np.inf:
@@ -102,11 +100,7 @@ def _add_links(
             leak[j] += rate
             leak[i] += rate
         elif j < len(starts) - 1:
-            values[_find_row(rows, starts[j], starts[j + 1], i)] += rate
-        else:
-            base, stride, diagonal, end = _locate_column(layout, j)
-            p = _find_supernode_row(layout[2], diagonal, end, i)
-            blocks[base + stride * p] += rate
+            values[find_row(rows, starts[j], starts[j + 1], i)] += rate
 
 
 @kernel
@@ -115,40 +109,37 @@ def eliminate(
     factor: ThinFactor,
     lower: tuple[IntArray, IntArray, FloatArray],
     alpha: float,
-    layout: LayoutArrays,
-    blocks: FloatArray,
 ) -> tuple[int, int]:
     """Eliminate the thin columns from `first` on; return the next column, and the work done.
 
     `lower` is a `LowerTriangle`, whose weights times `alpha` are the rates. The values of
-    `factor` and the `blocks` come as zeros. The last array of `factor` comes as the leaks,
-    which are infinite at the grounded states.
+    `factor` come as zeros. Its last array comes as the leaks, which are infinite at the
+    grounded states.
 
-    The columns of the supernodes are only assembled: they end with the rates and leaks of
-    the Schur complement.
+    The columns of the supernodes get only their leaks here. They collect their rates
+    themselves, which threads can share.
     """
     starts, rows, values, leak = factor
-    supernode_rows = layout[2]
     n_thin = len(starts) - 1
     work = 0
     for j in range(first, len(leak)):
-        if work > _WORK_PER_CALL:
+        if work > WORK_PER_CALL:
             return j, work
-        _add_links(j, factor, lower, alpha, layout, blocks)
+        _add_links(j, factor, lower, alpha)
         if j >= n_thin:
             continue
 
         start = starts[j]
         end = starts[j + 1]
         pivot = leak[j]
-        for p in _unsigned_range(start, end):
+        for p in unsigned_range(start, end):
             pivot += values[p]
         inverse_pivot = 1 / pivot
         leaking_share = 1.0 if pivot == np.inf else leak[j] * inverse_pivot
         leak[j] = inverse_pivot
 
         # Each row i inherits a part of the leak, and a rate to each later row of column j.
-        for p in _unsigned_range(start, end):
+        for p in unsigned_range(start, end):
             i = rows[p]
             rate = values[p]
             leak[i] += rate * leaking_share
@@ -157,15 +148,10 @@ def eliminate(
 
             if i < n_thin:
                 target = starts[i]
-                for q in _unsigned_range(p + _ONE, end):
-                    target = _find_row(rows, target, starts[i + 1], rows[q])
+                for q in unsigned_range(p + ONE, end):
+                    target = find_row(rows, target, starts[i + 1], rows[q])
                     values[np.uint64(target)] += multiplier * values[q]
                     target += 1
-            else:
-                base, stride, target, stop = _locate_column(layout, i)
-                for q in _unsigned_range(p + _ONE, end):
-                    target = _find_supernode_row(supernode_rows, target, stop, rows[q])
-                    blocks[base + stride * target] += multiplier * values[q]
         work += (end - start) ** 2
     return len(leak), work
 
@@ -174,6 +160,7 @@ def eliminate(
 def invert(
     last: int,
     factor: ThinFactor,
+    is_skipped: BoolArray,
     layout: LayoutArrays,
     inverse: tuple[FloatArray, FloatArray, FloatArray],
     sums: FloatArray,
@@ -194,40 +181,43 @@ def invert(
     n_thin = len(starts) - 1
     work = 0
     for j in range(last - 1, -1, -1):
+        if is_skipped[j]:
+            continue
+
         start = starts[j]
         end = starts[j + 1]
         offset = np.uint64(start)
-        for p in _unsigned_range(start, end):
+        for p in unsigned_range(start, end):
             sums[p - offset] = G_diagonal[rows[p]] * values[p]
 
         # Only the lower triangle of G[R, R] is stored, so each entry counts twice.
-        for p in _unsigned_range(start, end):
+        for p in unsigned_range(start, end):
             i = rows[p]
             value = values[p]
             total = 0.0
             if i < n_thin:
                 source = starts[i]
-                for q in _unsigned_range(p + _ONE, end):
-                    source = _find_row(rows, source, starts[i + 1], rows[q])
+                for q in unsigned_range(p + ONE, end):
+                    source = find_row(rows, source, starts[i + 1], rows[q])
                     entry = G_thin[np.uint64(source)]
                     total += entry * values[q]
                     sums[q - offset] += entry * value
                     source += 1
             else:
-                base, stride, source, stop = _locate_column(layout, i)
-                for q in _unsigned_range(p + _ONE, end):
-                    source = _find_supernode_row(supernode_rows, source, stop, rows[q])
+                base, stride, source, stop = locate_column(layout, i)
+                for q in unsigned_range(p + ONE, end):
+                    source = find_supernode_row(supernode_rows, source, stop, rows[q])
                     entry = G_blocks[base + stride * source]
                     total += entry * values[q]
                     sums[q - offset] += entry * value
             sums[p - offset] += total
 
-        for p in _unsigned_range(start, end):
+        for p in unsigned_range(start, end):
             G_diagonal[j] += values[p] * sums[p - offset]
             G_thin[p] = sums[p - offset]
 
         work += (end - start) ** 2
-        if work > _WORK_PER_CALL:
+        if work > WORK_PER_CALL:
             return j, work
     return 0, work
 
@@ -253,11 +243,40 @@ def look_up(
         column = min(i[pair], j[pair])
         row = max(i[pair], j[pair])
         if column < n_thin:
-            out[pair] = values[_find_row(rows, starts[column], starts[column + 1], row)]
+            out[pair] = values[find_row(rows, starts[column], starts[column + 1], row)]
         else:
-            base, stride, diagonal, end = _locate_column(layout, column)
-            p = _find_supernode_row(supernode_rows, diagonal, end, row)
+            base, stride, diagonal, end = locate_column(layout, column)
+            p = find_supernode_row(supernode_rows, diagonal, end, row)
             out[pair] = blocks[base + stride * p]
+
+
+@kernel
+def unmark_ancestors(
+    columns: IntArray,
+    factor: ThinFactor,
+    layout: LayoutArrays,
+    is_column_marked: BoolArray,
+    is_supernode_marked: BoolArray,
+) -> None:
+    """Unmark the thin columns and the supernodes on the paths from `columns` to their roots."""
+    starts, rows, _, _ = factor
+    first_column, row_starts, supernode_rows, _, supernode_of = layout
+    n_thin = len(starts) - 1
+    for column in columns:
+        # The parent is the first row below the diagonal. A root stays where it is, and so
+        # ends the climb as any path does that was climbed before.
+        j = np.int64(column)
+        while j < n_thin and is_column_marked[j]:
+            is_column_marked[j] = False
+            if starts[j] < starts[j + 1]:
+                j = np.int64(rows[starts[j]])
+
+        while j >= n_thin and is_supernode_marked[supernode_of[j - n_thin]]:
+            s = supernode_of[j - n_thin]
+            is_supernode_marked[s] = False
+            below_diagonal = row_starts[s] + first_column[s + 1] - first_column[s]
+            if below_diagonal < row_starts[s + 1]:
+                j = np.int64(supernode_rows[below_diagonal])
 
 
 @kernel
@@ -271,20 +290,23 @@ def scatter(position: IntArray, b: FloatArray, x: FloatArray) -> None:
 
 
 @kernel
-def solve_forward(factor: ThinFactor, x: FloatArray) -> None:
+def solve_forward(factor: ThinFactor, is_skipped: BoolArray, x: FloatArray) -> None:
     """Apply the thin columns' part of D⁻¹L⁻¹ to the columns of `x`, in place."""
     starts, rows, values, inverse_pivots = factor
     for j in range(len(starts) - 1):
+        if is_skipped[j]:
+            continue
+
         # A single vector needs no inner loop, and its zeros can be skipped.
         if x.shape[1] == 1:
             x_j = x[j, 0]
             if x_j != 0:
-                for p in _unsigned_range(starts[j], starts[j + 1]):
+                for p in unsigned_range(starts[j], starts[j + 1]):
                     x[rows[p], 0] += values[p] * x_j
                 x[j, 0] = x_j * inverse_pivots[j]
             continue
 
-        for p in _unsigned_range(starts[j], starts[j + 1]):
+        for p in unsigned_range(starts[j], starts[j + 1]):
             i = rows[p]
             value = values[p]
             for c in range(x.shape[1]):
@@ -294,19 +316,22 @@ def solve_forward(factor: ThinFactor, x: FloatArray) -> None:
 
 
 @kernel
-def solve_backward(factor: ThinFactor, x: FloatArray) -> None:
+def solve_backward(factor: ThinFactor, is_skipped: BoolArray, x: FloatArray) -> None:
     """Apply the thin columns' part of L⁻ᵀ to the columns of `x`, in place."""
     starts, rows, values, _ = factor
     for j in range(len(starts) - 2, -1, -1):
+        if is_skipped[j]:
+            continue
+
         # A single vector needs no inner loop.
         if x.shape[1] == 1:
             x_j = x[j, 0]
-            for p in _unsigned_range(starts[j], starts[j + 1]):
+            for p in unsigned_range(starts[j], starts[j + 1]):
                 x_j += values[p] * x[rows[p], 0]
             x[j, 0] = x_j
             continue
 
-        for p in _unsigned_range(starts[j], starts[j + 1]):
+        for p in unsigned_range(starts[j], starts[j + 1]):
             i = rows[p]
             value = values[p]
             for c in range(x.shape[1]):

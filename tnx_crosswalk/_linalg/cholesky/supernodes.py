@@ -1,11 +1,5 @@
-"""The supernodes of a factor: their rows, their updates, and which can run in parallel.
+"""The supernodes of a factor: their rows, and where their numbers are stored."""
 
-A supernode *updates* each later supernode that has one of its rows as a column. The
-first of these is its parent in the supernodal elimination tree, and the others are higher
-ancestors. Disjoint subtrees are therefore independent.
-"""
-
-from dataclasses import dataclass
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
@@ -13,23 +7,8 @@ import numpy as np
 from tnx_crosswalk._linalg.cholesky.elimination_tree import FactorShape
 from tnx_crosswalk._linalg.cholesky.pattern import LowerTriangle, ThinPattern
 from tnx_crosswalk._runtime.jit import kernel, kernel_helper
-from tnx_crosswalk._utils.arrays import offsets_of, run_starts_mask
-from tnx_crosswalk._utils.types import Array, FloatArray, IntArray
-
-#: A task has at most the total work over this number, so that threads share it evenly.
-_MIN_TASKS = 32
-
-#: The multiplications that a task may have in any case. Smaller ones do not repay a thread.
-_MIN_TASK_WORK = 2e7
-
-#: The most multiplications in a task, which cannot be interrupted while it runs.
-_MAX_TASK_WORK = 1e10
-
-#: The cost of adding one entry of an update to its target, counted in multiplications.
-_SCATTER_WORK = 20.0
-
-#: A range of supernodes: the first, and one past the last.
-Span: TypeAlias = tuple[int, int]
+from tnx_crosswalk._utils.arrays import offsets_of
+from tnx_crosswalk._utils.types import IntArray
 
 #: A `SupernodeLayout` as a plain tuple, which is how the kernels take it.
 LayoutArrays: TypeAlias = tuple[IntArray, ...]
@@ -75,43 +54,6 @@ class SupernodeLayout(NamedTuple):
         return len(self.first_column) - 1
 
 
-class SupernodeUpdates(NamedTuple):
-    """The updates that each supernode receives from its descendants.
-
-    Those of supernode s are numbered from ``starts[s]`` up to ``starts[s + 1]``. Update u comes
-    from the supernode ``source[u]``, whose rows ``layout.rows[begin[u]:end[u]]`` are columns
-    of s.
-    """
-
-    starts: IntArray
-    source: IntArray
-    begin: IntArray
-    end: IntArray
-
-
-@dataclass(frozen=True, eq=False)
-class SupernodeSchedule:
-    """The order of work among the supernodes.
-
-    Attributes
-    ----------
-    updates : SupernodeUpdates
-        Which supernode updates which.
-    subtrees : list of Span
-        Independent tasks of one or more whole subtrees, the largest first.
-    top : list of int
-        The supernodes above those subtrees, in ascending order.
-    incoming_work, outgoing_work : array of float
-        The multiplications in the updates that each supernode receives, and that it gives.
-    """
-
-    updates: SupernodeUpdates
-    subtrees: list[Span]
-    top: list[int]
-    incoming_work: Array
-    outgoing_work: Array
-
-
 def layout_of(
     shape: FactorShape, lower: LowerTriangle, thin: ThinPattern
 ) -> SupernodeLayout:
@@ -137,83 +79,6 @@ def layout_of(
     keys.sort()
     layout.rows[:] = keys.astype(np.int32)
     return layout
-
-
-def schedule_of(layout: SupernodeLayout) -> SupernodeSchedule:
-    """List the updates, and cut the supernodal tree into tasks."""
-    n_supernodes = layout.n_supernodes
-    widths = np.diff(layout.first_column)
-    heights = np.diff(layout.row_starts)
-
-    # Each run of a supernode's rows that are columns of one later supernode is an update.
-    source = np.repeat(np.arange(n_supernodes), heights)
-    target = layout.supernode_of[layout.rows - layout.first_column[0]]
-    begin = np.flatnonzero(run_starts_mask(target) | run_starts_mask(source))
-    end = np.append(begin[1:], len(layout.rows))
-    below_diagonal = target[begin] != source[begin]
-    begin = begin[below_diagonal]
-    end = end[below_diagonal]
-    source = source[begin]
-    target = target[begin]
-
-    # An update multiplies all the source's rows from `begin` on by those of the run.
-    update_sizes = (layout.row_starts[source + 1] - begin) * (end - begin)
-    work = update_sizes * (widths[source] + _SCATTER_WORK)
-    incoming_work = np.bincount(target, work, n_supernodes)
-    outgoing_work = np.bincount(source, work, n_supernodes)
-
-    # The roots get a common parent, which is numbered after the last supernode.
-    parent = np.full(n_supernodes, n_supernodes)
-    is_first_update = run_starts_mask(source)
-    parent[source[is_first_update]] = target[is_first_update]
-    subtrees, top = _partition_tree(parent, outgoing_work + heights * widths**2)
-
-    by_target = np.argsort(target, kind="stable")
-    updates = SupernodeUpdates(
-        starts=offsets_of(np.bincount(target, minlength=n_supernodes)),
-        source=source[by_target],
-        begin=begin[by_target],
-        end=end[by_target],
-    )
-    return SupernodeSchedule(updates, subtrees, top, incoming_work, outgoing_work)
-
-
-def _partition_tree(parent: IntArray, work: FloatArray) -> tuple[list[Span], list[int]]:
-    """Return the `subtrees` and the `top` of a schedule, given each supernode's work.
-
-    The tree is in postorder, so a subtree is the range from its first descendant to its root.
-    """
-    first_descendant = np.arange(len(parent) + 1)
-    _find_first_descendants(parent, first_descendant)
-
-    work_before = np.concatenate([[0], np.cumsum(work)])
-    max_work = min(max(work_before[-1] / _MIN_TASKS, _MIN_TASK_WORK), _MAX_TASK_WORK)
-    is_small = work_before[1:] - work_before[first_descendant[:-1]] <= max_work
-    # The common parent of the roots never counts as small.
-    has_small_parent = np.append(is_small, False)[parent]
-
-    def work_in(span: Span) -> float:
-        return work_before[span[1]] - work_before[span[0]]
-
-    subtrees: list[Span] = []
-    for root in np.flatnonzero(is_small & ~has_small_parent).tolist():
-        first = int(first_descendant[root])
-        adjoins_previous = bool(subtrees) and subtrees[-1][1] == first
-        if adjoins_previous and work_in((subtrees[-1][0], root + 1)) <= max_work:
-            first = subtrees.pop()[0]
-        subtrees.append((first, root + 1))
-
-    # With the largest tasks first, the threads finish at about the same time.
-    subtrees.sort(key=work_in, reverse=True)
-    return subtrees, np.flatnonzero(~is_small).tolist()
-
-
-@kernel
-def _find_first_descendants(parent: IntArray, first_descendant: IntArray) -> None:
-    """Lower each entry of `first_descendant`, which comes as 0, 1, ..., to that of its children."""
-    for s in range(len(parent)):
-        up = parent[s]
-        first_descendant[up] = min(first_descendant[up], first_descendant[s])
 
 
 @kernel_helper

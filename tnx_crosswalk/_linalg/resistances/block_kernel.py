@@ -1,6 +1,6 @@
 """The kernel that applies formula (1) to the supernodes of a Cholesky factor.
 
-The notation is that of `cholesky.block_kernels`. A supernode has the columns J, and the rows B
+The notation is that of `cholesky.block_inverse`. A supernode has the columns J, and the rows B
 below them. Its block holds C⁻¹ above Z, and the factorisation has left C⁻¹ times the leaks
 of J in the array that becomes the resistances to the ground.
 
@@ -9,18 +9,15 @@ Importing this module imports numba, so it is imported on first need.
 
 import numpy as np
 
-from tnx_crosswalk._linalg.cholesky.block_kernels import (
-    FINISH,
-    PREPARE,
-    UPDATE,
-    _gemm,
-    _multiply_by_inverse,
-    _operand,
-    _transpose,
+from tnx_crosswalk._linalg.cholesky.block_inverse import (
+    COMPLETE,
+    Scratch,
+    multiply_below,
 )
-from tnx_crosswalk._linalg.cholesky.supernodes import LayoutArrays, Span
-from tnx_crosswalk._runtime.jit import Kernel, fingerprint_of, kernel_helper
-from tnx_crosswalk._utils.types import FloatArray, IntArray
+from tnx_crosswalk._linalg.cholesky.gemm import gemm, operand, transpose
+from tnx_crosswalk._linalg.cholesky.supernodes import LayoutArrays
+from tnx_crosswalk._runtime.jit import kernel_calling, kernel_helper
+from tnx_crosswalk._utils.types import BoolArray, FloatArray, IntArray
 
 #: A share within J is a difference, and is rounding noise below this fraction of its first
 #: term. It then counts as 0, since noise times a huge resistance would swamp a tiny one.
@@ -139,71 +136,64 @@ def _finish_square(
             square[c * width + j] = row[c]
 
 
-def _extend_to_supernodes(
-    span: Span,
-    stages: int,
-    piece: tuple[int, int],
+@kernel_calling(gemm, multiply_below)
+def extend_to_supernodes(
+    s: int,
+    n_added: int,
+    last: int,
+    readiness: tuple[IntArray, BoolArray],
     layout: LayoutArrays,
+    updates: tuple[IntArray, ...],
     blocks: FloatArray,
     R_blocks: FloatArray,
     to_ground: FloatArray,
-    X: FloatArray,
-    Y: FloatArray,
-    work: FloatArray,
-    blas_args: IntArray,
-) -> None:
-    """Run some `stages` on a `span` of supernodes, from the last.
+    scratch: Scratch,
+) -> tuple[int, int, int]:
+    """Write the resistances of the supernodes from `s` down to `last`, as `invert` does G.
 
-    The stages compute
-
-    1. X = Z C⁻¹,
-    2. Y = R[B, B] X, or the share of it that `piece` names,
-    3. R[B, J], R[J, J], and the resistances from J to the ground.
-
-    The last stage stores the first two in `R_blocks`, which may be `blocks` itself.
+    `multiply_below` computes X = Z C⁻¹ and Y = R[B, B] X. From those follow R[B, J] and
+    R[J, J], which go into `R_blocks`, and the resistances from J to the ground.
     """
     first_column, row_starts, rows, block_starts, _ = layout
-    for s in range(span[1] - 1, span[0] - 1, -1):
+    task_of, _ = readiness
+    X, Y, work, blas_args = scratch
+
+    while s >= last:
+        n_added, awaited = multiply_below(
+            s, n_added, readiness, layout, updates, blocks, R_blocks, scratch
+        )
+        if awaited != COMPLETE:
+            return s, n_added, awaited
+
         first = first_column[s]
         width = first_column[s + 1] - first
         area = width * width
         rows_below = rows[row_starts[s] + width : row_starts[s + 1]]
         n_below = len(rows_below)
         start = block_starts[s]
-        Z = _operand(blocks, start + area, width)
 
-        if stages & PREPARE:
-            shape = (n_below, width, width)
-            right = _operand(blocks, start, width)
-            _gemm(blas_args, shape, Z, right, _operand(X, 0, width), 0)
+        C_inverse = blocks[start : start + area]
+        leak = to_ground[first : first + width]
+        square = work[:area]
+        V = work[area : 2 * area]
+        vectors = work[2 * area :]
 
-        if stages & UPDATE:
-            _multiply_by_inverse(s, piece, layout, R_blocks, X, Y, work, blas_args)
+        _finish_rows_below(C_inverse, rows_below, leak, to_ground, X, Y, vectors)
+        _recover_shares(width, C_inverse, V)
 
-        if stages & FINISH:
-            C_inverse = blocks[start : start + area]
-            leak = to_ground[first : first + width]
-            square = work[:area]
-            V = work[area : 2 * area]
-            vectors = work[2 * area :]
+        for entry in range(area):
+            square[entry] = 0
+        shape = (width, width, n_below)
+        left = transpose(operand(blocks, start + area, width))
+        gemm(blas_args, shape, left, operand(Y, 0, width), operand(work, 0, width), 1)
+        _finish_square(C_inverse, leak, vectors, V, square, vectors[width:])
 
-            _finish_rows_below(C_inverse, rows_below, leak, to_ground, X, Y, vectors)
-            _recover_shares(width, C_inverse, V)
-
-            for entry in range(area):
-                square[entry] = 0
-            shape = (width, width, n_below)
-            right = _operand(Y, 0, width)
-            _gemm(blas_args, shape, _transpose(Z), right, _operand(work, 0, width), 1)
-            _finish_square(C_inverse, leak, vectors, V, square, vectors[width:])
-
-            for entry in range(area):
-                R_blocks[np.uint64(start + entry)] = square[entry]
-            for entry in range(n_below * width):
-                R_blocks[np.uint64(start + area + entry)] = Y[entry]
-            for c in range(width):
-                to_ground[first + c] = vectors[c]
-
-
-# The variant makes the cache notice a change in the file of the helpers.
-extend_to_supernodes = Kernel(_extend_to_supernodes, variant=str(fingerprint_of(_gemm)))
+        for entry in range(area):
+            R_blocks[np.uint64(start + entry)] = square[entry]
+        for entry in range(n_below * width):
+            R_blocks[np.uint64(start + area + entry)] = Y[entry]
+        for c in range(width):
+            to_ground[first + c] = vectors[c]
+        s -= 1
+        n_added = -1
+    return s, n_added, task_of[last]

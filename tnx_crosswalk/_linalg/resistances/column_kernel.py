@@ -6,20 +6,21 @@ The notation is that of `cholesky.column_kernels`.
 import numpy as np
 
 from tnx_crosswalk._linalg.cholesky.column_kernels import (
-    _ONE,
-    _WORK_PER_CALL,
+    ONE,
+    WORK_PER_CALL,
     ThinFactor,
-    _find_row,
-    _find_supernode_row,
-    _locate_column,
-    _unsigned_range,
+    find_row,
+    find_supernode_row,
+    locate_column,
+    unsigned_range,
 )
 from tnx_crosswalk._linalg.cholesky.supernodes import LayoutArrays
-from tnx_crosswalk._runtime.jit import Kernel, fingerprint_of
+from tnx_crosswalk._runtime.jit import kernel_calling
 from tnx_crosswalk._utils.types import FloatArray
 
 
-def _extend_to_columns(
+@kernel_calling(find_row)
+def extend_to_columns(
     last: int,
     factor: ThinFactor,
     ground_shares: FloatArray,
@@ -44,46 +45,42 @@ def _extend_to_columns(
         end = starts[j + 1]
         first = np.uint64(start)
         Y_ground = 0.0
-        for p in _unsigned_range(start, end):
+        for p in unsigned_range(start, end):
             Y[p - first] = ground_shares[j] * to_ground[rows[p]]
             Y_ground += shares[p] * to_ground[rows[p]]
 
         # Only the lower triangle of R is stored, so each entry counts twice.
-        for p in _unsigned_range(start, end):
+        for p in unsigned_range(start, end):
             i = rows[p]
             share = shares[p]
             total = 0.0
             if i < n_thin:
                 source = starts[i]
-                for q in _unsigned_range(p + _ONE, end):
-                    source = _find_row(rows, source, starts[i + 1], rows[q])
+                for q in unsigned_range(p + ONE, end):
+                    source = find_row(rows, source, starts[i + 1], rows[q])
                     entry = R_thin[np.uint64(source)]
                     total += entry * shares[q]
                     Y[q - first] += entry * share
                     source += 1
             else:
-                base, stride, source, stop = _locate_column(layout, i)
-                for q in _unsigned_range(p + _ONE, end):
-                    source = _find_supernode_row(supernode_rows, source, stop, rows[q])
+                base, stride, source, stop = locate_column(layout, i)
+                for q in unsigned_range(p + ONE, end):
+                    source = find_supernode_row(supernode_rows, source, stop, rows[q])
                     entry = R_blocks[base + stride * source]
                     total += entry * shares[q]
                     Y[q - first] += entry * share
             Y[p - first] += total
 
         mean_Y = ground_shares[j] * Y_ground
-        for p in _unsigned_range(start, end):
+        for p in unsigned_range(start, end):
             mean_Y += shares[p] * Y[p - first]
         offset = to_ground[j] - mean_Y / 2
 
         to_ground[j] = Y_ground + offset
-        for p in _unsigned_range(start, end):
+        for p in unsigned_range(start, end):
             R_thin[p] = Y[p - first] + offset
 
         work += (end - start) ** 2
-        if work > _WORK_PER_CALL:
+        if work > WORK_PER_CALL:
             return j, work
     return 0, work
-
-
-# The variant makes the cache notice a change in the file of the helpers.
-extend_to_columns = Kernel(_extend_to_columns, variant=str(fingerprint_of(_find_row)))

@@ -47,7 +47,7 @@ def resistances(A: Laplacian, engine: Engine) -> Resistances:
     leak = np.where(is_ground, 0, A.leak + A.to_grounds)
 
     if isinstance(engine, Cholesky):
-        to_ground, across = from_cholesky(engine, leak, i, j)
+        to_ground, across = from_cholesky(engine.factor, leak, i, j)
     elif isinstance(engine, StarMesh):
         to_ground, across = _from_star_mesh(engine, leak, i, j)
     elif isinstance(engine, Dense):
