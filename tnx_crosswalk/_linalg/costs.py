@@ -132,6 +132,10 @@ _LANCZOS_FLOPS = 2000
 _LANCZOS_OVERHEAD_SECONDS = 0.01
 #: The cost of a term of a series, relative to a step of an iteration, which also needs norms.
 _SERIES_STEP_SHARE = 0.5
+#: The cost of a flop in each of SuperLU's two factors, relative to one in a dense product.
+_LU_FLOP_COST = 15
+#: The memory of SuperLU's factors and their copies, as a multiple of a Cholesky factor's.
+_LU_MEMORY_FACTOR = 8
 #: The cost of each further vector in SciPy's product with a block, relative to the first.
 _FURTHER_VECTOR_COST = 0.5
 
@@ -416,6 +420,13 @@ def filtered(sizes: Sizes, width: int, count: float) -> float:
 def series(sizes: Sizes, terms: int) -> float:
     """Return the seconds to sum so many `terms` of a Chebyshev series on one vector."""
     return _SERIES_STEP_SHARE * products(sizes, terms)
+
+
+def sparse_lu(sizes: Sizes, factor: FactorForecast) -> Cost:
+    """Return the cost of SuperLU on a matrix whose Cholesky factor has this size."""
+    slowed = factor._replace(flops=_LU_FLOP_COST * factor.flops)
+    seconds, size = cholesky(sizes, Work(solves=1), slowed)
+    return Cost(2 * seconds, _LU_MEMORY_FACTOR * size)
 
 
 def all_eigenpairs(n: int, with_vectors: bool = True) -> float:

@@ -9,8 +9,10 @@ import pytest
 import tnx_crosswalk as cw
 from tests.cases import close
 from tests.linalg.common import path_links
+from tests.markov.inputs import slow
 from tnx_crosswalk._linalg.cholesky import analysis
-from tnx_crosswalk._linalg.eigen import smallest
+from tnx_crosswalk._linalg.costs import Cost
+from tnx_crosswalk._linalg.eigen import inverse, smallest
 from tnx_crosswalk._linalg.eigen.chebyshev import by_products
 from tnx_crosswalk._linalg.eigen.problem import EigenProblem
 from tnx_crosswalk._linalg.eigen.smallest import smallest_eigenpairs
@@ -83,7 +85,7 @@ def test_lanczos_is_never_chosen_without_room_for_its_basis():
         assert prefers_lapack(n, max(n // 8, 1))
 
 
-@pytest.mark.parametrize("compile_seconds", [0, 0.5, 4])
+@pytest.mark.parametrize("compile_seconds", [0.5, *slow(0, 4)])
 def test_a_scale_free_graph_is_not_inverted(compile_seconds, monkeypatch):
     monkeypatch.setattr(smallest, "InverseSearch", None)
     links = links_of(cw.as_complex(nx.barabasi_albert_graph(6000, 5, seed=1)), "graph")
@@ -98,3 +100,33 @@ def test_no_kernel_is_loaded_to_learn_that_products_are_quicker(monkeypatch):
     links = path_links(np.ones(20_000))
     with solving(compile_seconds=4):
         assert not smallest._prefers_inverse(links, 1, 1e-13, "auto", 10, 25)
+
+
+@pytest.mark.parametrize("n", [6, 600])
+def test_a_tiny_eigenvalue_needs_no_lu_factorisation(n, monkeypatch):
+    monkeypatch.setattr(inverse, "splu", None)
+    # A weak bridge joins two paths of n nodes, whose own gap then occurs twice.
+    weak = 1e-20
+    links = path_links([*np.ones(n - 1), weak, *np.ones(n - 1)])
+    rates, _ = smallest_eigenpairs(links, 3, "auto")
+    gap = 2 * np.sin(np.pi / (n - 1) / 2) ** 2
+    close(rates, [weak / (n - 1), gap, gap], 1e-10, 0)
+
+
+def test_a_shift_waits_until_the_steps_have_cost_as_much(monkeypatch):
+    # The eigenvalues of a wheel crowd. Its slowest mode is a wave around the rim.
+    n = 500
+    links = links_of(cw.as_complex(nx.wheel_graph(n)), "graph")
+    monkeypatch.setattr(inverse.costs, "sparse_lu", lambda *_: Cost(1000, 0))
+    monkeypatch.setattr(inverse, "splu", None)
+    rates, _ = smallest_eigenpairs(links, 1, "dense")
+    close(rates, [1 - 2 / 3 * np.cos(2 * np.pi / (n - 1))])
+
+
+def test_a_small_matrix_is_shifted_without_loading_kernels(monkeypatch):
+    n = 700
+    links = links_of(cw.as_complex(nx.wheel_graph(n)), "graph")
+    monkeypatch.setattr(inverse, "analyse", None)
+    with solving(compile_seconds=0.5):
+        rates, _ = smallest_eigenpairs(links, 1, "dense")
+    close(rates, [1 - 2 / 3 * np.cos(2 * np.pi / (n - 1))])

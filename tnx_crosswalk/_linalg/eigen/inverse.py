@@ -3,7 +3,9 @@
 The operator is (I − C − σ)⁻¹ for a shift σ, and its eigenvalue θ gives μ = σ + 1/θ. At first σ is
 0, and an engine applies the grounded inverse. If the eigenvalues crowd away from 0, as on a
 wheel, σ moves up to just below them, and SuperLU factorises the shifted matrix (Ericsson and
-Ruhe, Math. Comp. 35, 1980).
+Ruhe, Math. Comp. 35, 1980). That waits until the steps so far have cost as much as it would.
+Beside a tiny eigenvalue σ is negative. The shifted matrix is then a Laplacian with a leak, which
+the engines invert too.
 
 The search goes in rounds. Each locks the pairs that have converged, and the next works
 orthogonally to those. In a small problem, a round gives the whole inverse to LAPACK.
@@ -17,13 +19,14 @@ import scipy.sparse as sp
 from scipy.sparse.linalg import SuperLU, splu
 
 from tnx_crosswalk._linalg import costs
-from tnx_crosswalk._linalg.cholesky.analysis import analyse
-from tnx_crosswalk._linalg.dispatch import sizes_of
+from tnx_crosswalk._linalg.cholesky.analysis import analyse, compile_seconds
+from tnx_crosswalk._linalg.dispatch import plan, sizes_of, with_engine
 from tnx_crosswalk._linalg.eigen import lanczos
 from tnx_crosswalk._linalg.eigen.lanczos import Operator, Ritz
 from tnx_crosswalk._linalg.eigen.problem import MAX_HALVED_EIGENVALUE, EigenProblem
 from tnx_crosswalk._linalg.eigen.refinement import refine
 from tnx_crosswalk._linalg.engine import Engine, Work
+from tnx_crosswalk._linalg.laplacian import Laplacian, central_grounds
 from tnx_crosswalk._linalg.links import Links
 from tnx_crosswalk._runtime.memory import MAX_SECONDS, fits
 from tnx_crosswalk._utils.types import Array, BoolArray, IntArray
@@ -38,9 +41,10 @@ _TINY_EIGENVALUE = 1e-8
 #: Below this, a shifted matrix cannot tell eigenvalues apart.
 _MIN_RESOLVED_EIGENVALUE = 1e-13
 
-#: Steps of a round after which a shift is the quicker way.
+#: Steps of a round after which a shift is first considered. Few rounds need more, unless
+#: eigenvalues crowd.
 _STEPS_BEFORE_SHIFT = 60
-#: Steps of a round after which the search fails, if a shift is not affordable.
+#: Steps of a round after which the search fails, if no shift is affordable.
 _MAX_STEPS = 5000
 #: The most shifts in a search, and the most attempts to place each one.
 _MAX_SHIFTS = 12
@@ -49,11 +53,9 @@ _SHIFT_MARGIN = 1.001
 #: The number of residual norms that are added to it for the same reason.
 _SHIFT_RESIDUALS = 2
 
-#: A shift is affordable if a Cholesky factor takes at most this many seconds. It is far below
-#: the usual limit, since a search may need many LU factorisations.
-_MAX_FACTOR_SECONDS = MAX_SECONDS / 100
-#: The memory of SuperLU's factors and their copies, as a multiple of a Cholesky factor's.
-_LU_MEMORY_FACTOR = 8
+#: The most seconds for one LU factorisation. It is below the usual limit, since a search may
+#: need many.
+_MAX_LU_SECONDS = MAX_SECONDS / 4
 #: The most unit vectors that are solved for at a time, so that a dense round is interruptible.
 _DENSE_BATCH = 512
 
@@ -75,6 +77,10 @@ class InverseSearch:
         Whether the residual must be that small at each state, and not only in norm.
     on_step : callable
         Called before each application of the operator, and each factorisation.
+    method : str
+        The user's choice of engine.
+    work : Work
+        What the search is expected to ask of an engine.
     """
 
     def __init__(
@@ -85,6 +91,8 @@ class InverseSearch:
         dense: bool,
         entrywise: bool,
         on_step: Callable[[], None],
+        method: str,
+        work: Work,
     ) -> None:
         self._problem = problem
         self._count = count
@@ -92,39 +100,75 @@ class InverseSearch:
         self._dense = dense
         self._entrywise = entrywise
         self._on_step = on_step
+        self._method = method
+        self._work = work
+        self._restart()
+
+    def _restart(self) -> None:
+        """Forget all pairs but that of the eigenvalue 0."""
         self._rng = np.random.default_rng(0)
-
-        # The locked pairs begin with that of the eigenvalue 0.
         self._values = np.zeros(1)
-        self._vectors = problem.null_vector
-
+        self._vectors = self._problem.null_vector
         self._shift = 0.0
         self._n_shifts = 0
-        self._max_steps = _STEPS_BEFORE_SHIFT
 
-    def run(self, engine: Engine) -> tuple[Array, Array] | None:
+    def run(self) -> tuple[Array, Array] | None:
         """Return μ, and the vectors as rows; None if they are too high for a halved problem."""
-        problem = self._problem
-        apply: Operator = partial(_apply_inverse, problem, engine)
+        links = self._problem.links
 
+        def search(engine: Engine) -> tuple[Array, Array] | None:
+            # This is called again if an engine falls short.
+            self._restart()
+            return self._search(partial(_apply_inverse, self._problem, engine, 1))
+
+        A = Laplacian(links, 1, central_grounds(links))
+        return with_engine(A, self._work, self._method, search)
+
+    def _search_with_leak(self) -> tuple[Array, Array] | None:
+        """Go on with a small negative shift, which bounds the inverse."""
+        problem = self._problem
+        alpha = 1 - _TINY_EIGENVALUE
+        # With d = 1/α, the matrix d − N is D^-½ (D − αW) D^-½ / α. On one parity, its
+        # inverse is d (d² − BᵀB)⁻¹.
+        if problem.halved:
+            shift = -(1 - alpha) * (1 + alpha) / alpha**2
+            scale = alpha**2
+        else:
+            shift = -(1 - alpha) / alpha
+            scale = alpha
+
+        def search(engine: Engine) -> tuple[Array, Array] | None:
+            self._shift = shift
+            return self._search(partial(_apply_inverse, problem, engine, scale))
+
+        A = Laplacian(problem.links, alpha, np.empty(0, np.int64))
+        return with_engine(A, self._work, self._method, search)
+
+    def _search(self, apply: Operator) -> tuple[Array, Array] | None:
+        """Run rounds until all pairs are locked, starting with the operator `apply`."""
         while len(self._values) <= self._count:
             n_missing = self._count + 1 - len(self._values)
-            ritz = self._round(apply, n_missing)
+            ritz, position = self._round(apply, n_missing)
             n_converged = self._lock_converged(apply, ritz)
             if n_converged == len(ritz.values):
                 break
 
-            shift = self._next_shift(ritz, n_converged)
-            if shift is None:
+            is_swamped = n_converged > 0 and self._values[1] < _TINY_EIGENVALUE
+            if is_swamped and self._shift == 0:
+                return self._search_with_leak()
+            if position is None and n_converged > 0:
                 continue
-            if problem.halved and shift > MAX_HALVED_EIGENVALUE:
-                return None
 
-            position = _affordable_ordering(problem.links)
-            if position is None:
-                self._max_steps = _MAX_STEPS
-            else:
-                apply = self._move_shift(shift, position)
+            self._n_shifts += 1
+            if position is None or self._n_shifts > _MAX_SHIFTS:
+                raise ConvergenceError(
+                    "The eigenvectors did not converge, as too many eigenvalues nearly "
+                    "coincide. Ask for fewer, or use another walk."
+                )
+            shift = self._next_shift(ritz, n_converged)
+            if self._problem.halved and shift > MAX_HALVED_EIGENVALUE:
+                return None
+            apply = self._move_shift(shift, position)
 
         self._check_resolved(apply)
         return self._values[1:], self._vectors[1:]
@@ -142,18 +186,36 @@ class InverseSearch:
 
         return deflated
 
-    def _round(self, apply: Operator, width: int) -> Ritz:
-        """Return the `width` leading Ritz pairs of `apply`, orthogonal to the locked vectors."""
+    def _round(self, apply: Operator, width: int) -> tuple[Ritz, IntArray | None]:
+        """Return the `width` leading Ritz pairs of `apply`, orthogonal to the locked vectors.
+
+        If the round was cut short in favour of a shift, return the ordering for that too.
+        """
         locked = self._vectors
         deflated = self._deflated(apply)
         if self._dense:
-            return _diagonalise(deflated, locked.shape[1], width)
+            return _diagonalise(deflated, locked.shape[1], width), None
 
+        next_review = _STEPS_BEFORE_SHIFT
         for ritz in lanczos.iterate(deflated, locked, width, self._rng):
-            is_done = self._has_converged(ritz)[_is_in_range(ritz)].all()
-            if is_done or ritz.steps >= self._max_steps:
+            if self._has_converged(ritz)[_is_in_range(ritz)].all():
                 break
-        return ritz
+            if ritz.steps == next_review:
+                position = self._ordering_for_shift(ritz.steps, width)
+                if position is not None or ritz.steps == _MAX_STEPS:
+                    return ritz, position
+                next_review = min(2 * ritz.steps, _MAX_STEPS)
+        return ritz, None
+
+    def _ordering_for_shift(self, steps: int, width: int) -> IntArray | None:
+        """Return the ordering for a shift, if that costs no more than `steps` have so far."""
+        links = self._problem.links
+        if steps == _MAX_STEPS or self._shift > 0:
+            # The search would fail without it, or each step is a solve with such a factor.
+            return _affordable_ordering(links, _MAX_LU_SECONDS)
+        work = self._work._replace(solves=steps * width)
+        spent = plan(links, 1, work, self._method).cost.seconds
+        return _affordable_ordering(links, min(spent, _MAX_LU_SECONDS))
 
     def _has_converged(self, ritz: Ritz) -> BoolArray:
         return ritz.residuals <= self._tolerance * ritz.values
@@ -174,24 +236,8 @@ class InverseSearch:
         self._vectors = np.vstack([self._vectors, vectors])
         return count
 
-    def _next_shift(self, ritz: Ritz, n_converged: int) -> float | None:
-        """Return the shift to try after an incomplete round; None if the present one will do."""
-        made_progress = n_converged > 0
-        is_swamped = (
-            made_progress and self._shift == 0 and self._values[1] < _TINY_EIGENVALUE
-        )
-        if made_progress and ritz.steps < self._max_steps and not is_swamped:
-            return None
-
-        self._n_shifts += 1
-        if self._n_shifts > _MAX_SHIFTS or self._max_steps == _MAX_STEPS:
-            raise ConvergenceError(
-                "The eigenvectors did not converge, as too many eigenvalues nearly "
-                "coincide. Ask for fewer, or use another walk."
-            )
-        if is_swamped:
-            return -_TINY_EIGENVALUE
-
+    def _next_shift(self, ritz: Ritz, n_converged: int) -> float:
+        """Return the shift to try for the first Ritz pair that has not converged."""
         # An overestimate of the next θ gives a shift just below the next μ.
         overestimate = (
             _SHIFT_MARGIN * ritz.values[n_converged]
@@ -238,7 +284,7 @@ class InverseSearch:
     def _check_resolved(self, apply: Operator) -> None:
         """Raise if the last eigenvalue and the next are both too small to be told apart."""
         if self._shift < 0 and self._values[-1] < _MIN_RESOLVED_EIGENVALUE:
-            next_value = self._shift + 1 / self._round(apply, 1).values[0]
+            next_value = self._shift + 1 / self._round(apply, 1)[0].values[0]
             if next_value < _MIN_RESOLVED_EIGENVALUE:
                 raise ConvergenceError(
                     "More eigenvalues than were asked for are below "
@@ -252,10 +298,12 @@ def _is_in_range(ritz: Ritz) -> BoolArray:
     return ritz.values >= _MIN_RITZ_RATIO * ritz.values[0]
 
 
-def _apply_inverse(problem: EigenProblem, engine: Engine, x: Array) -> Array:
-    """Multiply the rows of `x` by D^½ G D^½, which inverts I − C apart from its null vector."""
+def _apply_inverse(
+    problem: EigenProblem, engine: Engine, scale: float, x: Array
+) -> Array:
+    """Multiply the rows of `x` by `scale` D^½ G D^½, the inverse apart from the null vector."""
     solution = engine.solve_on(problem.states, (problem.root * x).T)
-    return np.multiply(problem.root, solution.T, order="C")
+    return np.multiply(scale * problem.root, solution.T, order="C")
 
 
 def _apply_lu(lu: SuperLU, positions: IntArray, divisor: float, x: Array) -> Array:
@@ -273,14 +321,19 @@ def _diagonalise(apply: Operator, n: int, count: int) -> Ritz:
     return Ritz(values[::-1][:count], np.zeros(count), lambda: leading, steps=0)
 
 
-def _affordable_ordering(links: Links) -> IntArray | None:
-    """Return each state's position in an ordering whose LU is affordable, if there is one."""
+def _affordable_ordering(links: Links, max_seconds: float) -> IntArray | None:
+    """Return each state's position in an ordering whose LU fits and is quick enough, or None."""
+    n = links.n
+    full = costs.FactorForecast(stored=n**2 / 2, flops=n**3 / 3, rows=n)
+    worst = costs.sparse_lu(sizes_of(links), full)
+    if worst.seconds < compile_seconds() and fits(worst.bytes):
+        # Any ordering is quicker than the kernels that find a good one. Put the hubs last.
+        n_links = np.bincount(np.concatenate([links.tail, links.head]), minlength=n)
+        return np.argsort(np.argsort(n_links, kind="stable"))
 
     def is_affordable(factor: costs.FactorForecast) -> bool:
-        cost = costs.cholesky(sizes_of(links), Work(solves=1), factor)
-        return cost.seconds <= _MAX_FACTOR_SECONDS and fits(
-            _LU_MEMORY_FACTOR * cost.bytes
-        )
+        cost = costs.sparse_lu(sizes_of(links), factor)
+        return cost.seconds <= max_seconds and fits(cost.bytes)
 
     analysis = analyse(links, is_affordable)
     return None if analysis is None else analysis.position

@@ -15,14 +15,13 @@ from typing import NamedTuple
 import numpy as np
 
 from tnx_crosswalk._linalg import costs
-from tnx_crosswalk._linalg.dispatch import choose, machine_for, sizes_of, with_engine
+from tnx_crosswalk._linalg.dispatch import choose, machine_for, sizes_of
 from tnx_crosswalk._linalg.eigen import lanczos
 from tnx_crosswalk._linalg.eigen.chebyshev import by_products
 from tnx_crosswalk._linalg.eigen.inverse import InverseSearch
 from tnx_crosswalk._linalg.eigen.problem import EigenProblem
 from tnx_crosswalk._linalg.eigen.refinement import has_light_states, refine
-from tnx_crosswalk._linalg.engine import MIN_TOLERANCE, Engine, Work
-from tnx_crosswalk._linalg.laplacian import Laplacian, central_grounds
+from tnx_crosswalk._linalg.engine import MIN_TOLERANCE, Work
 from tnx_crosswalk._linalg.links import Links
 from tnx_crosswalk._linalg.select import loading_seconds, prefers_lapack
 from tnx_crosswalk._runtime.blas import limit_blas_threads
@@ -165,15 +164,11 @@ def _solve(
         if pairs is not None:
             return pairs
 
-    def search(engine: Engine) -> tuple[Array, Array] | None:
-        # The search starts afresh if an engine falls short.
-        inverse = InverseSearch(problem, count, tolerance, dense, entrywise, on_step)
-        return inverse.run(engine)
-
     work = _inverse_work(links.n, count, solve_error)
-    pairs = with_engine(
-        Laplacian(links, 1, central_grounds(links)), work, method, search
+    search = InverseSearch(
+        problem, count, tolerance, dense, entrywise, on_step, method, work
     )
+    pairs = search.run()
     if pairs is not None and entrywise:
         # The inverse cannot correct a vector along those of earlier rounds.
         bound = tolerance * _DENSE_ERROR_RATIO if dense else tolerance
