@@ -63,7 +63,9 @@ MADE = {
     "2-D Delaunay, 200,000 points": lambda: triangulated(200_000, 2),
     "3-D Delaunay, 40,000 points": lambda: triangulated(40_000, 3),
     "2-D Delaunay, 10⁶ points": lambda: triangulated(1_000_000, 2),
-    "3-D Delaunay, 3,000 points": lambda: triangulated(3_000, 3),
+    "3-D Delaunay, 5,000 normal points": lambda: cw.as_complex(
+        Delaunay(np.random.default_rng(0).normal(size=(5_000, 3)))
+    ),
 }
 
 

@@ -1,4 +1,4 @@
-"""⟨T⟩ and its relatives against SelInv, SciPy, and an earlier release."""
+"""⟨T⟩ and its relatives against SciPy and an earlier release."""
 
 import os
 import shutil
@@ -15,7 +15,7 @@ from numpy.testing import assert_allclose
 import tnx_crosswalk as cw
 from tests.benchmarks import peers
 from tests.benchmarks.inputs import REAL, connected, fresh, real
-from tests.benchmarks.measure import Outcome, earlier, peak_memory, timed
+from tests.benchmarks.measure import Outcome, earlier, timed
 
 
 def against_earlier(K, ours, value):
@@ -24,20 +24,7 @@ def against_earlier(K, ours, value):
         yield Outcome("the same", ours, "the earlier release", found[0], 1 / 1.3)
 
 
-def against_selinv(name, least):
-    K, work = connected(name), f"⟨T⟩, {name}"
-    (ours, value), peak = timed(cw.explorability, fresh(K)), peak_memory()
-    try:
-        theirs, expected = peers.with_selinv(cw.adjacency_matrix(K), K.shape[0])
-    except ImportError:
-        yield Outcome(work, ours, peak=peak, note="SelInv is not installed")
-    else:
-        assert_allclose(value, expected, rtol=1e-8)
-        yield Outcome(work, ours, "SelInv", theirs, least, peak)
-    yield from against_earlier(K, ours, value)
-
-
-def beyond_selinv(name):
+def without_peer(name):
     K = connected(name)
     ours, value = timed(cw.explorability, fresh(K), runs=3)
     note = f"{len(K):,} simplices, ⟨T⟩ = {value:.10g}"
@@ -135,22 +122,17 @@ def cluster():
     yield Outcome(work, ours, "one thread", theirs, 1.6)
 
 
-WITH_SELINV = dict.fromkeys(["grown, 10⁵ nodes", *list(REAL)[:5], "bunny"], 1)
-WITH_SELINV |= {"2-D Delaunay, 10⁵ points": 3, "3-D Delaunay, 3,000 points": 3}
+LOW_FILL_IN = ("grown, 10⁵ nodes", *list(REAL)[:5])
 HIGH_FILL_IN = ("email-Eu ≤ 2", "tags-ask-ubuntu", "Facebook ≤ 2", "email-Enron")
 LARGE = ("2-D Delaunay, 10⁶ points", "threads-ask-ubuntu", "tags-math-sx")
 SOLVING = {
-    **{
-        f"selinv {name}": partial(against_selinv, name, x)
-        for name, x in WITH_SELINV.items()
-    },
-    **{f"fill-in {name}": partial(beyond_selinv, name) for name in HIGH_FILL_IN},
-    **{f"large {name}": partial(beyond_selinv, name) for name in LARGE},
+    **{f"fill-in {name}": partial(without_peer, name) for name in HIGH_FILL_IN},
+    **{f"large {name}": partial(without_peer, name) for name in LARGE},
     "estimate": estimate,
     "commute": commute_times,
     **{
         f"gap {name}": partial(choice_of_gap, name)
-        for name in [*list(WITH_SELINV)[:6], HIGH_FILL_IN[0]]
+        for name in [*LOW_FILL_IN, HIGH_FILL_IN[0]]
     },
     "first run": first_run,
     "cluster": cluster,

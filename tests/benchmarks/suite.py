@@ -14,6 +14,7 @@ from numpy.testing import assert_allclose
 
 import tnx_crosswalk as cw
 from tests.benchmarks import peers
+from tests.benchmarks.cholmod import CHOLMOD
 from tests.benchmarks.diffusing import DIFFUSING
 from tests.benchmarks.everyday import EVERYDAY
 from tests.benchmarks.features import FEATURES
@@ -53,6 +54,38 @@ def ten_million_simplices():
     yield from against_earlier(K, ours, value)
     yield Outcome("the same", ours, "15 times a tenth of the size", 15 * tenth, 1, peak)
     yield Outcome("growing that complex", growing, "its ⟨T⟩", ours, 1, peak)
+
+
+def wiener_index(edges):
+    """Sum the distances in a tree whose `edges` each join a node to an earlier one."""
+    n = len(edges) + 1
+    parent = np.zeros(n, np.int64)
+    parent[edges.max(axis=1)] = edges.min(axis=1)
+
+    # Every node counts once towards each of its ancestors, a generation at a time.
+    size = np.ones(n, np.int64)
+    climbing = np.arange(1, n)
+    while len(climbing):
+        climbing = parent[climbing]
+        climbing = climbing[climbing > 0]
+        size += np.bincount(climbing, minlength=n)
+
+    # The edge above a subtree lies on every path that leaves it.
+    return float((size[1:] * (n - size[1:])).sum(dtype=float))
+
+
+def largest_tree():
+    """Check ⟨T⟩ at 10⁸ simplices: on a tree of n nodes it is 8 times the Wiener index over n."""
+    n = 50_000_001
+    K = grown(n, (1,))
+    ours, value = timed(lambda: cw.explorability(K), runs=1)
+    peak = peak_memory()
+
+    edges = K.node_pairs()
+    note = f"{len(K):,} simplices, ⟨T⟩ = {value:.10g}"
+    del K
+    assert_allclose(value, 8 * wiener_index(edges) / n, rtol=1e-8)
+    yield Outcome("⟨T⟩, a grown tree", ours, peak=peak, most_memory=16e9, note=note)
 
 
 def graph_of(name):
@@ -207,6 +240,8 @@ def all_states():
 BENCHMARKS = {
     "grown": ten_thousand_nodes,
     "huge": ten_million_simplices,
+    "largest tree": largest_tree,
+    **CHOLMOD,
     **SOLVING,
     **EVERYDAY,
     **DIFFUSING,
