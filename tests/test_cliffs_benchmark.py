@@ -131,6 +131,14 @@ def test_words_narrow_each_axis():
         cross.select_cases(["cylce"], ["warm"])
 
 
+def test_thinning_keeps_each_question_cold_with_every_kind_of_weights():
+    words = ["cycle", "ladder", "tree", "pagerank"]
+    cases = cross.thinned(cross.select_cases(words, ["warm", "cold"]))
+    cold = [case.weights for case in cases if case.start == "cold"]
+    assert sorted(cold) == ["counts", "nine-orders", "unweighted"]
+    assert len(cases) == 9 + 3
+
+
 def test_a_larger_sample_extends_a_smaller():
     cases = cross.select_cases(["tree"], ["warm"])
     assert cross.sample(cases, 20, seed=1)[:5] == cross.sample(cases, 5, seed=1)

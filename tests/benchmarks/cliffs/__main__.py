@@ -3,7 +3,8 @@
     CROSSWALK_DATA=folder python -m tests.benchmarks.cliffs [WORD ...]
 
 Each case runs at two sizes ten times apart. Words narrow the axes: "cycle tree pagerank cold"
-selects two families, the questions of that name, and one start. The findings are:
+selects two families, the questions of that name, and one start. Without words or --all, the
+cold cases take the kinds of weights in turn. The findings are:
 
     CHOICE        "auto" takes over a second, and over twice as long as a forced method
     GROWTH        the larger size takes over a second, and over 3 times what its power of N allows
@@ -16,6 +17,7 @@ The exit status is 1 if there is a finding.
 """
 
 import argparse
+import signal
 import sys
 import tempfile
 from contextlib import closing
@@ -38,6 +40,7 @@ def _parser() -> argparse.ArgumentParser:
     )
     add = parser.add_argument
     add("words", nargs="*", metavar="WORD")
+    add("--all", action="store_true", help="run the cold cases with all weights")
     add("--list", action="store_true", help="print the cases and their powers of N")
     add("--sample", type=int, metavar="N", help="run only N random cases")
     add("--seed", type=int, default=0, help="the seed of that sample")
@@ -65,6 +68,8 @@ def main() -> int:
         cases = cross.select_cases(options.words, starts)
     except ValueError as error:
         parser.error(str(error))
+    if not (options.words or options.all):
+        cases = cross.thinned(cases)
     if options.sample is not None:
         cases = cross.sample(cases, options.sample, options.seed)
 
@@ -76,6 +81,8 @@ def main() -> int:
     small = round(_SMALL_STATES * options.scale)
     sizes = (small, _SIZE_RATIO * small)
     max_bytes = int(options.memory * 1e9)
+    # Being terminated then removes the temporary folder, as Ctrl-C does.
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
     n_findings = 0
     with (
         tempfile.TemporaryDirectory() as folder,

@@ -64,6 +64,23 @@ def select_cases(words: Sequence[str], starts: Sequence[str]) -> list[Case]:
     return [Case(*cell) for cell in itertools.product(*narrowed)]
 
 
+def thinned(cases: Sequence[Case]) -> list[Case]:
+    """Keep every warm case, and of the others one kind of weights per family and question.
+
+    Those others take most of the time, as each of their runs loads the kernels again.
+    """
+
+    def weights_in_turn(case: Case) -> str:
+        turn = list(FAMILIES).index(case.family) + list(QUESTIONS).index(case.question)
+        return list(WEIGHTS)[turn % len(WEIGHTS)]
+
+    return [
+        case
+        for case in cases
+        if case.start == "warm" or case.weights == weights_in_turn(case)
+    ]
+
+
 def sample(cases: Sequence[Case], count: int, seed: int) -> list[Case]:
     """Return `count` random cases. A larger sample with the same `seed` starts with them."""
     return random.Random(seed).sample(cases, len(cases))[:count]
