@@ -78,7 +78,7 @@ def largest_tree():
     """Check ⟨T⟩ at 10⁸ simplices: on a tree of n nodes it is 8 times the Wiener index over n."""
     n = 50_000_001
     K = grown(n, (1,))
-    ours, value = timed(lambda: cw.explorability(K), runs=1)
+    ours, value = timed(partial(cw.explorability, K), runs=1)
     peak = peak_memory()
 
     edges = K.node_pairs()
