@@ -47,6 +47,16 @@ def test_the_error_is_within_its_bound_behind_a_weak_link(weak, stencil):
     assert bounds.max() < 3e-9 * trace
 
 
+def test_rounding_noise_across_a_very_heavy_link_is_not_magnified():
+    rng = np.random.default_rng(0)
+    for _ in range(10):
+        links = path_links(10 ** rng.uniform(-90, 0, 9))
+        H = on_a_path(links, 0, None).values
+        k = np.arange(1, 10)
+        expected = k * (10 - k) / 10 / links.values
+        close(links.values * H.across, expected, 0, 1e-12 * expected.max())
+
+
 def test_the_best_ground_of_a_path_is_its_middle():
     best = on_a_path(path_links(np.ones(10)), 0, TWO_POINTS).best_grounds
     assert best.tolist() == [5]

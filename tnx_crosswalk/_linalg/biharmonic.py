@@ -180,6 +180,11 @@ def _by_columns(A: Laplacian, engine: Engine, omega: Array) -> Biharmonic:
                 across[batch] += np.einsum("ij,ij->i", drops, drops)
             advance(len(sources))
 
+    # No link carries more than the unit current. So a larger drop is rounding noise, which a
+    # very heavy link would magnify.
+    most = links.over_component(omega)[links.head] / np.square(A.alpha * links.values)
+    np.fmin(across, most, out=across)
+
     trace = A.alpha * dot(links.values, across)
     trace += (1 - A.alpha) * dot(links.degree, diagonal)
     return Biharmonic(diagonal, across, trace)
