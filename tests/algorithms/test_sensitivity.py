@@ -38,14 +38,12 @@ def by_differences(K, cells=None, step=1e-4, **options):
 
 def on_both_routes(K, route="dense", **options):
     """Yield the sensitivities from selected inverses, and then from a solve for each target."""
-    for quicker in (True, False):
+    for planned in (route, None):
         # Conjugate gradients have no selected inverse.
-        if route == "cg" and quicker:
+        if route == "cg" and planned:
             continue
         with pytest.MonkeyPatch.context() as patch, cases.forcing(route) as method:
-            patch.setattr(
-                sensitivity, "differences_are_quicker", Mock(return_value=quicker)
-            )
+            patch.setattr(sensitivity, "plan_differences", Mock(return_value=planned))
             yield cw.explorability_sensitivity(K, method=method, **options)
 
 
@@ -246,6 +244,18 @@ def test_columns_follow_if_no_difference_is_accurate(stencils, monkeypatch):
     monkeypatch.setattr(sensitivity, "_is_within_promise", Mock(return_value=False))
     assert_within_promise(next(on_both_routes(KITE)), expected)
     assert stencils == [biharmonic.TWO_POINTS, biharmonic.FOUR_POINTS, None]
+
+
+def test_rounding_noise_across_very_heavy_links_is_not_magnified():
+    rng = np.random.default_rng(0)
+    edges = [(0, 1), (1, 2), (0, 2), (3, 4), (4, 5), (3, 5), (2, 3)]
+    for _ in range(10):
+        weights = np.append(10 ** rng.uniform(-6, 0, 6), 1e-70)
+        K = cw.as_complex(edges, weight=dict(zip(edges, weights, strict=True)))
+        # All the resistance is in the bridge, and all the weight is in the triangles.
+        expected = np.append(weights[:-1] / weights.sum(), -1)
+        for actual in on_both_routes(K, walk="graph"):
+            assert_within_promise([actual[edge] for edge in edges], expected)
 
 
 def test_no_edge_of_a_ring_matters_more():

@@ -12,6 +12,7 @@ from tnx_crosswalk._linalg.biharmonic import (
     TWO_POINTS,
     biharmonic_on_links,
     biharmonic_work,
+    plan_differences,
 )
 from tnx_crosswalk._linalg.costs import Cost
 from tnx_crosswalk._linalg.dispatch import with_engine
@@ -47,16 +48,6 @@ def test_the_error_is_within_its_bound_behind_a_weak_link(weak, stencil):
     assert bounds.max() < 3e-9 * trace
 
 
-def test_rounding_noise_across_a_very_heavy_link_is_not_magnified():
-    rng = np.random.default_rng(0)
-    for _ in range(10):
-        links = path_links(10 ** rng.uniform(-90, 0, 9))
-        H = on_a_path(links, 0, None).values
-        k = np.arange(1, 10)
-        expected = k * (10 - k) / 10 / links.values
-        close(links.values * H.across, expected, 0, 1e-12 * expected.max())
-
-
 def test_the_best_ground_of_a_path_is_its_middle():
     best = on_a_path(path_links(np.ones(10)), 0, TWO_POINTS).best_grounds
     assert best.tolist() == [5]
@@ -81,8 +72,16 @@ def test_a_stencil_states_its_truncation_error(stencil):
     )
 
 
-def test_differences_are_chosen_by_cost_and_never_from_an_iteration():
+def test_differences_are_chosen_by_cost():
     inverse = Cost(seconds=1, bytes=0)
-    assert prefers_differences("cholesky", inverse, points=2, column_seconds=3)
-    assert not prefers_differences("cholesky", inverse, points=4, column_seconds=3)
-    assert not prefers_differences("cg", inverse, points=2, column_seconds=3)
+    assert prefers_differences(inverse, points=2, column_seconds=3)
+    assert not prefers_differences(inverse, points=4, column_seconds=3)
+
+
+@pytest.mark.parametrize(
+    ("targets", "method", "route"),
+    [(5000, "sparse", "cholesky"), (2, "sparse", None), (5000, "cg", None)],
+)
+def test_differences_need_many_targets_and_a_factor(targets, method, route):
+    A = Laplacian(path_links(np.ones(4999)), 1, grounds=np.array([1]))
+    assert plan_differences(A, targets, 0, TWO_POINTS, method) == route

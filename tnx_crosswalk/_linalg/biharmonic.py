@@ -15,6 +15,7 @@ The error of the differences is proportional to max(g). That is at most tr(GΩ),
 of the resistances to the ground, and so is least if the ground is central.
 """
 
+import math
 from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
@@ -26,7 +27,8 @@ from tnx_crosswalk._linalg.dispatch import plan, with_engine
 from tnx_crosswalk._linalg.engine import Engine, Work
 from tnx_crosswalk._linalg.laplacian import Laplacian
 from tnx_crosswalk._linalg.resistances.routes import resistances
-from tnx_crosswalk._linalg.select import prefers_differences
+from tnx_crosswalk._linalg.select import Route, prefers_differences
+from tnx_crosswalk._runtime.context import solving
 from tnx_crosswalk._runtime.memory import require_memory
 from tnx_crosswalk._runtime.progress import bar
 from tnx_crosswalk._utils.arrays import argmax_by_group, dot
@@ -101,22 +103,33 @@ class BoundedBiharmonic(NamedTuple):
     best_grounds: IntArray
 
 
-def differences_are_quicker(
+def plan_differences(
     A: Laplacian, count: int, solves: int, stencil: Stencil, method: str
-) -> bool:
-    """Tell whether differences with `stencil` should finish sooner than columns.
+) -> Route | None:
+    """Return the engine for differences with `stencil`; None if columns should be quicker.
 
     `count` is the number of weights that are not 0, and the caller adds `solves` of its own.
     """
     links = A.links
-    columns = plan(links, A.alpha, biharmonic_work(count, solves, None), method)
-    column_seconds = columns.cost.seconds + costs.differences(len(links), count)
-
-    # The limit ends the ordering as soon as the factor cannot win.
     points = len(stencil.weights)
-    one_point = Work(diagonal=links.n)
-    inverse = plan(links, A.alpha, one_point, method, column_seconds / points)
-    return prefers_differences(inverse.route, inverse.cost, points, column_seconds)
+
+    def seconds_by_columns(method: str) -> float:
+        choice = plan(links, A.alpha, biharmonic_work(count, solves, None), method)
+        return choice.cost.seconds + costs.differences(len(links), count)
+
+    # An iteration is priced without an ordering, which its time then ends if it is too long.
+    limit = seconds_by_columns("cg") / points if method == "auto" else math.inf
+    inverse = plan(links, A.alpha, Work(diagonal=links.n), method, limit)
+    if inverse.route is None or inverse.route == "cg":
+        # An iteration has too few digits to be differenced.
+        return None
+
+    # The columns are priced with the same kernels, so that none is loaded only for that.
+    with solving(compile_seconds=0 if inverse.route == "cholesky" else math.inf):
+        column_seconds = seconds_by_columns(method)
+    if prefers_differences(inverse.cost, points, column_seconds):
+        return inverse.route
+    return None
 
 
 def biharmonic_work(count: int, solves: int, stencil: Stencil | None) -> Work:

@@ -118,16 +118,11 @@ def _surcharge(route: Route, sizes: Sizes, work: Work, machine: Machine) -> floa
     return seconds
 
 
-def prefers_differences(
-    route: Route | None, inverse: Cost, points: int, column_seconds: float
-) -> bool:
+def prefers_differences(inverse: Cost, points: int, column_seconds: float) -> bool:
     """Tell whether a derivative of G is quicker from differences than from columns of G.
 
-    Each of the `points` of the difference takes one selected `inverse`, on `route`.
+    Each of the `points` of the difference takes one selected `inverse`.
     """
-    # An iteration has too few digits to be differenced.
-    if route is None or route == "cg":
-        return False
     return costs.central_difference(inverse, points) < column_seconds
 
 

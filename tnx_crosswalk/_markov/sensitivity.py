@@ -25,7 +25,7 @@ from tnx_crosswalk._linalg.biharmonic import (
     Stencil,
     biharmonic_on_links,
     biharmonic_work,
-    differences_are_quicker,
+    plan_differences,
 )
 from tnx_crosswalk._linalg.dispatch import with_engine
 from tnx_crosswalk._linalg.engine import Engine, Work
@@ -34,6 +34,7 @@ from tnx_crosswalk._markov.chain import Chain
 from tnx_crosswalk._markov.hitting import require_finite
 from tnx_crosswalk._markov.identities import with_identity
 from tnx_crosswalk._markov.passage import shares_of_targets, time_matrix
+from tnx_crosswalk._runtime.context import solving
 from tnx_crosswalk._runtime.memory import require_memory
 from tnx_crosswalk._utils.arrays import indicator
 from tnx_crosswalk._utils.messages import MAX_DIM
@@ -122,9 +123,12 @@ def _from_biharmonic(
     A = chain.laplacian(central_grounds(chain.links, among))
 
     for stencil in (TWO_POINTS, FOUR_POINTS):
-        if not differences_are_quicker(A, len(among), solves, stencil, method):
+        route = plan_differences(A, len(among), solves, stencil, method)
+        if route is None:
             break
-        gradient = differentiate(chain, A, among, stencil, method)
+        # If the differences load the kernels, every other solve has them for nothing.
+        with solving(compile_seconds=0 if route == "cholesky" else None):
+            gradient = differentiate(chain, A, among, stencil, method)
         values = to_cells(gradient.values)
         if _is_within_promise(values, np.abs(to_cells(gradient.errors))):
             return values

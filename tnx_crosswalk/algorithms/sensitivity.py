@@ -12,7 +12,11 @@ from tnx_crosswalk.operators.dependence import chain_rule
 from tnx_crosswalk.registry import register_algorithm
 
 #: About how many solves a gradient takes, for the warning about long computations.
-_SOLVES_PER_GRADIENT = 5
+_SOLVES_PER_GRADIENT = 4
+
+#: Each solve's share of the time to load the kernels. It is assumed and not measured, so that
+#: the route, and with it the rounding in the differences, is the same in every process.
+_COMPILE_SECONDS_PER_SOLVE = 0.8 / _SOLVES_PER_GRADIENT
 
 
 @register_algorithm(cells={"among": "rank or several"})
@@ -78,7 +82,12 @@ def explorability_sensitivity(
     if len(chain.links) == 0:
         return scores_at(X, 0, np.zeros(len(X)))
 
-    with solving(method, progress, reproducible=True, solves=_SOLVES_PER_GRADIENT):
+    with solving(
+        method,
+        progress,
+        compile_seconds=_COMPILE_SECONDS_PER_SOLVE,
+        solves=_SOLVES_PER_GRADIENT,
+    ):
         # This comes first, since it may refuse the walk and the gradient is expensive.
         to_cell_gradient = chain_rule(X, walk, chain.links)
         values = sensitivities(chain, states, to_cell_gradient, method)
