@@ -19,7 +19,9 @@ from tests.markov.inputs import (
     slow,
     weighted_path,
 )
+from tnx_crosswalk._linalg import engine
 from tnx_crosswalk._linalg.dense import Dense
+from tnx_crosswalk._linalg.engine import ACCURACY
 from tnx_crosswalk._markov import passage
 
 
@@ -136,9 +138,9 @@ def test_a_further_pair_needs_only_its_own_entries(monkeypatch, alpha):
     columns = []
     solve = Dense.solve
 
-    def counting_solve(engine, b):
-        columns.append(b.size // engine.n)
-        return solve(engine, b)
+    def counting_solve(self, b):
+        columns.append(b.size // self.n)
+        return solve(self, b)
 
     monkeypatch.setattr(Dense, "solve", counting_solve)
     close(cw.commute_time(K, 3, 11, **options), table[3, 11] + table[11, 3])
@@ -195,7 +197,7 @@ def test_targets_are_solved_again_in_batches_on_any_chain(
     states = [*range(n), 2]
     expected = recipe.passage_times(P)[:, states]
 
-    def always(engine, values, size):
+    def always(self, values, size):
         return np.ones(values.shape, bool)
 
     monkeypatch.setattr(Dense, "loses_precision", always)
@@ -240,3 +242,18 @@ def test_an_overflow_is_reported_without_a_solve_for_each_target(monkeypatch, qu
     monkeypatch.delattr(passage, "times_to_each")
     with pytest.raises(cw.ConvergenceError, match="too long for a float"):
         question(nx.path_graph(200), walk="graph", alpha=0.01, teleport={0: 1})
+
+
+@pytest.mark.parametrize(
+    "question", [cw.explorability, cw.kemeny_constant, cw.passage_centrality]
+)
+def test_a_ground_behind_a_weak_link_is_moved(monkeypatch, question):
+    G = nx.cycle_graph(200)
+    G.add_weighted_edges_from([(0, 200, 1e-9), (200, 201, 3)])
+    expected = question(G, walk="graph", weight="weight")
+
+    # Only a factor of 20 may cancel now, so these states stand for millions.
+    monkeypatch.setattr(Dense, "error", ACCURACY / 20)
+    monkeypatch.setattr(engine, "MIN_TOLERANCE", 1)
+    monkeypatch.setattr(passage, "_MAX_FALLBACK_WORK", 0)
+    close(question(G, walk="graph", weight="weight", method="dense"), expected, atol=0)

@@ -99,7 +99,7 @@ def time_matrix(
         times[same_state] = 0
         magnitude[same_state] = 0
         imprecise = identity.engine.loses_precision(times, magnitude)
-        imprecise_targets = imprecise.any(axis=0)
+        imprecise_targets = np.logical_or.reduce(imprecise, axis=0)
         if chain.alpha < 1 and imprecise_targets.any():
             _require_finite_returns(
                 chain, identity.equilibrium, targets[imprecise_targets]
@@ -302,7 +302,25 @@ def _sums_by_formula(
         return _evaluate_sums(identity, weights, targets, paired=paired)
 
     among = None if weights is None else targets
-    return with_identity(chain, work, method, task, among)
+    totals = with_identity(chain, work, method, task, among)
+
+    # The grounds of a jump matrix are fixed, and no ground mends an overflow.
+    can_move_ground = chain.jump_matrix is None and totals.imprecise.any()
+    if can_move_ground and np.isfinite(totals.magnitude).all():
+        # The ground lies far from most of the sources, as behind a weak link.
+        x = totals.pi if weights is None else weights
+        ground = _typical_target(targets[totals.imprecise], totals, x)
+        totals = with_identity(chain, work, method, task, ground)
+    return totals
+
+
+def _typical_target(
+    imprecise: IntArray, totals: _CheckedTotals, x: FloatArray
+) -> IntArray:
+    """Return the `imprecise` target of median magnitude, where `x` weights the median."""
+    by_magnitude = imprecise[totals.magnitude[totals.imprecise].argsort(kind="stable")]
+    cumulative = x[by_magnitude].cumsum()
+    return by_magnitude[cumulative.searchsorted(cumulative[-1:] / 2)]
 
 
 def _made_precise(
