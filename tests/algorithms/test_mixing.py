@@ -15,7 +15,7 @@ from tests.algorithms.examples import given_quick_and_slow
 from tests.cases import close
 from tnx_crosswalk._linalg import dispatch
 from tnx_crosswalk._linalg.cg.engine import ConjugateGradients
-from tnx_crosswalk._linalg.cholesky import analysis
+from tnx_crosswalk._linalg.cholesky import ordering
 
 
 class WorkStarted(Exception):
@@ -102,8 +102,8 @@ def test_a_search_announces_its_whole_time_once(monkeypatch, caplog):
 def test_a_long_ordering_is_announced_before_it_starts(monkeypatch, caplog):
     K = cw.as_complex(nx.random_regular_graph(6, 2000, seed=1), max_dim=1)
     monkeypatch.setattr(dispatch, "_MAX_SILENT_SECONDS", 0)
-    monkeypatch.setattr(dispatch.costs, "MINIMUM_DEGREE_LINK_SECONDS", 1e-4)
-    monkeypatch.setattr(analysis, "shape_of", stop_work)
+    monkeypatch.setattr(dispatch, "_MAX_SILENT_ORDERING_SECONDS", 0)
+    monkeypatch.setattr(ordering, "shape_of", stop_work)
     with caplog.at_level(logging.WARNING), pytest.raises(WorkStarted):
         cw.kemeny_constant(K, method="sparse")
     (message,) = caplog.messages

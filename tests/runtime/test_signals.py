@@ -66,31 +66,3 @@ except KeyboardInterrupt:
 """
     printed = subprocess.check_output([sys.executable, "-c", code], timeout=60)
     assert printed.strip() == b"stopped"
-
-
-@pytest.mark.slow
-@pytest.mark.parametrize("handled", [False, True])
-def test_sigterm_keeps_its_effect_while_metis_orders_for_another_thread(handled):
-    pytest.importorskip("pymetis")
-    code = f"""
-import os, signal, threading, numpy as np, tnx_crosswalk as cw
-from scipy.spatial import Delaunay
-from tnx_crosswalk._linalg.cholesky import ordering
-from tnx_crosswalk.operators.walks import links_of
-links = links_of(cw.as_complex(Delaunay(np.random.rand(3000, 3))), "adjacent")
-links.neighbours()
-if {handled}:
-    signal.signal(signal.SIGTERM, lambda *_: print("handled"))
-def order():
-    threading.Timer(0.4, os.killpg, (0, signal.SIGTERM)).start()
-    print(len(set(ordering.nested_dissection(links))) == links.n)
-threading.Thread(target=order).start()
-while threading.active_count() > 1:
-    threading.Event().wait(0.01)
-"""
-    # In its own session, the child's signal to its group reaches no other process.
-    options = {"capture_output": True, "start_new_session": True, "timeout": 120}
-    done = subprocess.run([sys.executable, "-c", code], **options)
-    assert done.returncode == (0 if handled else -signal.SIGTERM)
-    if handled:
-        assert sorted(done.stdout.split()) == [b"True", b"handled"]

@@ -54,8 +54,16 @@ _ROUND_ENTRY_BYTES = 40
 
 #: Seconds per link for a minimum degree ordering, which are lost if the factor is rejected.
 MINIMUM_DEGREE_LINK_SECONDS = 0.3e-6
-#: Seconds per state or link for a nested dissection by METIS.
-DISSECTION_SECONDS = 2e-6
+#: Bytes per state for that ordering.
+_MINIMUM_DEGREE_STATE_BYTES = 120
+#: Bytes per link for that ordering.
+_MINIMUM_DEGREE_LINK_BYTES = 48
+#: Seconds per state or link to find the separators of a nested dissection.
+_DISSECTION_SECONDS = 0.6e-6
+#: Seconds for the calls from Python that this takes, however small the graph.
+_DISSECTION_OVERHEAD_SECONDS = 0.04
+#: Bytes per state or link for its contracted graphs.
+_DISSECTION_BYTES = 64
 #: Seconds to order, store and visit one entry of the factor's pattern.
 _FACTOR_ENTRY_SECONDS = 25e-9
 #: Seconds to add one entry of an outer product into a later column.
@@ -275,6 +283,24 @@ def star_mesh_rounds(forecast: StarMeshForecast) -> float:
         + forecast.entries * _REARRANGE_ENTRY_SECONDS
         + forecast.pairs * _NEIGHBOUR_PAIR_SECONDS
     )
+
+
+def minimum_degree(states: int, links: int) -> Cost:
+    """Return the cost of a minimum degree ordering."""
+    size = _MINIMUM_DEGREE_STATE_BYTES * states + _MINIMUM_DEGREE_LINK_BYTES * links
+    return Cost(MINIMUM_DEGREE_LINK_SECONDS * links, size)
+
+
+def nested_dissection(states: int, links: int) -> Cost:
+    """Return the cost of a nested dissection, which ends with minimum degree."""
+    seconds, size = minimum_degree(states, links)
+    seconds += _DISSECTION_OVERHEAD_SECONDS + _DISSECTION_SECONDS * (states + links)
+    return Cost(seconds, size + _DISSECTION_BYTES * (states + links))
+
+
+def factor_arithmetic(flops: float) -> float:
+    """Return the seconds for a factor's dense `flops`, and twice as many for its inverse."""
+    return 3 * flops * _FLOP_SECONDS
 
 
 def cholesky(sizes: Sizes, work: Work, factor: FactorForecast) -> Cost:

@@ -73,11 +73,8 @@ def test_meshes_with_weights_of_many_magnitudes_match_the_dense_engine(
     for route in ("cholesky", "star-mesh"):
         close(centrality(route), expected, 1e-9, 0)
 
-    # Once more in the order of METIS, with no minimum degree to fall back on.
-    pytest.importorskip("pymetis")
-    monkeypatch.setattr(ordering, "_DISSECT_ABOVE_NODES", 0)
-    monkeypatch.setattr(ordering, "_DISSECT_ABOVE_STATES", 0)
-    monkeypatch.setattr(ordering, "minimum_degree", None)
+    # Once more in the order of nested dissection.
+    monkeypatch.setattr(ordering, "minimum_degree", ordering.nested_dissection)
     close(centrality("cholesky"), expected, 1e-9, 0)
 
 

@@ -1,36 +1,74 @@
 """The orderings, and the forecasts by which one with too much fill-in is given up."""
 
-import logging
-import sys
-from pathlib import Path
-from types import SimpleNamespace
-
 import networkx as nx
 import numpy as np
 import pytest
 from scipy.spatial import Delaunay
 
 import tnx_crosswalk as cw
-from tests.cases import close
+from tests.linalg.cholesky.graphs import links_of_graph
 from tests.linalg.common import high_fill_complex, random_mesh
-from tnx_crosswalk._linalg.cholesky import analysis, nested_dissection, ordering
+from tnx_crosswalk._linalg import costs
+from tnx_crosswalk._linalg.cholesky import analysis, ordering
 from tnx_crosswalk._linalg.cholesky.graph_minor import minor_of
 from tnx_crosswalk.operators.teleportation import build_chain
 
 
-# No such program; one that prints nothing; and a Python that cannot import pymetis.
-@pytest.mark.parametrize("python", ["absent", "true", sys.executable])
-def test_a_mesh_is_still_solved_where_metis_cannot_run(monkeypatch, caplog, python):
-    mesh = random_mesh(90, 3)
-    expected = cw.explorability(mesh, method="dense")
+@pytest.fixture
+def started(monkeypatch):
+    """The method and the number of states of each ordering that is started."""
+    calls = []
 
-    paths = [folder for folder in sys.path if not Path(folder, "pymetis").exists()]
-    broken_sys = SimpleNamespace(executable=python, path=paths)
-    monkeypatch.setattr(nested_dissection, "sys", broken_sys)
-    monkeypatch.setattr(ordering, "_DISSECT_ABOVE_STATES", 0)
-    with caplog.at_level(logging.INFO, "tnx_crosswalk"):
-        close(cw.explorability(mesh, method="sparse"), expected)
-    assert "METIS could not be run" in caplog.text
+    def record(name):
+        method = getattr(ordering, name)
+
+        def recording(links):
+            calls.append((name, links.n))
+            return method(links)
+
+        monkeypatch.setattr(ordering, name, recording)
+
+    record("minimum_degree")
+    record("nested_dissection")
+    return calls
+
+
+def flops_of(links):
+    return analysis.analyse(links, lambda forecast: True).factor.flops
+
+
+def test_a_small_volume_is_not_worth_dissecting(started):
+    flops_of(links_of_graph(nx.grid_graph([12, 12, 12])))
+    assert started == [("minimum_degree", 12**3)]
+
+
+@pytest.mark.parametrize("hubs", [0, 3])
+def test_a_volume_is_dissected_once_that_pays(monkeypatch, started, hubs):
+    G = nx.grid_graph([18, 18, 18])
+    nodes = list(G)
+    for hub in range(hubs):
+        G.add_edges_from((hub, node) for node in nodes[hub::11])
+    by_minimum_degree = flops_of(links_of_graph(G))
+
+    # Slow arithmetic stands for a large volume.
+    monkeypatch.setattr(costs, "factor_arithmetic", lambda flops: flops * 1e-8)
+    assert flops_of(links_of_graph(G)) < 0.9 * by_minimum_degree
+    assert started[-1] == ("nested_dissection", len(G))
+
+
+def test_a_dissection_that_loses_changes_nothing(monkeypatch, started):
+    G = nx.barabasi_albert_graph(1500, 6, seed=1)
+    by_minimum_degree = flops_of(links_of_graph(G))
+    monkeypatch.setattr(costs, "factor_arithmetic", lambda flops: flops * 1e-8)
+    assert flops_of(links_of_graph(G)) == by_minimum_degree
+    assert ("nested_dissection", len(G)) in started
+
+
+@pytest.mark.parametrize("dimension", [2, 3])
+def test_only_a_surface_is_ordered_by_its_nodes(started, dimension):
+    links = build_chain(cw.as_complex(random_mesh(400, dimension)), "adjacent").links
+    flops_of(links)
+    assert started == [("minimum_degree", 400 if dimension == 2 else links.n)]
 
 
 @pytest.mark.parametrize("count", [1, 5, 30])
@@ -55,16 +93,8 @@ def test_a_minor_of_a_tree_is_a_tree_and_of_a_plane_graph_planar(seed, count):
 
 
 @pytest.mark.parametrize("high_fill", [False, True])
-def test_only_high_fill_in_is_given_up_on_the_minor(monkeypatch, high_fill):
-    minimum_degree = ordering.minimum_degree
-    ordered_sizes = []
-
-    def recording(links):
-        ordered_sizes.append(links.n)
-        return minimum_degree(links)
-
-    monkeypatch.setattr(ordering, "_MINOR_ABOVE_STATES", 0)
-    monkeypatch.setattr(ordering, "minimum_degree", recording)
+def test_only_high_fill_in_is_given_up_on_the_minor(monkeypatch, started, high_fill):
+    monkeypatch.setattr(ordering, "_MIN_MINOR_FORECAST", 0)
     if high_fill:
         G = nx.gnp_random_graph(130, 0.9, seed=1)
     else:
@@ -73,7 +103,7 @@ def test_only_high_fill_in_is_given_up_on_the_minor(monkeypatch, high_fill):
 
     result = analysis.analyse(links, lambda factor: factor.flops < 1e9)
     assert (result is None) == high_fill
-    assert (links.n not in ordered_sizes) == high_fill
+    assert (("minimum_degree", links.n) not in started) == high_fill
 
 
 def test_high_fill_in_is_forecast_before_the_ordering_ends():

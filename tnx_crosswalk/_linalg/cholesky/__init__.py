@@ -4,8 +4,10 @@ The methods and most names are those of Davis, *Direct Methods for Sparse Linear
 SIAM, 2006. The symbolic analysis depends only on the pattern of the matrix:
 
 - `analysis` runs the stages below, and forecasts the cost of each;
-- `ordering` chooses a fill-reducing ordering, with the help of `chordal`, `graph_minor`,
-  `minimum_degree` and `nested_dissection`;
+- `chordal` orders a tree-like complex, and `ordering` chooses the ordering of any other;
+- `minimum_degree` is one choice, with `low_degree` and `quotient_graph`;
+- `nested_dissection` is the other, with `separator` and `contraction`;
+- `graph_minor` gives an early forecast of a hopeless factor;
 - `elimination_tree` finds the tree, the column counts and the supernodes;
 - `pattern` and `supernodes` list the rows of the factor.
 

@@ -16,7 +16,6 @@ from tnx_crosswalk._linalg.cholesky.chordal import chordal_ordering
 from tnx_crosswalk._linalg.cholesky.elimination_tree import (
     MAX_SUPERNODE_WIDTH,
     FactorShape,
-    shape_of,
 )
 from tnx_crosswalk._linalg.cholesky.ordering import fill_reducing_ordering
 from tnx_crosswalk._linalg.cholesky.pattern import LowerTriangle
@@ -128,8 +127,7 @@ def _stages(links: Links) -> Iterator[FactorForecast | Analysis]:
         yield analysis
         return
 
-    # `shape_of` refines the ordering, so no name keeps the first version in memory.
-    shape = shape_of(links, (yield from fill_reducing_ordering(links)))
+    shape = yield from fill_reducing_ordering(links)
     factor = _exact_size(shape)
     yield factor
 

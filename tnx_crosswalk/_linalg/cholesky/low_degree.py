@@ -2,8 +2,8 @@
 
 Most states of a complex are cells of the top ranks, which have only their few faces as
 neighbours. Any good ordering takes them first. A *round* eliminates an independent set of
-such states, and links the neighbours of each. The graph that remains is much smaller, so the
-costlier orderings start from it.
+such states, and links the neighbours of each. Minimum degree then starts from a much smaller
+graph.
 """
 
 from typing import NamedTuple
@@ -12,7 +12,7 @@ import numpy as np
 
 from tnx_crosswalk._linalg.links import Adjacency
 from tnx_crosswalk._runtime.jit import kernel
-from tnx_crosswalk._utils.types import IntArray
+from tnx_crosswalk._utils.types import BoolArray, IntArray
 
 #: The most neighbours of a state that a round eliminates. Its four links become at most six,
 #: so the graph hardly grows.
@@ -44,20 +44,14 @@ class Reduction(NamedTuple):
     kept: IntArray
     graph: Adjacency
 
-    def extend(self, order: IntArray) -> IntArray:
-        """Return each original state's position, given the order of the states of `graph`."""
-        whole = np.concatenate([self.eliminated, self.kept.take(order)])
-        position = np.empty(len(whole), np.int32)
-        position[whole] = np.arange(len(whole), dtype=np.int32)
-        return position
 
-
-def eliminate_low_degrees(graph: Adjacency) -> Reduction:
-    """Run rounds for as long as they pay."""
+def eliminate_low_degrees(graph: Adjacency, is_held: BoolArray) -> Reduction:
+    """Run rounds for as long as they pay. The states that `is_held` marks are kept."""
     kept = np.arange(graph.n, dtype=np.int32)
     eliminated = [kept[:0]]
     while graph.n > 0:
         fate = np.full(graph.n, _UNDECIDED, np.int8)
+        fate[is_held.take(kept)] = _KEPT
         count, max_entries = _choose_independent_set(*graph, fate)
         if count < _MIN_SHARE * graph.n:
             break

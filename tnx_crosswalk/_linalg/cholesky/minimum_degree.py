@@ -29,21 +29,39 @@ _ENTRIES_PER_ROW = 30
 
 def minimum_degree(links: Links) -> Generator[FactorForecast, None, IntArray]:
     """Yield optimistic forecasts of the factor, and return each state's position."""
-    reduction = eliminate_low_degrees(links.neighbours())
-    order = yield from greedy_order(reduction.graph)
-    return reduction.extend(order)
+    return order_all_but(links.neighbours(), last=np.empty(0, np.int32))
 
 
-def greedy_order(
-    graph: Adjacency, is_held: BoolArray | None = None
+def order_all_but(
+    graph: Adjacency, last: IntArray
 ) -> Generator[FactorForecast, None, IntArray]:
-    """Yield optimistic forecasts of the factor, and return the states in order.
+    """Yield optimistic forecasts, and return positions in which the states `last` come last."""
+    is_held = np.zeros(graph.n, bool)
+    is_held[last] = True
+    first, kept, graph = eliminate_low_degrees(graph, is_held)
+    middle = yield from _greedy_order(graph, is_held.take(kept))
 
-    The states that `is_held` marks are left out, to be eliminated after all the others.
-    """
+    order = np.concatenate([first, kept.take(middle), last])
+    position = np.empty(len(order), np.int32)
+    position[order] = np.arange(len(order), dtype=np.int32)
+    return position
+
+
+def finish(ordering: Generator[FactorForecast, None, IntArray]) -> IntArray:
+    """Run an ordering to its end whatever it forecasts, and return its result."""
+    try:
+        while True:
+            next(ordering)
+    except StopIteration as finished:
+        position: IntArray = finished.value
+        return position
+
+
+def _greedy_order(
+    graph: Adjacency, is_held: BoolArray
+) -> Generator[FactorForecast, None, IntArray]:
+    """Yield optimistic forecasts, and return in order the states that are not held."""
     n = graph.n
-    if is_held is None:
-        is_held = np.zeros(n, bool)
     quotient = tuple(QuotientGraph.of(graph, is_held))
     order = np.empty(n - np.count_nonzero(is_held), np.int32)
     counts = np.empty(len(order))

@@ -1,63 +1,126 @@
-"""Nested dissection by METIS (Karypis and Kumar, SIAM J. Sci. Comput. 20, 1998).
+"""Nested dissection (George, SIAM J. Numer. Anal. 10, 1973), for the top of the ordering.
 
-METIS runs in a child process. It is not interruptible, and it installs a handler of
-SIGTERM that crashes the process if the signal reaches another thread.
+A separator splits the graph in two parts, and comes after both. The parts are split in turn,
+on all cores. What is left in the end is ordered by minimum degree, which then knows of the
+separators around it.
 """
 
-import logging
-import subprocess
-import sys
+import math
+import threading
+from collections.abc import Generator
+from typing import NamedTuple
 
 import numpy as np
 
-from tnx_crosswalk._linalg.links import Links
+from tnx_crosswalk._linalg import costs
+from tnx_crosswalk._linalg.cholesky.minimum_degree import finish, order_all_but
+from tnx_crosswalk._linalg.cholesky.separator import SEPARATOR, find_separator
+from tnx_crosswalk._linalg.costs import Cost, FactorForecast
+from tnx_crosswalk._linalg.links import Adjacency, Links
+from tnx_crosswalk._runtime.jit import kernel
+from tnx_crosswalk._runtime.threads import run_in_threads
 from tnx_crosswalk._utils.types import IntArray
 
-#: The child's program. Its arguments are the number of states and the parent's import path.
-#: It reads the graph's CSR arrays and writes the positions, all as 64-bit integers.
-#:
-#: Signals are for the parent, which may handle them and go on. If the parent is interrupted
-#: it kills the child; if it dies, the child ends when the ordering is complete.
-_PROGRAM = """
-import array, signal, sys
+#: How often the parts are split. Each level costs the same time, and two more would save only
+#: a thirtieth of a volume's operations.
+_LEVELS = 5
 
-if hasattr(signal, "pthread_sigmask"):
-    signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT, signal.SIGTERM])
+#: A lower bound on the operations of the factor, over the sum of the cubed sizes of the
+#: separators. Volumes have 3 to 6, and surfaces about 10.
+_FLOPS_PER_CUBE = 2.5
 
-n = int(sys.argv[1])
-sys.path[:] = sys.argv[2:]
-import pymetis
-
-csr = memoryview(bytearray(sys.stdin.buffer.read())).cast("q")
-graph = pymetis.CSRAdjacency(csr[: n + 1], csr[n + 1 :])
-_, position = pymetis.nested_dissection(graph)
-sys.stdout.buffer.write(array.array("q", position))
-"""
+#: A lower bound on its entries, over the sum of their squared sizes.
+_ENTRIES_PER_SQUARE = 1.5
 
 
-def nested_dissection(graph: Links) -> IntArray | None:
-    """Return each state's position, or None if METIS cannot be run."""
-    try:
-        return _run_metis(graph)
-    except (OSError, ValueError, subprocess.CalledProcessError) as error:
-        cause = getattr(error, "stderr", error)
-        logging.getLogger("tnx_crosswalk").info("METIS could not be run: %s", cause)
-        return None
+class _Part(NamedTuple):
+    """Some states, and the graph among them, in which vertex i is ``states[i]``."""
+
+    states: IntArray
+    graph: Adjacency
 
 
-def _run_metis(graph: Links) -> IntArray:
-    # The executable of a frozen application is the application itself.
-    if not sys.executable or getattr(sys, "frozen", False):
-        raise OSError("this program cannot start Python")
+def nested_dissection(links: Links) -> Generator[FactorForecast, None, IntArray]:
+    """Yield optimistic forecasts of the factor, and return each state's position."""
+    graph = links.neighbours()
+    parts = [_Part(np.arange(graph.n, dtype=np.int32), graph)]
+    separators: list[IntArray] = []
+    whole_seconds = costs.nested_dissection(links.n, len(links)).seconds
+    final_seconds = costs.minimum_degree(links.n, len(links)).seconds
+    level_seconds = (whole_seconds - final_seconds) / _LEVELS
+    for levels_left in reversed(range(_LEVELS)):
+        new_separators, parts = _split_all(parts, keep_halves=levels_left > 0)
+        separators += new_separators
+        pending = Cost(levels_left * level_seconds + final_seconds, 0)
+        yield _forecast(separators)._replace(pending=pending)
 
-    # With -I and -S, neither the environment nor a start-up hook affects the child.
-    command = [sys.executable, "-I", "-S", "-c", _PROGRAM, str(graph.n), *sys.path]
-    csr = np.concatenate(graph.neighbours(), dtype=np.int64)
-    child = subprocess.run(
-        command, input=csr.tobytes(), capture_output=True, check=True
+    # The first separator is eliminated last.
+    last = np.concatenate([np.empty(0, np.int32), *reversed(separators)])
+    return finish(order_all_but(graph, last))
+
+
+def _forecast(separators: list[IntArray]) -> FactorForecast:
+    """Forecast the factor from the separators so far. Without any, the method is of no use."""
+    if not separators:
+        return FactorForecast(flops=math.inf)
+    sizes = np.array([len(separator) for separator in separators], float)
+    return FactorForecast(
+        stored=_ENTRIES_PER_SQUARE * np.sum(sizes**2),
+        flops=_FLOPS_PER_CUBE * np.sum(sizes**3),
     )
 
-    position = np.frombuffer(child.stdout, np.int64)
-    if not np.array_equal(np.sort(position), np.arange(graph.n)):
-        raise ValueError("its output is not a permutation")
-    return position.astype(np.int32)
+
+def _split_all(
+    parts: list[_Part], keep_halves: bool
+) -> tuple[list[IntArray], list[_Part]]:
+    """Return the separators of the `parts`, and their halves if those are to be kept."""
+    separators: dict[int, IntArray] = {}
+    halves: dict[tuple[int, int], _Part] = {}
+
+    def split(i: int, stop: threading.Event) -> None:
+        states, graph = parts[i]
+        side = find_separator(graph)
+        if side is None:
+            return
+        separators[i] = states[side == SEPARATOR]
+        if not keep_halves:
+            return
+        for half in (0, 1):
+            vertices = np.flatnonzero(side == half)
+            halves[i, half] = _Part(states[vertices], _subgraph(graph, vertices))
+
+    run_in_threads(split, range(len(parts)))
+    # Sorting makes the result independent of which thread finished first.
+    return (
+        [separators[key] for key in sorted(separators)],
+        [halves[key] for key in sorted(halves)],
+    )
+
+
+def _subgraph(graph: Adjacency, vertices: IntArray) -> Adjacency:
+    """Return the graph among the `vertices`, numbered in their order."""
+    new_index = np.full(graph.n, -1, np.int32)
+    new_index[vertices] = np.arange(len(vertices), dtype=np.int32)
+    starts = np.zeros(len(vertices) + 1, np.int64)
+    neighbours = np.empty_like(graph.neighbours)
+    _copy_edges(*graph, vertices, new_index, starts, neighbours)
+    return Adjacency(starts, neighbours[: starts[-1]])
+
+
+@kernel
+def _copy_edges(
+    starts: IntArray,
+    neighbours: IntArray,
+    vertices: IntArray,
+    new_index: IntArray,
+    new_starts: IntArray,
+    new_neighbours: IntArray,
+) -> None:
+    """List the neighbours of the `vertices` that have a `new_index`."""
+    end = 0
+    for i in range(len(vertices)):
+        for p in range(starts[vertices[i]], starts[vertices[i] + 1]):
+            if new_index[neighbours[p]] >= 0:
+                new_neighbours[end] = new_index[neighbours[p]]
+                end += 1
+        new_starts[i + 1] = end

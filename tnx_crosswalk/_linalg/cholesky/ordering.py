@@ -1,15 +1,22 @@
 """The choice of a fill-reducing ordering, for a complex that is not tree-like.
 
-Minimum degree is the default. A large mesh has small separators, and so goes to nested
-dissection. The thresholds affect the time and memory of a solve, and not its accuracy.
+No ordering is the best for all complexes, and its quality shows only as it runs. So the
+orderings race. Each yields optimistic forecasts of its factor, and of its own remaining time.
+The one whose forecast is the cheapest takes the next step, and the first to finish wins. A
+costly ordering thus starts only once the cheaper ones have proved bad enough to pay for it.
+
+The race counts no real time, so its result depends on the links alone.
 """
 
-from collections.abc import Generator
+from collections.abc import Callable, Generator
+from contextlib import ExitStack, closing
+from typing import TypeAlias
 
 import numpy as np
 
 from tnx_crosswalk._linalg import costs
 from tnx_crosswalk._linalg.cholesky.chordal import extend_to_cells
+from tnx_crosswalk._linalg.cholesky.elimination_tree import FactorShape, shape_of
 from tnx_crosswalk._linalg.cholesky.graph_minor import minor_of
 from tnx_crosswalk._linalg.cholesky.minimum_degree import minimum_degree
 from tnx_crosswalk._linalg.cholesky.nested_dissection import nested_dissection
@@ -17,82 +24,111 @@ from tnx_crosswalk._linalg.costs import Cost, FactorForecast
 from tnx_crosswalk._linalg.links import Links
 from tnx_crosswalk._utils.types import IntArray
 
-#: The nodes of a surface above which nested dissection repays the start of its process.
-_DISSECT_ABOVE_NODES = 500_000
+#: The share of the leader's work that an ordering is expected to save at best. Its own time
+#: must be below that.
+_EXPECTED_SAVING = 0.5
 
-#: The states of any other mesh above which nested dissection repays that start.
-_DISSECT_ABOVE_STATES = 10_000
+#: The first ordering is charged at this multiple of its time. That time is lost if the factor
+#: is then rejected, and even a small factor takes twice as long again to analyse and compute.
+_RISK_FACTOR = 4
 
-#: The states above which a minor is ordered first, since it forecasts a hopeless factor
-#: sooner than the whole would.
-_MINOR_ABOVE_STATES = 400_000
-
-#: The mean number of states that are contracted into one state of that minor.
+#: The mean number of states that are contracted into one state of the minor, which can forecast
+#: a hopeless factor far sooner than the whole graph.
 _STATES_PER_HUB = 30
 
-#: The most edges for each node of a surface. A planar graph has fewer than 3.
-_MAX_SURFACE_EDGES_PER_NODE = 3
+#: A factor is hopeless only if it takes at least about this many times as long as its ordering.
+#: A minor that is too small to forecast as much, even if it is dense, is not built.
+_MIN_MINOR_FORECAST = 40
 
-#: In a mesh, the 99th percentile of the nodes' degrees is at most this multiple of the
-#: median: it has no hubs.
-_MAX_MESH_DEGREE_RATIO = 3
+#: The most edges for each node of a surface. A triangulated sphere has 3, and handles add few.
+_MAX_SURFACE_EDGES_PER_NODE = 3.5
 
-#: The highest median degree of the nodes of a mesh, whose nodes have only near neighbours.
-_MAX_MESH_MEDIAN_DEGREE = 30
+#: The least and the most links for each edge of a surface. An edge has two nodes, and two faces
+#: unless it is on the boundary.
+_SURFACE_LINKS_PER_EDGE = (3, 4.2)
 
-#: The most states for each node of a mesh, whose cells have a low dimension.
-_MAX_MESH_STATES_PER_NODE = 100
+#: The states in a separator of a surface, for each of its nodes: a path has as many edges.
+_SURFACE_STATES_PER_NODE = 2
 
-#: The bytes for each state that an ordering is expected to need.
-_BYTES_PER_STATE = 120
-
-#: The bytes for each link that an ordering is expected to need.
-_BYTES_PER_LINK = 48
+_Method: TypeAlias = Callable[[Links], Generator[FactorForecast, None, IntArray]]
+_Contender: TypeAlias = Generator[FactorForecast, None, FactorShape]
 
 
-def fill_reducing_ordering(links: Links) -> Generator[FactorForecast, None, IntArray]:
-    """Yield forecasts of the factor, and return each state's position."""
-    nodes = links.graph
-    is_mesh = _is_mesh_like(links)
-    is_surface = is_mesh and len(nodes) <= _MAX_SURFACE_EDGES_PER_NODE * nodes.n
-    if is_surface:
-        # It is enough to order the nodes. Each cell then goes with its earliest node.
-        graph = nodes
-        dissect_above = _DISSECT_ABOVE_NODES
-    else:
-        graph = links
-        dissect_above = _DISSECT_ABOVE_STATES
+def fill_reducing_ordering(links: Links) -> _Contender:
+    """Yield the forecasts of whichever ordering leads, and return the winner's factor."""
+    # It is usually enough to order a surface's nodes. Each cell then goes with its earliest.
+    is_surface = _is_surface_like(links)
+    graphs = [links.graph, links] if is_surface else [links]
 
-    memory = _BYTES_PER_STATE * links.n + _BYTES_PER_LINK * len(links)
-    yield FactorForecast(
-        pending=Cost(costs.MINIMUM_DEGREE_LINK_SECONDS * len(graph), memory)
-    )
+    seconds, size = costs.minimum_degree(links.n, len(links))
+    share = len(graphs[0]) / max(len(links), 1)
+    yield FactorForecast(pending=Cost(_RISK_FACTOR * share * seconds, size))
 
-    position = None
-    if is_mesh and graph.n > dissect_above:
-        seconds = costs.DISSECTION_SECONDS * (graph.n + len(graph))
-        yield FactorForecast(pending=Cost(2 * seconds, 0))
-        position = nested_dissection(graph)
-
-    if not is_mesh and links.n > _MINOR_ABOVE_STATES:
+    hubs = links.n // _STATES_PER_HUB
+    greatest_forecast = costs.factor_arithmetic(hubs**3 / 3)
+    if not is_surface and greatest_forecast > _MIN_MINOR_FORECAST * seconds:
         # Only the forecasts of the minor are wanted, and not its ordering.
-        yield from minimum_degree(minor_of(links, links.n // _STATES_PER_HUB))
+        yield from minimum_degree(minor_of(links, hubs))
 
-    if position is None:
-        position = yield from minimum_degree(graph)
-    return extend_to_cells(links, position)
+    contenders = []
+    for graph in graphs:
+        size = (graph.n, len(graph))
+        contenders += [
+            _contender(links, graph, minimum_degree, costs.minimum_degree(*size)),
+            _contender(links, graph, nested_dissection, costs.nested_dissection(*size)),
+        ]
+    return (yield from _race(contenders))
 
 
-def _is_mesh_like(links: Links) -> bool:
-    """Tell whether nearly all nodes have about the same few neighbours."""
-    graph = links.graph
-    if len(graph) == 0:
-        return False
+def _is_surface_like(links: Links) -> bool:
+    """Tell whether the nodes have few edges, and the edges about two faces each."""
+    nodes = links.graph
+    least, most = _SURFACE_LINKS_PER_EDGE
+    return 0 < len(nodes) <= _MAX_SURFACE_EDGES_PER_NODE * nodes.n and least * len(
+        nodes
+    ) <= len(links) <= most * len(nodes)
 
-    degree = np.bincount(np.concatenate([graph.tail, graph.head]), minlength=graph.n)
-    median, percentile_99 = np.quantile(degree[degree > 0], [0.5, 0.99])
-    return bool(
-        percentile_99 <= _MAX_MESH_DEGREE_RATIO * median
-        and median <= _MAX_MESH_MEDIAN_DEGREE
-        and links.n <= _MAX_MESH_STATES_PER_NODE * graph.n
-    )
+
+def _race(contenders: list[_Contender]) -> _Contender:
+    """Advance the contender with the cheapest forecast, until one finishes."""
+    with ExitStack() as stack:
+        # The losers free their memory and their progress bars on leaving.
+        forecasts = [next(stack.enter_context(closing(each))) for each in contenders]
+        while True:
+            leader = int(np.argmin([_handicap(forecast) for forecast in forecasts]))
+            yield forecasts[leader]
+            try:
+                forecasts[leader] = next(contenders[leader])
+            except StopIteration as finished:
+                shape: FactorShape = finished.value
+                return shape
+
+
+def _handicap(forecast: FactorForecast) -> float:
+    """Return the seconds by which the race ranks a forecast.
+
+    Of the factor only the dense arithmetic counts, as all orderings cost much the same otherwise.
+    """
+    own_seconds = forecast.pending.seconds
+    return costs.factor_arithmetic(forecast.flops) + own_seconds / _EXPECTED_SAVING
+
+
+def _contender(links: Links, graph: Links, method: _Method, cost: Cost) -> _Contender:
+    """Order `graph`, which is `links` or their skeleton. The last forecast has the true counts."""
+    yield FactorForecast(pending=cost)
+
+    scale = 1 if graph is links else _SURFACE_STATES_PER_NODE
+    with closing(method(graph)) as ordering:
+        try:
+            while True:
+                forecast = next(ordering)
+                yield forecast._replace(
+                    stored=forecast.stored * scale**2, flops=forecast.flops * scale**3
+                )
+        except StopIteration as finished:
+            position = extend_to_cells(links, finished.value)
+
+    shape = shape_of(links, position)
+    counts = shape.column_counts[shape.n_thin :].astype(float)
+    yield FactorForecast(stored=counts.sum(), flops=np.square(counts).sum())
+    return shape
