@@ -156,12 +156,11 @@ print(before == partition())
     assert cases.python(code) == "True"
 
 
-def test_work_that_repeats_switches_to_the_compiled_engine(caplog):
-    # Such uneven weights make the ground move many times.
+def test_uneven_weights_need_no_second_engine_and_no_compiling(caplog):
     weights = 10 ** (-12 * np.random.default_rng(1).random(999))
     K = cw.as_complex(nx.path_graph(1000)).with_weights([*np.ones(1000), *weights])
     with solving(compile_seconds=4), caplog.at_level("INFO", "tnx_crosswalk"):
         resistances = cw.link_resistances(K, walk="graph")
     # In a tree, a link's resistance is the inverse of its weight.
     close(resistances.diagonal(1), 1 / weights, rtol=1e-8, atol=0)
-    assert caplog.text.count("without compiling") <= 11 < caplog.text.count("Engine")
+    assert caplog.text.count("without compiling") == caplog.text.count("Engine") == 1
