@@ -57,7 +57,7 @@ MAX_UNINTERRUPTED_SECONDS = 0.01
 class _Request(NamedTuple):
     """What is sought. It is `entrywise` if the vectors must be accurate at light states."""
 
-    count: int
+    n_pairs: int
     method: str
     tolerance: float
     entrywise: bool
@@ -98,7 +98,7 @@ def eigenpair_seconds(links: Links, count: int, method: str, limit: float) -> fl
 def _find(links: Links, request: _Request) -> tuple[Array, Array]:
     """Return the eigenvalues, and the vectors as columns."""
     n = links.n
-    count = request.count
+    count = request.n_pairs
     dense = prefers_lapack(n, count)
     _require_resources(n, count, dense)
 
