@@ -85,7 +85,7 @@ def test_lanczos_is_never_chosen_without_room_for_its_basis():
         assert prefers_lapack(n, max(n // 8, 1))
 
 
-@pytest.mark.parametrize("compile_seconds", [0.5, *slow(0, 4)])
+@pytest.mark.parametrize("compile_seconds", slow(0, 0.5, 4))
 def test_a_scale_free_graph_is_not_inverted(compile_seconds, monkeypatch):
     monkeypatch.setattr(smallest, "InverseSearch", None)
     links = links_of(cw.as_complex(nx.barabasi_albert_graph(6000, 5, seed=1)), "graph")
