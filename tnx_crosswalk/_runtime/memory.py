@@ -78,6 +78,11 @@ def free_memory(enough: float = math.inf) -> float:
     return min(usable, _user_limit())
 
 
+def is_limited_by_user() -> bool:
+    """Tell whether the environment variable, and not the system, bounds the free memory."""
+    return _user_limit() <= free_memory()
+
+
 def _user_limit() -> float:
     """Return the bytes that the environment variable allows, by default infinitely many."""
     text = os.environ.get(_LIMIT_VARIABLE) or "inf"

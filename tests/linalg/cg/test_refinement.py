@@ -9,7 +9,7 @@ import pytest
 import tnx_crosswalk as cw
 from tnx_crosswalk._linalg.cg import preconditioners
 from tnx_crosswalk._linalg.cg.refinement import Refinement
-from tnx_crosswalk._linalg.cg.schur import MAX_ITERATIONS, Schur
+from tnx_crosswalk._linalg.cg.schur import MAX_ENGINE_STEPS, Schur
 from tnx_crosswalk._linalg.engine import IterationStalled
 from tnx_crosswalk.operators.teleportation import build_chain
 
@@ -59,9 +59,9 @@ def test_corrections_that_cancel_a_hundredfold_stall(refinement, monkeypatch):
 def test_a_round_that_uses_up_its_steps_stalls(schur, refinement, monkeypatch):
     solve = schur.solve
 
-    monkeypatch.setattr(schur, "solve", lambda *a: (solve(*a)[0], MAX_ITERATIONS - 1))
+    monkeypatch.setattr(schur, "solve", lambda *a: (solve(*a)[0], MAX_ENGINE_STEPS - 1))
     refinement.solve(np.ones(8), 1e-9, NEVER)
 
-    monkeypatch.setattr(schur, "solve", lambda *a: (solve(*a)[0], MAX_ITERATIONS))
+    monkeypatch.setattr(schur, "solve", lambda *a: (solve(*a)[0], MAX_ENGINE_STEPS))
     with pytest.raises(IterationStalled):
         refinement.solve(np.ones(8), 1e-9, NEVER)

@@ -18,10 +18,10 @@ import numpy as np
 import scipy.sparse as sp
 
 from tnx_crosswalk._linalg.laplacian import Laplacian
+from tnx_crosswalk._linalg.refusal import memory_remedy
 from tnx_crosswalk._runtime.jit import kernel, kernel_helper
 from tnx_crosswalk._runtime.memory import require_memory
 from tnx_crosswalk._runtime.progress import bar
-from tnx_crosswalk._utils.messages import MAX_DIM
 from tnx_crosswalk._utils.types import Array, FloatArray, IntArray
 
 #: The columns of the table of links: the two ends, the next link in the list of the first
@@ -103,7 +103,7 @@ def factorise(A: Laplacian) -> tuple[IntArray, TriangularFactor]:
 
 
 def _require_memory(size: float) -> None:
-    require_memory(size, "The preconditioner", "Lower " + MAX_DIM + ".")
+    require_memory(size, "The preconditioner", memory_remedy())
 
 
 class _Elimination:
@@ -423,7 +423,9 @@ def _eliminate(
         _sort_star(star, size, buckets)
 
         centre_leak = leak[j]
-        inverse_pivot = 1 / (weights[_SUFFIX_SUM, 0] + centre_leak)
+        pivot = weights[_SUFFIX_SUM, 0] + centre_leak
+        # The pivot is 0 only if links have underflowed.
+        inverse_pivot = 1 / pivot if pivot > 0 else 0.0
         leak[j] = inverse_pivot
 
         # The tree has fewer links than the star, and takes over their rows of the table.

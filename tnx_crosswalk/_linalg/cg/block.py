@@ -3,7 +3,8 @@
 The squared error of a solution, in the norm of S, is rᵀS⁻¹r ≤ rᵀM⁻¹r / λ. Here M is the
 preconditioner and λ the least eigenvalue of M⁻¹S, which is small if M misses a weak link.
 Single precision only proposes a solution: r and this bound are computed in double precision,
-and what they do not accept is refined in double precision.
+and what they do not accept is refined in double precision. Very uneven weights can make the
+rounding of r itself matter, so that is bounded too.
 
 The *form* of a right-hand side b is bᵀS⁻¹b, to which errors are relative. The *norm* of a
 residual is rᵀM⁻¹r. Both are arrays with an entry for each vector of the block.
@@ -21,14 +22,16 @@ import scipy.sparse as sp
 from tnx_crosswalk._linalg.cg.preconditioners import Preconditioner
 from tnx_crosswalk._linalg.cg.schur import (
     CACHE_LINE_BYTES,
+    MAX_ENGINE_STEPS,
     MAX_ITERATIONS,
     WIDTH,
     Schur,
 )
-from tnx_crosswalk._linalg.engine import IterationStalled
+from tnx_crosswalk._linalg.engine import MIN_TOLERANCE, IterationStalled
+from tnx_crosswalk._linalg.refusal import memory_remedy
+from tnx_crosswalk._runtime.jit import kernel
 from tnx_crosswalk._runtime.memory import require_memory
 from tnx_crosswalk._utils.arrays import argmax_by_group
-from tnx_crosswalk._utils.messages import MAX_DIM
 from tnx_crosswalk._utils.types import Array, FloatArray, IntArray
 
 _Precision: TypeAlias = type[np.floating]
@@ -38,16 +41,22 @@ class _Attempt(NamedTuple):
     """One run of conjugate gradients, on what the earlier runs have left."""
 
     precision: _Precision
-    max_steps: int
     #: The least squared error, relative to what the run solves for, that it can reach.
     min_error: float
 
 
-_IN_SINGLE = _Attempt(np.float32, max_steps=300, min_error=1e-11)
-_IN_DOUBLE = _Attempt(np.float64, max_steps=MAX_ITERATIONS, min_error=1e-22)
+_IN_SINGLE = _Attempt(np.float32, min_error=1e-11)
+_IN_DOUBLE = _Attempt(np.float64, min_error=1e-22)
 
 #: Runs in double precision, after which the iteration counts as stalled.
 _MAX_DOUBLE_ATTEMPTS = 5
+
+#: A run in single precision is given up after this many times the steps that bounding λ took.
+#: It needs up to twice as many, unless its digits or its range fall short.
+_SINGLE_PATIENCE = 4
+
+#: It may always take this many steps.
+_MIN_SINGLE_STEPS = 40
 
 #: A run aims at this share of the allowed error, as the true residual differs by rounding.
 _SAFETY_FACTOR = 0.9
@@ -133,6 +142,39 @@ class _RightHandSides:
         return np.pad(products, (0, WIDTH - len(products)))
 
 
+class _Rounding:
+    """What rounding has cost a block of solutions, which their residuals do not show.
+
+    A computed defect is off by a rounding of each of its entries, and these stay when later
+    corrections cancel the entries. So does the rounding of a large entry of the solution.
+    """
+
+    def __init__(self, rtol: float) -> None:
+        self._allowed_roundings = max(rtol, MIN_TOLERANCE) / np.finfo(float).eps
+        self._form_terms = np.zeros(WIDTH)
+        self._peak = np.zeros(WIDTH)
+
+    def is_small_after(self, y: Array, defect: FloatArray, form: FloatArray) -> bool:
+        """Add the rounding of a new `y` and its `defect`, and tell whether all is negligible."""
+        largest = np.zeros(WIDTH)
+        _add_magnitudes(y, defect, self._form_terms, largest)
+        self._peak = np.maximum(self._peak, largest)
+
+        keeps_form = self._form_terms <= self._allowed_roundings * np.abs(form)
+        keeps_entries = self._peak <= self._allowed_roundings * largest
+        return bool((keeps_form & keeps_entries).all())
+
+
+@kernel
+def _add_magnitudes(y: Array, defect: Array, sums: Array, largest: Array) -> None:
+    """For each column, add |y|ᵀ|defect| to `sums`, and raise `largest` to the largest |y|."""
+    for i in range(len(y)):
+        for k in range(len(sums)):
+            size = abs(y[i, k])
+            sums[k] += size * abs(defect[i, k])
+            largest[k] = size if size > largest[k] else largest[k]
+
+
 class BlockSolver:
     """A Schur complement and its preconditioner, in plain arrays that a cluster can be sent.
 
@@ -142,9 +184,20 @@ class BlockSolver:
         The order of S.
     least_eigenvalue : float
         A lower bound on λ. Without ``bounded`` it is 0, and only `steps` may be used.
+
+    Raises
+    ------
+    IterationStalled
+        If no bound is found within ``max_probe_steps``.
     """
 
-    def __init__(self, schur: Schur, M: Preconditioner, bounded: bool = True) -> None:
+    def __init__(
+        self,
+        schur: Schur,
+        M: Preconditioner,
+        bounded: bool = True,
+        max_probe_steps: int = MAX_ENGINE_STEPS,
+    ) -> None:
         self.n = len(schur.remaining)
         self._original = _Operands(
             network=tuple(_network_of(schur)),
@@ -153,14 +206,19 @@ class BlockSolver:
             factor=tuple(M.factor),
         )
         self._by_precision: dict[_Precision, _Operands] = {}
-        self.least_eigenvalue = (
-            self._bound_least_eigenvalue(M.ceiling()) if bounded else 0.0
-        )
+        self.least_eigenvalue = 0.0
+        self._probe_steps = 0
+        if bounded:
+            self.least_eigenvalue, self._probe_steps = self._bound_least_eigenvalue(
+                M.ceiling(), max_probe_steps
+            )
 
     def __getstate__(self) -> dict[str, object]:
         # A worker can convert the arrays again, so the copies are not sent.
         return self.__dict__ | {"_by_precision": {}}
 
+    # Uneven weights may overflow in single precision. Such a run is discarded.
+    @np.errstate(all="ignore")
     def solve(
         self, b: FloatArray | sp.csr_array, rtol: float, stop: threading.Event
     ) -> tuple[FloatArray, FloatArray]:
@@ -170,13 +228,28 @@ class BlockSolver:
         bᵀS⁻¹b = bᵀy + rᵀy but for that error.
         """
         sides = _RightHandSides(b)
+        for attempts in _plans_for(rtol):
+            solution = self._refine(sides, attempts, rtol, stop)
+            if solution is not None:
+                return solution
+        raise IterationStalled
+
+    def _refine(
+        self,
+        sides: _RightHandSides,
+        attempts: list[_Attempt],
+        rtol: float,
+        stop: threading.Event,
+    ) -> tuple[FloatArray, FloatArray] | None:
+        """Return the result of `solve`, starting from zero; None if the `attempts` fail."""
         # The defect Sy − b is the negative of the residual, always in double precision.
         (defect,) = self._zero_blocks(np.float64, 1)
         defect[sides.index] = -sides.values
         y = None
         form = np.zeros(WIDTH)
+        rounding = _Rounding(rtol)
 
-        for attempt in _attempts_for(rtol):
+        for attempt in attempts:
             blocks = self._zero_blocks(attempt.precision)
             if y is None:
                 blocks[_RESIDUAL][sides.index] = sides.values
@@ -185,9 +258,7 @@ class BlockSolver:
 
             outcome = self._run(attempt, blocks, rtol, form, stop)
             if outcome is None:
-                if attempt is _IN_SINGLE:
-                    continue
-                break
+                return None
             gain, norm = outcome
 
             if y is None:
@@ -197,18 +268,23 @@ class BlockSolver:
                 is_accurate = (norm <= self.least_eigenvalue * rtol * form).all()
                 is_slight = (gain <= _MAX_UNCHECKED_CORRECTION * rtol * form).all()
                 if is_accurate and is_slight:
-                    blocks[_SOLUTION] += y
-                    return blocks[_SOLUTION], form + gain + norm
+                    y = y + blocks[_SOLUTION]
+                    is_sound = rounding.is_small_after(y, defect, form)
+                    return (y, form + gain + norm) if is_sound else None
                 self._add_product(blocks[_SOLUTION], defect)
                 y = y + blocks[_SOLUTION]
                 y_dot_defect = np.einsum("ij,ij->j", y, defect)
 
             form = sides.dot(y) - y_dot_defect
+            if stop.is_set():
+                return y, form
+            if not rounding.is_small_after(y, defect, form):
+                return None
             norm = self._norm(defect)
-            if stop.is_set() or (norm <= self.least_eigenvalue * rtol * form).all():
+            if (norm <= self.least_eigenvalue * rtol * form).all():
                 # The form lacks rᵀS⁻¹r, of which the norm is the best estimate.
                 return y, form + norm
-        raise IterationStalled
+        return None
 
     def steps(self, b: sp.csr_array) -> Iterator[Step]:
         """Yield the steps of conjugate gradients on the rows of `b`, in double precision."""
@@ -217,8 +293,10 @@ class BlockSolver:
         blocks[_RESIDUAL][sides.index] = sides.values
         return self._iterate(blocks)
 
-    def _bound_least_eigenvalue(self, ceiling: FloatArray) -> float:
-        """Bound λ from below, but for a chance under 1e-9.
+    def _bound_least_eigenvalue(
+        self, ceiling: FloatArray, max_steps: int
+    ) -> tuple[float, int]:
+        """Bound λ from below, but for a chance under 1e-9; also return the steps taken.
 
         A residual is p(M⁻¹S) times the first, for a polynomial p that the steps define. Of some
         random vectors, one has a share of at least 0.1 in any eigenvector, however weak its
@@ -235,18 +313,27 @@ class BlockSolver:
         candidates = _EIGENVALUE_GRID[:, None]
         polynomial = np.ones((len(candidates), WIDTH))
         direction = polynomial
-        for length, norm_before, norm_after in self._iterate(blocks):
+        # The polynomials form a Sturm sequence: a candidate is below the least root of the
+        # last one only if all of them are positive there.
+        is_below_roots = np.ones(polynomial.shape, bool)
+        # A vector whose norm is this far down stops, and reports 0 whatever is left of it.
+        least_norm = _CONVERGED_NORM[np.float64] * self._norm(blocks[_RESIDUAL])
+
+        steps = islice(self._iterate(blocks), max_steps)
+        for count, (length, norm_before, norm_after) in enumerate(steps, 1):
             # Past the first eigenvalue the values may overflow, but they are not used.
             with np.errstate(over="ignore", invalid="ignore"):
                 polynomial = polynomial - length * candidates * direction
                 direction = polynomial + _ratio(norm_after, norm_before) * direction
+            is_below_roots &= polynomial > 0
 
-            if (norm_after <= _MAX_PROBE_NORM).all():
-                threshold = np.sqrt(_INVERSE_MIN_SHARE * norm_after)
-                is_ruled_out = (polynomial > threshold).all(axis=1)
+            norm_left = np.maximum(norm_after, least_norm)
+            if (norm_left <= _MAX_PROBE_NORM).all():
+                threshold = np.sqrt(_INVERSE_MIN_SHARE * norm_left)
+                is_ruled_out = (is_below_roots & (polynomial > threshold)).all(axis=1)
                 leading_count = np.logical_and.accumulate(is_ruled_out).sum()
                 if leading_count:
-                    return float(_EIGENVALUE_GRID[leading_count - 1])
+                    return float(_EIGENVALUE_GRID[leading_count - 1]), count
         raise IterationStalled
 
     def _run(
@@ -259,11 +346,17 @@ class BlockSolver:
     ) -> tuple[FloatArray, FloatArray] | None:
         """Iterate until the error seems small beside the `form` of the earlier attempts.
 
-        Return what this run adds to the form, and the last norm; None if the steps run out.
+        Return what this run adds to the form, and the last norm; None if the run fails.
         """
+        max_steps = MAX_ENGINE_STEPS
+        if attempt is _IN_SINGLE:
+            max_steps = max(_SINGLE_PATIENCE * self._probe_steps, _MIN_SINGLE_STEPS)
+
         gain = np.zeros(WIDTH)
-        for step in islice(self._iterate(blocks), attempt.max_steps):
+        for step in islice(self._iterate(blocks), max_steps):
             gain += step.length * step.norm_before
+            if not np.isfinite(gain).all():
+                break
             wanted = _SAFETY_FACTOR * rtol * (form + gain)
             goal = np.maximum(wanted, attempt.min_error * gain)
             if stop.is_set() or (step.norm_after <= self.least_eigenvalue * goal).all():
@@ -305,12 +398,12 @@ class BlockSolver:
 
             coarse.fill(0)
             norm_after = self._update_residual(coefficients, q, r, coarse)
-            # A vector that no longer moves reports a norm of zero.
-            reported_norm = norm_after * (length > 0)
-            coefficients[1] = _ratio(reported_norm, norm_before)
+            # Rounding can make a length negative. That vector starts afresh.
+            coefficients[1] = _ratio(norm_after * (length > 0), norm_before)
             update_direction()
 
-            yield Step(length, norm_before, reported_norm)
+            # A vector that no longer moves reports a norm of zero.
+            yield Step(length, norm_before, norm_after * (length != 0))
             norm_before = norm_after
 
     def _update_residual(
@@ -370,12 +463,12 @@ def in_blocks(rows: sp.csr_array) -> list[sp.csr_array]:
     return [rows[first : first + WIDTH] for first in range(0, rows.shape[0], WIDTH)]
 
 
-def _attempts_for(rtol: float) -> list[_Attempt]:
-    """List the runs to try, starting in single precision if that can reach `rtol`."""
+def _plans_for(rtol: float) -> list[list[_Attempt]]:
+    """List the series of runs to try. The first starts in single precision, if that may do."""
     in_double = [_IN_DOUBLE] * _MAX_DOUBLE_ATTEMPTS
     if rtol < _IN_SINGLE.min_error:
-        return in_double
-    return [_IN_SINGLE, *in_double]
+        return [in_double]
+    return [[_IN_SINGLE, *in_double], in_double]
 
 
 def _network_of(schur: Schur) -> _Network:
@@ -420,7 +513,7 @@ def _aligned_zeros(shape: tuple[int, ...], precision: _Precision) -> Array:
     """Return zeros whose rows each start on a cache line."""
     count = math.prod(shape)
     itemsize = np.dtype(precision).itemsize
-    require_memory(count * itemsize, "A block of solves", "Lower " + MAX_DIM + ".")
+    require_memory(count * itemsize, "A block of solves", memory_remedy())
 
     padded = np.zeros(count + CACHE_LINE_BYTES // itemsize, precision)
     bytes_to_next_line = -padded.ctypes.data % CACHE_LINE_BYTES

@@ -9,7 +9,7 @@ import scipy.sparse as sp
 from tnx_crosswalk._linalg.cg import preconditioners
 from tnx_crosswalk._linalg.cg.block import BlockSolver, in_blocks
 from tnx_crosswalk._linalg.cg.refinement import Refinement
-from tnx_crosswalk._linalg.cg.schur import WIDTH, Schur
+from tnx_crosswalk._linalg.cg.schur import MAX_ENGINE_STEPS, WIDTH, Schur
 from tnx_crosswalk._linalg.engine import MAX_UNBLOCKED_COLUMNS, Engine, Work
 from tnx_crosswalk._linalg.laplacian import Laplacian
 from tnx_crosswalk._runtime.cluster import map_on_workers
@@ -23,6 +23,10 @@ if TYPE_CHECKING:
 #: A single solve is this many times as accurate as asked, as a formula may multiply several.
 _SOLVE_MARGIN = 10
 
+#: If bounding the error takes a simpler preconditioner more steps than this, the approximate
+#: factor would be quicker. The simpler one then counts as stalled, before any block is solved.
+_MAX_SIMPLE_PROBE_STEPS = 80
+
 
 class ConjugateGradients(Engine):
     """Solves for single vectors by `Refinement`, and for columns of G in blocks."""
@@ -35,7 +39,11 @@ class ConjugateGradients(Engine):
         self._sent: dict[str, Future] = {}
 
         M = preconditioners.PRECONDITIONERS[preconditioner](self._schur)
-        self._block_solver = BlockSolver(self._schur, M) if work.blocked else None
+        self._block_solver = None
+        if work.blocked:
+            is_simple = preconditioner != "approximate"
+            max_steps = _MAX_SIMPLE_PROBE_STEPS if is_simple else MAX_ENGINE_STEPS
+            self._block_solver = BlockSolver(self._schur, M, max_probe_steps=max_steps)
         self._refinement = Refinement(self._schur, M.apply)
 
     def solve(self, b: Array) -> Array:

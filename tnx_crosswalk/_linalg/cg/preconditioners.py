@@ -75,6 +75,11 @@ def approximate(schur: Schur) -> Preconditioner:
     """
     position, factor = approximate_cholesky.factorise(schur.A)
 
+    # Links that underflow in float32 can leave a state without a pivot. M⁻¹ would then be
+    # singular, and hide that state's residual from the error bound.
+    is_lost = (factor.inverse_pivots[position] == 0) & np.isfinite(schur.diagonal)
+    factor.inverse_pivots[position[is_lost]] = 1 / schur.diagonal[is_lost]
+
     # Z only moves each remaining state to its position in the factor.
     n = len(schur.remaining)
     columns = position[schur.remaining].astype(np.int32)

@@ -12,7 +12,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from tnx_crosswalk._linalg.cg.schur import MAX_ITERATIONS, Schur
+from tnx_crosswalk._linalg.cg.schur import MAX_ENGINE_STEPS, Schur
 from tnx_crosswalk._linalg.engine import IterationStalled
 from tnx_crosswalk._linalg.laplacian import Laplacian
 from tnx_crosswalk._utils.caching import cached_property
@@ -29,6 +29,9 @@ _NOISE_SHARE = 1e-7
 
 #: Rounds of refinement, which together span the range of a float.
 _MAX_ROUNDS = 80
+
+#: Rounds in a row that may fail to halve the largest residual that is still too large.
+_MAX_IDLE_ROUNDS = 5
 
 #: How many times larger than an entry its corrections may be. More means lost digits.
 _MAX_CANCELLATION = 100
@@ -49,6 +52,12 @@ class Refinement:
         self._is_free = np.isfinite(schur.diagonal)
         self._degree = np.where(self._is_free, schur.diagonal, 0)
 
+        # A tiny entry of x times a tiny degree would underflow in the residual. So b is
+        # multiplied by a power of two that lifts the least degree to about 1.
+        least_degree = self._degree.min(initial=1, where=self._is_free)
+        self._lift = 2.0 ** np.floor(-np.log2(least_degree))
+        self._lost_residual = _UNDERFLOW * (self._lift * np.minimum(self._degree, 1))
+
     @cached_property
     def steps_to_ground(self) -> FloatArray:
         """A bound on the mean number of steps from each state to the ground."""
@@ -64,21 +73,23 @@ class Refinement:
 
     def solve(self, b: Array, error: float, stop: threading.Event) -> FloatArray:
         """Return Gb to a relative `error`: in each entry, or if `b` has both signs, in norm."""
+        b = self._lift * b
         if self.is_like_diagonal(b):
-            x, _ = self._refine(b, lambda x: error * b * self._is_free, stop)
-            return x
+            x, total_change = self._refine(b, lambda x: error * b * self._is_free, stop)
+            scale = x
+        else:
+            # This is τd, the residual that is allowed for each unit of x.
+            slack = self._degree * (error / self.steps_to_ground.max(initial=1))
+            scale_of = _largest if b.min() < 0 else np.abs
+            x, total_change = self._refine(b, lambda x: slack * scale_of(x), stop)
+            scale = scale_of(x)
 
-        # This is τd, the residual that is allowed for each unit of x.
-        slack = self._degree * (error / self.steps_to_ground.max(initial=1))
-        if b.min() < 0:
-            x, _ = self._refine(b, lambda x: slack * np.abs(x).max(), stop)
-            return x
-
-        x, total_change = self._refine(b, lambda x: slack * np.abs(x), stop)
-        has_cancelled = total_change > _MAX_CANCELLATION * x + _UNDERFLOW / error
-        if has_cancelled.any():
+        # The residual does not show the rounding of corrections that cancel each other.
+        negligible = _UNDERFLOW / error * self._lift
+        has_cancelled = total_change > _MAX_CANCELLATION * scale + negligible
+        if has_cancelled.any() and not stop.is_set():
             raise IterationStalled
-        return x
+        return x / self._lift
 
     def _refine(
         self,
@@ -94,11 +105,23 @@ class Refinement:
         x = np.zeros(len(b))
         total_change = np.zeros(len(b))
         residual = b * self._is_free
+        least_excess = np.inf
+        idle_rounds = 0
 
         for _ in range(_MAX_ROUNDS):
-            limit = allowed_residual(x) + _UNDERFLOW
-            if (np.abs(residual) <= limit).all() or stop.is_set():
+            limit = allowed_residual(x) + self._lost_residual
+            is_within = np.abs(residual) <= limit
+            if is_within.all() or stop.is_set():
                 return x, total_change
+
+            excess = np.abs(residual[~is_within]).max()
+            if excess < least_excess / 2:
+                least_excess = excess
+                idle_rounds = 0
+            else:
+                idle_rounds += 1
+            if idle_rounds > _MAX_IDLE_ROUNDS:
+                break
 
             change = self._correction(residual, limit, stop)
             size = np.abs(change)
@@ -125,10 +148,16 @@ class Refinement:
         def is_converged(r: FloatArray) -> bool:
             return bool((r <= goal).all()) or stop.is_set()
 
-        y, steps = self._schur.solve(reduced, self._precondition, is_converged)
-        if steps >= MAX_ITERATIONS:
+        y, steps = self._schur.solve(
+            reduced, self._precondition, is_converged, MAX_ENGINE_STEPS
+        )
+        if steps >= MAX_ENGINE_STEPS:
             raise IterationStalled
         return self._schur.expand(y, excess)
+
+
+def _largest(x: Array) -> Array:
+    return np.abs(x).max(keepdims=True)
 
 
 def _outflow(A: Laplacian, x: FloatArray) -> FloatArray:

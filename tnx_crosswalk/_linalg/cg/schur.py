@@ -24,8 +24,12 @@ CACHE_LINE_BYTES = 64
 #: Vectors in a block. In single precision, a row of a block then fills one cache line.
 WIDTH = 16
 
-#: Steps of conjugate gradients, after which the iteration counts as stalled.
+#: The most steps of conjugate gradients that are ever taken in one run.
 MAX_ITERATIONS = 2000
+
+#: Steps after which a run of the engine counts as stalled. The approximate factor gains twelve
+#: digits in 30 to 100, unless rounding has taken over.
+MAX_ENGINE_STEPS = 500
 
 #: The fewest spokes whose product is worth two threads.
 _MIN_THREADED_SPOKES = 300_000
