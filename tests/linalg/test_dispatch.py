@@ -8,6 +8,7 @@ import pytest
 import scipy.sparse as sp
 
 import tnx_crosswalk as cw
+from tests.cases import close
 from tests.linalg.common import METHODS, path_links
 from tnx_crosswalk._linalg import costs, dispatch, star_mesh
 from tnx_crosswalk._linalg.engine import IterationStalled, Work
@@ -86,10 +87,22 @@ def test_what_cannot_fit_names_the_estimator(monkeypatch):
             cw.explorability(K, method=method)
 
 
-def test_cg_refuses_weights_that_are_too_uneven():
+def test_a_light_link_does_not_rule_out_iterating():
     K = cw.as_complex(nx.path_graph(4), weight={(1, 2): 1e-12})
-    with pytest.raises(cw.ConvergenceError, match="method='sparse'"):
-        cw.explorability(K, method="cg")
+    close(cw.explorability(K, method="cg"), cw.explorability(K, method="dense"))
+
+
+def test_a_simple_preconditioner_that_is_slow_hands_over_to_the_robust_one(
+    caplog, monkeypatch
+):
+    # The cost model is told that the weights are even, as when only a few are not.
+    monkeypatch.setattr(dispatch, "_unevenness", lambda links: 1)
+    K = cw.as_complex(nx.cycle_graph(100))
+    K = K.with_weights(10 ** np.random.default_rng(0).uniform(-9, 0, len(K)))
+    with caplog.at_level(logging.INFO, "tnx_crosswalk"):
+        iterated = cw.explorability(K, method="cg")
+    assert caplog.text.count("stalled") == caplog.text.count("the two-level") == 1
+    close(iterated, cw.explorability(K, method="dense"))
 
 
 def test_a_stall_is_an_error_if_the_user_chose_to_iterate():

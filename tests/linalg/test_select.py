@@ -14,13 +14,15 @@ SMALL = Sizes(states=400, links=1000)
 MIDDLE = Sizes(states=9000, links=20_000, coarse=300)
 LARGE = Sizes(states=600_000, links=2_000_000, coarse=3000)
 HUGE = Sizes(states=10**7, links=4 * 10**7, coarse=5000)
-UNEVEN = LARGE._replace(spread=1e7)
+# Weights that span nine orders of magnitude.
+UNEVEN = LARGE._replace(unevenness=1500)
 DAMPED = LARGE._replace(alpha=0.1)
 
 # One solve alone; with the diagonal at the nodes; and with the whole diagonal of HUGE.
 ONE = Work(solves=1)
 NODES = Work(solves=1, diagonal=3000)
 ALL = Work(solves=1, diagonal=10**7)
+STALLED = NODES._replace(stalled=frozenset({"approximate"}))
 
 # Factors with no fill-in, with a dense core, and with very much fill-in.
 TREE = FactorForecast(entries=3e6, updates=2e7)
@@ -51,12 +53,13 @@ TIGHT = Machine(memory=3e8, compile_seconds=4)
         (LARGE, NODES, CORE, "auto", WARM, "cholesky"),
         (LARGE, ONE, CORE, "auto", WARM, "cg"),
         (LARGE, NODES, FULL, "auto", WARM, "cg"),
+        (UNEVEN, NODES, FULL, "auto", WARM, "cg"),
         (LARGE, Work(1, 600_000), FULL, "auto", WARM, "cholesky"),
         (DAMPED, ONE, FactorForecast(pending=Cost(1, 0)), "auto", WARM, "cg"),
         (LARGE, ONE, FactorForecast(pending=Cost(1, 0)), "auto", WARM, "cholesky"),
         # Whatever is left when one is ruled out.
-        (UNEVEN, NODES, FULL, "auto", WARM, "cholesky"),
-        (UNEVEN, NODES, FULL, "auto", Machine(2e9), None),
+        (LARGE, STALLED, FULL, "auto", WARM, "cholesky"),
+        (LARGE, STALLED, FULL, "auto", Machine(2e9), None),
         (LARGE, Work(1, 600_000), FULL, "auto", Machine(2e9), "cg"),
         (LARGE, NODES, None, "auto", WARM, "cg"),
         (HUGE, ALL, None, "auto", WARM, None),
@@ -67,9 +70,8 @@ TIGHT = Machine(memory=3e8, compile_seconds=4)
         (SMALL, ONE, TREE, "cg", WARM, "cg"),
         (MIDDLE, ONE, TREE, "dense", COLD, "dense"),
         (LARGE, ONE, TREE, "dense", WARM, None),
-        (UNEVEN, NODES, TREE, "cg", WARM, None),
+        (LARGE, STALLED, TREE, "cg", WARM, None),
         (UNEVEN, ONE, TREE, "cg", WARM, "cg"),
-        (LARGE._replace(spread=1e13), ONE, TREE, "cg", WARM, None),
         (LARGE, ONE, FULL, "sparse", Machine(2e9), None),
     ],
 )
@@ -99,12 +101,6 @@ def test_star_mesh_transforms_must_beat_compiling(work, core, method, machine, r
     assert select(MIDDLE, work, factor, method, machine, rounds) == route
 
 
-@pytest.mark.parametrize(("work", "limit"), [(NODES, 1e6), (ONE, 1e12)])
-def test_iterations_accept_weights_up_to_a_ratio(work, limit):
-    assert select(LARGE._replace(spread=limit), work, None, "cg", WARM) == "cg"
-    assert select(LARGE._replace(spread=1.01 * limit), work, None, "cg", WARM) is None
-
-
 @pytest.mark.parametrize(("delay", "route"), [(0.14, "cholesky"), (0.16, "cg")])
 def test_a_factor_may_be_slightly_slower_than_an_iteration(delay, route):
     seconds = costs.conjugate_gradients(LARGE, ONE, threads=1).seconds + delay
@@ -115,7 +111,7 @@ def test_a_factor_may_be_slightly_slower_than_an_iteration(delay, route):
 @pytest.mark.parametrize(("excess", "route"), [(0, "cholesky"), (1, None)])
 def test_auto_refuses_a_factor_past_the_time_limit(excess, route):
     factor = FactorForecast(pending=Cost(MAX_SECONDS + excess, 0))
-    assert select(UNEVEN, NODES, factor, "auto", WARM) == route
+    assert select(LARGE, STALLED, factor, "auto", WARM) == route
 
 
 @pytest.mark.parametrize(
@@ -123,9 +119,13 @@ def test_auto_refuses_a_factor_past_the_time_limit(excess, route):
     [
         (LARGE, NODES, "two-level"),
         (LARGE._replace(coarse=0), NODES, "approximate"),
-        # Jacobi's 8 / √(1 − α) products reach the 100 of the approximate factor at 0.9936.
-        (LARGE._replace(alpha=0.993), ONE, "jacobi"),
-        (LARGE._replace(alpha=0.994), ONE, "approximate"),
+        (UNEVEN, NODES, "approximate"),
+        (LARGE, NODES._replace(stalled=frozenset({"two-level"})), "approximate"),
+        # Jacobi's takes 8 / √(1 − α) products. The approximate factor takes 100, and a set-up.
+        (LARGE._replace(alpha=0.99), ONE, "jacobi"),
+        (LARGE._replace(alpha=0.999), ONE, "approximate"),
+        (LARGE._replace(alpha=0.995), ONE, "jacobi"),
+        (LARGE._replace(alpha=0.995), Work(solves=100), "approximate"),
     ],
 )
 def test_the_preconditioner_suits_the_work_and_alpha(sizes, work, name):

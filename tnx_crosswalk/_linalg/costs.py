@@ -90,10 +90,13 @@ _FLOAT64_BLOCK_COST = 2
 #: Steps of a solve with Jacobi's preconditioner at α = 0. They grow as 1 / √(1 − α), like
 #: the square root of the condition number.
 _JACOBI_BASE_STEPS = 8
-#: Steps of a solve with the two-level preconditioner, at any α.
+#: Steps of a solve with the two-level preconditioner, at any α. Its coarse space ignores the
+#: weights, so the steps grow as the square root of their unevenness.
 _TWO_LEVEL_STEPS = 20
 #: Steps of a solve with the approximate factor, at any α.
 _APPROXIMATE_STEPS = 25
+#: The orders of magnitude of unevenness that add as many steps again.
+_APPROXIMATE_DOUBLING_ORDERS = 3
 #: The cost of one such step, in products with the matrix.
 _APPROXIMATE_STEP_PRODUCTS = 4
 #: Seconds per link to build the approximate factor.
@@ -166,8 +169,9 @@ class Sizes(NamedTuple):
         The number of entries of W below its diagonal.
     alpha : float
         The factor α.
-    spread : float
-        The ratio of the largest weight to the smallest.
+    unevenness : float
+        The ratio of the weights' arithmetic mean to their geometric mean. It is 1 if they are
+        equal, 1.4 if they are uniform, and 1,500 if they span nine orders of magnitude.
     coarse : int
         The number of nodes in the coarse space of conjugate gradients; 0 if there is none.
     """
@@ -175,7 +179,7 @@ class Sizes(NamedTuple):
     states: int
     links: int
     alpha: float = 1
-    spread: float = 1
+    unevenness: float = 1
     coarse: int = 0
 
 
@@ -336,13 +340,26 @@ def cholesky(sizes: Sizes, work: Work, factor: FactorForecast) -> Cost:
     return Cost(seconds + factor.pending.seconds, max(size, factor.pending.bytes))
 
 
-def preconditioner(sizes: Sizes, work: Work) -> PreconditionerName:
-    """Return the name of the preconditioner with which conjugate gradients finish soonest."""
+def preconditioners(sizes: Sizes, work: Work) -> list[PreconditionerName]:
+    """Return the preconditioners that apply, and that may yet finish `work`."""
+    # The approximate factor is the most robust. If it has stalled, so would the others.
+    if "approximate" in work.stalled:
+        return []
+
+    names: list[PreconditionerName] = ["approximate"]
+    if sizes.alpha < 1:
+        names.append("jacobi")
     if work.blocked and sizes.coarse:
-        return "two-level"
-    if _jacobi_steps(sizes.alpha) <= _APPROXIMATE_STEPS * _APPROXIMATE_STEP_PRODUCTS:
-        return "jacobi"
-    return "approximate"
+        names.append("two-level")
+    return [name for name in names if name not in work.stalled]
+
+
+def preconditioner(sizes: Sizes, work: Work) -> PreconditionerName:
+    """Return the one of the `preconditioners` with which conjugate gradients finish soonest."""
+    return min(
+        preconditioners(sizes, work),
+        key=lambda name: _iteration(sizes, work, name, threads=1).seconds,
+    )
 
 
 def pagerank_preconditioner(sizes: Sizes, max_steps: int) -> PreconditionerName:
@@ -372,23 +389,39 @@ def _jacobi_steps(alpha: float) -> float:
 
 
 def conjugate_gradients(sizes: Sizes, work: Work, threads: int) -> Cost:
-    """Return the cost of `work` by iteration: its solves one by one, and the rest in blocks.
+    """Return the cost of `work` by iteration, which is infinite if that has stalled.
 
     The number of `threads` affects only the memory.
     """
+    if not preconditioners(sizes, work):
+        return Cost(math.inf, math.inf)
+    return _iteration(sizes, work, preconditioner(sizes, work), threads)
+
+
+def _products_per_solve(sizes: Sizes, name: PreconditionerName) -> float:
+    """Return the cost of one solve with a preconditioner, in products with the matrix."""
+    if name == "approximate":
+        growth = 1 + math.log10(sizes.unevenness) / _APPROXIMATE_DOUBLING_ORDERS
+        return _APPROXIMATE_STEPS * growth * _APPROXIMATE_STEP_PRODUCTS
+
+    # The jumps bound the condition number, whatever the weights.
+    jacobi_steps = _jacobi_steps(sizes.alpha)
+    if name == "jacobi":
+        return jacobi_steps
+    return min(jacobi_steps, _TWO_LEVEL_STEPS * math.sqrt(sizes.unevenness))
+
+
+def _iteration(
+    sizes: Sizes, work: Work, name: PreconditionerName, threads: int
+) -> Cost:
+    """Return the cost of `work` with a preconditioner: solves one by one, the rest in blocks."""
     seconds = sizes.links * _REARRANGE_ENTRY_SECONDS
+    if name == "approximate":
+        seconds += sizes.links * _APPROXIMATE_LINK_SECONDS
     size = _CG_LINK_BYTES * sizes.links + _CG_STATE_BYTES * sizes.states
 
-    name = preconditioner(sizes, work)
-    products_per_solve = _jacobi_steps(sizes.alpha)
-    coarse = 0
-    if name == "two-level":
-        products_per_solve = min(products_per_solve, _TWO_LEVEL_STEPS)
-        coarse = sizes.coarse
-    elif name == "approximate":
-        products_per_solve = _APPROXIMATE_STEPS * _APPROXIMATE_STEP_PRODUCTS
-        seconds += sizes.links * _APPROXIMATE_LINK_SECONDS
-
+    products_per_solve = _products_per_solve(sizes, name)
+    coarse = sizes.coarse if name == "two-level" else 0
     vectors = work.diagonal + _COLUMN_COST * work.columns + work.samples
     if not work.blocked:
         seconds += products(sizes, (work.solves + vectors) * products_per_solve)

@@ -29,14 +29,15 @@ from tnx_crosswalk._linalg.engine import (
 )
 from tnx_crosswalk._linalg.laplacian import Laplacian, central_grounds
 from tnx_crosswalk._linalg.links import Links
-from tnx_crosswalk._linalg.select import Machine, Route, max_weight_ratio, select
+from tnx_crosswalk._linalg.refusal import refusal
+from tnx_crosswalk._linalg.select import Machine, Route, select
 from tnx_crosswalk._linalg.star_mesh import Reduction, StarMesh, reduce_to_core
 from tnx_crosswalk._runtime.context import SolveSeries, current
-from tnx_crosswalk._runtime.memory import MAX_SECONDS, fits, free_memory, require_memory
+from tnx_crosswalk._runtime.memory import fits, free_memory, require_memory
 from tnx_crosswalk._runtime.threads import thread_count
-from tnx_crosswalk._utils.messages import MAX_DIM, advise, mention
+from tnx_crosswalk._utils.messages import advise, mention
 from tnx_crosswalk._utils.types import IntArray
-from tnx_crosswalk.exceptions import ConvergenceError, InvalidInputError, TooLargeError
+from tnx_crosswalk.exceptions import InvalidInputError
 
 T = TypeVar("T")
 ForecastObserver = Callable[[FactorForecast], None]
@@ -53,6 +54,8 @@ _MAX_BYTES_PER_PAIR = 40.0
 _MAX_BYTES_PER_STATE = 2e3
 #: A factor is cached only if this multiple of its size is free, as its inverse is then a copy.
 _CACHE_HEADROOM = 4
+#: The most weights from which their unevenness is estimated.
+_SAMPLED_WEIGHTS = 10_000
 #: Bytes per entry of a directed matrix, for its coordinates while it is made dense.
 _DIRECTED_ENTRY_BYTES = 28
 
@@ -86,11 +89,12 @@ def with_engine(
         except ToleranceTooLoose:
             work = work._replace(error=MIN_TOLERANCE)
         except IterationStalled:
-            if method != "auto":
+            if not costs.preconditioners(sizes, work):
+                # No iteration was left, so the stall is not this engine's.
                 raise
-            logger.info("Conjugate gradients stalled.")
-            # `select` never iterates on weights as uneven as this.
-            sizes = sizes._replace(spread=math.inf)
+            name = costs.preconditioner(sizes, work)
+            logger.info("Conjugate gradients stalled with the %s preconditioner.", name)
+            work = work._replace(stalled=work.stalled | {name})
 
 
 def directed_engine(rates: sp.sparray, grounds: IntArray, method: str) -> Engine:
@@ -123,7 +127,17 @@ def directed_engine(rates: sp.sparray, grounds: IntArray, method: str) -> Engine
 
 def sizes_of(links: Links, alpha: float = 1) -> Sizes:
     """Describe D − αW to `select`."""
-    return Sizes(links.n, len(links), alpha, links.spread, coarse_size(links))
+    return Sizes(links.n, len(links), alpha, _unevenness(links), coarse_size(links))
+
+
+def _unevenness(links: Links) -> float:
+    """Return `Sizes.unevenness`, from evenly spaced links."""
+    stride = len(links) // _SAMPLED_WEIGHTS + 1
+    weights = links.weights[::stride]
+    weights = weights[weights > 0]
+    if len(weights) == 0:
+        return 1
+    return max(float(weights.mean() / np.exp(np.log(weights).mean())), 1)
 
 
 def machine_for(sizes: Sizes, allocated: bool = False) -> Machine:
@@ -235,7 +249,14 @@ def _engine_for(A: Laplacian, sizes: Sizes, work: Work, method: str) -> Engine:
         choice = choose(links, sizes, work, method, machine, A=A)
 
     if choice.route is None:
-        raise _refusal(sizes, work, method, machine)
+        raise refusal(
+            links,
+            sizes,
+            work,
+            method,
+            machine,
+            _last_forecast(links, sizes, work, method, machine),
+        )
     if choice.route == "cg":
         _announce("cg", sizes, work, choice.cost)
         return ConjugateGradients(A, work, costs.preconditioner(sizes, work))
@@ -271,35 +292,13 @@ def _factorise(A: Laplacian, sizes: Sizes, work: Work, choice: Choice) -> Engine
     return engine
 
 
-def _refusal(sizes: Sizes, work: Work, method: str, machine: Machine) -> Exception:
-    """Return the error that says why no route is left."""
-    max_ratio = max_weight_ratio(work)
-    if method == "cg" and sizes.spread > max_ratio:
-        return ConvergenceError(
-            mention(method="cg")
-            + " cannot promise its accuracy when the weights differ by more "
-            f"than a factor of {max_ratio:g}. Use " + advise(method="sparse") + "."
-        )
-
-    limit = f"the {free_memory() / 1e9:,.3g} GB of memory that are free"
-    if method == "auto" and select(sizes, work, None, "cg", machine) is not None:
-        # Conjugate gradients would fit, and were refused only for their time.
-        seconds = costs.conjugate_gradients(sizes, work, machine.threads).seconds
-        limit += (
-            f", or takes over {MAX_SECONDS // 3600} hours. "
-            + advise(method="cg")
-            + f" would take about {seconds / 3600:,.0f}"
-        )
-    return TooLargeError(
-        f"Solving for {sizes.states:,} states with "
-        + mention(method=method)
-        + " needs more than "
-        + limit
-        + ". Lower "
-        + MAX_DIM
-        + "."
-        + _advice(work)
-    )
+def _last_forecast(
+    links: Links, sizes: Sizes, work: Work, method: str, machine: Machine
+) -> FactorForecast:
+    """Return the forecast at which the Cholesky factor was given up. The analysis has kept it."""
+    forecasts: list[FactorForecast] = []
+    choose(links, sizes, work, method, machine, on_forecast=forecasts.append)
+    return forecasts[-1]
 
 
 def _announce(

@@ -51,6 +51,8 @@ class Work(NamedTuple):
         The relative error that each entry may have.
     advice : str
         Advice for the user, in case the work is long or does not fit in memory.
+    stalled : frozenset of str
+        The preconditioners with which conjugate gradients have stalled on this work.
     """
 
     solves: int = 0
@@ -59,6 +61,7 @@ class Work(NamedTuple):
     samples: int = 0
     error: float = MIN_TOLERANCE
     advice: str = ""
+    stalled: frozenset[str] = frozenset()
 
     @property
     def blocked(self) -> bool:

@@ -16,7 +16,7 @@ from tnx_crosswalk._runtime.memory import MAX_SECONDS
 
 Route = Literal["dense", "star-mesh", "cholesky", "cg"]
 
-#: The ratio of the largest weight to the smallest, past which iterations in blocks may stall.
+#: The ratio of the largest weight to the smallest, past which quadrature is not used.
 MAX_WEIGHT_RATIO = 1e6
 #: Seconds that another route must save over dense elimination, which has nothing to set up.
 #: So small systems load no kernels even where that counts as free.
@@ -57,14 +57,6 @@ class Machine(NamedTuple):
     compile_seconds: float = 0
 
 
-def max_weight_ratio(work: Work) -> float:
-    """Return the largest ratio of weights that conjugate gradients accept for `work`."""
-    if work.blocked:
-        return MAX_WEIGHT_RATIO
-    # Single solves run in float64, which has twice the digits of the blocks' float32.
-    return MAX_WEIGHT_RATIO**2
-
-
 def select(
     sizes: Sizes,
     work: Work,
@@ -84,7 +76,7 @@ def select(
         estimates["star-mesh"] = Cost(seconds, size + _STAR_MESH_RESERVE_BYTES)
     if factor is not None:
         estimates["cholesky"] = costs.cholesky(sizes, work, factor)
-    if sizes.spread <= max_weight_ratio(work):
+    if costs.preconditioners(sizes, work):
         estimates["cg"] = costs.conjugate_gradients(sizes, work, machine.threads)
 
     # A user who names a method may wait as long as it takes.

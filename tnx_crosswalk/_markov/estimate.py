@@ -39,13 +39,13 @@ from typing import NamedTuple
 import numpy as np
 
 from tnx_crosswalk._linalg.engine import MIN_TOLERANCE, Work
+from tnx_crosswalk._linalg.refusal import memory_remedy
 from tnx_crosswalk._markov.chain import Chain
 from tnx_crosswalk._markov.identities import Identity, with_identity
 from tnx_crosswalk._markov.passage import kemeny, mean_over_pairs, with_uniform_jumps
 from tnx_crosswalk._runtime.memory import fits, require_memory
 from tnx_crosswalk._runtime.progress import bar
 from tnx_crosswalk._utils.arrays import dot, indicator
-from tnx_crosswalk._utils.messages import MAX_DIM
 from tnx_crosswalk._utils.types import FloatArray, IntArray
 
 #: Samples are drawn in batches of this size, the fewest whose spread is trusted.
@@ -147,7 +147,7 @@ def _estimate_paired_sum(
     require_memory(
         _BYTES_PER_ENTRY * _BATCH_SIZE * len(states) + _BYTES_PER_STATE * chain.n,
         "The estimate",
-        "Lower " + MAX_DIM + ".",
+        memory_remedy(chain.links),
     )
     if len(states) <= 1:
         return None
