@@ -1,6 +1,7 @@
 """When a kernel is compiled, and when it is interpreted."""
 
 import os
+import sys
 
 import pytest
 
@@ -27,6 +28,58 @@ def test_work_is_interpreted_if_that_is_quicker(steps, compile_seconds, is_compi
     kernel = jit.Kernel(never_called)
     with solving(compile_seconds=compile_seconds):
         assert (kernel.sized(steps) is kernel) == is_compiled
+
+
+@pytest.fixture
+def new_account(monkeypatch):
+    monkeypatch.setattr(jit.Kernel, "_all_lost_seconds", 0)
+
+
+@pytest.mark.usefixtures("new_account")
+@pytest.mark.parametrize("reproducible", [False, True])
+def test_a_loop_compiles_once_it_has_lost_as_much_as_that_costs(reproducible):
+    kernel = jit.Kernel(never_called)
+    with solving(reproducible=reproducible):
+        is_compiled = [kernel.sized(30_000) is kernel for _ in range(130)]
+    # Each call loses 0.03 s, and the next is charged 0.24 s. Compiling is charged 4 s.
+    assert is_compiled == [False] * 126 + [True] * 4
+
+
+@pytest.mark.usefixtures("new_account")
+def test_losses_are_shared_for_loading_but_not_for_compiling(monkeypatch):
+    kernel = jit.Kernel(never_called)
+    jit.Kernel(never_called).record_loss(0.5)
+    assert kernel.compile_seconds() == 4
+
+    monkeypatch.setattr(kernel, "_is_on_disk", lambda: True)
+    monkeypatch.delitem(sys.modules, "numba", raising=False)
+    assert kernel.compile_seconds() == pytest.approx(0.3)
+
+
+@pytest.mark.usefixtures("new_account")
+def test_losses_do_not_change_the_route_of_a_reproducible_solve():
+    kernel = jit.Kernel(never_called)
+    kernel.record_loss(100)
+    with solving(reproducible=True):
+        assert kernel.compile_seconds() == 0.5
+
+
+@pytest.mark.slow
+def test_a_loop_loads_the_kernels_only_if_its_calls_are_middle_sized():
+    code = """
+import copy, sys, networkx as nx, tnx_crosswalk as cw
+from tnx_crosswalk._runtime import jit
+# Whatever is on disk, a few middle-sized calls repay the kernels.
+jit._LOAD_SECONDS = jit._COMPILE_SECONDS = 0.15
+for _ in range(100):
+    cw.explorability(nx.karate_club_graph())
+K = cw.as_complex(nx.path_graph(1000))
+values = [cw.explorability(copy.copy(K))]
+print("numba" in sys.modules)
+values += [cw.explorability(copy.copy(K)) for _ in range(20)]
+print("numba" in sys.modules, max(values) / min(values) - 1 < 1e-12)
+"""
+    assert cases.python(code).split() == ["False", "True", "True"]
 
 
 @pytest.mark.parametrize(("times", "compile_seconds"), [(10, None), (11, 0)])

@@ -307,6 +307,11 @@ def factor_arithmetic(flops: float) -> float:
     return 3 * flops * _FLOP_SECONDS
 
 
+def least_factor(sizes: Sizes) -> FactorForecast:
+    """Return all that is known of a Cholesky factor before its analysis: it holds the links."""
+    return FactorForecast(entries=sizes.links)
+
+
 def cholesky(sizes: Sizes, work: Work, factor: FactorForecast) -> Cost:
     """Return the cost of a sparse factorisation, and of `work` with the factor."""
     pattern_seconds = (factor.entries + factor.rows) * _FACTOR_ENTRY_SECONDS

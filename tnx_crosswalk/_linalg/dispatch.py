@@ -16,7 +16,12 @@ import scipy.sparse as sp
 from tnx_crosswalk._linalg import cache, costs
 from tnx_crosswalk._linalg.cg.coarse_space import coarse_size
 from tnx_crosswalk._linalg.cg.engine import ConjugateGradients
-from tnx_crosswalk._linalg.cholesky.analysis import Analysis, analyse, compile_seconds
+from tnx_crosswalk._linalg.cholesky.analysis import (
+    Analysis,
+    analyse,
+    compile_seconds,
+    record_loss,
+)
 from tnx_crosswalk._linalg.cholesky.factor import Cholesky
 from tnx_crosswalk._linalg.costs import Cost, FactorForecast, Sizes, StarMeshForecast
 from tnx_crosswalk._linalg.dense import Dense
@@ -30,7 +35,7 @@ from tnx_crosswalk._linalg.engine import (
 from tnx_crosswalk._linalg.laplacian import Laplacian, central_grounds
 from tnx_crosswalk._linalg.links import Links
 from tnx_crosswalk._linalg.refusal import refusal
-from tnx_crosswalk._linalg.select import Machine, Route, select
+from tnx_crosswalk._linalg.select import Machine, Route, seconds_lost, select
 from tnx_crosswalk._linalg.star_mesh import Reduction, StarMesh, reduce_to_core
 from tnx_crosswalk._runtime.context import SolveSeries, current
 from tnx_crosswalk._runtime.memory import fits, free_memory, require_memory
@@ -202,9 +207,7 @@ def _try_star_mesh(
     A: Laplacian | None,
 ) -> Choice | None:
     """Run star–mesh transforms for as long as they seem quickest; None if they are given up."""
-    # Until the kernels are loaded, all that is known of a Cholesky factor is that it holds
-    # the links.
-    least_factor = FactorForecast(entries=sizes.links)
+    least_factor = costs.least_factor(sizes)
 
     def wins(forecast: StarMeshForecast) -> bool:
         route = select(sizes, work, least_factor, method, machine, forecast)
@@ -262,9 +265,32 @@ def _engine_for(A: Laplacian, sizes: Sizes, work: Work, method: str) -> Engine:
         return ConjugateGradients(A, work, costs.preconditioner(sizes, work))
 
     cached = cache.find(links, _DIRECT_ENGINES[choice.route], key)
+    if choice.route != "cholesky" and method == "auto":
+        _account_for_loss(sizes, work, machine, choice, is_cached=cached is not None)
     if cached is not None:
         return cached
     return _factorise(A, sizes, work, choice)
+
+
+def _account_for_loss(
+    sizes: Sizes, work: Work, machine: Machine, choice: Choice, is_cached: bool
+) -> None:
+    """Record what an uncompiled route loses, if loading the kernels would have replaced it."""
+    is_route_fixed = current().compile_seconds is not None
+    if is_route_fixed or machine.compile_seconds == 0:
+        return
+    loaded = machine._replace(compile_seconds=0)
+    if select(sizes, work, costs.least_factor(sizes), "auto", loaded) == "dense":
+        return
+
+    seconds = choice.cost.seconds
+    if is_cached:
+        # Only the work is done again, and not the factorisation.
+        if isinstance(choice.analysis, Reduction):
+            seconds -= costs.star_mesh(Work(), choice.analysis.size).seconds
+        else:
+            seconds -= costs.dense(sizes.states, Work()).seconds
+    record_loss(seconds_lost(sizes, work, seconds))
 
 
 def _factorise(A: Laplacian, sizes: Sizes, work: Work, choice: Choice) -> Engine:

@@ -100,6 +100,12 @@ def loading_seconds(route: Route, sizes: Sizes, work: Work, machine: Machine) ->
     return machine.compile_seconds if needs_kernels else 0
 
 
+def seconds_lost(sizes: Sizes, work: Work, seconds: float) -> float:
+    """Return the most that a Cholesky factor, with its kernels ready, would save of `seconds`."""
+    cholesky = costs.cholesky(sizes, work, costs.least_factor(sizes))
+    return max(seconds - cholesky.seconds, 0)
+
+
 def _surcharge(route: Route, sizes: Sizes, work: Work, machine: Machine) -> float:
     """Return the seconds that count against `route`, beyond those of the work itself."""
     seconds = loading_seconds(route, sizes, work, machine)

@@ -3,6 +3,10 @@
 A kernel is plain Python over arrays. Large arrays are allocated by the caller, since
 NumPy asks the system for huge pages and numba does not. Only this module knows what is
 compiled, and it tells others through `Kernel.compile_seconds`.
+
+No single call of a loop may be long enough to repay loading. So the time that is lost by doing
+without a kernel is added up, and deducted from the price of that kernel. As in the problem of
+ski rental, a loop then loses at most about that price, however long it turns out to be.
 """
 
 import inspect
@@ -11,7 +15,7 @@ import sys
 from collections.abc import Callable
 from contextlib import AbstractContextManager, nullcontext
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, ClassVar, TypeVar
 
 import numpy as np
 
@@ -27,9 +31,11 @@ _LOAD_SECONDS = 0.8
 #: since they are kept for later runs.
 _COMPILE_SECONDS = 4.0
 
-#: Seconds that are charged for one pass of an interpreted inner loop. It takes 1e-6, but
-#: the kernel is apt to be called again.
-_INTERPRETED_STEP_SECONDS = 8e-6
+#: Seconds for one pass of an interpreted inner loop.
+_INTERPRETED_STEP_SECONDS = 1e-6
+
+#: How often that time counts against interpreting, as one call is apt to run several kernels.
+_KERNELS_PER_CALL = 8
 
 #: Work of fewer steps is interpreted even if compiling is assumed to be free.
 _MAX_INTERPRETED_STEPS = 5000
@@ -76,10 +82,14 @@ class Kernel:
         Identifies what `function` calls from other files. Each variant is cached apart.
     """
 
+    #: The estimated time that all kernels together would have saved, had they been loaded.
+    _all_lost_seconds: ClassVar[float] = 0
+
     def __init__(self, function: Callable[..., object], variant: str = "") -> None:
         self.__doc__ = function.__doc__
         self._function = function
         self._compiled: Callable[..., object] | None = None
+        self._lost_seconds = 0.0
         # The file is read now, as an upgrade may replace it before the first call.
         self._fingerprint = fingerprint_of(function, variant)
 
@@ -89,16 +99,25 @@ class Kernel:
         return compiled(*arguments)
 
     def compile_seconds(self) -> float:
-        """Return the seconds that a first call is expected to spend before it runs."""
+        """Return the seconds that count against a first call, or those that the solve assumes."""
         assumed = current().compile_seconds
-        if assumed is not None:
-            return assumed
+        return self._price() if assumed is None else assumed
+
+    def record_loss(self, seconds: float) -> None:
+        """Note that doing without this kernel takes so many `seconds` longer."""
+        # An update that threads overwrite only delays the loading.
+        self._lost_seconds += seconds
+        Kernel._all_lost_seconds += seconds
+
+    def _price(self) -> float:
+        """Return the seconds that a first call would spend, less those lost by avoiding it."""
         if self._compiled:
             return 0
         if not self._is_on_disk():
-            return _COMPILE_SECONDS
+            return max(_COMPILE_SECONDS - self._lost_seconds, 0)
         if "numba" not in sys.modules:
-            return _LOAD_SECONDS
+            # Importing numba serves every kernel.
+            return max(_LOAD_SECONDS - Kernel._all_lost_seconds, 0)
         return 0
 
     def sized(self, steps: float) -> Callable[..., Any]:
@@ -110,9 +129,14 @@ class Kernel:
             return self
         if steps < _MAX_INTERPRETED_STEPS:
             return self._interpret
-        if steps * _INTERPRETED_STEP_SECONDS < self.compile_seconds():
-            return self._interpret
-        return self
+
+        # No result depends on this choice, so an assumed time may only lower the price.
+        price = min(self.compile_seconds(), self._price())
+        seconds = steps * _INTERPRETED_STEP_SECONDS
+        if _KERNELS_PER_CALL * seconds >= price:
+            return self
+        self.record_loss(seconds)
+        return self._interpret
 
     def _is_on_disk(self) -> bool:
         """Look where numba caches, without importing it. A wrong answer costs only time."""

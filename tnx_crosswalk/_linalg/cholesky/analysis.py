@@ -116,6 +116,11 @@ def compile_seconds() -> float:
     return pattern.fill_columns.compile_seconds()
 
 
+def record_loss(seconds: float) -> None:
+    """Note that another route takes `seconds` longer, and was chosen to spare these kernels."""
+    pattern.fill_columns.record_loss(seconds)
+
+
 def _stages(links: Links) -> Iterator[FactorForecast | Analysis]:
     """Yield forecasts, of which the last is exact, and then the analysis."""
     memory = _CHORDAL_BYTES_PER_STATE * links.n + _CHORDAL_BYTES_PER_LINK * len(links)
