@@ -1,6 +1,7 @@
 """Building an engine: the log, the warning of long work, the fallback and the refusals."""
 
 import logging
+import math
 
 import networkx as nx
 import numpy as np
@@ -10,7 +11,7 @@ import scipy.sparse as sp
 import tnx_crosswalk as cw
 from tests.cases import close
 from tests.linalg.common import METHODS, path_links
-from tnx_crosswalk._linalg import costs, dispatch, star_mesh
+from tnx_crosswalk._linalg import costs, dispatch, select, star_mesh
 from tnx_crosswalk._linalg.engine import IterationStalled, Work
 from tnx_crosswalk._linalg.laplacian import Laplacian
 from tnx_crosswalk._linalg.links import Links
@@ -103,6 +104,28 @@ def test_a_simple_preconditioner_that_is_slow_hands_over_to_the_robust_one(
         iterated = cw.explorability(K, method="cg")
     assert caplog.text.count("stalled") == caplog.text.count("the two-level") == 1
     close(iterated, cw.explorability(K, method="dense"))
+
+
+def test_an_iteration_that_needs_many_rounds_hands_over_to_a_factor(
+    caplog, monkeypatch
+):
+    A = Laplacian(path_links(np.ones(2000)), 0.5, np.array([], int))
+    work = Work(solves=1)
+    # The factor is made to lose to an ordinary solve, and to beat one of ten rounds.
+    seconds = costs.conjugate_gradients(
+        dispatch.sizes_of(A.links, 0.5), work, 1
+    ).seconds
+    monkeypatch.setattr(costs, "dense", lambda n, work: costs.Cost(math.inf, 0))
+    monkeypatch.setattr(costs, "cholesky", lambda *_: costs.Cost(3 * seconds, 0))
+    monkeypatch.setattr(select, "_REUSE_BONUS_SECONDS", 0)
+    monkeypatch.setitem(select._ROUTES_OF_METHOD, "auto", ("cholesky", "cg"))
+
+    b = np.eye(1, A.links.n)[0]
+    with solving(compile_seconds=0), caplog.at_level(logging.INFO, "tnx_crosswalk"):
+        x = dispatch.with_engine(A, work, "auto", lambda engine: engine.solve(b))
+    assert [record.args[0] for record in caplog.records] == ["cg", "sparse"]
+    # The ratio r of neighbouring entries solves 2r = α(1 + r²).
+    close(x[1:400] / x[:399], np.full(399, 2 - math.sqrt(3)))
 
 
 def test_a_stall_is_an_error_if_the_user_chose_to_iterate():

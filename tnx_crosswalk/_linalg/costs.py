@@ -426,6 +426,8 @@ def _iteration(
     size = _CG_LINK_BYTES * sizes.links + _CG_STATE_BYTES * sizes.states
 
     products_per_solve = _products_per_solve(sizes, name)
+    # A round of refinement costs about as much as an ordinary solve.
+    seconds += products(sizes, work.extra_rounds * products_per_solve)
     coarse = sizes.coarse if name == "two-level" else 0
     vectors = work.diagonal + _COLUMN_COST * work.columns + work.samples
     if not work.blocked:

@@ -8,6 +8,7 @@ that no engine can do is refused.
 import logging
 import math
 from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple, TypeVar
 
 import numpy as np
@@ -29,6 +30,7 @@ from tnx_crosswalk._linalg.engine import (
     MIN_TOLERANCE,
     Engine,
     IterationStalled,
+    QuickerRouteFound,
     ToleranceTooLoose,
     Work,
 )
@@ -93,6 +95,8 @@ def with_engine(
             return task(_engine_for(A, sizes, work, method))
         except ToleranceTooLoose:
             work = work._replace(error=MIN_TOLERANCE)
+        except QuickerRouteFound as found:
+            work = work._replace(extra_rounds=found.extra_rounds)
         except IterationStalled:
             if not costs.preconditioners(sizes, work):
                 # No iteration was left, so the stall is not this engine's.
@@ -262,7 +266,10 @@ def _engine_for(A: Laplacian, sizes: Sizes, work: Work, method: str) -> Engine:
         )
     if choice.route == "cg":
         _announce("cg", sizes, work, choice.cost)
-        return ConjugateGradients(A, work, costs.preconditioner(sizes, work))
+        reconsider = partial(_reconsider, A, sizes, work, method, machine)
+        return ConjugateGradients(
+            A, work, costs.preconditioner(sizes, work), reconsider
+        )
 
     cached = cache.find(links, _DIRECT_ENGINES[choice.route], key)
     if choice.route != "cholesky" and method == "auto":
@@ -270,6 +277,22 @@ def _engine_for(A: Laplacian, sizes: Sizes, work: Work, method: str) -> Engine:
     if cached is not None:
         return cached
     return _factorise(A, sizes, work, choice)
+
+
+def _reconsider(
+    A: Laplacian,
+    sizes: Sizes,
+    work: Work,
+    method: str,
+    machine: Machine,
+    extra_rounds: int,
+) -> None:
+    """Raise `QuickerRouteFound` if a factor beats an iteration that needs `extra_rounds`."""
+    if extra_rounds <= work.extra_rounds:
+        return
+    longer = work._replace(extra_rounds=extra_rounds)
+    if choose(A.links, sizes, longer, method, machine, A=A).route in _DIRECT_ENGINES:
+        raise QuickerRouteFound(extra_rounds)
 
 
 def _account_for_loss(

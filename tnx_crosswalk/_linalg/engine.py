@@ -53,6 +53,8 @@ class Work(NamedTuple):
         Advice for the user, in case the work is long or does not fit in memory.
     stalled : frozenset of str
         The preconditioners with which conjugate gradients have stalled on this work.
+    extra_rounds : int
+        The rounds of refinement that an iteration has turned out to need beyond the usual.
     """
 
     solves: int = 0
@@ -62,6 +64,7 @@ class Work(NamedTuple):
     error: float = MIN_TOLERANCE
     advice: str = ""
     stalled: frozenset[str] = frozenset()
+    extra_rounds: int = 0
 
     @property
     def blocked(self) -> bool:
@@ -71,6 +74,14 @@ class Work(NamedTuple):
 
 class ToleranceTooLoose(ConvergenceError):
     """More digits are needed than `Work.error` asked for."""
+
+
+class QuickerRouteFound(ConvergenceError):
+    """An iteration needs so many `extra_rounds` that another route is quicker."""
+
+    def __init__(self, extra_rounds: int) -> None:
+        super().__init__(extra_rounds)
+        self.extra_rounds = extra_rounds
 
 
 class IterationStalled(ConvergenceError):

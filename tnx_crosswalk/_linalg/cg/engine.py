@@ -1,6 +1,7 @@
 """The conjugate gradient engine, for complexes whose factor would have too much fill-in."""
 
 import threading
+from collections.abc import Callable
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -23,15 +24,30 @@ if TYPE_CHECKING:
 #: A single solve is this many times as accurate as asked, as a formula may multiply several.
 _SOLVE_MARGIN = 10
 
+#: The rounds of refinement after which the route is reconsidered. Most solves take up to three.
+_ROUNDS_TO_RECONSIDER = (5, 15)
+
 #: If bounding the error takes a simpler preconditioner more steps than this, the approximate
 #: factor would be quicker. The simpler one then counts as stalled, before any block is solved.
 _MAX_SIMPLE_PROBE_STEPS = 80
 
 
 class ConjugateGradients(Engine):
-    """Solves for single vectors by `Refinement`, and for columns of G in blocks."""
+    """Solves for single vectors by `Refinement`, and for columns of G in blocks.
 
-    def __init__(self, A: Laplacian, work: Work, preconditioner: str) -> None:
+    A solution whose entries span many orders of magnitude takes many rounds, as happens far
+    from a target if α < 1. `reconsider` is then given the rounds that the whole call is likely
+    to need, and may raise an error to end it.
+    """
+
+    def __init__(
+        self,
+        A: Laplacian,
+        work: Work,
+        preconditioner: str,
+        reconsider: Callable[[int], None] | None = None,
+    ) -> None:
+        self._reconsider = reconsider
         self.n = A.links.n
         self.error = work.error
         self._schur = Schur(A)
@@ -52,8 +68,15 @@ class ConjugateGradients(Engine):
         columns = b.reshape(self.n, -1).T
         x = np.empty(columns.shape)
 
+        def on_round(rounds: int) -> None:
+            if self._reconsider is not None and rounds in _ROUNDS_TO_RECONSIDER:
+                # A solve that has come this far is taken to be half done.
+                self._reconsider(2 * rounds * len(columns))
+
         def solve_column(k: int, stop: threading.Event) -> None:
-            x[k] = refinement.solve(columns[k], self.error / _SOLVE_MARGIN, stop)
+            x[k] = refinement.solve(
+                columns[k], self.error / _SOLVE_MARGIN, stop, on_round
+            )
             advance(1)
 
         with bar("Solving", len(columns)) as advance:

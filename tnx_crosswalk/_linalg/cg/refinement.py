@@ -18,6 +18,8 @@ from tnx_crosswalk._linalg.laplacian import Laplacian
 from tnx_crosswalk._utils.caching import cached_property
 from tnx_crosswalk._utils.types import Array, FloatArray
 
+RoundObserver = Callable[[int], None]
+
 #: One round is asked to shrink the residual by no more than this factor.
 _MIN_REDUCTION = 1e-12
 
@@ -71,8 +73,17 @@ class Refinement:
         smallest = ratio.min(initial=np.inf)
         return bool(0 < largest <= _MAX_DIAGONAL_RATIO * smallest)
 
-    def solve(self, b: Array, error: float, stop: threading.Event) -> FloatArray:
-        """Return Gb to a relative `error`: in each entry, or if `b` has both signs, in norm."""
+    def solve(
+        self,
+        b: Array,
+        error: float,
+        stop: threading.Event,
+        on_round: RoundObserver | None = None,
+    ) -> FloatArray:
+        """Return Gb to a relative `error`: in each entry, or if `b` has both signs, in norm.
+
+        `on_round` is given the number of rounds done, before each further one.
+        """
         b = self._lift * b
         if self.is_like_diagonal(b):
             x, total_change = self._refine(b, lambda x: error * b * self._is_free, stop)
@@ -81,7 +92,9 @@ class Refinement:
             # This is τd, the residual that is allowed for each unit of x.
             slack = self._degree * (error / self.steps_to_ground.max(initial=1))
             scale_of = _largest if b.min() < 0 else np.abs
-            x, total_change = self._refine(b, lambda x: slack * scale_of(x), stop)
+            x, total_change = self._refine(
+                b, lambda x: slack * scale_of(x), stop, on_round
+            )
             scale = scale_of(x)
 
         # The residual does not show the rounding of corrections that cancel each other.
@@ -96,6 +109,7 @@ class Refinement:
         b: Array,
         allowed_residual: Callable[[Array], Array],
         stop: threading.Event,
+        on_round: RoundObserver | None = None,
     ) -> tuple[FloatArray, FloatArray]:
         """Return an x within ``allowed_residual(x)``, and the sum of its corrections' sizes.
 
@@ -108,7 +122,7 @@ class Refinement:
         least_excess = np.inf
         idle_rounds = 0
 
-        for _ in range(_MAX_ROUNDS):
+        for rounds in range(_MAX_ROUNDS):
             limit = allowed_residual(x) + self._lost_residual
             is_within = np.abs(residual) <= limit
             if is_within.all() or stop.is_set():
@@ -123,6 +137,8 @@ class Refinement:
             if idle_rounds > _MAX_IDLE_ROUNDS:
                 break
 
+            if on_round is not None:
+                on_round(rounds)
             change = self._correction(residual, limit, stop)
             size = np.abs(change)
             # Noise must not swamp a small entry. A later round, on a finer scale, finds it.
