@@ -26,13 +26,13 @@ from tnx_crosswalk._linalg import costs
 from tnx_crosswalk._linalg.dispatch import plan, with_engine
 from tnx_crosswalk._linalg.engine import Engine, Work
 from tnx_crosswalk._linalg.laplacian import Laplacian
+from tnx_crosswalk._linalg.refusal import memory_remedy
 from tnx_crosswalk._linalg.resistances.routes import resistances
 from tnx_crosswalk._linalg.select import Route, prefers_differences
 from tnx_crosswalk._runtime.context import solving
 from tnx_crosswalk._runtime.memory import require_memory
 from tnx_crosswalk._runtime.progress import bar
 from tnx_crosswalk._utils.arrays import argmax_by_group, dot
-from tnx_crosswalk._utils.messages import MAX_DIM
 from tnx_crosswalk._utils.types import Array, IntArray
 
 #: The relative error of a potential.
@@ -159,7 +159,7 @@ def _by_columns(A: Laplacian, engine: Engine, omega: Array) -> Biharmonic:
     """Return H as a sum of squares over the potentials."""
     links = A.links
     batch_bytes = _BATCH_ENTRY_BYTES * _BATCH_COLUMNS * links.n
-    require_memory(batch_bytes, "A block of potentials", "Lower " + MAX_DIM + ".")
+    require_memory(batch_bytes, "A block of potentials", memory_remedy(links))
 
     states = np.arange(links.n)
     support = np.flatnonzero(omega)

@@ -30,6 +30,7 @@ from tnx_crosswalk._linalg.biharmonic import (
 from tnx_crosswalk._linalg.dispatch import with_engine
 from tnx_crosswalk._linalg.engine import Engine, Work
 from tnx_crosswalk._linalg.laplacian import Laplacian, central_grounds
+from tnx_crosswalk._linalg.refusal import memory_remedy
 from tnx_crosswalk._markov.chain import Chain
 from tnx_crosswalk._markov.hitting import require_finite
 from tnx_crosswalk._markov.identities import with_identity
@@ -37,7 +38,6 @@ from tnx_crosswalk._markov.passage import shares_of_targets, time_matrix
 from tnx_crosswalk._runtime.context import solving
 from tnx_crosswalk._runtime.memory import require_memory
 from tnx_crosswalk._utils.arrays import indicator
-from tnx_crosswalk._utils.messages import MAX_DIM
 from tnx_crosswalk._utils.types import FloatArray, IntArray
 from tnx_crosswalk.exceptions import ConvergenceError
 
@@ -100,7 +100,7 @@ def sensitivities(
     require_memory(
         _BYTES_PER_LINK * len(links) + _BYTES_PER_STATE * links.n,
         "The sensitivity",
-        "Lower " + MAX_DIM + ".",
+        memory_remedy(links),
     )
     with np.errstate(all="ignore"):
         if chain.jump_matrix is not None:

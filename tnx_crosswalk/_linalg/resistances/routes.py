@@ -13,13 +13,13 @@ from tnx_crosswalk._linalg.dense import Dense
 from tnx_crosswalk._linalg.engine import ACCURACY, Engine
 from tnx_crosswalk._linalg.laplacian import Laplacian
 from tnx_crosswalk._linalg.links import Links
+from tnx_crosswalk._linalg.refusal import memory_remedy
 from tnx_crosswalk._linalg.resistances.cholesky import from_cholesky
 from tnx_crosswalk._linalg.star_mesh import StarMesh, _Round
 from tnx_crosswalk._runtime.blas import limit_blas_threads
 from tnx_crosswalk._runtime.memory import require_memory
 from tnx_crosswalk._runtime.progress import bar
 from tnx_crosswalk._utils.arrays import ranges
-from tnx_crosswalk._utils.messages import MAX_DIM
 from tnx_crosswalk._utils.types import Array, FloatArray, IntArray
 
 #: Rows of a dense matrix that share one matrix product, so that BLAS does most of the work.
@@ -70,7 +70,7 @@ def _from_dense(
     factor = engine._lu.T
     position = engine._position
     ground = len(factor) - 1
-    require_memory(factor.nbytes, "A table of resistances", "Lower " + MAX_DIM + ".")
+    require_memory(factor.nbytes, "A table of resistances", memory_remedy())
 
     # Each state passes its leak on to the later ones.
     inherited = np.zeros(len(factor))
