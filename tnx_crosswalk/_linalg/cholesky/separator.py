@@ -51,11 +51,11 @@ _MAX_MEAN_DEGREE = 50
 _MAX_DEGREE_GROWTH = 1.5
 
 #: The separators that are grown, each from another vertex.
-_TRIALS = 8
+_TRIALS = 4
 
 #: The trials together may handle this share of the graph's vertices at a level. So more and
 #: more of the worse ones are dropped on the way back.
-_TRIAL_SHARE = 0.25
+_TRIAL_SHARE = 0.05
 
 #: A pass ends after this many moves without an improvement for each vertex of the separator.
 #: That is enough to shift the whole of it by two layers.
