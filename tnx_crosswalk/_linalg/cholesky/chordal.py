@@ -22,6 +22,7 @@ def chordal_ordering(links: Links) -> IntArray:
     _maximum_cardinality_search(
         *graph.neighbours(),
         np.zeros(graph.n, np.int32),
+        np.full(graph.n + 1, -1, np.int32),
         np.empty((len(graph), 2), np.int32),
         position,
     )
@@ -53,18 +54,18 @@ def _maximum_cardinality_search(
     starts: IntArray,
     neighbours: IntArray,
     cardinality: IntArray,
+    stack_top: IntArray,
     stacks: IntArray,
     position: IntArray,
 ) -> None:
     """Order the nodes from last to first, always one with most numbered neighbours next.
 
     `cardinality` comes as zeros, and counts each node's numbered neighbours. Each cardinality
-    has a stack of nodes, and a row of `stacks` holds a node and the row beneath it. A node is
-    pushed anew whenever its count rises, and its older entries are skipped later. Taking the
-    latest push keeps each subtree together, and so in the processor's cache.
+    has a stack of nodes, whose `stack_top` comes as -1. A row of `stacks` holds a node and the
+    row beneath it. A node is pushed anew whenever its count rises, and its older entries are
+    skipped later. Taking the latest push keeps each subtree together, and so in the cache.
     """
     n = len(cardinality)
-    stack_top = np.full(n + 1, -1, np.int32)
     highest = 0
     n_pushed = 0
     next_start = 0

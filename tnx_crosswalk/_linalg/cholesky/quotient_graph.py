@@ -195,13 +195,18 @@ def _append_to_order(table: IntArray, state: int, order: IntArray, k: int) -> in
 
 
 @kernel_helper
-def _refresh(graph: _Arrays, state: int) -> None:
-    """Bring a stale list up to date: name each element once, and put those first."""
-    starts, lists, table, _, weight, _, marks, _ = graph
+def _refresh(
+    state: int,
+    begin: int,
+    lists: IntArray,
+    table: IntArray,
+    weight: IntArray,
+    marks: IntArray,
+) -> None:
+    """Update the stale list at ``lists[begin]``: name each element once, and put those first."""
     marks[-1] += 1
     stamp = marks[-1]
 
-    begin = starts[state]
     middle = begin
     end = begin
     for p in range(begin, begin + table[state, _LENGTH]):
@@ -230,34 +235,39 @@ def _refresh(graph: _Arrays, state: int) -> None:
 
 
 @kernel_helper
-def _gather(candidates: IntArray, weight: IntArray, members: IntArray, end: int) -> int:
-    """Append the `candidates` that the pivot's column lacks, and return its new end.
+def _gather(state: int, weight: IntArray, members: IntArray, end: int) -> int:
+    """Append `state` if the pivot's column lacks it, and return the column's new end.
 
     Here and below, an entry is written in any case and kept by moving the end. A branch on
     whether to keep it would be unpredictable, and cost several times as much.
     """
-    for state in candidates:
-        members[end] = state
-        end += weight[state] > 0
-        weight[state] = -abs(weight[state])
-    return end
+    own_weight = weight[state]
+    weight[state] = -abs(own_weight)
+    members[end] = state
+    return end + (own_weight > 0)
 
 
 @kernel_helper
 def _construct_element(graph: _Arrays, pivot: int, members: IntArray, end: int) -> int:
-    """Write the pivot's column from ``members[end]`` on, and return where it ends."""
-    starts, lists, table, elements, weight, _, _, _ = graph
+    """Dequeue the pivot, write its column from ``members[end]`` on, and return its end."""
+    starts, lists, table, elements, weight, queue, marks, _ = graph
+    begin = starts[pivot]
+    _dequeue(table, queue, pivot)
+    if table[pivot, _CREDIT] > 0:
+        _refresh(pivot, begin, lists, table, weight, marks)
     weight[pivot] = 0
     table[pivot, _ABSORBED_BY] = pivot
 
-    begin = starts[pivot]
     middle = begin + table[pivot, _N_ELEMENTS]
-    for element in lists[begin:middle]:
-        states = members[starts[element] : starts[element] + table[element, _LENGTH]]
-        end = _gather(states, weight, members, end)
+    for p in range(begin, middle):
+        element = lists[p]
+        for q in range(starts[element], starts[element] + table[element, _LENGTH]):
+            end = _gather(members[q], weight, members, end)
         table[element, _ABSORBED_BY] = pivot
         elements[element, _SIZE] = 0
-    return _gather(lists[middle : begin + table[pivot, _LENGTH]], weight, members, end)
+    for p in range(middle, begin + table[pivot, _LENGTH]):
+        end = _gather(lists[p], weight, members, end)
+    return end
 
 
 @kernel_helper
@@ -269,11 +279,12 @@ def _find_set_differences(
     Each pivot has a far greater `offset` than the last, so the older differences need not be
     cleared. Returns the weight of the column, and the list entries that were visited.
     """
-    starts, lists, table, elements, weight, _, _, _ = graph
+    starts, lists, table, elements, weight, _, marks, _ = graph
     credit = _BASE_CREDIT + len(column)
     size = 0
     visited = 0
-    for state in column:
+    for i in range(len(column)):
+        state = np.int64(column[i])
         own_weight = -weight[state]
         size += own_weight
         table[state, _HASH] = -1
@@ -282,9 +293,11 @@ def _find_set_differences(
             continue
 
         visited += table[state, _LENGTH]
+        begin = starts[state]
         if table[state, _CREDIT] > 0:
-            _refresh(graph, np.int64(state))
-        for element in lists[starts[state] : starts[state] + table[state, _N_ELEMENTS]]:
+            _refresh(state, begin, lists, table, weight, marks)
+        for p in range(begin, begin + table[state, _N_ELEMENTS]):
+            element = lists[np.uint64(p)]
             whole = elements[element, _SIZE] - offset
             outside = min(elements[element, _OUTSIDE], whole)
             elements[element, _OUTSIDE] = outside - own_weight
@@ -292,47 +305,63 @@ def _find_set_differences(
 
 
 @kernel_helper
-def _prune(graph: _Arrays, state: int, pivot: int, offset: int) -> int:
-    """Replace all that the new element covers in a state's list by that element.
+def _prune(
+    state: int,
+    pivot: int,
+    offset: int,
+    begin: int,
+    lists: IntArray,
+    table: IntArray,
+    elements: IntArray,
+    weight: IntArray,
+) -> int:
+    """Replace all that the new element covers in the list at ``lists[begin]`` by that element.
 
     Returns a bound on the weight of the state's neighbours outside the pivot's column.
     """
-    starts, lists, table, elements, weight, _, _, _ = graph
-    entries = lists[starts[state] : starts[state] + table[state, _LENGTH]]
-    n_elements = table[state, _N_ELEMENTS]
-    # Unsigned, this index needs no test of its sign.
-    end = np.uint64(0)
+    first_state = begin + table[state, _N_ELEMENTS]
+    # Unsigned indices need no test of their sign.
+    end = np.uint64(begin)
     degree = 0
     checksum = pivot
 
-    for element in entries[:n_elements]:
+    for p in range(begin, first_state):
+        element = lists[np.uint64(p)]
         outside = max(elements[element, _OUTSIDE] + offset, 0)
-        entries[end] = element
+        lists[end] = element
         end += np.uint64(outside > 0)
         degree += outside
         checksum += np.int64(element) * (outside > 0)
     middle = end
 
-    for neighbour in entries[n_elements:]:
+    for p in range(first_state, begin + table[state, _LENGTH]):
+        neighbour = lists[np.uint64(p)]
         outside = max(np.int64(weight[neighbour]), 0)
-        entries[end] = neighbour
+        lists[end] = neighbour
         end += np.uint64(outside > 0)
         degree += outside
         checksum += np.int64(neighbour) * (outside > 0)
 
-    entries[end] = entries[middle]
-    entries[middle] = pivot
-    table[state, _LENGTH] = np.int64(end) + 1
-    table[state, _N_ELEMENTS] = np.int64(middle) + 1
+    lists[end] = lists[middle]
+    lists[middle] = pivot
+    table[state, _LENGTH] = np.int64(end) - begin + 1
+    table[state, _N_ELEMENTS] = np.int64(middle) - begin + 1
     table[state, _HASH] = checksum & 0x7FFFFFFF
     return degree
 
 
 @kernel_helper
-def _merge_with_twin(graph: _Arrays, state: int) -> None:
+def _merge_with_twin(
+    state: int,
+    starts: IntArray,
+    lists: IntArray,
+    table: IntArray,
+    weight: IntArray,
+    marks: IntArray,
+    slots: IntArray,
+) -> None:
     """Let `state` take in an earlier state of the pivot's column that has the same list."""
-    starts, lists, table, _, weight, _, marks, slots = graph
-    slot = table[state, _HASH] % _HASH_SLOTS
+    slot = table[state, _HASH] & (_HASH_SLOTS - 1)
     twin = slots[slot]
     slots[slot] = state
 
@@ -374,7 +403,7 @@ def _update_lists(
     Those that have become alike are merged. Those with no such neighbour can follow the pivot
     without any fill-in, and are written from ``order[k]`` on. Returns the next `k`.
     """
-    _, _, table, _, weight, queue, _, _ = graph
+    starts, lists, table, elements, weight, queue, marks, slots = graph
     for p in range(len(column)):
         state = np.int64(column[p])
         is_held = table[state, _SCORE] == _HELD
@@ -384,25 +413,31 @@ def _update_lists(
         if table[state, _CREDIT] > 0:
             continue
 
-        outside = _prune(graph, state, pivot, offset)
+        outside = _prune(
+            state, pivot, offset, starts[state], lists, table, elements, weight
+        )
         if outside == 0 and not is_held:
             weight[state] = 0
             k = _append_to_order(table, state, order, k)
         else:
             table[state, _DEGREE] = min(table[state, _DEGREE], outside)
-            _merge_with_twin(graph, state)
+            _merge_with_twin(state, starts, lists, table, weight, marks, slots)
     return k
 
 
 @kernel_helper
 def _update_scores(
-    graph: _Arrays, column: IntArray, size: int, remaining: int
+    column: IntArray,
+    size: int,
+    remaining: int,
+    table: IntArray,
+    weight: IntArray,
+    queue: IntArray,
 ) -> tuple[int, int]:
     """Put the states of a column of weight `size` back in the queue, and drop those that are gone.
 
     Returns the column's new length, and its least score.
     """
-    _, _, table, _, weight, queue, _, _ = graph
     length = 0
     least_score = len(queue)
     for p in range(len(column)):
@@ -426,7 +461,8 @@ def _update_scores(
 @kernel_helper
 def _empty_queue(table: IntArray, queue: IntArray, order: IntArray, k: int) -> int:
     """Write all states of the queue by score from ``order[k]`` on; return the next `k`."""
-    for state in queue:
+    for score in range(len(queue)):
+        state = queue[score]
         while state >= 0:
             k = _append_to_order(table, np.int64(state), order, k)
             state = table[state, _NEXT]
@@ -448,7 +484,7 @@ def eliminate(
     are ``order[:k]``, and their columns have ``counts[:k]`` rows. `order` has room for all
     that are not held. Returns the new `end` and `k`.
     """
-    starts, _, table, elements, _, queue, _, _ = graph
+    starts, _, table, elements, weight, queue, _, _ = graph
     n = len(table)
     min_score = 0
     visited = 0
@@ -456,9 +492,6 @@ def eliminate(
         while queue[min_score] < 0:
             min_score += 1
         pivot = np.int64(queue[min_score])
-        _dequeue(table, queue, pivot)
-        if table[pivot, _CREDIT] > 0:
-            _refresh(graph, pivot)
         first_k = k
         k = _append_to_order(table, pivot, order, k)
 
@@ -479,7 +512,7 @@ def eliminate(
         for j in range(first_k, k):
             counts[j] = size + k - 1 - j
 
-        length, least_score = _update_scores(graph, column, size, n - k)
+        length, least_score = _update_scores(column, size, n - k, table, weight, queue)
         min_score = min(min_score, least_score)
         starts[pivot] = end
         table[pivot, _LENGTH] = length
