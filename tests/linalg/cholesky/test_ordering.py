@@ -1,5 +1,7 @@
 """The orderings, and the forecasts by which one with too much fill-in is given up."""
 
+from itertools import combinations
+
 import networkx as nx
 import numpy as np
 import pytest
@@ -9,7 +11,7 @@ import tnx_crosswalk as cw
 from tests.linalg.cholesky.graphs import links_of_graph
 from tests.linalg.common import high_fill_complex, random_mesh
 from tnx_crosswalk._linalg import costs
-from tnx_crosswalk._linalg.cholesky import analysis, ordering
+from tnx_crosswalk._linalg.cholesky import analysis, graph_minor, ordering
 from tnx_crosswalk._linalg.cholesky.graph_minor import minor_of
 from tnx_crosswalk.operators.teleportation import build_chain
 
@@ -71,6 +73,17 @@ def test_only_a_surface_is_ordered_by_its_nodes(started, dimension):
     assert started == [("minimum_degree", 400 if dimension == 2 else links.n)]
 
 
+def test_the_cells_of_a_false_surface_are_ordered_once_that_pays(monkeypatch, started):
+    # Random tetrahedra, hollow, have two triangles on each edge.
+    tetrahedra = np.random.default_rng(0).permuted(np.arange(1600) // 2).reshape(-1, 4)
+    rows = [face for row in tetrahedra.tolist() for face in combinations(set(row), 3)]
+    links = build_chain(cw.as_complex(rows), "adjacent").links
+    monkeypatch.setattr(costs, "factor_arithmetic", lambda flops: flops * 1e-8)
+    flops_of(links)
+    assert started[0] == ("minimum_degree", links.graph.n)
+    assert ("minimum_degree", links.n) in started
+
+
 @pytest.mark.parametrize("count", [1, 5, 30])
 @pytest.mark.parametrize("seed", range(3))
 def test_a_minor_of_a_tree_is_a_tree_and_of_a_plane_graph_planar(seed, count):
@@ -94,7 +107,7 @@ def test_a_minor_of_a_tree_is_a_tree_and_of_a_plane_graph_planar(seed, count):
 
 @pytest.mark.parametrize("high_fill", [False, True])
 def test_only_high_fill_in_is_given_up_on_the_minor(monkeypatch, started, high_fill):
-    monkeypatch.setattr(ordering, "_MIN_MINOR_FORECAST", 0)
+    monkeypatch.setattr(graph_minor, "_MIN_FORECAST_RATIO", 0)
     if high_fill:
         G = nx.gnp_random_graph(130, 0.9, seed=1)
     else:
@@ -104,6 +117,16 @@ def test_only_high_fill_in_is_given_up_on_the_minor(monkeypatch, started, high_f
     result = analysis.analyse(links, lambda factor: factor.flops < 1e9)
     assert (result is None) == high_fill
     assert (("minimum_degree", links.n) not in started) == high_fill
+
+
+@pytest.mark.parametrize("high_fill", [False, True])
+def test_larger_minors_follow_only_one_that_is_nearly_dense(monkeypatch, high_fill):
+    monkeypatch.setattr(graph_minor, "_MIN_FORECAST_RATIO", 0)
+    G = nx.gnm_random_graph(3000, 30000, seed=1) if high_fill else nx.path_graph(3000)
+    forecasts = graph_minor.forecasts_of_minors(links_of_graph(G))
+    flops = max((forecast.flops for forecast in forecasts), default=0)
+    # The first minor has 100 states.
+    assert (flops > 100**3) == high_fill
 
 
 def test_high_fill_in_is_forecast_before_the_ordering_ends():

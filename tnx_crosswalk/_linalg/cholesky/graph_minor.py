@@ -4,12 +4,48 @@ Contracting links never raises the treewidth, which is the size of the best fact
 part. So if even the minor is too costly, the whole need not be ordered.
 """
 
+from collections.abc import Iterator
+
 import numpy as np
 import scipy.sparse as sp
 
+from tnx_crosswalk._linalg import costs
+from tnx_crosswalk._linalg.cholesky.minimum_degree import minimum_degree
+from tnx_crosswalk._linalg.costs import FactorForecast
 from tnx_crosswalk._linalg.links import Links
 from tnx_crosswalk._runtime.jit import kernel
 from tnx_crosswalk._utils.types import IntArray
+
+#: The mean number of states that are contracted into one state of each minor. A larger minor
+#: would take nearly as long to order as the whole.
+_STATES_PER_HUB = (30, 15, 8)
+
+#: A factor is hopeless only if it takes at least about this many times as long as its ordering.
+#: A minor that is too small to forecast as much, even if it is dense, is not built.
+_MIN_FORECAST_RATIO = 40
+
+#: A minor whose factor has this share of a dense one's operations is limited by its own size,
+#: so a larger one will forecast much more.
+_SATURATED_SHARE = 0.1
+
+
+def forecasts_of_minors(links: Links) -> Iterator[FactorForecast]:
+    """Yield the forecasts of ever larger minors, for as long as those fill in heavily."""
+    ordering_seconds = costs.minimum_degree(links.n, len(links)).seconds
+    for states_per_hub in _STATES_PER_HUB:
+        hubs = links.n // states_per_hub
+        dense_flops = hubs**3 / 3
+        if (
+            costs.factor_arithmetic(dense_flops)
+            <= _MIN_FORECAST_RATIO * ordering_seconds
+        ):
+            return
+
+        forecast = FactorForecast()
+        for forecast in minimum_degree(minor_of(links, hubs)):
+            yield forecast
+        if forecast.flops < _SATURATED_SHARE * dense_flops:
+            return
 
 
 def minor_of(links: Links, count: int) -> Links:

@@ -17,28 +17,20 @@ import numpy as np
 from tnx_crosswalk._linalg import costs
 from tnx_crosswalk._linalg.cholesky.chordal import extend_to_cells
 from tnx_crosswalk._linalg.cholesky.elimination_tree import FactorShape, shape_of
-from tnx_crosswalk._linalg.cholesky.graph_minor import minor_of
+from tnx_crosswalk._linalg.cholesky.graph_minor import forecasts_of_minors
 from tnx_crosswalk._linalg.cholesky.minimum_degree import minimum_degree
 from tnx_crosswalk._linalg.cholesky.nested_dissection import nested_dissection
 from tnx_crosswalk._linalg.costs import Cost, FactorForecast
 from tnx_crosswalk._linalg.links import Links
 from tnx_crosswalk._utils.types import IntArray
 
-#: The share of the leader's work that an ordering is expected to save at best. Its own time
-#: must be below that.
+#: The share of the leader's work that an ordering is expected to save at best. It starts
+#: only if its own time is below that.
 _EXPECTED_SAVING = 0.5
 
 #: The first ordering is charged at this multiple of its time. That time is lost if the factor
 #: is then rejected, and even a small factor takes twice as long again to analyse and compute.
-_RISK_FACTOR = 4
-
-#: The mean number of states that are contracted into one state of the minor, which can forecast
-#: a hopeless factor far sooner than the whole graph.
-_STATES_PER_HUB = 30
-
-#: A factor is hopeless only if it takes at least about this many times as long as its ordering.
-#: A minor that is too small to forecast as much, even if it is dense, is not built.
-_MIN_MINOR_FORECAST = 40
+_RISK_FACTOR = 5
 
 #: The most edges for each node of a surface. A triangulated sphere has 3, and handles add few.
 _MAX_SURFACE_EDGES_PER_NODE = 3.5
@@ -64,11 +56,8 @@ def fill_reducing_ordering(links: Links) -> _Contender:
     share = len(graphs[0]) / max(len(links), 1)
     yield FactorForecast(pending=Cost(_RISK_FACTOR * share * seconds, size))
 
-    hubs = links.n // _STATES_PER_HUB
-    greatest_forecast = costs.factor_arithmetic(hubs**3 / 3)
-    if not is_surface and greatest_forecast > _MIN_MINOR_FORECAST * seconds:
-        # Only the forecasts of the minor are wanted, and not its ordering.
-        yield from minimum_degree(minor_of(links, hubs))
+    if not is_surface:
+        yield from forecasts_of_minors(links)
 
     contenders = []
     for graph in graphs:
@@ -95,7 +84,9 @@ def _race(contenders: list[_Contender]) -> _Contender:
         # The losers free their memory and their progress bars on leaving.
         forecasts = [next(stack.enter_context(closing(each))) for each in contenders]
         while True:
-            leader = int(np.argmin([_handicap(forecast) for forecast in forecasts]))
+            leader = int(
+                np.argmin([_ranking_seconds(forecast) for forecast in forecasts])
+            )
             yield forecasts[leader]
             try:
                 forecasts[leader] = next(contenders[leader])
@@ -104,18 +95,17 @@ def _race(contenders: list[_Contender]) -> _Contender:
                 return shape
 
 
-def _handicap(forecast: FactorForecast) -> float:
+def _ranking_seconds(forecast: FactorForecast) -> float:
     """Return the seconds by which the race ranks a forecast.
 
     Of the factor only the dense arithmetic counts, as all orderings cost much the same otherwise.
     """
-    own_seconds = forecast.pending.seconds
-    return costs.factor_arithmetic(forecast.flops) + own_seconds / _EXPECTED_SAVING
+    return costs.factor_arithmetic(forecast.flops) + forecast.pending.seconds
 
 
 def _contender(links: Links, graph: Links, method: _Method, cost: Cost) -> _Contender:
     """Order `graph`, which is `links` or their skeleton. The last forecast has the true counts."""
-    yield FactorForecast(pending=cost)
+    yield FactorForecast(pending=Cost(cost.seconds / _EXPECTED_SAVING, cost.bytes))
 
     scale = 1 if graph is links else _SURFACE_STATES_PER_NODE
     with closing(method(graph)) as ordering:
