@@ -24,9 +24,12 @@ from tnx_crosswalk._linalg.costs import Cost, FactorForecast
 from tnx_crosswalk._linalg.links import Links
 from tnx_crosswalk._utils.types import IntArray
 
-#: The share of the leader's work that an ordering is expected to save at best. It starts
+#: The share of the leader's arithmetic that another ordering is expected to save. It starts
 #: only if its own time is below that.
 _EXPECTED_SAVING = 0.5
+
+#: The same on a surface, where minimum degree on the nodes is hard to beat.
+_EXPECTED_SURFACE_SAVING = 0.2
 
 #: The first ordering is charged at this multiple of its time. That time is lost if the factor
 #: is then rejected, and even a small factor takes twice as long again to analyse and compute.
@@ -59,13 +62,17 @@ def fill_reducing_ordering(links: Links) -> _Contender:
     if not is_surface:
         yield from forecasts_of_minors(links)
 
+    saving = _EXPECTED_SURFACE_SAVING if is_surface else _EXPECTED_SAVING
+    methods = [
+        (minimum_degree, costs.minimum_degree),
+        (nested_dissection, costs.nested_dissection),
+    ]
     contenders = []
     for graph in graphs:
-        size = (graph.n, len(graph))
-        contenders += [
-            _contender(links, graph, minimum_degree, costs.minimum_degree(*size)),
-            _contender(links, graph, nested_dissection, costs.nested_dissection(*size)),
-        ]
+        for method, cost_of in methods:
+            seconds, size = cost_of(graph.n, len(graph))
+            handicap = Cost(seconds / saving, size)
+            contenders.append(_contender(links, graph, method, handicap))
     return (yield from _race(contenders))
 
 
@@ -103,9 +110,12 @@ def _ranking_seconds(forecast: FactorForecast) -> float:
     return costs.factor_arithmetic(forecast.flops) + forecast.pending.seconds
 
 
-def _contender(links: Links, graph: Links, method: _Method, cost: Cost) -> _Contender:
-    """Order `graph`, which is `links` or their skeleton. The last forecast has the true counts."""
-    yield FactorForecast(pending=Cost(cost.seconds / _EXPECTED_SAVING, cost.bytes))
+def _contender(links: Links, graph: Links, method: _Method, handicap: Cost) -> _Contender:
+    """Order `graph`, which is `links` or their skeleton.
+
+    The first forecast is the `handicap` alone, and the last has the true column counts.
+    """
+    yield FactorForecast(pending=handicap)
 
     scale = 1 if graph is links else _SURFACE_STATES_PER_NODE
     with closing(method(graph)) as ordering:
