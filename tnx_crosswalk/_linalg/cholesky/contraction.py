@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from tnx_crosswalk._linalg.cholesky.casts import int64
 from tnx_crosswalk._linalg.links import Adjacency
 from tnx_crosswalk._runtime.jit import kernel
 from tnx_crosswalk._utils.types import IntArray
@@ -89,20 +90,20 @@ def _form_clusters(
                 weight = cluster_weights[cluster[other]]
             tie = edge_weights[p] / weight
             if tie > best_tie and weight + weights[vertex] <= max_weight:
-                best = np.int64(other)
+                best = int64(other)
                 best_tie = tie
 
         if best == vertex:
             # All its neighbours are full. It joins another vertex in that plight, if that has
             # the same first neighbour, or like itself has none.
             has_neighbours = starts[vertex] < starts[vertex + 1]
-            shared = np.int64(neighbours[starts[vertex]]) if has_neighbours else -1
+            shared = int64(neighbours[starts[vertex]]) if has_neighbours else -1
             sibling = stranded[shared]
             if (
                 sibling >= 0
                 and cluster_weights[cluster[sibling]] + weights[vertex] <= max_weight
             ):
-                best = np.int64(sibling)
+                best = int64(sibling)
             else:
                 stranded[shared] = vertex
 

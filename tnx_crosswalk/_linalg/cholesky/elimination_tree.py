@@ -14,6 +14,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from tnx_crosswalk._linalg.cholesky.casts import uint32
 from tnx_crosswalk._linalg.links import Adjacency, Links
 from tnx_crosswalk._runtime.jit import kernel, kernel_helper
 from tnx_crosswalk._utils.types import BoolArray, IntArray
@@ -285,7 +286,7 @@ def _count_rows(
                 if latest[i, 0] < 0:
                     counts[i] -= 1
                 else:
-                    counts[_find_root(ancestor, np.uint32(latest[i, 1]))] -= 1
+                    counts[_find_root(ancestor, uint32(latest[i, 1]))] -= 1
             latest[i, 0] = rank
             latest[i, 1] = j
         if parent[j] >= 0:

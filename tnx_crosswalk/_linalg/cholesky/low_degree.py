@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from tnx_crosswalk._linalg.cholesky.casts import uint32
 from tnx_crosswalk._linalg.links import Adjacency
 from tnx_crosswalk._runtime.jit import kernel
 from tnx_crosswalk._utils.types import BoolArray, IntArray
@@ -125,7 +126,7 @@ def _link_survivors(
                 stop = starts[neighbour + 1]
 
             for q in range(first, stop):
-                j = np.uint32(new_index[neighbours[q]])
+                j = uint32(new_index[neighbours[q]])
                 new_neighbours[end] = j
                 end += last_seen_by[j] != i
                 last_seen_by[j] = i

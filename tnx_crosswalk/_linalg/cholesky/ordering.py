@@ -110,7 +110,9 @@ def _ranking_seconds(forecast: FactorForecast) -> float:
     return costs.factor_arithmetic(forecast.flops) + forecast.pending.seconds
 
 
-def _contender(links: Links, graph: Links, method: _Method, handicap: Cost) -> _Contender:
+def _contender(
+    links: Links, graph: Links, method: _Method, handicap: Cost
+) -> _Contender:
     """Order `graph`, which is `links` or their skeleton.
 
     The first forecast is the `handicap` alone, and the last has the true column counts.

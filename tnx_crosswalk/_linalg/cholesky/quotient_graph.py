@@ -18,6 +18,7 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
+from tnx_crosswalk._linalg.cholesky.casts import int64, uint64
 from tnx_crosswalk._linalg.links import Adjacency
 from tnx_crosswalk._runtime.jit import kernel, kernel_helper
 from tnx_crosswalk._utils.types import BoolArray, IntArray
@@ -179,7 +180,7 @@ def _initialise(
         table[state, _ABSORBED_BY] = -1
         table[state, _SCORE] = _HELD
         if not is_held[state]:
-            _enqueue(table, queue, state, np.int64(0), np.int64(1))
+            _enqueue(table, queue, state, int64(0), int64(1))
 
 
 @kernel_helper
@@ -284,7 +285,7 @@ def _find_set_differences(
     size = 0
     visited = 0
     for i in range(len(column)):
-        state = np.int64(column[i])
+        state = int64(column[i])
         own_weight = -weight[state]
         size += own_weight
         table[state, _HASH] = -1
@@ -297,7 +298,7 @@ def _find_set_differences(
         if table[state, _CREDIT] > 0:
             _refresh(state, begin, lists, table, weight, marks)
         for p in range(begin, begin + table[state, _N_ELEMENTS]):
-            element = lists[np.uint64(p)]
+            element = lists[uint64(p)]
             whole = elements[element, _SIZE] - offset
             outside = min(elements[element, _OUTSIDE], whole)
             elements[element, _OUTSIDE] = outside - own_weight
@@ -321,31 +322,31 @@ def _prune(
     """
     first_state = begin + table[state, _N_ELEMENTS]
     # Unsigned indices need no test of their sign.
-    end = np.uint64(begin)
+    end = uint64(begin)
     degree = 0
     checksum = pivot
 
     for p in range(begin, first_state):
-        element = lists[np.uint64(p)]
+        element = lists[uint64(p)]
         outside = max(elements[element, _OUTSIDE] + offset, 0)
         lists[end] = element
-        end += np.uint64(outside > 0)
+        end += uint64(outside > 0)
         degree += outside
-        checksum += np.int64(element) * (outside > 0)
+        checksum += int64(element) * (outside > 0)
     middle = end
 
     for p in range(first_state, begin + table[state, _LENGTH]):
-        neighbour = lists[np.uint64(p)]
-        outside = max(np.int64(weight[neighbour]), 0)
+        neighbour = lists[uint64(p)]
+        outside = max(int64(weight[neighbour]), 0)
         lists[end] = neighbour
-        end += np.uint64(outside > 0)
+        end += uint64(outside > 0)
         degree += outside
-        checksum += np.int64(neighbour) * (outside > 0)
+        checksum += int64(neighbour) * (outside > 0)
 
     lists[end] = lists[middle]
     lists[middle] = pivot
-    table[state, _LENGTH] = np.int64(end) - begin + 1
-    table[state, _N_ELEMENTS] = np.int64(middle) - begin + 1
+    table[state, _LENGTH] = int64(end) - begin + 1
+    table[state, _N_ELEMENTS] = int64(middle) - begin + 1
     table[state, _HASH] = checksum & 0x7FFFFFFF
     return degree
 
@@ -405,7 +406,7 @@ def _update_lists(
     """
     starts, lists, table, elements, weight, queue, marks, slots = graph
     for p in range(len(column)):
-        state = np.int64(column[p])
+        state = int64(column[p])
         is_held = table[state, _SCORE] == _HELD
         if not is_held:
             _dequeue(table, queue, state)
@@ -441,8 +442,8 @@ def _update_scores(
     length = 0
     least_score = len(queue)
     for p in range(len(column)):
-        state = np.int64(column[p])
-        own_weight = -np.int64(weight[state])
+        state = int64(column[p])
+        own_weight = -int64(weight[state])
         if own_weight == 0:
             continue
         weight[state] = own_weight
@@ -464,7 +465,7 @@ def _empty_queue(table: IntArray, queue: IntArray, order: IntArray, k: int) -> i
     for score in range(len(queue)):
         state = queue[score]
         while state >= 0:
-            k = _append_to_order(table, np.int64(state), order, k)
+            k = _append_to_order(table, int64(state), order, k)
             state = table[state, _NEXT]
     return k
 
@@ -491,7 +492,7 @@ def eliminate(
     while k < len(order) and visited < _STEPS_PER_CALL and end + n < len(members):
         while queue[min_score] < 0:
             min_score += 1
-        pivot = np.int64(queue[min_score])
+        pivot = int64(queue[min_score])
         first_k = k
         k = _append_to_order(table, pivot, order, k)
 

@@ -28,6 +28,7 @@ from typing import TypeAlias
 
 import numpy as np
 
+from tnx_crosswalk._linalg.cholesky.casts import int64, uint32
 from tnx_crosswalk._linalg.cholesky.contraction import WeightedGraph, contract
 from tnx_crosswalk._linalg.links import Adjacency
 from tnx_crosswalk._runtime.jit import kernel, kernel_helper
@@ -197,7 +198,7 @@ def _offer(
 ) -> None:
     """Find the gain of a vertex of the separator in a pass that drains `source`, and push it."""
     starts, neighbours, weights, side, _ = partition
-    gain = np.int64(weights[vertex])
+    gain = int64(weights[vertex])
     for p in range(starts[vertex], starts[vertex + 1]):
         gain -= weights[neighbours[p]] * (side[neighbours[p]] == source)
     workspace[0][vertex] = gain
@@ -219,7 +220,7 @@ def _pull_in(
     """Move a vertex from the side `source` into the separator."""
     starts, neighbours, weights, side, _ = partition
     gains = workspace[0]
-    _set_side(partition, vertex, np.int64(SEPARATOR))
+    _set_side(partition, vertex, int64(SEPARATOR))
     _record(workspace, vertex)
     for p in range(starts[vertex], starts[vertex + 1]):
         neighbour = neighbours[p]
@@ -270,7 +271,7 @@ def _run_pass(
             # Start in a component that has not been reached.
             while side[seed] != source:
                 seed = (seed + 1) % len(side)
-            _pull_in(partition, workspace, np.uint32(seed), source)
+            _pull_in(partition, workspace, uint32(seed), source)
 
         idle_moves += _move_best(partition, workspace, target)
         if _score(totals) < best_score:
@@ -288,14 +289,14 @@ def _improve(partition: _Partition, workspace: _Workspace, seed: int) -> float:
     for vertex in range(len(side)):
         totals[side[vertex]] += weights[vertex]
 
-    target = np.int64(totals[1] < totals[0])
+    target = int64(totals[1] < totals[0])
     failures = 0
     for _ in range(_MAX_PASSES):
         source = 1 - target
         lengths[_HEAP] = lengths[_PUSHED] = lengths[_LOG] = 0
         for vertex in range(len(side)):
             if side[vertex] == SEPARATOR:
-                _offer(partition, workspace, np.uint32(vertex), source)
+                _offer(partition, workspace, uint32(vertex), source)
         best_length = _run_pass(partition, workspace, target, seed)
 
         # Undo the changes that followed the best separator.
