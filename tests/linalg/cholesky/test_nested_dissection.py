@@ -1,5 +1,7 @@
 """Nested dissection, with its separators and contracted graphs."""
 
+from threading import Event
+
 import networkx as nx
 import numpy as np
 import pytest
@@ -13,7 +15,8 @@ from tnx_crosswalk._linalg.cholesky.separator import SEPARATOR, find_separator
 
 
 def sizes_of_sides(G):
-    return np.bincount(find_separator(links_of_graph(G).neighbours()), minlength=3)
+    side = find_separator(links_of_graph(G).neighbours(), Event())
+    return np.bincount(side, minlength=3)
 
 
 @pytest.mark.parametrize("name", GRAPHS)
@@ -34,7 +37,7 @@ def test_contracting_adds_up_the_edges_between_clusters(name):
 @pytest.mark.parametrize("name", GRAPHS)
 def test_no_link_crosses_a_separator(name):
     links = links_of_graph(GRAPHS[name])
-    side = find_separator(links.neighbours())
+    side = find_separator(links.neighbours(), Event())
     assert (side is None) == (name in ("one node", "clique"))
     if side is not None:
         assert not (side[links.tail] + side[links.head] == 1).any()
@@ -61,9 +64,15 @@ def test_a_small_appendage_is_not_taken_for_a_half():
     assert min(sizes_of_sides(G)[:2]) > 0.25 * len(G)
 
 
+def test_the_search_can_be_stopped():
+    stop = Event()
+    stop.set()
+    assert find_separator(links_of_graph(GRAPHS["grid"]).neighbours(), stop) is None
+
+
 def test_the_search_is_given_up_on_a_random_graph():
     links = links_of_graph(nx.gnm_random_graph(2000, 12000, seed=1))
-    assert find_separator(links.neighbours()) is None
+    assert find_separator(links.neighbours(), Event()) is None
     assert next(nested_dissection(links)).flops == np.inf
 
 

@@ -79,7 +79,7 @@ def _split_all(
 
     def split(i: int, stop: threading.Event) -> None:
         states, graph = parts[i]
-        side = find_separator(graph)
+        side = find_separator(graph, stop)
         if side is None:
             return
         separators[i] = states[side == SEPARATOR]

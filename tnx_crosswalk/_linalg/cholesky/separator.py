@@ -24,6 +24,7 @@ log
     The vertex of each change of side in this pass.
 """
 
+import threading
 from typing import TypeAlias
 
 import numpy as np
@@ -87,10 +88,11 @@ _PUSHED = 1
 _LOG = 2
 
 
-def find_separator(graph: Adjacency) -> IntArray | None:
+def find_separator(graph: Adjacency, stop: threading.Event) -> IntArray | None:
     """Return each vertex's side, or None if the graph seems to have no small separator.
 
-    No edge joins the sides 0 and 1, and neither is empty.
+    No edge joins the sides 0 and 1, and neither is empty. Setting `stop` ends the search,
+    also with None.
     """
     level = WeightedGraph.of(graph)
     # No cluster may outweigh two average vertices of the coarsest graph.
@@ -102,13 +104,15 @@ def find_separator(graph: Adjacency) -> IntArray | None:
         coarser, cluster = contract(level, max_weight)
         if coarser.n > _MAX_SHARE_LEFT * level.n:
             break
-        if len(coarser.neighbours) > max_degree * coarser.n:
+        if stop.is_set() or len(coarser.neighbours) > max_degree * coarser.n:
             return None
         finer_levels.append((level, cluster))
         level = coarser
 
     sides = _improve_all(level, [np.ones(level.n, np.int8) for _ in range(_TRIALS)])
     for level, cluster in reversed(finer_levels):
+        if stop.is_set():
+            return None
         count = max(int(_TRIAL_SHARE * graph.n / level.n), 1)
         sides = _improve_all(level, [side.take(cluster) for side in sides[:count]])
 
