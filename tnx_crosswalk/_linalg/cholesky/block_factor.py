@@ -199,7 +199,7 @@ def _eliminate_columns(
         outflow[c] = 0 if leak[c] == np.inf else leak[c]
     for r in range(width, height):
         for c in range(width):
-            outflow[c] += blocks[np.uint64(start + r * width + c)]
+            outflow[np.uint64(c)] += blocks[np.uint64(start + r * width + c)]
 
     for j in range(width):
         pivot = outflow[j]
@@ -225,9 +225,10 @@ def _eliminate_columns(
             outflow[r] += multiplier * outflow[j]
             leak[r] += multiplier * leak[j]
             row = blocks[start + r * width : start + r * width + r]
-            row[j] = 0
             for c in range(r):
                 row[c] += multiplier * pivot_row[c]
+            # Writing this entry first would stall the vector instructions that read it.
+            row[j] = multiplier
 
 
 @kernel_helper
@@ -246,7 +247,7 @@ def _finish_block(
         scale = work[r]
         leak[r] *= scale
         for c in range(width):
-            entry = start + r * width + c
+            entry = np.uint64(start + r * width + c)
             blocks[entry] = blocks[entry] * scale if c <= r else 0
 
     # Z = rates C⁻ᵀ. BLAS cannot overwrite an operand, so the rates are copied first.
