@@ -33,6 +33,14 @@ class Dense(Engine):
         Each state's rate into the ground. An infinite one grounds its state.
     symmetric : bool
         Whether the rates are symmetric, which halves the work.
+
+    Attributes
+    ----------
+    lu : ndarray
+        The factors of the transposed matrix, as LAPACK stores them. The last row and column
+        stand for all grounded states, and are blank.
+    position : ndarray
+        The row of each state in `lu`.
     """
 
     def __init__(
@@ -47,7 +55,7 @@ class Dense(Engine):
         free = np.isfinite(leak)
         order = int(free.sum()) + 1
         # Each state's row in the matrix. The grounded ones share the last.
-        self._position = position = np.where(free, np.cumsum(free) - 1, order - 1)
+        self.position = position = np.where(free, np.cumsum(free) - 1, order - 1)
 
         A = np.zeros((order, order))
         np.add.at(A.ravel(), position[rows] * order + position[columns], rates)
@@ -61,7 +69,7 @@ class Dense(Engine):
         np.negative(A, out=A)
         np.fill_diagonal(A, pivots)
         # Transposed, Crout's factors of A are those of Aᵀ as LAPACK stores them.
-        self._lu = A.T
+        self.lu = A.T
 
     def solve(self, b: Array) -> Array:
         """Return Gb."""
@@ -73,29 +81,29 @@ class Dense(Engine):
 
     def _substitute(self, b: Array, transposed: bool) -> Array:
         """Solve with the factors of Aᵀ, or with their transposes."""
-        order = len(self._lu)
+        order = len(self.lu)
         x = np.zeros((order, b.size // self.n), order="F")
-        x[self._position] = b.reshape(self.n, -1)
+        x[self.position] = b.reshape(self.n, -1)
         x[-1] = 0
 
         # SciPy changes this array during a call, so threads cannot share one.
         no_swaps = np.arange(order, dtype=np.int32)
         with limit_blas_threads(order):
-            x, _ = lapack.dgetrs(self._lu, no_swaps, x, transposed, overwrite_b=True)
-        return x[self._position].reshape(b.shape)
+            x, _ = lapack.dgetrs(self.lu, no_swaps, x, transposed, overwrite_b=True)
+        return x[self.position].reshape(b.shape)
 
     def symmetric_inverse(self, rows: IntArray, columns: IntArray) -> Array:
         """Return G at many pairs of states, if A is symmetric."""
         # The upper factor, with each row divided by the root of its pivot, is Cholesky's.
-        cholesky = self._lu / np.sqrt(self._lu.diagonal())[:, None]
+        cholesky = self.lu / np.sqrt(self.lu.diagonal())[:, None]
         with limit_blas_threads(len(cholesky)):
             G, _ = lapack.dpotri(cholesky, overwrite_c=True)
         # The ground had a pivot of 1 only to keep the matrix regular.
         G[-1, -1] = 0
 
         # LAPACK fills in only the upper triangle.
-        i = self._position[rows]
-        j = self._position[columns]
+        i = self.position[rows]
+        j = self.position[columns]
         return G[np.minimum(i, j), np.maximum(i, j)]
 
 

@@ -41,7 +41,7 @@ _BEST_SURVIVAL = 0.5
 _SPARSE_ENTRY_BYTES = 16.0
 
 
-class _Round(NamedTuple):
+class Round(NamedTuple):
     """One round of transforms. States are numbered among those that entered the round.
 
     `X` has a row for each of the `stars`, and a column for each of the `remaining` states.
@@ -56,7 +56,7 @@ class _Round(NamedTuple):
 class Reduction(NamedTuple):
     """The `rounds` in their order, the links `W` and the `leak` of the core, and their `size`."""
 
-    rounds: list[_Round]
+    rounds: list[Round]
     W: sp.csr_array
     leak: Array
     size: StarMeshForecast
@@ -140,7 +140,7 @@ def _stages(A: Laplacian) -> Iterator[StarMeshForecast | Reduction]:
         R = W[stars][:, remaining]
         inverse_pivots = 1 / (R.sum(axis=1) + leak[stars])
         X = sp.csr_array(R * inverse_pivots[:, None])
-        rounds.append(_Round(stars, remaining, inverse_pivots, X))
+        rounds.append(Round(stars, remaining, inverse_pivots, X))
         done = _followed_by(done, step)
         previous_entries = W.nnz
 
@@ -202,13 +202,23 @@ def _core_seconds(n: float) -> float:
 
 
 class StarMesh(Engine):
-    """The engine of star–mesh transforms, which factorises the core of a `Reduction`."""
+    """The engine of star–mesh transforms, which factorises the core of a `Reduction`.
+
+    Attributes
+    ----------
+    rounds : list of Round
+        The transforms, in their order.
+    core_links : coo_array
+        The links among the states that are left.
+    core : Dense
+        The engine for those states.
+    """
 
     def __init__(self, reduction: Reduction) -> None:
-        self._rounds, W, leak, _ = reduction
-        self.n = len(leak) + sum(len(step.stars) for step in self._rounds)
-        self._core_links = core = W.tocoo()
-        self._core = Dense(core.row, core.col, core.data, leak, symmetric=True)
+        self.rounds, W, leak, _ = reduction
+        self.n = len(leak) + sum(len(step.stars) for step in self.rounds)
+        self.core_links = core = W.tocoo()
+        self.core = Dense(core.row, core.col, core.data, leak, symmetric=True)
 
     def solve(self, b: Array) -> Array:
         """Return Gb."""
@@ -216,14 +226,14 @@ class StarMesh(Engine):
 
         # Forward substitution: each star passes its current on to its neighbours.
         star_terms = []
-        for stars, remaining, inverse_pivots, X in self._rounds:
+        for stars, remaining, inverse_pivots, X in self.rounds:
             star_terms.append(inverse_pivots[:, None] * x[stars])
             x = x[remaining] + X.T @ x[stars]
 
-        x = self._core.solve(x)
+        x = self.core.solve(x)
 
         # Back substitution: each star's potential follows from those of its neighbours.
-        for stars, remaining, _, X in reversed(self._rounds):
+        for stars, remaining, _, X in reversed(self.rounds):
             solved = x
             x = np.empty((len(stars) + len(remaining), solved.shape[1]))
             x[remaining] = solved
@@ -241,18 +251,18 @@ class StarMesh(Engine):
 
     def _selected_inverse(self) -> sp.csr_array:
         """Return G on the pattern of the factor, from the core outwards."""
-        core_states = np.arange(self._core.n)
-        rows = np.append(self._core_links.row, core_states)
-        columns = np.append(self._core_links.col, core_states)
-        entries = self._core.symmetric_inverse(rows, columns)
-        G = sp.csr_array((entries, (rows, columns)), self._core_links.shape)
+        core_states = np.arange(self.core.n)
+        rows = np.append(self.core_links.row, core_states)
+        columns = np.append(self.core_links.col, core_states)
+        entries = self.core.symmetric_inverse(rows, columns)
+        G = sp.csr_array((entries, (rows, columns)), self.core_links.shape)
 
-        for step in reversed(self._rounds):
+        for step in reversed(self.rounds):
             G = _extend_inverse(G, step)
         return G
 
 
-def _extend_inverse(G: sp.csr_array, step: _Round) -> sp.csr_array:
+def _extend_inverse(G: sp.csr_array, step: Round) -> sp.csr_array:
     """Extend the selected inverse from the remaining states of a round to its stars.
 
     The transform linked all neighbours of a star, so `G` has every entry that this needs.

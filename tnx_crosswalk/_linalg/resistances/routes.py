@@ -1,8 +1,5 @@
 """The resistances of the links on each engine. The package's docstring derives formula (1)."""
 
-# The recurrence runs on the factors as the engines store them.
-# ruff: noqa: SLF001
-
 from typing import NamedTuple
 
 import numpy as np
@@ -15,7 +12,7 @@ from tnx_crosswalk._linalg.laplacian import Laplacian
 from tnx_crosswalk._linalg.links import Links
 from tnx_crosswalk._linalg.refusal import memory_remedy
 from tnx_crosswalk._linalg.resistances.cholesky import from_cholesky
-from tnx_crosswalk._linalg.star_mesh import StarMesh, _Round
+from tnx_crosswalk._linalg.star_mesh import Round, StarMesh
 from tnx_crosswalk._runtime.blas import limit_blas_threads
 from tnx_crosswalk._runtime.memory import require_memory
 from tnx_crosswalk._runtime.progress import bar
@@ -67,8 +64,8 @@ def _from_dense(
     """Return the resistances to the ground, and between the pairs `i`, `j`."""
     # Row k has the pivot, and right of that the shares with their signs flipped. The last
     # row and column are those of the ground, and are blank.
-    factor = engine._lu.T
-    position = engine._position
+    factor = engine.lu.T
+    position = engine.position
     ground = len(factor) - 1
     require_memory(factor.nbytes, "A table of resistances", memory_remedy())
 
@@ -104,21 +101,21 @@ def _from_star_mesh(
 ) -> tuple[FloatArray, FloatArray]:
     """Return the resistances to the ground, and between the linked pairs `i`, `j`."""
     ground_shares = []
-    for stars, remaining, inverse_pivots, X in engine._rounds:
+    for stars, remaining, inverse_pivots, X in engine.rounds:
         ground_shares.append(leak[stars] * inverse_pivots)
         leak = leak[remaining] + X.T @ leak[stars]
 
-    core = engine._core_links
-    to_ground, across = _from_dense(engine._core, leak, core.row, core.col)
+    core = engine.core_links
+    to_ground, across = _from_dense(engine.core, leak, core.row, core.col)
     R = sp.csr_array((across, (core.row, core.col)), core.shape)
 
-    for step in reversed(engine._rounds):
+    for step in reversed(engine.rounds):
         to_ground, R = _extend_to_stars(to_ground, R, step, ground_shares.pop())
     return to_ground, _look_up(R, i, j)
 
 
 def _extend_to_stars(
-    to_ground: FloatArray, R: sp.csr_array, step: _Round, ground_share: Array
+    to_ground: FloatArray, R: sp.csr_array, step: Round, ground_share: Array
 ) -> tuple[FloatArray, sp.csr_array]:
     """Extend the resistances from the remaining states of a round to its stars, by (1).
 
