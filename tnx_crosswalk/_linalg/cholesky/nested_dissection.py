@@ -22,7 +22,7 @@ from tnx_crosswalk._runtime.threads import run_in_threads
 from tnx_crosswalk._utils.types import IntArray
 
 #: How often the parts are split. Each level costs the same time, and two more would save only
-#: a thirtieth of a volume's operations.
+#: a twentieth of a volume's operations.
 _LEVELS = 5
 
 #: A lower bound on the operations of the factor, over the sum of the cubed sizes of the
