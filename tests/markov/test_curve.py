@@ -14,8 +14,10 @@ from tests.linalg.common import engines_built, high_fill_complex, random_mesh, s
 from tnx_crosswalk._linalg.cg.quadrature import Quadrature
 from tnx_crosswalk._linalg.costs import Cost
 from tnx_crosswalk._linalg.select import quadrature_reach
+from tnx_crosswalk._markov.chain import Chain
 from tnx_crosswalk._markov.curve import Resolvent
 from tnx_crosswalk.operators.teleportation import build_chain
+from tnx_crosswalk.operators.walks import links_of
 
 
 @given(cases.cases(alphas=(0, 0.3, 0.7, 0.9, 0.99), teleports=("uniform", "mapping")))
@@ -99,3 +101,15 @@ def test_a_quadrature_reaches_as_far_as_saves_most_time(route, solve_seconds, re
     assert (
         quadrature_reach(seconds, solves_saved, route, Cost(solve_seconds, 0)) == reach
     )
+
+
+@pytest.mark.parametrize("orders", [9, 40, 90])
+def test_the_bounds_of_a_resolvent_hold_however_uneven_the_weights(orders):
+    K = cw.as_complex(nx.gnm_random_graph(20, 70, seed=1), max_dim=2)
+    K = K.with_weights(10 ** np.random.default_rng(1).uniform(-orders, 0, len(K)))
+    chain = Chain(links_of(K, "adjacent"))
+    assert Resolvent.seconds(chain, 20, 0.95) < np.inf
+
+    lower, upper = Resolvent(chain, np.arange(20), 0.95).bounds(0.9)
+    assert lower <= cw.explorability(K, alpha=0.9, method="dense") <= upper
+    assert (upper - lower < 1e-9 * lower) == (orders == 9)

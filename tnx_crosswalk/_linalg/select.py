@@ -16,8 +16,6 @@ from tnx_crosswalk._runtime.memory import MAX_SECONDS
 
 Route = Literal["dense", "star-mesh", "cholesky", "cg"]
 
-#: The ratio of the largest weight to the smallest, past which quadrature is not used.
-MAX_WEIGHT_RATIO = 1e6
 #: Seconds that another route must save over dense elimination, which has nothing to set up.
 #: So small systems load no kernels even where that counts as free.
 _SETUP_SECONDS = 0.012

@@ -19,7 +19,7 @@ from tnx_crosswalk._linalg.cg.quadrature import (
 from tnx_crosswalk._linalg.dispatch import plan, sizes_of
 from tnx_crosswalk._linalg.engine import ACCURACY, Work
 from tnx_crosswalk._linalg.polynomials import chebyshev_terms
-from tnx_crosswalk._linalg.select import MAX_WEIGHT_RATIO, Route, quadrature_reach
+from tnx_crosswalk._linalg.select import Route, quadrature_reach
 from tnx_crosswalk._markov.chain import Chain, JumpMatrix
 from tnx_crosswalk._markov.hitting import require_finite
 from tnx_crosswalk._markov.passage import shares_of_targets
@@ -182,7 +182,6 @@ class Resolvent:
         applies = (
             not isinstance(chain.jump, JumpMatrix)
             and links.loops is None
-            and links.spread <= MAX_WEIGHT_RATIO
             and links.n_components == 1
         )
         if not applies:
