@@ -21,6 +21,7 @@ from tnx_crosswalk._linalg.eigen.spectrum import (
     whole_spectrum_seconds,
 )
 from tnx_crosswalk._linalg.links import Links
+from tnx_crosswalk._linalg.refusal import memory_remedy
 from tnx_crosswalk._markov.heat_series import (
     flow_by_series,
     series_length,
@@ -29,7 +30,6 @@ from tnx_crosswalk._markov.heat_series import (
 from tnx_crosswalk._markov.traces import TraceSampler
 from tnx_crosswalk._runtime.memory import MAX_SECONDS, require_memory, require_time
 from tnx_crosswalk._runtime.progress import bar
-from tnx_crosswalk._utils.messages import MAX_DIM
 from tnx_crosswalk._utils.types import FloatArray
 from tnx_crosswalk.exceptions import ConvergenceError, TooLargeError
 
@@ -288,7 +288,7 @@ def _require_resources(
         + _SAMPLING_BYTES_PER_LINK * len(links)
         + _SAMPLING_BYTES_PER_STATE * links.n,
         what,
-        "Take shorter times, or lower " + MAX_DIM + ".",
+        memory_remedy(links) + " Or take shorter times.",
     )
 
 

@@ -23,12 +23,12 @@ from tnx_crosswalk._linalg.eigen.problem import EigenProblem
 from tnx_crosswalk._linalg.eigen.refinement import has_light_states, refine
 from tnx_crosswalk._linalg.engine import MIN_TOLERANCE, Work
 from tnx_crosswalk._linalg.links import Links
+from tnx_crosswalk._linalg.refusal import memory_remedy
 from tnx_crosswalk._linalg.select import loading_seconds, prefers_lapack
 from tnx_crosswalk._runtime.blas import limit_blas_threads
 from tnx_crosswalk._runtime.memory import require_memory, require_time
 from tnx_crosswalk._runtime.progress import bar
 from tnx_crosswalk._runtime.threads import interruptible
-from tnx_crosswalk._utils.messages import MAX_DIM
 from tnx_crosswalk._utils.types import Array
 
 #: The default relative residual. It leaves 1e-8 in a vector whose eigenvalue is 1% from the next.
@@ -100,7 +100,7 @@ def _find(links: Links, request: _Request) -> tuple[Array, Array]:
     n = links.n
     count = request.n_pairs
     dense = prefers_lapack(n, count)
-    _require_resources(n, count, dense)
+    _require_resources(links, count, dense)
 
     def find(stop: threading.Event) -> tuple[Array, Array]:
         with (
@@ -135,15 +135,15 @@ def _dense_work_seconds(n: int, count: int) -> float:
     return min(costs.all_eigenpairs(n), costs.lanczos(n, count))
 
 
-def _require_resources(n: int, count: int, dense: bool) -> None:
-    """Raise `TooLargeError` if `count` eigenpairs of `n` states need too much memory or time."""
+def _require_resources(links: Links, count: int, dense: bool) -> None:
+    """Raise `TooLargeError` if `count` eigenpairs need too much memory or time."""
+    n = links.n
     lanczos_vectors = lanczos.basis_size(count) + _WORK_BLOCKS * count
     vectors = _DENSE_MATRICES * n if dense else lanczos_vectors
 
     what = f"Finding eigenvectors, {count:,} of {n:,} states,"
-    remedy = "Ask for fewer, or lower " + MAX_DIM + "."
-    require_memory(8.0 * n * vectors, what, remedy)
-    require_time(_dense_work_seconds(n, count), what, remedy)
+    require_memory(8.0 * n * vectors, what, memory_remedy(links) + " Or ask for fewer.")
+    require_time(_dense_work_seconds(n, count), what, "Ask for fewer.")
 
 
 def _solve(
