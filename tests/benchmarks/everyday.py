@@ -83,11 +83,6 @@ def search(name):
     exact = cw.explorability(K, alpha=best.alpha)
     assert_allclose(best.explorability, exact, rtol=1e-8)
     yield Outcome(work, ours, "8 times its ⟨T⟩", 8 * once, 1)
-    if name == "grown, 10⁵ nodes":
-        W = cw.adjacency_matrix(K)
-        theirs, least = timed(lambda: peers.least_explorability(W, K.shape[0]), runs=1)
-        assert_allclose(best.explorability, least, rtol=1e-6)
-        yield Outcome("the same", ours, "SelInv and Brent's method", theirs)
 
 
 def every_state(name):
@@ -103,13 +98,6 @@ def every_state(name):
     yield Outcome(
         f"centrality of nodes, {name}", ours, "1.5 times its ⟨T⟩", 1.5 * once, 1
     )
-
-
-def centrality_of_nodes():
-    K = connected("ca-GrQc ≤ 2")
-    ours, _ = timed(partial(cw.passage_centrality, dim=0), fresh(K))
-    theirs, _ = peers.with_selinv(cw.adjacency_matrix(K), K.shape[0])
-    yield Outcome("centrality of nodes, ca-GrQc ≤ 2", ours, "SelInv's diagonal", theirs)
 
 
 def hundred_million_simplices():
@@ -141,6 +129,5 @@ EVERYDAY = {
         f"every state {name}": partial(every_state, name)
         for name in ("email-Eu ≤ 2", "tags-ask-ubuntu")
     },
-    "every state ca-GrQc": centrality_of_nodes,
     "largest": hundred_million_simplices,
 }

@@ -6,8 +6,6 @@ import numpy as np
 import scipy.sparse as sp
 from scipy.sparse.linalg import cg, eigsh, splu
 
-from tests.benchmarks.measure import timed
-
 
 def grounded_laplacian(W):
     """The Laplacian, with a link of weight 1 from the first state to the ground."""
@@ -19,35 +17,6 @@ def grounded_laplacian(W):
 def factorised(W):
     options = {"SymmetricMode": True}
     return splu(grounded_laplacian(W), "MMD_AT_PLUS_A", 0, options=options)
-
-
-def with_selinv(W, nodes):
-    """Return the time of SelInv's diagonal, in the better of its two orders, and ⟨T⟩.
-
-    The one solve that ⟨T⟩ also needs is not counted.
-    """
-    import pymetis
-    import selinv
-
-    A = grounded_laplacian(W)
-    lower = sp.csc_array(sp.tril(A))
-
-    def dissected():
-        order = pymetis.nested_dissection(pymetis.CSRAdjacency(W.indptr, W.indices))[0]
-        return selinv.selinv(lower, np.array(order, np.int32))
-
-    runs = [
-        timed(work, seconds=3) for work in (lambda: selinv.selinv(lower), dissected)
-    ]
-    seconds, diagonal = min(runs, key=lambda run: run[0])
-    # The pairs' sum does not depend on a constant, which would only slow the solve.
-    x = 1.0 * (np.arange(len(diagonal)) < nodes)
-    x[0] -= nodes
-    potential, _ = cg(
-        A, x, rtol=1e-12, maxiter=10**5, M=sp.diags_array(1 / A.diagonal())
-    )
-    total = nodes * (diagonal[:nodes] - 1).sum() - x @ potential
-    return seconds, W.sum() * total / (nodes * (nodes - 1))
 
 
 def commute_times(W, pairs):
@@ -91,25 +60,6 @@ def sampled_kemeny(W, samples):
         b = root * (z - root * (root @ z) / (root @ root))
         found.append(b @ solve(b))
     return np.mean(found)
-
-
-def least_explorability(W, nodes):
-    """Minimise ⟨T⟩ over α by Brent's method, with SelInv and two damped solves for each."""
-    import selinv
-    from scipy.optimize import minimize_scalar
-
-    degree, n = W.sum(axis=1), W.shape[0]
-
-    def value(alpha):
-        A = sp.csc_array(sp.diags_array(degree) - alpha * W)
-        diagonal = selinv.selinv(sp.csc_array(sp.tril(A)))[:nodes]
-        y, pull = (
-            cg(A, b, rtol=1e-11, M=sp.diags_array(1 / degree))[0][:nodes]
-            for b in (np.full(n, (1 - alpha) / n), 1.0 * (np.arange(n) < nodes))
-        )
-        return ((nodes * diagonal - pull) / y).sum() / (nodes * (nodes - 1))
-
-    return minimize_scalar(value, bounds=(0, 1), options={"xatol": 1e-4}).fun
 
 
 def least_modes(W, count, shifted):

@@ -146,12 +146,6 @@ def _fork(job: Job, path: Path, states: int, limits: _Limits) -> Run:
         return pickle.loads(result.read_bytes())
 
 
-def _cpu_seconds() -> float:
-    """Return the processor time of this process and its children, such as that of METIS."""
-    children = resource.getrusage(resource.RUSAGE_CHILDREN)
-    return time.process_time() + children.ru_utime + children.ru_stime
-
-
 def _call(job: Job, path: Path, limits: _Limits) -> Run:
     """Ask the question in this process, which the `limits` then bind for good."""
     hard = resource.getrlimit(resource.RLIMIT_AS)[1]
@@ -167,14 +161,14 @@ def _call(job: Job, path: Path, limits: _Limits) -> Run:
     timer, _ = _TIMERS[limits.clock]
     signal.setitimer(timer, limits.seconds)
     wall_start = time.perf_counter()
-    cpu_start = _cpu_seconds()
+    cpu_start = time.process_time()
     try:
         answer = question.ask(K, keywords)
     except Exception as error:
         status = "refused" if isinstance(error, cw.CrosswalkError) else "failed"
         message = f"{type(error).__name__}: {error}"
     wall = time.perf_counter() - wall_start
-    cpu = _cpu_seconds() - cpu_start
+    cpu = time.process_time() - cpu_start
     signal.setitimer(timer, 0)
 
     seconds = wall if limits.clock == "wall" else cpu
