@@ -124,6 +124,17 @@ def test_the_diagonal_skips_what_it_can_and_is_inverted_at_most_twice(monkeypatc
     assert factor.diagonal(np.array([7])) == first
 
 
+def test_an_overwritten_factor_gives_what_it_has_and_refuses_the_rest():
+    factor, inverse = factor_of(GRID, overwrite=True)
+    for _ in range(2):
+        close(factor.diagonal(np.array([7])), [inverse[7, 7]])
+
+    with pytest.raises(RuntimeError, match="overwritten"):
+        factor.diagonal(np.arange(400))
+    with pytest.raises(RuntimeError, match="overwritten"):
+        factor.solve(np.ones(400))
+
+
 def test_tall_blocks_have_the_same_digits_on_any_number_of_threads(monkeypatch):
     # The dense core of this graph is higher than a tile, and has several supernodes.
     graph = nx.random_regular_graph(12, 1300, seed=1)

@@ -33,7 +33,7 @@ class Cholesky(Engine):
     analysis : Analysis
         The symbolic analysis of its links.
     overwrite : bool
-        Let the selected inverse replace the factor, which then allows no further solve.
+        Let the selected inverse replace the factor, which then allows no further work.
 
     Attributes
     ----------

@@ -45,7 +45,7 @@ class Skipped(NamedTuple):
         return bool(columns_within and other.supernodes[self.supernodes].all())
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False)
 class Factor:
     """A Cholesky factor, in which the states are numbered by their columns.
 
@@ -58,13 +58,21 @@ class Factor:
     blocks : array of float
         The supernodes, as `block_factor` describes them.
     overwrite : bool
-        Whether the selected inverse replaces the factor, which then allows no further solve.
+        Whether the selected inverse replaces the factor.
+    is_spent : bool
+        Whether it has done so. The factor then allows no further work.
     """
 
     analysis: Analysis
     thin: ThinFactor
     blocks: FloatArray
     overwrite: bool
+    is_spent: bool = False
+
+    def require_intact(self) -> None:
+        """Raise an error if the numbers are gone, which only a fault of the caller can cause."""
+        if self.is_spent:
+            raise RuntimeError("The factor was overwritten by its selected inverse.")
 
     @cached_property
     def max_height(self) -> int:
@@ -89,6 +97,7 @@ class Factor:
         self, columns: IntArray, skipped: Skipped, b: FloatArray
     ) -> FloatArray:
         """Solve for right-hand sides that are `b` at `columns` and else 0; return those rows."""
+        self.require_intact()
         x = np.zeros((len(self.analysis.position), b.shape[1]))
         # Any other kind of array would make numba compile the kernel again.
         column_kernels.scatter(columns, np.require(b, float, ["C", "W"]), x)

@@ -17,7 +17,7 @@ from tnx_crosswalk._utils.types import BoolArray, FloatArray, IntArray
 
 
 class OnPattern(NamedTuple):
-    """A value for each column of a factor, and a symmetric matrix that is stored as it is."""
+    """A value for each column of a factor, and a symmetric matrix stored like the factor."""
 
     diagonal: FloatArray
     thin: FloatArray
@@ -26,8 +26,10 @@ class OnPattern(NamedTuple):
 
 def allocate(factor: Factor) -> OnPattern:
     """Return room for a result, whose diagonal comes as the factor's inverse pivots."""
+    factor.require_intact()
     _, _, values, inverse_pivots = factor.thin
     if factor.overwrite:
+        factor.is_spent = True
         return OnPattern(inverse_pivots, values, factor.blocks)
     return OnPattern(
         inverse_pivots.copy(), np.empty_like(values), np.empty_like(factor.blocks)
