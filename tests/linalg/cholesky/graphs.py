@@ -32,3 +32,12 @@ def column_counts(links, position):
     """Return the rows below the diagonal in each state's column of the factor."""
     shape = shape_of(links, position)
     return shape.column_counts[shape.position]
+
+
+def finish(ordering):
+    """Run an ordering to its end whatever it forecasts, and return its result."""
+    try:
+        while True:
+            next(ordering)
+    except StopIteration as finished:
+        return finished.value

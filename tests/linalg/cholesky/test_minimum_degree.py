@@ -4,10 +4,9 @@ import networkx as nx
 import numpy as np
 import pytest
 
-from tests.linalg.cholesky.graphs import GRAPHS, column_counts, links_of_graph
+from tests.linalg.cholesky.graphs import GRAPHS, column_counts, finish, links_of_graph
 from tnx_crosswalk._linalg.cholesky.low_degree import eliminate_low_degrees
 from tnx_crosswalk._linalg.cholesky.minimum_degree import (
-    finish,
     minimum_degree,
     order_all_but,
 )

@@ -7,9 +7,8 @@ import numpy as np
 import pytest
 import scipy.sparse as sp
 
-from tests.linalg.cholesky.graphs import GRAPHS, links_of_graph
+from tests.linalg.cholesky.graphs import GRAPHS, finish, links_of_graph
 from tnx_crosswalk._linalg.cholesky.contraction import WeightedGraph, contract
-from tnx_crosswalk._linalg.cholesky.minimum_degree import finish
 from tnx_crosswalk._linalg.cholesky.nested_dissection import nested_dissection
 from tnx_crosswalk._linalg.cholesky.separator import SEPARATOR, find_separator
 
@@ -85,3 +84,10 @@ def test_the_order_is_one_permutation_on_any_number_of_threads(monkeypatch, name
         positions.append(finish(nested_dissection(links)))
     np.testing.assert_array_equal(*positions)
     assert sorted(positions[0]) == list(range(links.n))
+
+
+def test_the_forecast_counts_a_part_that_has_no_separator():
+    # Only the path can be split. The dense core is the clique, and at most 31 separators.
+    links = links_of_graph(nx.lollipop_graph(150, 3000))
+    *_, last = nested_dissection(links)
+    assert 149**3 / 3 < last.flops < 181**3 / 3

@@ -47,16 +47,6 @@ def order_all_but(
     return position
 
 
-def finish(ordering: Generator[FactorForecast, None, IntArray]) -> IntArray:
-    """Run an ordering to its end whatever it forecasts, and return its result."""
-    try:
-        while True:
-            next(ordering)
-    except StopIteration as finished:
-        position: IntArray = finished.value
-        return position
-
-
 def _greedy_order(
     graph: Adjacency, is_held: BoolArray
 ) -> Generator[FactorForecast, None, IntArray]:

@@ -8,12 +8,13 @@ separators around it.
 import math
 import threading
 from collections.abc import Generator
+from contextlib import closing
 from typing import NamedTuple
 
 import numpy as np
 
 from tnx_crosswalk._linalg import costs
-from tnx_crosswalk._linalg.cholesky.minimum_degree import finish, order_all_but
+from tnx_crosswalk._linalg.cholesky.minimum_degree import order_all_but
 from tnx_crosswalk._linalg.cholesky.separator import SEPARATOR, find_separator
 from tnx_crosswalk._linalg.costs import Cost, FactorForecast
 from tnx_crosswalk._linalg.links import Adjacency, Links
@@ -56,7 +57,16 @@ def nested_dissection(links: Links) -> Generator[FactorForecast, None, IntArray]
 
     # The first separator is eliminated last.
     last = np.concatenate([np.empty(0, np.int32), *reversed(separators)])
-    return finish(order_all_but(graph, last))
+    of_separators = _forecast(separators)
+    with closing(order_all_but(graph, last)) as ordering:
+        try:
+            while True:
+                # A part without a small separator shows its fill-in only now.
+                of_parts = next(ordering)
+                yield max(of_separators, of_parts, key=lambda each: each.flops)
+        except StopIteration as finished:
+            position: IntArray = finished.value
+            return position
 
 
 def _forecast(separators: list[IntArray]) -> FactorForecast:
