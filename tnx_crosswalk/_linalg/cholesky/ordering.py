@@ -80,9 +80,9 @@ def _is_surface_like(links: Links) -> bool:
     """Tell whether the nodes have few edges, and the edges about two faces each."""
     nodes = links.graph
     least, most = _SURFACE_LINKS_PER_EDGE
-    return 0 < len(nodes) <= _MAX_SURFACE_EDGES_PER_NODE * nodes.n and least * len(
-        nodes
-    ) <= len(links) <= most * len(nodes)
+    has_few_edges = 0 < len(nodes) <= _MAX_SURFACE_EDGES_PER_NODE * nodes.n
+    has_two_faces_per_edge = least * len(nodes) <= len(links) <= most * len(nodes)
+    return has_few_edges and has_two_faces_per_edge
 
 
 def _race(contenders: list[_Contender]) -> _Contender:

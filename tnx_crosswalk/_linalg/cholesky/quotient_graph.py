@@ -518,5 +518,7 @@ def eliminate(
         starts[pivot] = end
         table[pivot, _LENGTH] = length
         elements[pivot, _SIZE] = size
+        # A stale list may have named the pivot, and left it a difference.
+        elements[pivot, _OUTSIDE] = 0
         end += length
     return end, k
