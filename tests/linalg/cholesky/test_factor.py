@@ -135,6 +135,13 @@ def test_an_overwritten_factor_gives_what_it_has_and_refuses_the_rest():
         factor.solve(np.ones(400))
 
 
+def test_pausing_after_every_update_changes_no_digit(monkeypatch):
+    states = np.arange(400)
+    expected = factor_of(GRID)[0].diagonal(states)
+    monkeypatch.setattr(schedule, "_WORK_PER_CALL", 0)
+    np.testing.assert_array_equal(factor_of(GRID)[0].diagonal(states), expected)
+
+
 def test_tall_blocks_have_the_same_digits_on_any_number_of_threads(monkeypatch):
     # The dense core of this graph is higher than a tile, and has several supernodes.
     graph = nx.random_regular_graph(12, 1300, seed=1)

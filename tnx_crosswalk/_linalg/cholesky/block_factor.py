@@ -22,15 +22,17 @@ from tnx_crosswalk._linalg.cholesky.gemm import (
     operand,
     transpose,
 )
-from tnx_crosswalk._linalg.cholesky.supernodes import LayoutArrays, SupernodeLayout
+from tnx_crosswalk._linalg.cholesky.schedule import Pauses
+from tnx_crosswalk._linalg.cholesky.supernodes import (
+    NOT_BEGUN,
+    LayoutArrays,
+    SupernodeLayout,
+)
 from tnx_crosswalk._runtime.jit import kernel_calling, kernel_helper
-from tnx_crosswalk._utils.types import BoolArray, FloatArray, IntArray
+from tnx_crosswalk._utils.types import FloatArray, IntArray
 
 #: The workspaces `block_row`, `work` and `blas_args` of one thread.
 Scratch: TypeAlias = tuple[IntArray, FloatArray, IntArray]
-
-#: The multiplications after which the kernel returns to Python, so that it is interruptible.
-_WORK_PER_CALL = 2**32
 
 
 def new_scratch(layout: SupernodeLayout) -> Scratch:
@@ -268,7 +270,7 @@ def factorise(
     s: int,
     n_added: int,
     stop: int,
-    readiness: tuple[IntArray, BoolArray],
+    pauses: Pauses,
     layout: LayoutArrays,
     updates: tuple[IntArray, ...],
     thin: ThinFactor,
@@ -280,14 +282,13 @@ def factorise(
 ) -> tuple[int, int, int]:
     """Factorise the supernodes from `s` up to `stop`, for a while or until one has to wait.
 
-    `n_added` is the number of updates that `s` has had, or -1 if it is not begun. Returns
-    these two for the next call, and the task to wait for. `readiness` is the task of each
-    supernode, and whether that task is ready. The thin columns must be eliminated, and the
-    other tuples are as in the `Analysis` and its schedule.
+    `n_added` is the number of updates that `s` has had, or `NOT_BEGUN`. Returns these two for
+    the next call, and the task to wait for. The thin columns must be eliminated, and the other
+    tuples are as in the `Analysis` and its schedule.
     """
     first_column, row_starts, rows, block_starts, _ = layout
     sources, _, _, _, _, incoming_starts, incoming = updates
-    task_of, is_ready = readiness
+    task_of, is_ready, work_per_call = pauses
     block_row, work, blas_args = scratch
     _, _, _, leak = thin
 
@@ -297,7 +298,7 @@ def factorise(
         height = row_starts[s + 1] - row_starts[s]
         start = block_starts[s]
 
-        if n_added < 0:
+        if n_added == NOT_BEGUN:
             for r in range(height):
                 block_row[rows[row_starts[s] + r] - first_column[0]] = r
             for entry in range(height * width):
@@ -309,7 +310,7 @@ def factorise(
         # The updates keep their order, so the digits do not depend on the threads.
         for update in incoming[incoming_starts[s] + n_added : incoming_starts[s + 1]]:
             task = task_of[sources[update]]
-            if not is_ready[task] or multiplications > _WORK_PER_CALL:
+            if not is_ready[task] or multiplications > work_per_call:
                 return s, n_added, task
             multiplications += _add_update(
                 s, update, layout, updates, blocks, leak, scratch
@@ -320,5 +321,5 @@ def factorise(
         _eliminate_columns(start, width, height, blocks, block_leak, work)
         _finish_block(start, width, height, blocks, block_leak, work, blas_args)
         s += 1
-        n_added = -1
+        n_added = NOT_BEGUN
     return s, n_added, task_of[stop - 1]

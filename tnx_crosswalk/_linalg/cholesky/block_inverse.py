@@ -15,6 +15,7 @@ from typing import TypeAlias
 
 import numpy as np
 
+from tnx_crosswalk._linalg.cholesky.column_kernels import find_supernode_row
 from tnx_crosswalk._linalg.cholesky.gemm import (
     TILE_ENTRIES,
     from_row,
@@ -23,16 +24,18 @@ from tnx_crosswalk._linalg.cholesky.gemm import (
     operand,
     transpose,
 )
-from tnx_crosswalk._linalg.cholesky.supernodes import LayoutArrays, SupernodeLayout
+from tnx_crosswalk._linalg.cholesky.schedule import Pauses
+from tnx_crosswalk._linalg.cholesky.supernodes import (
+    NOT_BEGUN,
+    LayoutArrays,
+    SupernodeLayout,
+)
 from tnx_crosswalk._runtime.jit import kernel_calling, kernel_helper
 from tnx_crosswalk._utils.types import BoolArray, FloatArray, IntArray
 
 #: The workspaces X, Y, `work` and `blas_args` of one thread.
 Scratch: TypeAlias = tuple[FloatArray, FloatArray, FloatArray, IntArray]
 
-#: The multiplications of one supernode after which the kernel returns to Python, so that it
-#: is interruptible.
-_WORK_PER_CALL = 2**32
 
 #: What `multiply_below` returns in place of a task, once it is complete.
 COMPLETE = -1
@@ -43,20 +46,7 @@ def new_scratch(layout: SupernodeLayout) -> Scratch:
     block_size = np.diff(layout.block_starts).max()
     X = np.empty(block_size)
     Y = np.empty(block_size)
-    # The resistances need two squares and some vectors. Untouched memory costs nothing.
-    return X, Y, np.empty(3 * TILE_ENTRIES), new_blas_args()
-
-
-@kernel_helper
-def _bisect_left(rows: IntArray, low: int, high: int, row: int) -> int:
-    """Return the first place in the ascending ``rows[low:high]`` with at least `row`, or `high`."""
-    while low < high:
-        middle = (low + high) >> 1
-        if rows[middle] < row:
-            low = middle + 1
-        else:
-            high = middle
-    return low
+    return X, Y, np.empty(TILE_ENTRIES), new_blas_args()
 
 
 @kernel_helper
@@ -84,7 +74,6 @@ def _add_panel(
     n_columns = stop - begin
     t_first = first_column[t]
     t_width = first_column[t + 1] - t_first
-    t_last = row_starts[t + 1] - 1
     corner = rows[begin] - t_first
     # The place of the panel's current row among the rows of t.
     q = row_starts[t] + corner
@@ -104,10 +93,7 @@ def _add_panel(
         bottom = min(top + tile_rows, end)
         if not in_place:
             for p in range(top, bottom):
-                # The guess is right if t leaves out no row in between.
-                guess = min(q + rows[p] - rows[q], t_last)
-                is_right = rows[guess] == rows[p]
-                q = guess if is_right else _bisect_left(rows, q, guess, rows[p])
+                q = find_supernode_row(rows, q, row_starts[t + 1], rows[p])
                 source = block_starts[t] + (q - row_starts[t]) * t_width - t_first
                 target = (p - top) * n_columns
                 for c in range(n_columns):
@@ -129,7 +115,7 @@ def _add_panel(
 def multiply_below(
     s: int,
     n_added: int,
-    readiness: tuple[IntArray, BoolArray],
+    pauses: Pauses,
     layout: LayoutArrays,
     updates: tuple[IntArray, ...],
     blocks: FloatArray,
@@ -138,15 +124,15 @@ def multiply_below(
 ) -> tuple[int, int]:
     """Go on with steps 1 and 2 for supernode `s`, for a while or until it has to wait.
 
-    `n_added` is the number of panels that it has had, or -1 if it is not begun. Returns the
+    `n_added` is the number of panels that it has had, or `NOT_BEGUN`. Returns the
     new number, and the task to wait for or `COMPLETE`.
     """
     first_column, row_starts, _, block_starts, _ = layout
     _, targets, _, _, outgoing_starts, _, _ = updates
-    task_of, is_ready = readiness
+    task_of, is_ready, work_per_call = pauses
     X, Y, _, blas_args = scratch
 
-    if n_added < 0:
+    if n_added == NOT_BEGUN:
         width = first_column[s + 1] - first_column[s]
         n_below = row_starts[s + 1] - row_starts[s] - width
         C_inverse = operand(blocks, block_starts[s], width)
@@ -161,19 +147,19 @@ def multiply_below(
     last_update = outgoing_starts[s + 1] - 1
     for update in range(last_update - n_added, outgoing_starts[s] - 1, -1):
         task = task_of[targets[update]]
-        if not is_ready[task] or multiplications > _WORK_PER_CALL:
+        if not is_ready[task] or multiplications > work_per_call:
             return n_added, task
         multiplications += _add_panel(s, update, layout, updates, G_blocks, scratch)
         n_added += 1
     return n_added, COMPLETE
 
 
-@kernel_calling(gemm)
+@kernel_calling(gemm, find_supernode_row)
 def invert(
     s: int,
     n_added: int,
     first: int,
-    readiness: tuple[IntArray, BoolArray],
+    pauses: Pauses,
     layout: LayoutArrays,
     updates: tuple[IntArray, ...],
     blocks: FloatArray,
@@ -184,11 +170,11 @@ def invert(
 ) -> tuple[int, int, int]:
     """Invert the supernodes from `s` down to `first`, or until `multiply_below` pauses.
 
-    The result and `readiness` are as in `block_factor.factorise`. `G_blocks` may be `blocks`
+    The result is as in `block_factor.factorise`. `G_blocks` may be `blocks`
     itself.
     """
     first_column, row_starts, _, block_starts, _ = layout
-    task_of, _ = readiness
+    task_of, _, _ = pauses
     X, Y, work, blas_args = scratch
 
     while s >= first:
@@ -196,7 +182,7 @@ def invert(
             s -= 1
             continue
         n_added, awaited = multiply_below(
-            s, n_added, readiness, layout, updates, blocks, G_blocks, scratch
+            s, n_added, pauses, layout, updates, blocks, G_blocks, scratch
         )
         if awaited != COMPLETE:
             return s, n_added, awaited
@@ -221,5 +207,5 @@ def invert(
         for c in range(width):
             G_diagonal[first_column[s] + c] = work[c * width + c]
         s -= 1
-        n_added = -1
+        n_added = NOT_BEGUN
     return s, n_added, task_of[first]

@@ -16,6 +16,7 @@ import numpy as np
 from tnx_crosswalk._linalg.cholesky import column_kernels
 from tnx_crosswalk._linalg.cholesky.analysis import Analysis
 from tnx_crosswalk._linalg.cholesky.column_kernels import ThinFactor
+from tnx_crosswalk._linalg.cholesky.supernodes import NOT_BEGUN
 from tnx_crosswalk._linalg.laplacian import Laplacian
 from tnx_crosswalk._runtime.blas import limit_blas_threads
 from tnx_crosswalk._runtime.pipeline import run_pipeline
@@ -25,9 +26,6 @@ from tnx_crosswalk._utils.types import BoolArray, FloatArray, IntArray
 
 #: Advances a progress bar by so many multiplications.
 Advance: TypeAlias = Callable[[float], object]
-
-#: Tells a kernel of the blocks that its first supernode is not begun.
-NOT_BEGUN = -1
 
 
 class Skipped(NamedTuple):
@@ -166,11 +164,11 @@ def _factorise_supernodes(factor: Factor, alpha: float, advance: Advance) -> Non
     ) -> Iterator[int]:
         s, stop = schedule.tasks[task]
         n_added = NOT_BEGUN
-        readiness = (schedule.task_of, is_ready)
+        pauses = schedule.pauses(is_ready)
         while s < stop:
             before = s
             s, n_added, awaited = block_factor.factorise(
-                s, n_added, stop, readiness, *shared, scratch
+                s, n_added, stop, pauses, *shared, scratch
             )
             advance(schedule.incoming_work[before:s].sum())
             yield awaited

@@ -13,7 +13,7 @@ import numpy as np
 from tnx_crosswalk._linalg.cholesky.supernodes import LayoutArrays, SupernodeLayout
 from tnx_crosswalk._runtime.jit import kernel
 from tnx_crosswalk._utils.arrays import offsets_of, run_starts_mask
-from tnx_crosswalk._utils.types import Array, FloatArray, IntArray
+from tnx_crosswalk._utils.types import Array, BoolArray, FloatArray, IntArray
 
 #: A task of subtrees has at most the total work over this number, so that threads share it
 #: evenly.
@@ -27,6 +27,13 @@ _MAX_TASK_WORK = 1e10
 
 #: The cost of adding one entry of an update to its target, counted in multiplications.
 _SCATTER_WORK = 20.0
+
+#: The multiplications after which a kernel returns to Python, so that it is interruptible.
+_WORK_PER_CALL = 2**32
+
+#: What makes a kernel return early: the task of each supernode, whether each task is ready,
+#: and the most multiplications in one call.
+Pauses: TypeAlias = tuple[IntArray, BoolArray, int]
 
 #: A range of supernodes: the first, and one past the last.
 Span: TypeAlias = tuple[int, int]
@@ -89,6 +96,10 @@ class SupernodeSchedule:
     task_of: IntArray
     incoming_work: Array
     outgoing_work: Array
+
+    def pauses(self, is_ready: BoolArray) -> Pauses:
+        """Return the `Pauses` of a task, given the marks that its pipeline keeps up to date."""
+        return self.task_of, is_ready, _WORK_PER_CALL
 
     @property
     def bottom_up(self) -> list[int]:

@@ -10,7 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from tnx_crosswalk._linalg.cholesky import column_kernels
-from tnx_crosswalk._linalg.cholesky.numeric import NOT_BEGUN, Advance, Factor, Skipped
+from tnx_crosswalk._linalg.cholesky.numeric import Advance, Factor, Skipped
+from tnx_crosswalk._linalg.cholesky.supernodes import NOT_BEGUN
 from tnx_crosswalk._runtime.pipeline import run_pipeline
 from tnx_crosswalk._runtime.progress import bar
 from tnx_crosswalk._utils.types import BoolArray, FloatArray, IntArray
@@ -101,11 +102,11 @@ def sweep_supernodes(
         first, stop = schedule.tasks[task]
         s = stop - 1
         n_added = NOT_BEGUN
-        readiness = (schedule.task_of, is_ready)
+        pauses = schedule.pauses(is_ready)
         while s >= first:
             before = s
             s, n_added, awaited = kernel(
-                s, n_added, first, readiness, *shared, scratch, *options
+                s, n_added, first, pauses, *shared, scratch, *options
             )
             advance(schedule.outgoing_work[s + 1 : before + 1].sum())
             yield awaited

@@ -10,6 +10,9 @@ from tnx_crosswalk._runtime.jit import kernel, kernel_helper
 from tnx_crosswalk._utils.arrays import offsets_of
 from tnx_crosswalk._utils.types import IntArray
 
+#: Stands for the number of updates of a supernode on which a kernel has not begun.
+NOT_BEGUN = -1
+
 #: A `SupernodeLayout` as a plain tuple, which is how the kernels take it.
 LayoutArrays: TypeAlias = tuple[IntArray, ...]
 

@@ -14,10 +14,12 @@ from tnx_crosswalk._linalg.cholesky.block_inverse import (
     Scratch,
     multiply_below,
 )
+from tnx_crosswalk._linalg.cholesky.column_kernels import find_supernode_row
 from tnx_crosswalk._linalg.cholesky.gemm import gemm, operand, transpose
-from tnx_crosswalk._linalg.cholesky.supernodes import LayoutArrays
+from tnx_crosswalk._linalg.cholesky.schedule import Pauses
+from tnx_crosswalk._linalg.cholesky.supernodes import NOT_BEGUN, LayoutArrays
 from tnx_crosswalk._runtime.jit import kernel_calling, kernel_helper
-from tnx_crosswalk._utils.types import BoolArray, FloatArray, IntArray
+from tnx_crosswalk._utils.types import FloatArray, IntArray
 
 #: A share within J is a difference, and is rounding noise below this fraction of its first
 #: term. It then counts as 0, since noise times a huge resistance would swamp a tiny one.
@@ -136,12 +138,12 @@ def _finish_square(
             square[c * width + j] = row[c]
 
 
-@kernel_calling(gemm, multiply_below)
+@kernel_calling(gemm, find_supernode_row, multiply_below)
 def extend_to_supernodes(
     s: int,
     n_added: int,
-    last: int,
-    readiness: tuple[IntArray, BoolArray],
+    first: int,
+    pauses: Pauses,
     layout: LayoutArrays,
     updates: tuple[IntArray, ...],
     blocks: FloatArray,
@@ -149,31 +151,31 @@ def extend_to_supernodes(
     to_ground: FloatArray,
     scratch: Scratch,
 ) -> tuple[int, int, int]:
-    """Write the resistances of the supernodes from `s` down to `last`, as `invert` does G.
+    """Write the resistances of the supernodes from `s` down to `first`, as `invert` does G.
 
     `multiply_below` computes X = Z C⁻¹ and Y = R[B, B] X. From those follow R[B, J] and
     R[J, J], which go into `R_blocks`, and the resistances from J to the ground.
     """
     first_column, row_starts, rows, block_starts, _ = layout
-    task_of, _ = readiness
+    task_of, _, _ = pauses
     X, Y, work, blas_args = scratch
 
-    while s >= last:
+    while s >= first:
         n_added, awaited = multiply_below(
-            s, n_added, readiness, layout, updates, blocks, R_blocks, scratch
+            s, n_added, pauses, layout, updates, blocks, R_blocks, scratch
         )
         if awaited != COMPLETE:
             return s, n_added, awaited
 
-        first = first_column[s]
-        width = first_column[s + 1] - first
+        column = first_column[s]
+        width = first_column[s + 1] - column
         area = width * width
         rows_below = rows[row_starts[s] + width : row_starts[s + 1]]
         n_below = len(rows_below)
         start = block_starts[s]
 
         C_inverse = blocks[start : start + area]
-        leak = to_ground[first : first + width]
+        leak = to_ground[column : column + width]
         square = work[:area]
         V = work[area : 2 * area]
         vectors = work[2 * area :]
@@ -193,7 +195,7 @@ def extend_to_supernodes(
         for entry in range(n_below * width):
             R_blocks[np.uint64(start + area + entry)] = Y[entry]
         for c in range(width):
-            to_ground[first + c] = vectors[c]
+            to_ground[column + c] = vectors[c]
         s -= 1
-        n_added = -1
-    return s, n_added, task_of[last]
+        n_added = NOT_BEGUN
+    return s, n_added, task_of[first]
