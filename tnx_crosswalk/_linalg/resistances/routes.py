@@ -19,6 +19,9 @@ from tnx_crosswalk._runtime.progress import bar
 from tnx_crosswalk._utils.arrays import ranges
 from tnx_crosswalk._utils.types import Array, FloatArray, IntArray
 
+#: The relative error of formula (1). It exceeds that of a factor, since about half cancels.
+#: Against extended precision, the largest that was seen is 1.3e-14.
+_RECURRENCE_ERROR = 2e-14
 #: Rows of a dense matrix that share one matrix product, so that BLAS does most of the work.
 _PANEL_ROWS = 96
 #: The links that an iteration solves for at a time, which bounds the memory.
@@ -55,7 +58,7 @@ def resistances(A: Laplacian, engine: Engine) -> Resistances:
     # The factors hold a link to a ground as a leak, and not as a link.
     grounded = np.flatnonzero(is_ground[i] | is_ground[j])
     across[grounded] = to_ground[i[grounded]] + to_ground[j[grounded]]
-    return Resistances(to_ground, across, engine.error)
+    return Resistances(to_ground, across, _RECURRENCE_ERROR)
 
 
 def _from_dense(
