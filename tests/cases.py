@@ -87,7 +87,7 @@ def forcing(route):
         yield route.replace("cholesky", "sparse")
         return
     with pytest.MonkeyPatch.context() as patch, solving(compile_seconds=1e9):
-        patch.setitem(select._ROUTES_OF_METHOD, "auto", ("star-mesh",))
+        patch.setitem(select.engines._ROUTES_OF_METHOD, "auto", ("star-mesh",))
         # A round is free, but on a large system not so cheap that all is done by rounds.
         patch.setattr(
             costs, "star_mesh_rounds", lambda size: 1e-3 * (size.entries > 999)

@@ -13,7 +13,7 @@ import tnx_crosswalk as cw
 from tests import cases, recipe
 from tests.algorithms.examples import given_quick_and_slow
 from tests.cases import close
-from tnx_crosswalk._linalg import dispatch
+from tnx_crosswalk._linalg import announcements, dispatch
 from tnx_crosswalk._linalg.cg.engine import ConjugateGradients
 from tnx_crosswalk._linalg.cholesky import ordering
 
@@ -92,7 +92,7 @@ def test_long_work_is_announced_before_it_starts(
 
 
 def test_a_search_announces_its_whole_time_once(monkeypatch, caplog):
-    monkeypatch.setattr(dispatch, "_MAX_SILENT_SECONDS", 0)
+    monkeypatch.setattr(announcements, "_MAX_SILENT_SECONDS", 0)
     with caplog.at_level(logging.WARNING):
         cw.optimal_search(nx.karate_club_graph())
     (message,) = caplog.messages
@@ -101,8 +101,8 @@ def test_a_search_announces_its_whole_time_once(monkeypatch, caplog):
 
 def test_a_long_ordering_is_announced_before_it_starts(monkeypatch, caplog):
     K = cw.as_complex(nx.random_regular_graph(6, 2000, seed=1), max_dim=1)
-    monkeypatch.setattr(dispatch, "_MAX_SILENT_SECONDS", 0)
-    monkeypatch.setattr(dispatch, "_MAX_SILENT_ORDERING_SECONDS", 0)
+    monkeypatch.setattr(announcements, "_MAX_SILENT_SECONDS", 0)
+    monkeypatch.setattr(announcements, "_MAX_SILENT_ORDERING_SECONDS", 0)
     monkeypatch.setattr(ordering, "shape_of", stop_work)
     with caplog.at_level(logging.WARNING), pytest.raises(WorkStarted):
         cw.kemeny_constant(K, method="sparse")

@@ -117,8 +117,8 @@ def test_an_iteration_that_needs_many_rounds_hands_over_to_a_factor(
     ).seconds
     monkeypatch.setattr(costs, "dense", lambda n, work: costs.Cost(math.inf, 0))
     monkeypatch.setattr(costs, "cholesky", lambda *_: costs.Cost(3 * seconds, 0))
-    monkeypatch.setattr(select, "_REUSE_BONUS_SECONDS", 0)
-    monkeypatch.setitem(select._ROUTES_OF_METHOD, "auto", ("cholesky", "cg"))
+    monkeypatch.setattr(select.engines, "_REUSE_BONUS_SECONDS", 0)
+    monkeypatch.setitem(select.engines._ROUTES_OF_METHOD, "auto", ("cholesky", "cg"))
 
     b = np.eye(1, A.links.n)[0]
     with solving(compile_seconds=0), caplog.at_level(logging.INFO, "tnx_crosswalk"):

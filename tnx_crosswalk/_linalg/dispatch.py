@@ -15,6 +15,11 @@ import numpy as np
 import scipy.sparse as sp
 
 from tnx_crosswalk._linalg import cache, costs
+from tnx_crosswalk._linalg.announcements import (
+    ForecastObserver,
+    announce,
+    early_warning,
+)
 from tnx_crosswalk._linalg.cg.coarse_space import coarse_size
 from tnx_crosswalk._linalg.cg.engine import ConjugateGradients
 from tnx_crosswalk._linalg.cholesky.analysis import (
@@ -39,7 +44,7 @@ from tnx_crosswalk._linalg.links import Links
 from tnx_crosswalk._linalg.refusal import refusal
 from tnx_crosswalk._linalg.select import Machine, Route, seconds_lost, select
 from tnx_crosswalk._linalg.star_mesh import Reduction, StarMesh, reduce_to_core
-from tnx_crosswalk._runtime.context import SolveSeries, current
+from tnx_crosswalk._runtime.context import current
 from tnx_crosswalk._runtime.memory import fits, free_memory, require_memory
 from tnx_crosswalk._runtime.threads import thread_count
 from tnx_crosswalk._utils.messages import advise, mention
@@ -47,14 +52,9 @@ from tnx_crosswalk._utils.types import IntArray
 from tnx_crosswalk.exceptions import InvalidInputError
 
 T = TypeVar("T")
-ForecastObserver = Callable[[FactorForecast], None]
 
 logger = logging.getLogger("tnx_crosswalk")
 
-#: Estimated seconds past which the user is warned before the work starts.
-_MAX_SILENT_SECONDS = 30
-#: An ordering of up to this many seconds ends too soon to need a warning of its own.
-_MAX_SILENT_ORDERING_SECONDS = 1
 #: Bytes per pair of states that are enough for any route: five dense matrices.
 _MAX_BYTES_PER_PAIR = 40.0
 #: Bytes per state that are enough, on top of those, for the vectors of any route.
@@ -248,7 +248,7 @@ def _engine_for(A: Laplacian, sizes: Sizes, work: Work, method: str) -> Engine:
         factor = cache.find(links, Cholesky, key)
 
     machine = machine_for(sizes, allocated=factor is not None)
-    warn = _early_warning(sizes, work, method, machine)
+    warn = early_warning(sizes, work, method, machine)
     choice = choose(links, sizes, work, method, machine, on_forecast=warn, A=A)
     if factor is not None and choice.route != "cholesky":
         # The memory of another route is not allocated yet, so it must be free.
@@ -265,7 +265,7 @@ def _engine_for(A: Laplacian, sizes: Sizes, work: Work, method: str) -> Engine:
             _last_forecast(links, sizes, work, method, machine),
         )
     if choice.route == "cg":
-        _announce("cg", sizes, work, choice.cost)
+        announce("cg", sizes, work, choice.cost)
         reconsider = partial(_reconsider, A, sizes, work, method, machine)
         return ConjugateGradients(
             A, work, costs.preconditioner(sizes, work), reconsider
@@ -326,13 +326,13 @@ def _factorise(A: Laplacian, sizes: Sizes, work: Work, choice: Choice) -> Engine
 
     engine: Engine
     if isinstance(choice.analysis, Reduction):
-        _announce("sparse", sizes, work, choice.cost, ", without compiling")
+        announce("sparse", sizes, work, choice.cost, ", without compiling")
         engine = StarMesh(choice.analysis)
     elif choice.analysis is not None:
-        _announce("sparse", sizes, work, choice.cost)
+        announce("sparse", sizes, work, choice.cost)
         engine = Cholesky(A, choice.analysis, overwrite=not should_cache)
     else:
-        _announce("dense", sizes, work, choice.cost)
+        announce("dense", sizes, work, choice.cost)
         rows, columns, weights = A.links.entries()
         engine = Dense(rows, columns, A.alpha * weights, A.leak, symmetric=True)
 
@@ -348,79 +348,3 @@ def _last_forecast(
     forecasts: list[FactorForecast] = []
     choose(links, sizes, work, method, machine, on_forecast=forecasts.append)
     return forecasts[-1]
-
-
-def _announce(
-    name: str, sizes: Sizes, work: Work, cost: Cost, remark: str = ""
-) -> None:
-    """Log the choice of engine, and warn once per series of solves if the work is long."""
-    logger.info(
-        "Engine %r for %d states and %d links%s: about %.2g s and %.2g GB.",
-        name,
-        sizes.states,
-        sizes.links,
-        remark,
-        cost.seconds,
-        cost.bytes / 1e9,
-    )
-
-    series = current().series or SolveSeries(1)
-    seconds = series.count * cost.seconds
-    if seconds > _MAX_SILENT_SECONDS and not series.announced:
-        series.announced = True
-        about = "about" if series.count == 1 else "up to about"
-        # The record's `msg` is the whole message, so that a handler finds its advice.
-        logger.warning(
-            f"Solving for {sizes.states:,} states will take {about} "
-            f"{_format_duration(seconds)} on two cores." + _advice(work)
-        )
-
-
-def _early_warning(
-    sizes: Sizes, work: Work, method: str, machine: Machine
-) -> ForecastObserver | None:
-    """Return a callback that warns during a long ordering, once a forecast shows long work.
-
-    Return None if no such warning is needed.
-    """
-    series = current().series or SolveSeries(1)
-    may_factorise = method in ("auto", "sparse")
-    ordering_is_long = (
-        sizes.links * costs.MINIMUM_DEGREE_LINK_SECONDS > _MAX_SILENT_ORDERING_SECONDS
-    )
-    if series.announced or not (may_factorise and ordering_is_long):
-        return None
-
-    decided = False
-
-    def warn(factor: FactorForecast) -> None:
-        nonlocal decided
-        factor_seconds = costs.cholesky(sizes, work, factor).seconds
-        if decided or factor_seconds <= _MAX_SILENT_SECONDS:
-            return
-        decided = True
-
-        # If iterating is quicker, the ordering ends here and `_announce` gives the time.
-        cg_seconds = costs.conjugate_gradients(sizes, work, machine.threads).seconds
-        if cg_seconds > factor_seconds:
-            logger.warning(
-                f"Solving for {sizes.states:,} states will take at least "
-                f"{_format_duration(factor_seconds)}, and maybe "
-                f"{_format_duration(cg_seconds)}." + _advice(work)
-            )
-
-    return warn
-
-
-def _advice(work: Work) -> str:
-    """Return the caller's advice, to be appended to a sentence."""
-    return " " + work.advice if work.advice else ""
-
-
-def _format_duration(seconds: float) -> str:
-    """Round a time to tens of seconds, to minutes or to hours."""
-    if seconds < 100:
-        return f"{round(seconds, -1):.0f} seconds"
-    if seconds < 2 * 3600:
-        return f"{seconds / 60:.0f} minutes"
-    return f"{seconds / 3600:,.0f} hours"

@@ -6,7 +6,6 @@ route at all.
 """
 
 import math
-from collections.abc import Mapping
 from typing import Literal, NamedTuple
 
 from tnx_crosswalk._linalg import costs
@@ -19,9 +18,6 @@ Route = Literal["dense", "star-mesh", "cholesky", "cg"]
 #: Seconds that another route must save over dense elimination, which has nothing to set up.
 #: So small systems load no kernels even where that counts as free.
 _SETUP_SECONDS = 0.012
-#: Seconds to compile the kernels of a quadrature. They count whatever is compiled, so that the
-#: best α is the same in every process.
-_QUADRATURE_COMPILE_SECONDS = 4.0
 #: Seconds by which a factor may lose to an iteration, as it serves later calls too.
 _REUSE_BONUS_SECONDS = 0.15
 #: Bytes that star–mesh transforms must leave free. A Cholesky factor then fits as well, so
@@ -112,37 +108,3 @@ def _surcharge(route: Route, sizes: Sizes, work: Work, machine: Machine) -> floa
     if route == "cg":
         seconds += _REUSE_BONUS_SECONDS
     return seconds
-
-
-def prefers_differences(inverse: Cost, points: int, column_seconds: float) -> bool:
-    """Tell whether a derivative of G is quicker from differences than from columns of G.
-
-    Each of the `points` of the difference takes one selected `inverse`.
-    """
-    return costs.central_difference(inverse, points) < column_seconds
-
-
-def quadrature_reach(
-    quadrature_seconds: Mapping[float, float],
-    solves_saved: Mapping[float, float],
-    route: Route | None,
-    solve: Cost,
-) -> float | None:
-    """Return the α up to which a quadrature saves most time; None if solves are quicker.
-
-    For each candidate α, a quadrature takes `quadrature_seconds` and replaces `solves_saved`
-    solves. Each of those costs `solve`, on `route`.
-    """
-    # Unlike the other routes of a curve, dense elimination would load no kernels.
-    loading = _QUADRATURE_COMPILE_SECONDS if route == "dense" else 0
-    seconds_saved = {
-        alpha: solves_saved[alpha] * solve.seconds - seconds - loading
-        for alpha, seconds in quadrature_seconds.items()
-    }
-    reach = max(seconds_saved, key=seconds_saved.__getitem__)
-    return reach if seconds_saved[reach] > 0 else None
-
-
-def prefers_lapack(n: int, count: int, with_vectors: bool = True) -> bool:
-    """Tell whether the whole spectrum of `n` states is quicker than `count` pairs by Lanczos."""
-    return costs.all_eigenpairs(n, with_vectors) <= costs.lanczos(n, count)

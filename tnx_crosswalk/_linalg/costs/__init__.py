@@ -1,0 +1,75 @@
+"""The cost model: rough seconds and bytes for each engine, as measured on two cores.
+
+Each estimate counts the operations of a method, and multiplies each count by a coefficient.
+The coefficients are constants, so the choice of engine does not depend on the machine's speed
+or load. Only the ratios of the times matter to that choice. The times themselves decide when
+the user is warned of long work, and when work is refused.
+
+Each module holds the estimates of one subject, with their coefficients.
+"""
+
+from tnx_crosswalk._linalg.costs.common import Cost, Sizes
+from tnx_crosswalk._linalg.costs.derivatives import central_difference, differences
+from tnx_crosswalk._linalg.costs.elimination import (
+    StarMeshForecast,
+    dense,
+    star_mesh,
+    star_mesh_rounds,
+)
+from tnx_crosswalk._linalg.costs.factor import (
+    MINIMUM_DEGREE_LINK_SECONDS,
+    FactorForecast,
+    cholesky,
+    factor_arithmetic,
+    least_factor,
+    minimum_degree,
+    nested_dissection,
+)
+from tnx_crosswalk._linalg.costs.iteration import (
+    PreconditionerName,
+    blocks,
+    conjugate_gradients,
+    pagerank_preconditioner,
+    preconditioner,
+    preconditioners,
+    products,
+    quadrature,
+)
+from tnx_crosswalk._linalg.costs.spectral import (
+    all_eigenpairs,
+    filtered,
+    lanczos,
+    series,
+    sparse_lu,
+)
+
+__all__ = [
+    "MINIMUM_DEGREE_LINK_SECONDS",
+    "Cost",
+    "FactorForecast",
+    "PreconditionerName",
+    "Sizes",
+    "StarMeshForecast",
+    "all_eigenpairs",
+    "blocks",
+    "central_difference",
+    "cholesky",
+    "conjugate_gradients",
+    "dense",
+    "differences",
+    "factor_arithmetic",
+    "filtered",
+    "lanczos",
+    "least_factor",
+    "minimum_degree",
+    "nested_dissection",
+    "pagerank_preconditioner",
+    "preconditioner",
+    "preconditioners",
+    "products",
+    "quadrature",
+    "series",
+    "sparse_lu",
+    "star_mesh",
+    "star_mesh_rounds",
+]
