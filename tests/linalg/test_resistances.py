@@ -86,3 +86,11 @@ def test_an_iteration_solves_for_the_links_that_cancel():
     links = path_links(weights)
     R = on_route(Laplacian(links, 1, np.array([0])), "cg")
     close(R.across * links.values, np.ones(6), 1e-8, 0)
+
+
+@pytest.mark.slow
+def test_the_widest_supernodes_give_the_resistances_of_a_clique():
+    n = 1100
+    head, tail = np.tril_indices(n, -1)
+    A = Laplacian(Links(n, tail, head), 1, np.array([0]))
+    close(on_route(A, "cholesky").across, np.full(len(tail), 2 / n), 1e-12, 0)

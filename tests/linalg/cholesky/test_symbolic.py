@@ -7,6 +7,7 @@ import pytest
 import tnx_crosswalk as cw
 from tnx_crosswalk._linalg.cholesky.analysis import analyse
 from tnx_crosswalk._linalg.cholesky.elimination_tree import shape_of
+from tnx_crosswalk._linalg.links import Links
 from tnx_crosswalk.operators.walks import links_of
 
 GRAPHS = {
@@ -57,3 +58,10 @@ def test_thin_columns_and_supernodes_have_the_rows_of_the_factor(links):
         expected = np.union1d(columns, np.flatnonzero(pattern[:, columns].any(axis=1)))
         rows = layout.rows[layout.row_starts[s] : layout.row_starts[s + 1]]
         np.testing.assert_array_equal(rows, expected)
+
+
+def test_only_tall_supernodes_are_wide():
+    # In a clique every column could join the next, and has one row fewer than it.
+    tail, head = np.tril_indices(1300, -1)[::-1]
+    shape = shape_of(Links(1300, tail, head), np.arange(1300, dtype=np.int32))
+    assert shape.widths.tolist() == [256, 244, 128, 128, 128, 128, 128, 128, 32]

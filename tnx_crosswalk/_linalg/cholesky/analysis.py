@@ -14,7 +14,7 @@ from tnx_crosswalk._linalg import cache
 from tnx_crosswalk._linalg.cholesky import pattern
 from tnx_crosswalk._linalg.cholesky.chordal import chordal_ordering
 from tnx_crosswalk._linalg.cholesky.elimination_tree import (
-    MAX_SUPERNODE_WIDTH,
+    SUPERNODE_WIDTH,
     FactorShape,
 )
 from tnx_crosswalk._linalg.cholesky.ordering import fill_reducing_ordering
@@ -176,7 +176,7 @@ def _exact_size(shape: FactorShape) -> FactorForecast:
     # The size of the outer product of a supernode's middle column.
     update_sizes = (heights - widths / 2) ** 2
     # The narrower a supernode, the more of its update is taken to be scattered.
-    scattered_share = 1 - widths / MAX_SUPERNODE_WIDTH
+    scattered_share = np.maximum(1 - widths / SUPERNODE_WIDTH, 0)
 
     return FactorForecast(
         entries=thin_counts.sum(),

@@ -46,7 +46,10 @@ def new_scratch(layout: SupernodeLayout) -> Scratch:
     block_size = np.diff(layout.block_starts).max()
     X = np.empty(block_size)
     Y = np.empty(block_size)
-    return X, Y, np.empty(TILE_ENTRIES), new_blas_args()
+    # The recurrence of the resistances needs two diagonal blocks and three rows at once.
+    width = np.diff(layout.first_column).max()
+    work = np.empty(max(TILE_ENTRIES, (2 * width + 3) * width))
+    return X, Y, work, new_blas_args()
 
 
 @kernel_helper

@@ -23,9 +23,16 @@ from tnx_crosswalk._utils.types import BoolArray, IntArray
 #: a call of BLAS.
 _MAX_THIN_COUNT = 12
 
-#: The most columns in a supernode. It bounds the workspace, and the size of the diagonal
-#: block, which is factorised without BLAS.
-MAX_SUPERNODE_WIDTH = 128
+#: The most columns in a supernode. It bounds the size of the diagonal block, which is
+#: factorised without BLAS.
+SUPERNODE_WIDTH = 128
+
+#: The same for a tall supernode, whose products matter more than its diagonal block. BLAS
+#: forms them a fifth faster at this width.
+TALL_SUPERNODE_WIDTH = 256
+
+#: The rows below its diagonal block from which a supernode counts as tall.
+_MIN_TALL_COUNT = 800
 
 #: The share of a supernode's entries that may be explicit zeros. They cost some
 #: arithmetic, but make the blocks fewer and larger.
@@ -315,7 +322,9 @@ def _gather_supernodes(
         few_zeros = stored - nonzeros <= _MAX_ZERO_SHARE * stored + _MAX_EXTRA_ZEROS
 
         follows_child = j > n_thin and parent[j - 1] == j
-        if not (follows_child and few_zeros and width <= MAX_SUPERNODE_WIDTH):
+        is_tall = counts[j] >= _MIN_TALL_COUNT
+        max_width = TALL_SUPERNODE_WIDTH if is_tall else SUPERNODE_WIDTH
+        if not (follows_child and few_zeros and width <= max_width):
             is_first[j] = True
             first = j
             nonzeros = counts[j]

@@ -13,8 +13,7 @@ from tnx_crosswalk._runtime.jit import kernel_helper
 from tnx_crosswalk._utils.types import FloatArray, IntArray
 
 #: The entries of a product that is formed in a workspace, and so the size of that. Larger
-#: products are cut into tiles of rows, which stay in the processor's cache. It must have
-#: room for three squares of the greatest width of a supernode.
+#: products are cut into tiles of rows, which stay in the processor's cache.
 TILE_ENTRIES = 2**16
 
 #: The scalar arguments of ``dgemm``, for which `blas_args` has an entry each.
