@@ -53,7 +53,7 @@ def test_a_method_that_does_not_fit_names_one_that_does(monkeypatch):
 def test_work_that_is_only_too_long_is_not_blamed_on_memory(monkeypatch):
     K = cw.as_complex(nx.path_graph(5))
     expected = cw.hitting_times(K, 0)
-    monkeypatch.setattr(select, "MAX_SECONDS", 0)
+    monkeypatch.setattr(select.engines, "MAX_SECONDS", 0)
     message = refusal_of(K)
     assert "hours" in message
     assert "memory" not in message
