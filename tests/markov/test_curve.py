@@ -11,6 +11,7 @@ import tnx_crosswalk as cw
 from tests import cases, recipe
 from tests.cases import close
 from tests.linalg.common import engines_built, high_fill_complex, random_mesh, slow
+from tnx_crosswalk._linalg import costs
 from tnx_crosswalk._linalg.cg.quadrature import Quadrature
 from tnx_crosswalk._linalg.costs import Cost
 from tnx_crosswalk._linalg.select import quadrature_reach
@@ -113,3 +114,9 @@ def test_the_bounds_of_a_resolvent_hold_however_uneven_the_weights(orders):
     lower, upper = Resolvent(chain, np.arange(20), 0.95).bounds(0.9)
     assert lower <= cw.explorability(K, alpha=0.9, method="dense") <= upper
     assert (upper - lower < 1e-9 * lower) == (orders == 9)
+
+
+def test_a_quadrature_of_many_short_runs_loses_to_a_few_small_factors():
+    # 500 blocks of 15 steps take longer than six factors with a core of 1,300 states.
+    seconds = costs.quadrature(costs.Sizes(8000, 16000), runs=8000, steps=15)
+    assert quadrature_reach({0.7: seconds}, {0.7: 6}, "cholesky", Cost(0.15, 0)) is None

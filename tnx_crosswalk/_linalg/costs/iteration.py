@@ -20,6 +20,8 @@ _STEP_OVERHEAD_SECONDS = 4e-5
 _STEP_ENTRIES_PER_STATE = 3
 #: Seconds to apply one entry to one vector of a block, in float32 on vector instructions.
 _SIMD_ENTRY_SECONDS = 0.05e-9
+#: Seconds for the calls from Python in one step of a block, for each of its vectors.
+_BLOCK_STEP_OVERHEAD_SECONDS = 5e-6
 #: The cost of a step on a block in float64, relative to one in float32.
 _FLOAT64_BLOCK_COST = 2
 #: Steps of a solve with Jacobi's preconditioner at α = 0. They grow as 1 / √(1 − α), like
@@ -190,7 +192,7 @@ def blocks(sizes: Sizes, count: float, coarse: int = 0) -> float:
         + coarse**2 * _COARSE_SETUP_PASSES * MATVEC_ENTRY_SECONDS
     )
     step = _entries_per_step(sizes) * _SIMD_ENTRY_SECONDS + coarse**2 * FLOP_SECONDS
-    return setup + count * step
+    return setup + count * (step + _BLOCK_STEP_OVERHEAD_SECONDS)
 
 
 def quadrature(sizes: Sizes, runs: int, steps: int) -> float:
