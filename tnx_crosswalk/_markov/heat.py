@@ -1,4 +1,4 @@
-"""The heat kernel exp(−t(I − M)): diffusion, its modes, and the spectral dimension.
+"""The heat kernel exp(−t(I − M)): diffusion, and the spectral dimension.
 
 The *rates* λ are the eigenvalues of I − M, and its eigenvectors are the *modes*. Diffusion
 is a series of some multiple of √t terms, from `heat_series`. After a long time few modes may
@@ -14,7 +14,6 @@ import numpy as np
 from scipy.special import ive
 
 from tnx_crosswalk._linalg import costs
-from tnx_crosswalk._linalg.eigen.refinement import has_light_states
 from tnx_crosswalk._linalg.eigen.smallest import eigenpair_seconds, smallest_eigenpairs
 from tnx_crosswalk._linalg.eigen.spectrum import (
     smallest_eigenvalues,
@@ -64,9 +63,6 @@ _RATE_ERROR = 1e-15
 #: The most by which the scaling with √w may amplify the rounding in a mode. It leaves
 #: half of a float's digits.
 _MAX_MODE_AMPLIFICATION = 1e8
-
-#: The largest residual of a mode that is returned, relative to its largest entry.
-_MAX_MODE_RESIDUAL = 1e-8
 
 #: The number of samples that are drawn between two checks of the standard error.
 _BATCH_SIZE = 32
@@ -186,20 +182,6 @@ def _too_uneven() -> ConvergenceError:
         "The slow modes span too many orders of magnitude to be found together. Even out the "
         "weights, or take a shorter time."
     )
-
-
-def right_modes(links: Links, count: int, method: str) -> tuple[FloatArray, FloatArray]:
-    """Return the `count` least positive λ, and the right eigenvectors ψ with Σ π ψ² = 1."""
-    rates, modes = smallest_eigenpairs(links, count, method)
-    modes = modes * np.sqrt(links.degree.sum() / links.degree)[:, None]
-    if has_light_states(links):
-        residual = np.abs(links.transitions @ modes - (1 - rates) * modes).max(axis=0)
-        if not (residual <= _MAX_MODE_RESIDUAL * np.abs(modes).max(axis=0)).all():
-            raise ConvergenceError(
-                "The eigenvectors cannot be found accurately at the states of least "
-                "degree. Even out the weights."
-            )
-    return rates, modes
 
 
 def exact_dimension(links: Links, times: FloatArray) -> FloatArray:

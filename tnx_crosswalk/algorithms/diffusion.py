@@ -9,6 +9,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
+from tnx_crosswalk._linalg.eigen.modes import right_modes
 from tnx_crosswalk._linalg.eigen.spectrum import smallest_eigenvalues
 from tnx_crosswalk._markov import heat
 from tnx_crosswalk._runtime.context import solving
@@ -212,6 +213,8 @@ def diffusion_embedding(
     ------
     DisconnectedError
         If the walk has several components.
+    ConvergenceError
+        If the weights are so uneven that a column may be off by 1e-8 of its largest entry.
 
     See Also
     --------
@@ -233,7 +236,7 @@ def diffusion_embedding(
         raise disconnected_error(X, links, "heat does not flow between all states")
 
     with solving(method, progress, reproducible=True):
-        eigenvalues, eigenvectors = heat.right_modes(links, k, method)
+        eigenvalues, eigenvectors = right_modes(links, k, method)
     for column, eigenvalue in zip(eigenvectors.T, eigenvalues, strict=True):
         column *= _sign_of_largest(column) * math.exp(-time * float(eigenvalue))
     # Adding zero turns −0.0 into 0.0.

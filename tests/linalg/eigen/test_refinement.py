@@ -7,7 +7,7 @@ import pytest
 import tnx_crosswalk as cw
 from tests.cases import close
 from tests.linalg.common import path_links
-from tnx_crosswalk._linalg.eigen import smallest
+from tnx_crosswalk._linalg.eigen import refinement, smallest
 from tnx_crosswalk._linalg.eigen.refinement import has_light_states
 
 
@@ -74,3 +74,19 @@ def test_a_light_leaf_joins_the_community_of_its_neighbour(operator):
     G.add_edges_from([(v, 450 + v) for v in anchors], weight=1e-30)
     for part in cw.spectral_communities(weighted(G), 3, walk="graph", seed=0):
         assert all(((v,) in part) == ((450 + v,) in part) for v in anchors)
+
+
+@pytest.mark.parametrize(("corrections", "succeeds"), [(0, False), (1, True)])
+def test_a_refinement_tells_whether_it_has_succeeded(
+    corrections, succeeds, monkeypatch
+):
+    monkeypatch.setattr(refinement, "_MAX_CORRECTIONS", corrections)
+    # The matrix [[1, 1, 0], [1, 0, 1], [0, 1, 1]] / 2 has (1, 0, −1) for the eigenvalue 1/2.
+    matrix = (1 - np.eye(3)[::-1]) / 2
+    rough = np.array([[1, 1e-7, -1]]) / np.sqrt(2)
+    locked = np.full((1, 3), 3**-0.5)
+    rough -= rough @ locked.T @ locked
+    _, is_refined = refinement.refine(
+        lambda x: x @ matrix, np.array([0.5]), rough, locked, np.array([1e-10])
+    )
+    assert is_refined.tolist() == [succeeds]

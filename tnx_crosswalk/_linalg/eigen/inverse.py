@@ -81,6 +81,12 @@ class InverseSearch:
         The user's choice of engine.
     work : Work
         What the search is expected to ask of an engine.
+
+    Attributes
+    ----------
+    is_refined : list of bool
+        For each pair that is locked, whether `refine` has succeeded. It is empty unless the
+        search is `entrywise`.
     """
 
     def __init__(
@@ -111,6 +117,7 @@ class InverseSearch:
         self._vectors = self._problem.null_vector
         self._shift = 0.0
         self._n_shifts = 0
+        self.is_refined: list[bool] = []
 
     def run(self) -> tuple[Array, Array] | None:
         """Return μ, and the vectors as rows; None if they are too high for a halved problem."""
@@ -228,9 +235,10 @@ class InverseSearch:
         vectors = ritz.vectors()[:count]
         if self._entrywise:
             bounds = self._tolerance * values
-            vectors = refine(
+            vectors, is_refined = refine(
                 self._deflated(apply), values, vectors, self._vectors, bounds
             )
+            self.is_refined.extend(is_refined)
 
         self._values = np.append(self._values, self._shift + 1 / values)
         self._vectors = np.vstack([self._vectors, vectors])

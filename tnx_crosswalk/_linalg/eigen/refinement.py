@@ -14,7 +14,7 @@ import numpy as np
 
 from tnx_crosswalk._linalg.eigen.lanczos import Operator
 from tnx_crosswalk._linalg.links import Links
-from tnx_crosswalk._utils.types import Array
+from tnx_crosswalk._utils.types import Array, BoolArray
 
 #: A state is *light* if the mean degree is over this multiple of its own. If none is, the
 #: division by √π magnifies no error more than four times as much as on a regular graph.
@@ -45,8 +45,11 @@ def has_light_states(links: Links) -> bool:
 
 def refine(
     apply: Operator, values: Array, vectors: Array, locked: Array, bounds: Array
-) -> Array:
+) -> tuple[Array, BoolArray]:
     """Return eigenvectors whose residuals are small beside the scale of each entry.
+
+    Rounding may prevent that. So also mark the vectors whose residual is small at least beside
+    their largest entry of ψ.
 
     Parameters
     ----------
@@ -62,19 +65,23 @@ def refine(
     """
     known = np.vstack([locked, vectors])
     vectors = known[len(locked) :]
+    is_refined = np.zeros(len(values), bool)
 
     for first in range(0, len(values), _BATCH_SIZE):
         rows = np.arange(first, min(first + _BATCH_SIZE, len(values)))
         previous = np.full(len(rows), np.inf)
-        for n_corrections in range(_MAX_CORRECTIONS):
+        for n_corrections in range(_MAX_CORRECTIONS + 1):
             batch = vectors[rows]
             residuals = apply(batch) - values[rows, None] * batch
             allowed = bounds[rows, None] * (locked[0] + np.abs(batch))
+            largest_residual = (np.abs(residuals) / locked[0]).max(axis=1)
+            largest_allowed = (allowed / locked[0]).max(axis=1)
+            is_refined[rows] = largest_residual <= _ACCEPTED_EXCESS * largest_allowed
 
             is_too_large = np.abs(residuals) > _ACCEPTED_EXCESS * allowed
             excess = np.linalg.norm(residuals * is_too_large, axis=1)
             is_improving = (excess > 0) & (excess < _MAX_SHARE_LEFT * previous)
-            if not is_improving.any():
+            if n_corrections == _MAX_CORRECTIONS or not is_improving.any():
                 break
             rows = rows[is_improving]
             previous = excess[is_improving]
@@ -93,7 +100,7 @@ def refine(
             residuals[np.abs(residuals) <= allowed] = 0
             correction += _solve_shifted(apply, values[rows], residuals, known, allowed)
             vectors[rows] += correction
-    return vectors
+    return vectors, is_refined
 
 
 def _divide_by_gaps(overlaps: Array, row_values: Array, column_values: Array) -> Array:

@@ -29,7 +29,7 @@ from tnx_crosswalk._runtime.blas import limit_blas_threads
 from tnx_crosswalk._runtime.memory import require_memory, require_time
 from tnx_crosswalk._runtime.progress import bar
 from tnx_crosswalk._runtime.threads import interruptible
-from tnx_crosswalk._utils.types import Array
+from tnx_crosswalk._utils.types import Array, BoolArray
 
 #: The default relative residual. It leaves 1e-8 in a vector whose eigenvalue is 1% from the next.
 _TOLERANCE = 1e-10
@@ -63,6 +63,14 @@ class _Request(NamedTuple):
     entrywise: bool
 
 
+class Eigenpairs(NamedTuple):
+    """Eigenvalues and their vectors. Those are marked whose refinement has not fallen short."""
+
+    values: Array
+    vectors: Array
+    is_refined: BoolArray
+
+
 def smallest_eigenpairs(
     links: Links, count: int, method: str, tolerance: float = _TOLERANCE
 ) -> tuple[Array, Array]:
@@ -72,15 +80,23 @@ def smallest_eigenpairs(
     differ by s, a random start takes the wrong one with a chance of about `tolerance` / s. After
     one below 1e-8, the others may be off by 1e-15.
 
-    The vectors keep their accuracy when each entry is divided by the root of its state's degree.
+    The vectors are refined at states of small degree. But only their norm-wise accuracy is
+    certain; `modes.right_modes` checks each entry.
     """
+    values, vectors, _ = refined_eigenpairs(links, count, method, tolerance)
+    return values, vectors
+
+
+def refined_eigenpairs(
+    links: Links, count: int, method: str, tolerance: float = _TOLERANCE
+) -> Eigenpairs:
+    """Return the result of `smallest_eigenpairs`, with the outcome of the refinement."""
     return _find(links, _Request(count, method, tolerance, has_light_states(links)))
 
 
 def smallest_positive_eigenvalues(links: Links, count: int, method: str) -> Array:
     """Return the values of `smallest_eigenpairs`, without the work of refining the vectors."""
-    values, _ = _find(links, _Request(count, method, _TOLERANCE, entrywise=False))
-    return values
+    return _find(links, _Request(count, method, _TOLERANCE, entrywise=False)).values
 
 
 def eigenpair_seconds(links: Links, count: int, method: str, limit: float) -> float:
@@ -95,14 +111,14 @@ def eigenpair_seconds(links: Links, count: int, method: str, limit: float) -> fl
     return seconds + _inverse_seconds(links, work, method, limit - seconds)
 
 
-def _find(links: Links, request: _Request) -> tuple[Array, Array]:
+def _find(links: Links, request: _Request) -> Eigenpairs:
     """Return the eigenvalues, and the vectors as columns."""
     n = links.n
     count = request.n_pairs
     dense = prefers_lapack(n, count)
     _require_resources(links, count, dense)
 
-    def find(stop: threading.Event) -> tuple[Array, Array]:
+    def find(stop: threading.Event) -> Eigenpairs:
         with (
             limit_blas_threads(n if dense else count),
             bar("Finding eigenvectors", None, unit="steps") as advance,
@@ -119,9 +135,9 @@ def _find(links: Links, request: _Request) -> tuple[Array, Array]:
                 problem = EigenProblem(links, min_states)
                 pairs = _solve(problem, request, dense, on_step)
                 if pairs is not None:
-                    pairs = problem.lift(*pairs)
-                if pairs is not None:
-                    return pairs
+                    lifted = problem.lift(pairs.values, pairs.vectors)
+                    if lifted is not None:
+                        return Eigenpairs(*lifted, pairs.is_refined)
                 # The eigenvalues are too high for one parity. The full problem has no limit.
                 min_states = math.inf
 
@@ -148,7 +164,7 @@ def _require_resources(links: Links, count: int, dense: bool) -> None:
 
 def _solve(
     problem: EigenProblem, request: _Request, dense: bool, on_step: Callable[[], None]
-) -> tuple[Array, Array] | None:
+) -> Eigenpairs | None:
     """Return μ, and the vectors as rows; None if they are too high for a halved problem."""
     links = problem.links
     count, method, tolerance, entrywise = request
@@ -162,18 +178,23 @@ def _solve(
             bounds = np.maximum(tolerance * pairs[0], _PRODUCT_ROUNDING)
             return _refine_by_products(problem, *pairs, bounds, on_step)
         if pairs is not None:
-            return pairs
+            return Eigenpairs(*pairs, np.ones(count, bool))
 
     work = _inverse_work(links.n, count, solve_error)
     search = InverseSearch(
         problem, count, tolerance, dense, entrywise, on_step, method, work
     )
     pairs = search.run()
-    if pairs is not None and entrywise:
-        # The inverse cannot correct a vector along those of earlier rounds.
-        bound = tolerance * _DENSE_ERROR_RATIO if dense else tolerance
-        return _refine_by_products(problem, *pairs, np.full(count, bound), on_step)
-    return pairs
+    if pairs is None:
+        return None
+    if not entrywise:
+        return Eigenpairs(*pairs, np.ones(count, bool))
+
+    # The inverse cannot correct a vector along those of earlier rounds.
+    bound = tolerance * _DENSE_ERROR_RATIO if dense else tolerance
+    refined = _refine_by_products(problem, *pairs, np.full(count, bound), on_step)
+    # That bound is absolute, so only the inverse can vouch for a slow mode.
+    return refined._replace(is_refined=np.array(search.is_refined))
 
 
 def _refine_by_products(
@@ -182,14 +203,17 @@ def _refine_by_products(
     vectors: Array,
     bounds: Array,
     on_step: Callable[[], None],
-) -> tuple[Array, Array]:
+) -> Eigenpairs:
     """Return the pairs, with the residual of the matrix itself within `bounds` at each state."""
 
     def apply(x: Array) -> Array:
         on_step()
         return problem.multiply(x.T).T
 
-    return values, refine(apply, 1 - values, vectors, problem.null_vector, bounds)
+    vectors, is_refined = refine(
+        apply, 1 - values, vectors, problem.null_vector, bounds
+    )
+    return Eigenpairs(values, vectors, is_refined)
 
 
 def _prefers_inverse(
