@@ -9,7 +9,9 @@ import pytest
 
 import tnx_crosswalk as cw
 from tests.cases import close
+from tests.linalg.common import path_links
 from tests.markov.inputs import slow, weighted_path
+from tnx_crosswalk._linalg.eigen import spectrum
 from tnx_crosswalk._markov import heat, heat_series
 
 
@@ -128,3 +130,55 @@ def test_the_dimension_is_exact_where_that_is_quicker_than_sampling(time, monkey
     weights = np.exp(-time * rates)
     expected = 2 * time * (rates @ weights) / weights.sum()
     close(cw.spectral_dimension(rings, time, walk="graph"), [expected], 1e-6, 0)
+
+
+def test_too_little_memory_refuses_the_exact_dimension_and_does_not_sample(monkeypatch):
+    rings = cw.as_complex(nx.disjoint_union_all([nx.cycle_graph(1700)] * 3))
+    monkeypatch.setenv("CROSSWALK_MEMORY_GB", "0.03")
+    with pytest.raises(cw.TooLargeError, match=r"Estimate it with samples=32\b"):
+        cw.spectral_dimension(rings, 1e6, walk="graph", seed=0)
+
+
+@pytest.mark.slow
+def test_the_advice_to_sample_the_dimension_works(monkeypatch):
+    ring = nx.cycle_graph(1700)
+    monkeypatch.setenv("CROSSWALK_MEMORY_GB", "0.03")
+    with pytest.raises(cw.TooLargeError, match="Estimate it with samples=1024"):
+        cw.spectral_dimension(ring, 100, walk="graph")
+    close(
+        cw.spectral_dimension(ring, 100, walk="graph", samples=1024, seed=0), [1], 0.02
+    )
+
+
+def test_the_spectrum_in_place_of_samples_needs_no_inverse(monkeypatch):
+    # Weak links give each path 49 tiny rates, which have not decayed at all.
+    monkeypatch.setattr(spectrum, "smallest_positive_eigenvalues", None)
+    path = nx.path_graph(100)
+    nx.set_edge_attributes(path, {(v, v + 1): 1e-20 for v in range(1, 99, 2)}, "weight")
+    paths = nx.disjoint_union_all([path] * 51)
+    close(
+        cw.spectral_dimension(paths, 1e6, walk="graph", weight="weight"), [0], 0, 1e-8
+    )
+
+
+@pytest.mark.parametrize(("size", "stages"), [(4, [10]), (4.1, [10, 5, 5])])
+def test_a_stage_is_halved_if_its_terms_exceed_four(size, stages, monkeypatch):
+    durations = []
+
+    def summing(terms, duration, decay):
+        durations.append(duration)
+        return next(terms), size if duration == 10 else 1
+
+    monkeypatch.setattr(heat_series, "_sum_series", summing)
+    heat_series._flow_in_stages(path_links([1, 1]), np.eye(3)[0], 10, 37)
+    assert durations == stages
+
+
+@pytest.mark.parametrize(("share", "searches"), [(0.39, [1]), (0.41, [])])
+def test_modes_get_two_fifths_of_the_time_of_the_series(
+    share, searches, mode_counts, monkeypatch
+):
+    monkeypatch.setattr(heat, "series_seconds", lambda *_: 1.0)
+    monkeypatch.setattr(heat, "eigenpair_seconds", lambda *_: share)
+    close(cw.diffuse(nx.cycle_graph(5), 0, 1.1e6, walk="graph"), np.full(5, 0.2))
+    assert mode_counts == searches

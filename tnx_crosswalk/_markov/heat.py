@@ -17,18 +17,25 @@ from tnx_crosswalk._linalg import costs
 from tnx_crosswalk._linalg.eigen.smallest import eigenpair_seconds, smallest_eigenpairs
 from tnx_crosswalk._linalg.eigen.spectrum import (
     smallest_eigenvalues,
-    whole_spectrum_seconds,
+    whole_spectrum_cost,
 )
 from tnx_crosswalk._linalg.links import Links
 from tnx_crosswalk._linalg.refusal import memory_remedy
+from tnx_crosswalk._linalg.select import mode_budget, prefers_whole_spectrum
 from tnx_crosswalk._markov.heat_series import (
     flow_by_series,
     series_length,
     series_seconds,
 )
 from tnx_crosswalk._markov.traces import TraceSampler
-from tnx_crosswalk._runtime.memory import MAX_SECONDS, require_memory, require_time
+from tnx_crosswalk._runtime.memory import (
+    MAX_SECONDS,
+    fits,
+    require_memory,
+    require_time,
+)
 from tnx_crosswalk._runtime.progress import bar
+from tnx_crosswalk._utils.messages import advise
 from tnx_crosswalk._utils.types import FloatArray
 from tnx_crosswalk.exceptions import ConvergenceError, TooLargeError
 
@@ -36,16 +43,13 @@ from tnx_crosswalk.exceptions import ConvergenceError, TooLargeError
 _NEGLIGIBLE_DECAY = 37
 
 #: Up to this time each entry is promised to about 1e-14, which only the series achieves.
+#: So the promise, and not the cost, picks the route there.
 _MAX_PRECISE_TIME = 1e6
 
 #: The error that rounding may add to the series, up to that time and beyond it. Beyond it
 #: 1e-7 is promised.
 _PRECISE_TOLERANCE = 1e-14
 _LATE_TOLERANCE = 1e-8
-
-#: The share of the time of the series that is spent on modes, before they are given up. How
-#: many are needed shows only as they are found, so this bounds the waste.
-_MODE_BUDGET_SHARE = 0.4
 
 #: The factor by which the number of modes grows, while the last has not decayed.
 _MODE_COUNT_GROWTH = 3
@@ -108,13 +112,11 @@ def _late_flow(
     p = flow_by_series(links, p, _SMOOTHING_TIME, decay, _LATE_TOLERANCE)
     time -= _SMOOTHING_TIME
 
-    seconds = series_seconds(links, time, decay, _LATE_TOLERANCE)
-    series_is_affordable = seconds <= MAX_SECONDS
-    budget = _MODE_BUDGET_SHARE * seconds if series_is_affordable else math.inf
+    budget = mode_budget(series_seconds(links, time, decay, _LATE_TOLERANCE))
     try:
         result = _flow_by_modes(links, p, time, decay, method, budget)
     except (ConvergenceError, TooLargeError):
-        if time > _MAX_RESOLVED_TIME or not series_is_affordable:
+        if time > _MAX_RESOLVED_TIME or budget == math.inf:
             raise
         result = None
 
@@ -184,9 +186,19 @@ def _too_uneven() -> ConvergenceError:
     )
 
 
-def exact_dimension(links: Links, times: FloatArray) -> FloatArray:
-    """Return the spectral dimension 2t Σ λ exp(−tλ) / Z at each of the `times`."""
-    rates = smallest_eigenvalues(links, links.n, "auto")
+def exact_dimension(
+    links: Links, times: FloatArray, refine_tiny: bool = True
+) -> FloatArray:
+    """Return the spectral dimension 2t Σ λ exp(−tλ) / Z at each of the `times`.
+
+    `refine_tiny` is as in `smallest_eigenvalues`.
+    """
+    require_memory(
+        whole_spectrum_cost(links).bytes,
+        f"The exact spectral dimension of {links.n:,} states",
+        _sampling_advice(links, times),
+    )
+    rates = smallest_eigenvalues(links, links.n, "auto", refine_tiny)
     dimensions = np.empty(len(times))
     for position, time in enumerate(times):
         _require_resolved(rates[links.n_components :], time)
@@ -202,17 +214,25 @@ def sampled_dimension(
 
     If `samples` is None, sampling goes on until the errors are within `PRECISION`. But
     once the samples that are still needed would take longer than the whole spectrum, the
-    exact dimension is returned, with errors of 0.
+    exact dimension is returned, with errors of 0. That choice depends on the sizes alone.
     """
     longest = float(times.max())
-    # An estimate needs only a quarter of the digits. But the trace adds up n errors,
-    # and its derivative multiplies them by t.
-    decay = _NEGLIGIBLE_DECAY / 4 + math.log(links.n) + math.log1p(longest)
-    n_terms = series_length(longest, decay)
+    n_terms = _trace_length(links, longest)
+    spectrum = whole_spectrum_cost(links)
 
-    exact_seconds = whole_spectrum_seconds(links) if samples is None else math.inf
-    if exact_seconds < _sampling_seconds(links, _BATCH_SIZE, n_terms):
-        return exact_dimension(links, times), np.zeros(len(times))
+    def is_exact_better(n_samples: int) -> bool:
+        seconds = math.inf
+        if longest <= _MAX_RESOLVED_TIME:
+            seconds = _sampling_seconds(links, n_samples, n_terms)
+        return samples is None and prefers_whole_spectrum(spectrum, seconds)
+
+    def exact() -> tuple[FloatArray, FloatArray]:
+        # Where samples would do, so do rates with an absolute error.
+        refine_tiny = longest > _MAX_RESOLVED_TIME
+        return exact_dimension(links, times, refine_tiny), np.zeros(len(times))
+
+    if is_exact_better(_BATCH_SIZE):
+        return exact()
 
     if longest > _MAX_RESOLVED_TIME:
         raise TooLargeError(
@@ -244,13 +264,45 @@ def sampled_dimension(
 
             # The standard error falls as the root of the number of samples.
             n_missing = min(max_samples, n_drawn * excess**2) - n_drawn
-            if exact_seconds < _sampling_seconds(links, math.ceil(n_missing), n_terms):
-                return exact_dimension(links, times), np.zeros(len(times))
+            if is_exact_better(math.ceil(n_missing)):
+                return exact()
+
+
+def _trace_length(links: Links, time: float) -> int:
+    """Count the terms of the series that a sampled dimension needs at this `time`."""
+    # An estimate needs only a quarter of the digits. But the trace adds up n errors,
+    # and its derivative multiplies them by t.
+    decay = _NEGLIGIBLE_DECAY / 4 + math.log(links.n) + math.log1p(time)
+    return series_length(time, decay)
 
 
 def _sampling_seconds(links: Links, samples: int, n_terms: int) -> float:
-    """Estimate the time for so many `samples` of a series. Each product gives two terms."""
-    return costs.filtered(costs.Sizes(links.n, len(links)), samples, n_terms / 2)
+    return costs.sampled_traces(costs.Sizes(links.n, len(links)), samples, n_terms)
+
+
+def _sampling_bytes(links: Links, n_times: int, samples: int, n_terms: int) -> float:
+    floats_per_term = 4 * n_times + samples
+    return (
+        8.0 * n_terms * floats_per_term
+        + _SAMPLING_BYTES_PER_LINK * len(links)
+        + _SAMPLING_BYTES_PER_STATE * links.n
+    )
+
+
+def _sampling_advice(links: Links, times: FloatArray) -> str:
+    """Return the advice to sample the dimension, with a number of samples that is affordable."""
+    longest = float(times.max())
+    n_terms = _trace_length(links, longest)
+    if longest <= _MAX_RESOLVED_TIME:
+        for samples in (_MAX_SAMPLES, _BATCH_SIZE):
+            is_in_time = _sampling_seconds(links, samples, n_terms) <= MAX_SECONDS
+            if is_in_time and fits(
+                _sampling_bytes(links, len(times), samples, n_terms)
+            ):
+                return "Estimate it with " + advise(samples=samples) + "."
+    return (
+        memory_remedy(links) + " Or take shorter times, and estimate it from samples."
+    )
 
 
 def _require_resources(
@@ -264,11 +316,8 @@ def _require_resources(
     seconds = _sampling_seconds(links, min_samples, n_terms)
     require_time(seconds, what, "Take shorter times, or fewer samples.")
 
-    floats_per_term = 4 * len(times) + max_samples
     require_memory(
-        8.0 * n_terms * floats_per_term
-        + _SAMPLING_BYTES_PER_LINK * len(links)
-        + _SAMPLING_BYTES_PER_STATE * links.n,
+        _sampling_bytes(links, len(times), max_samples, n_terms),
         what,
         memory_remedy(links) + " Or take shorter times.",
     )

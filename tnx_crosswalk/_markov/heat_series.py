@@ -37,8 +37,6 @@ _STAGE_GROWTH = 32
 #: The largest size that the terms of a stage may have, on average, if the total heat is 1.
 #: Larger ones cancel, as where the heat runs down a long slope of rising weights.
 _MAX_TERM_SIZE = 4
-#: The time of the series by flows, in all its stages, relative to that of the plain series.
-_FLOW_COST = 2
 #: A state with more links than this is a *hub*. A running sum over them would lose digits.
 _MAX_RUNNING_SUM = 64
 
@@ -57,10 +55,8 @@ def series_length(time: float, decay: float) -> int:
 def series_seconds(links: Links, time: float, decay: float, tolerance: float) -> float:
     """Estimate the time that `flow_by_series` takes."""
     sizes = costs.Sizes(links.n, len(links))
-    seconds = costs.series(sizes, series_length(time, decay))
-    if _plain_series_may_do(links, time, tolerance):
-        return seconds
-    return _FLOW_COST * seconds
+    by_flows = not _plain_series_may_do(links, time, tolerance)
+    return costs.series(sizes, series_length(time, decay), by_flows)
 
 
 @limit_blas_threads(0)

@@ -271,8 +271,8 @@ def spectral_dimension(
     samples : int, optional
         Estimate Z from this many random vectors. By default the result is exact up to 5,000
         states. A larger walk is sampled until the standard error is 0.5% of the dimension, or
-        0.005 if that is larger, unless the exact result is quicker. A warning is issued if
-        1,024 samples are not enough.
+        0.005 if that is larger, unless the exact result is quicker and needs at most 1 GB.
+        A warning is issued if 1,024 samples are not enough.
     seed : int, Generator, SeedSequence or RandomState, optional
         The source of randomness.
     walk : str or callable, default "adjacent"

@@ -126,7 +126,7 @@ def test_a_shift_waits_until_the_steps_have_cost_as_much(monkeypatch):
 def test_a_small_matrix_is_shifted_without_loading_kernels(monkeypatch):
     n = 700
     links = links_of(cw.as_complex(nx.wheel_graph(n)), "graph")
-    monkeypatch.setattr(inverse, "analyse", None)
+    monkeypatch.setattr(analysis, "_analyse_tree_like", None)
     with solving(compile_seconds=0.5):
         rates, _ = smallest_eigenpairs(links, 1, "dense")
     close(rates, [1 - 2 / 3 * np.cos(2 * np.pi / (n - 1))])

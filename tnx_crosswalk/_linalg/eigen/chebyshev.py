@@ -20,6 +20,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from tnx_crosswalk._linalg import costs
 from tnx_crosswalk._linalg.eigen import lanczos
 from tnx_crosswalk._linalg.eigen.lanczos import Ritz
 from tnx_crosswalk._linalg.eigen.problem import EigenProblem
@@ -146,7 +147,7 @@ def by_products(
                 return values, ritz.vectors()
 
             if products >= next_review:
-                remaining = _remaining_work(
+                remaining = costs.remaining_work(
                     values[-1] / problem.top, tolerance, products
                 )
                 if prefers_inverse(*remaining):
@@ -158,20 +159,3 @@ def by_products(
                 polynomial = updated
                 start = ritz.vectors()
                 break
-
-
-def _remaining_work(
-    relative_value: float, tolerance: float, products_so_far: int
-) -> tuple[float, float]:
-    """Estimate the products per vector that are still needed, and the solves in their place.
-
-    `relative_value` is the largest μ sought, as a share of the upper bound on μ.
-    """
-    # The error falls by a factor e every 1 / (2√gap) products, for a gap relative to the
-    # whole spectrum. Assume that the next eigenvalue is a sixteenth higher.
-    root = math.sqrt(relative_value)
-    products = -2 * math.log(tolerance) / root
-    # If that has proved too hopeful, expect half as many again as so far.
-    products = max(products, products_so_far / 2)
-    # For the inverse, the gap is relative to the eigenvalue itself.
-    return products, products * root

@@ -19,8 +19,8 @@ import scipy.sparse as sp
 from scipy.sparse.linalg import SuperLU, splu
 
 from tnx_crosswalk._linalg import costs
-from tnx_crosswalk._linalg.cholesky.analysis import analyse, compile_seconds
-from tnx_crosswalk._linalg.dispatch import plan, sizes_of, with_engine
+from tnx_crosswalk._linalg.cholesky.analysis import analyse
+from tnx_crosswalk._linalg.dispatch import machine_for, plan, sizes_of, with_engine
 from tnx_crosswalk._linalg.eigen import lanczos
 from tnx_crosswalk._linalg.eigen.lanczos import Operator, Ritz
 from tnx_crosswalk._linalg.eigen.problem import MAX_HALVED_EIGENVALUE, EigenProblem
@@ -28,7 +28,8 @@ from tnx_crosswalk._linalg.eigen.refinement import refine
 from tnx_crosswalk._linalg.engine import Engine, Work
 from tnx_crosswalk._linalg.laplacian import Laplacian, central_grounds
 from tnx_crosswalk._linalg.links import Links
-from tnx_crosswalk._runtime.memory import MAX_SECONDS, fits
+from tnx_crosswalk._linalg.select import Machine, prefers_unordered_shift, shift_pays
+from tnx_crosswalk._runtime.memory import MAX_SECONDS
 from tnx_crosswalk._utils.types import Array, BoolArray, IntArray
 from tnx_crosswalk.exceptions import ConvergenceError
 
@@ -217,12 +218,18 @@ class InverseSearch:
     def _ordering_for_shift(self, steps: int, width: int) -> IntArray | None:
         """Return the ordering for a shift, if that costs no more than `steps` have so far."""
         links = self._problem.links
+        machine = machine_for(sizes_of(links))
         if steps == _MAX_STEPS or self._shift > 0:
             # The search would fail without it, or each step is a solve with such a factor.
-            return _affordable_ordering(links, _MAX_LU_SECONDS)
+            return _affordable_ordering(links, _MAX_LU_SECONDS, machine)
+
         work = self._work._replace(solves=steps * width)
-        spent = plan(links, 1, work, self._method).cost.seconds
-        return _affordable_ordering(links, min(spent, _MAX_LU_SECONDS))
+        choice = plan(links, 1, work, self._method)
+        if choice.route == "cholesky":
+            # Its ordering is at hand, whatever time the solve assumes for the kernels.
+            machine = machine._replace(compile_seconds=0)
+        max_seconds = min(choice.cost.seconds, _MAX_LU_SECONDS)
+        return _affordable_ordering(links, max_seconds, machine)
 
     def _has_converged(self, ritz: Ritz) -> BoolArray:
         return ritz.residuals <= self._tolerance * ritz.values
@@ -329,19 +336,19 @@ def _diagonalise(apply: Operator, n: int, count: int) -> Ritz:
     return Ritz(values[::-1][:count], np.zeros(count), lambda: leading, steps=0)
 
 
-def _affordable_ordering(links: Links, max_seconds: float) -> IntArray | None:
+def _affordable_ordering(
+    links: Links, max_seconds: float, machine: Machine
+) -> IntArray | None:
     """Return each state's position in an ordering whose LU fits and is quick enough, or None."""
-    n = links.n
-    full = costs.FactorForecast(stored=n**2 / 2, flops=n**3 / 3, rows=n)
-    worst = costs.sparse_lu(sizes_of(links), full)
-    if worst.seconds < compile_seconds() and fits(worst.bytes):
-        # Any ordering is quicker than the kernels that find a good one. Put the hubs last.
-        n_links = np.bincount(np.concatenate([links.tail, links.head]), minlength=n)
+    sizes = sizes_of(links)
+    if prefers_unordered_shift(sizes, max_seconds, machine):
+        # Put the hubs last, which needs no kernels.
+        ends = np.concatenate([links.tail, links.head])
+        n_links = np.bincount(ends, minlength=links.n)
         return np.argsort(np.argsort(n_links, kind="stable"))
 
     def is_affordable(factor: costs.FactorForecast) -> bool:
-        cost = costs.sparse_lu(sizes_of(links), factor)
-        return cost.seconds <= max_seconds and fits(cost.bytes)
+        return shift_pays(costs.sparse_lu(sizes, factor), max_seconds, machine)
 
     analysis = analyse(links, is_affordable)
     return None if analysis is None else analysis.position

@@ -24,7 +24,12 @@ from tnx_crosswalk._linalg.eigen.refinement import has_light_states, refine
 from tnx_crosswalk._linalg.engine import MIN_TOLERANCE, Work
 from tnx_crosswalk._linalg.links import Links
 from tnx_crosswalk._linalg.refusal import memory_remedy
-from tnx_crosswalk._linalg.select import loading_seconds, prefers_lapack
+from tnx_crosswalk._linalg.select import (
+    inverse_work,
+    loading_seconds,
+    prefers_inverse,
+    prefers_lapack,
+)
 from tnx_crosswalk._runtime.blas import limit_blas_threads
 from tnx_crosswalk._runtime.memory import require_memory, require_time
 from tnx_crosswalk._runtime.progress import bar
@@ -41,10 +46,6 @@ _DENSE_MATRICES = 6
 #: Blocks of vectors that an iteration holds beside its basis.
 _WORK_BLOCKS = 12
 
-#: The solves with the inverse that an eigenvector usually takes.
-_TYPICAL_SOLVES = 25
-#: The products that an eigenvector takes at the least.
-_MIN_PRODUCTS = 300
 #: The error of a solve, relative to the tolerance of the eigenvalues.
 _SOLVE_ERROR_RATIO = 1e-4
 #: The residual that LAPACK's vectors are refined to, relative to the tolerance. That route is
@@ -104,10 +105,10 @@ def eigenpair_seconds(links: Links, count: int, method: str, limit: float) -> fl
 
     Any estimate above `limit` means only that the time is above it.
     """
-    seconds = _dense_work_seconds(links.n, count)
+    seconds = costs.eigenpairs(links.n, count)
     if seconds > limit:
         return seconds
-    work = _inverse_work(links.n, count, MIN_TOLERANCE)
+    work = inverse_work(links.n, count, MIN_TOLERANCE)
     return seconds + _inverse_seconds(links, work, method, limit - seconds)
 
 
@@ -141,14 +142,9 @@ def _find(links: Links, request: _Request) -> Eigenpairs:
                 # The eigenvalues are too high for one parity. The full problem has no limit.
                 min_states = math.inf
 
-    if _dense_work_seconds(n, count) < MAX_UNINTERRUPTED_SECONDS:
+    if costs.eigenpairs(n, count) < MAX_UNINTERRUPTED_SECONDS:
         return find(threading.Event())
     return interruptible(find)
-
-
-def _dense_work_seconds(n: int, count: int) -> float:
-    """Return the time of LAPACK or of Lanczos, whichever is used, without solves or products."""
-    return min(costs.all_eigenpairs(n), costs.lanczos(n, count))
 
 
 def _require_resources(links: Links, count: int, dense: bool) -> None:
@@ -159,7 +155,7 @@ def _require_resources(links: Links, count: int, dense: bool) -> None:
 
     what = f"Finding eigenvectors, {count:,} of {n:,} states,"
     require_memory(8.0 * n * vectors, what, memory_remedy(links) + " Or ask for fewer.")
-    require_time(_dense_work_seconds(n, count), what, "Ask for fewer.")
+    require_time(costs.eigenpairs(n, count), what, "Ask for fewer.")
 
 
 def _solve(
@@ -169,18 +165,18 @@ def _solve(
     links = problem.links
     count, method, tolerance, entrywise = request
     solve_error = max(tolerance * _SOLVE_ERROR_RATIO, MIN_TOLERANCE)
-    prefers_inverse = partial(_prefers_inverse, links, count, solve_error, method)
+    inverse_wins = partial(_prefers_inverse, links, count, solve_error, method)
 
     may_use_products = method in ("auto", "cg") and not dense
-    if may_use_products and not prefers_inverse(_MIN_PRODUCTS, _TYPICAL_SOLVES):
-        pairs = by_products(problem, count, tolerance, on_step, prefers_inverse)
+    if may_use_products and not inverse_wins(costs.MIN_PRODUCTS, costs.TYPICAL_SOLVES):
+        pairs = by_products(problem, count, tolerance, on_step, inverse_wins)
         if pairs is not None and entrywise:
             bounds = np.maximum(tolerance * pairs[0], _PRODUCT_ROUNDING)
             return _refine_by_products(problem, *pairs, bounds, on_step)
         if pairs is not None:
             return Eigenpairs(*pairs, np.ones(count, bool))
 
-    work = _inverse_work(links.n, count, solve_error)
+    work = inverse_work(links.n, count, solve_error)
     search = InverseSearch(
         problem, count, tolerance, dense, entrywise, on_step, method, work
     )
@@ -225,16 +221,9 @@ def _prefers_inverse(
     solves: float,
 ) -> bool:
     """Tell whether so many `solves` are quicker than `products`, for each of `count` vectors."""
-    product_seconds = costs.filtered(sizes_of(links), count, products)
     work = Work(solves=int(count * solves), error=solve_error)
-    return _inverse_seconds(links, work, method, product_seconds) < product_seconds
-
-
-def _inverse_work(n: int, count: int, solve_error: float) -> Work:
-    """Return what a search for `count` eigenpairs of `n` states usually asks of the inverse."""
-    if prefers_lapack(n, count):
-        return Work(solves=n, error=solve_error)
-    return Work(solves=_TYPICAL_SOLVES * count, error=solve_error)
+    inverse_seconds = partial(_inverse_seconds, links, work, method)
+    return prefers_inverse(sizes_of(links), count, products, inverse_seconds)
 
 
 def _inverse_seconds(links: Links, work: Work, method: str, limit: float) -> float:

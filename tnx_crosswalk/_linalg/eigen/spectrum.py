@@ -29,16 +29,18 @@ _MAX_LAPACK_STATES = 20_000
 #: A larger one is refused if it has no more states than this for each eigenvalue that is
 #: wanted, since the basis of Lanczos would then be half a dense matrix.
 _MIN_STATES_PER_EIGENVALUE = 12
-#: Seconds for the calls from Python that one component takes, however small it is.
-_COMPONENT_SECONDS = 5e-4
-#: Bytes per entry of the dense matrix: a float64, and half as much again to spare.
-_DENSE_ENTRY_BYTES = 12.0
 #: LAPACK's error is absolute, so an eigenvalue below this has too few digits.
 _MIN_LAPACK_EIGENVALUE = 1e-6
 
 
-def smallest_eigenvalues(links: Links, count: int, method: str) -> Array:
-    """Return the `count` smallest eigenvalues in ascending order. Each component has one 0."""
+def smallest_eigenvalues(
+    links: Links, count: int, method: str, refine_tiny: bool = True
+) -> Array:
+    """Return the `count` smallest eigenvalues in ascending order. Each component has one 0.
+
+    Without `refine_tiny`, those from LAPACK keep its absolute error. The whole spectrum then
+    costs no more than `whole_spectrum_cost`, however many of its values are tiny.
+    """
     values = [np.zeros(links.n_components)]
     n_positive = count - links.n_components
     if n_positive > 0:
@@ -47,17 +49,18 @@ def smallest_eigenvalues(links: Links, count: int, method: str) -> Array:
         with bar("Components", links.n, links.n_components > 1) as advance:
             for _, component in links.components():
                 wanted = min(n_positive, component.n - 1)
-                values.append(_positive_eigenvalues(component, wanted, method))
+                values.append(
+                    _positive_eigenvalues(component, wanted, method, refine_tiny)
+                )
                 advance(component.n)
     return np.sort(np.concatenate(values))[:count]
 
 
-def whole_spectrum_seconds(links: Links) -> float:
-    """Estimate the time for all eigenvalues. It is infinite if they would be refused."""
-    largest = int(links.component_sizes.max())
-    if largest > _MAX_LAPACK_STATES or not fits(_DENSE_ENTRY_BYTES * largest**2):
-        return math.inf
-    return _seconds(links, links.n)
+def whole_spectrum_cost(links: Links) -> costs.Cost:
+    """Estimate the cost of all eigenvalues. It is infinite if no machine would be given them."""
+    if links.component_sizes.max() > _MAX_LAPACK_STATES:
+        return costs.Cost(math.inf, math.inf)
+    return costs.whole_spectrum(links.component_sizes)
 
 
 def _goes_to_lapack(n: int, count: int) -> bool:
@@ -65,17 +68,7 @@ def _goes_to_lapack(n: int, count: int) -> bool:
     if n > _MAX_LAPACK_STATES or not prefers_lapack(n, count, with_vectors=False):
         return False
     # Lanczos may serve where the dense matrix does not fit.
-    return prefers_lapack(n, count) or fits(_DENSE_ENTRY_BYTES * n**2)
-
-
-def _seconds(links: Links, count: int) -> float:
-    """Estimate the time for `count` eigenvalues of each component, without solves or products."""
-    sizes, repeats = np.unique(links.component_sizes, return_counts=True)
-    seconds = [
-        min(costs.all_eigenpairs(n, with_vectors=False), costs.lanczos(n, count))
-        for n in sizes.tolist()
-    ]
-    return float(repeats @ (np.array(seconds) + _COMPONENT_SECONDS * (sizes > 1)))
+    return prefers_lapack(n, count) or fits(costs.dense_spectrum_bytes(n))
 
 
 def _require_affordable(links: Links, count: int) -> None:
@@ -88,16 +81,22 @@ def _require_affordable(links: Links, count: int) -> None:
             f"{_MAX_LAPACK_STATES:,}. {remedy}"
         )
 
-    require_time(_seconds(links, count), "So many eigenvalues", remedy)
+    require_time(
+        costs.eigenvalues(links.component_sizes, count), "So many eigenvalues", remedy
+    )
 
 
-def _positive_eigenvalues(links: Links, count: int, method: str) -> Array:
+def _positive_eigenvalues(
+    links: Links, count: int, method: str, refine_tiny: bool
+) -> Array:
     """Return the `count` smallest eigenvalues after the 0, of a connected graph."""
     n = links.n
     if not _goes_to_lapack(n, count):
         return smallest_positive_eigenvalues(links, count, method)
 
-    require_memory(_DENSE_ENTRY_BYTES * n**2, "So many eigenvalues", "Ask for fewer.")
+    require_memory(
+        costs.dense_spectrum_bytes(n), "So many eigenvalues", "Ask for fewer."
+    )
     with limit_blas_threads(n):
         if costs.all_eigenpairs(n, with_vectors=False) < MAX_UNINTERRUPTED_SECONDS:
             values = _all_eigenvalues(links)
@@ -107,7 +106,7 @@ def _positive_eigenvalues(links: Links, count: int, method: str) -> Array:
 
     # The inverse gives tiny eigenvalues to a relative accuracy.
     n_tiny = int((values < _MIN_LAPACK_EIGENVALUE).sum())
-    if n_tiny > 0:
+    if refine_tiny and n_tiny > 0:
         values[:n_tiny] = smallest_positive_eigenvalues(links, n_tiny, method)
     return values
 

@@ -13,15 +13,29 @@ from tnx_crosswalk._linalg.select.engines import (
     select,
 )
 from tnx_crosswalk._linalg.select.measures import prefers_differences, quadrature_reach
-from tnx_crosswalk._linalg.select.spectral import prefers_lapack
+from tnx_crosswalk._linalg.select.spectral import (
+    inverse_work,
+    mode_budget,
+    prefers_inverse,
+    prefers_lapack,
+    prefers_unordered_shift,
+    prefers_whole_spectrum,
+    shift_pays,
+)
 
 __all__ = [
     "Machine",
     "Route",
+    "inverse_work",
     "loading_seconds",
+    "mode_budget",
     "prefers_differences",
+    "prefers_inverse",
     "prefers_lapack",
+    "prefers_unordered_shift",
+    "prefers_whole_spectrum",
     "quadrature_reach",
     "seconds_lost",
     "select",
+    "shift_pays",
 ]
