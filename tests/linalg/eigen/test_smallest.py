@@ -130,3 +130,21 @@ def test_a_small_matrix_is_shifted_without_loading_kernels(monkeypatch):
     with solving(compile_seconds=0.5):
         rates, _ = smallest_eigenpairs(links, 1, "dense")
     close(rates, [1 - 2 / 3 * np.cos(2 * np.pi / (n - 1))])
+
+
+@pytest.mark.parametrize(
+    ("method", "reproducible", "is_lost"),
+    [("auto", False, True), ("auto", True, False), ("cg", False, False)],
+)
+def test_products_count_towards_loading_the_kernels(
+    method, reproducible, is_lost, monkeypatch
+):
+    losses = []
+    monkeypatch.setattr(smallest, "compile_seconds", lambda: 0.8)
+    monkeypatch.setattr(smallest, "record_loss", losses.append)
+    monkeypatch.setattr(smallest, "_prefers_inverse", lambda *_: False)
+    n = 300
+    with solving(method, reproducible=reproducible):
+        rates, _ = smallest_eigenpairs(path_links(np.ones(n)), 1, method)
+    close(rates, [1 - np.cos(np.pi / n)])
+    assert (sum(losses) > 0) == is_lost

@@ -117,18 +117,20 @@ def by_products(
     tolerance: float,
     on_step: Callable[[], None],
     prefers_inverse: Callable[[float, float], bool],
+    on_products: Callable[[int], None] = lambda count: None,
 ) -> tuple[Array, Array] | None:
     """Return the `count` smallest μ after the 0, and their vectors as rows.
 
     Return None if the inverse is needed, or is quicker. ``prefers_inverse(products, solves)``
     decides the latter, from the work per vector that either way still needs. `on_step` is called
-    before each step.
+    before each step, and `on_products` with its number of products per vector.
     """
     # Build the matrices once, before the threads need them.
     _ = problem.factors
 
     def apply(polynomial: _Filter, x: Array) -> Array:
         on_step()
+        on_products(polynomial.degree)
         return map_column_blocks(partial(polynomial.apply, problem), x.T).T
 
     rng = np.random.default_rng(0)

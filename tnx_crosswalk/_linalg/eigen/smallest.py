@@ -15,6 +15,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tnx_crosswalk._linalg import costs
+from tnx_crosswalk._linalg.cholesky.analysis import compile_seconds, record_loss
 from tnx_crosswalk._linalg.dispatch import choose, machine_for, sizes_of
 from tnx_crosswalk._linalg.eigen import lanczos
 from tnx_crosswalk._linalg.eigen.chebyshev import by_products
@@ -29,8 +30,10 @@ from tnx_crosswalk._linalg.select import (
     loading_seconds,
     prefers_inverse,
     prefers_lapack,
+    seconds_lost,
 )
 from tnx_crosswalk._runtime.blas import limit_blas_threads
+from tnx_crosswalk._runtime.context import current
 from tnx_crosswalk._runtime.memory import require_memory, require_time
 from tnx_crosswalk._runtime.progress import bar
 from tnx_crosswalk._runtime.threads import interruptible
@@ -169,7 +172,12 @@ def _solve(
 
     may_use_products = method in ("auto", "cg") and not dense
     if may_use_products and not inverse_wins(costs.MIN_PRODUCTS, costs.TYPICAL_SOLVES):
-        pairs = by_products(problem, count, tolerance, on_step, inverse_wins)
+        products: list[int] = []
+        pairs = by_products(
+            problem, count, tolerance, on_step, inverse_wins, products.append
+        )
+        if method == "auto":
+            _account_for_loss(links, count, solve_error, sum(products))
         if pairs is not None and entrywise:
             bounds = np.maximum(tolerance * pairs[0], _PRODUCT_ROUNDING)
             return _refine_by_products(problem, *pairs, bounds, on_step)
@@ -191,6 +199,18 @@ def _solve(
     refined = _refine_by_products(problem, *pairs, np.full(count, bound), on_step)
     # That bound is absolute, so only the inverse can vouch for a slow mode.
     return refined._replace(is_refined=np.array(search.is_refined))
+
+
+def _account_for_loss(
+    links: Links, count: int, solve_error: float, products: int
+) -> None:
+    """Record what so many `products` per vector have lost, if the kernels were not loaded."""
+    is_route_fixed = current().compile_seconds is not None
+    if is_route_fixed or compile_seconds() == 0:
+        return
+    sizes = sizes_of(links)
+    seconds = costs.filtered(sizes, count, products)
+    record_loss(seconds_lost(sizes, inverse_work(links.n, count, solve_error), seconds))
 
 
 def _refine_by_products(
