@@ -182,3 +182,18 @@ def test_modes_get_two_fifths_of_the_time_of_the_series(
     monkeypatch.setattr(heat, "eigenpair_seconds", lambda *_: share)
     close(cw.diffuse(nx.cycle_graph(5), 0, 1.1e6, walk="graph"), np.full(5, 0.2))
     assert mode_counts == searches
+
+
+@pytest.mark.parametrize(("seconds", "is_announced"), [(29, False), (600, True)])
+def test_a_long_series_is_announced(seconds, is_announced, monkeypatch, caplog):
+    monkeypatch.setattr(heat_series, "series_seconds", lambda *_: seconds)
+    cw.diffuse(nx.cycle_graph(5), 0, 10, walk="graph")
+    assert ("up to t=10 will take about 10 minutes" in caplog.text) == is_announced
+    assert len(caplog.records) == is_announced
+
+
+def test_a_series_whose_coefficients_do_not_fit_is_refused(monkeypatch):
+    monkeypatch.setenv("CROSSWALK_MEMORY_GB", "1e-4")
+    with pytest.raises(cw.TooLargeError, match="Take a shorter time"):
+        cw.diffuse(nx.cycle_graph(5), 0, 1e6, walk="graph")
+    close(cw.diffuse(nx.cycle_graph(5), 0, 1e3, walk="graph"), np.full(5, 0.2))

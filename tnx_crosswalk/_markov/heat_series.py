@@ -20,9 +20,11 @@ import scipy.sparse as sp
 from scipy.linalg.blas import daxpy, idamax
 
 from tnx_crosswalk._linalg import costs
+from tnx_crosswalk._linalg.announcements import warn_of_long_work
 from tnx_crosswalk._linalg.links import Links
 from tnx_crosswalk._linalg.polynomials import chebyshev_terms
 from tnx_crosswalk._runtime.blas import limit_blas_threads
+from tnx_crosswalk._runtime.memory import require_memory
 from tnx_crosswalk._runtime.progress import bar
 from tnx_crosswalk._utils.types import FloatArray
 
@@ -37,6 +39,8 @@ _STAGE_GROWTH = 32
 #: The largest size that the terms of a stage may have, on average, if the total heat is 1.
 #: Larger ones cancel, as where the heat runs down a long slope of rising weights.
 _MAX_TERM_SIZE = 4
+#: Bytes for each term while the coefficients are computed: three arrays of floats, and a mask.
+_BYTES_PER_TERM = 25.0
 #: A state with more links than this is a *hub*. A running sum over them would lose digits.
 _MAX_RUNNING_SUM = 64
 
@@ -68,6 +72,11 @@ def flow_by_series(
     The series ends once the rest is below e^−`decay`. Rounding adds an error of about
     `tolerance` to an entry, at most.
     """
+    subject = f"Diffusing among {links.n:,} states up to t={time:g}"
+    advice = "Take a shorter time."
+    require_memory(_BYTES_PER_TERM * series_length(time, decay), subject, advice)
+    warn_of_long_work(subject, series_seconds(links, time, decay, tolerance), advice)
+
     if _plain_series_may_do(links, time, tolerance):
         terms = chebyshev_terms((2 * links.transposed).dot, p)
         result, term_size = _sum_series(terms, time, decay)
