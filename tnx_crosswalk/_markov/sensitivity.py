@@ -74,8 +74,9 @@ class Gradient(NamedTuple):
     loops: FloatArray
 
 
-#: A linear map from a gradient in the links to one in the log-weights of the cells.
-ChainRule = Callable[[Gradient], FloatArray]
+#: A linear map from a gradient in the links to one in the log-weights of the cells. It takes
+#: the gradient and bounds on its errors, and returns the same two for the cells.
+ChainRule = Callable[[Gradient, Gradient], tuple[FloatArray, FloatArray]]
 
 
 class _BoundedGradient(NamedTuple):
@@ -91,11 +92,12 @@ def sensitivities(
 ) -> FloatArray:
     """Differentiate ln⟨T⟩ `among` ascending states, which must connect, in each log-weight."""
     links = chain.links
+    zero = Gradient(np.zeros(len(links)), np.zeros(links.n))
     weights_are_irrelevant = (
         chain.alpha == 0 or len(links) == 0 or chain.isolated[among].all()
     )
     if weights_are_irrelevant:
-        return to_cells(Gradient(np.zeros(len(links)), np.zeros(links.n)))
+        return to_cells(zero, zero)[0]
 
     require_memory(
         _BYTES_PER_LINK * len(links) + _BYTES_PER_STATE * links.n,
@@ -104,7 +106,8 @@ def sensitivities(
     )
     with np.errstate(all="ignore"):
         if chain.jump_matrix is not None:
-            result = to_cells(_with_jump_matrix(chain, among, method))
+            # This gradient has had its error checked already.
+            result, _ = to_cells(_with_jump_matrix(chain, among, method), zero)
         else:
             result = _from_biharmonic(chain, among, to_cells, method)
     return require_finite(result)
@@ -129,11 +132,14 @@ def _from_biharmonic(
         # If the differences load the kernels, every other solve has them for nothing.
         with solving(compile_seconds=0 if route == "cholesky" else None):
             gradient = differentiate(chain, A, among, stencil, method)
-        values = to_cells(gradient.values)
-        if _is_within_promise(values, np.abs(to_cells(gradient.errors))):
+        values, errors = to_cells(gradient.values, gradient.errors)
+        if _is_within_promise(values, errors):
             return values
         A = chain.laplacian(gradient.best_grounds)
-    return to_cells(differentiate(chain, A, among, None, method).values)
+
+    gradient = differentiate(chain, A, among, None, method)
+    values, _ = to_cells(gradient.values, gradient.errors)
+    return values
 
 
 def _is_within_promise(values: FloatArray, errors: FloatArray) -> bool:

@@ -17,7 +17,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from tnx_crosswalk._linalg.links import Links
-from tnx_crosswalk._markov.sensitivity import Gradient
+from tnx_crosswalk._markov.sensitivity import ChainRule, Gradient
 from tnx_crosswalk._runtime.progress import bar
 from tnx_crosswalk._utils.types import Array, FloatArray, IntArray, WalkLike
 from tnx_crosswalk.classes.complex import IndexedComplex
@@ -39,9 +39,7 @@ _STEP = 1e-4
 _PROPORTIONAL_RTOL = 1e-12
 
 
-def chain_rule(
-    K: IndexedComplex, walk: WalkLike, links: Links
-) -> Callable[[Gradient], FloatArray]:
+def chain_rule(K: IndexedComplex, walk: WalkLike, links: Links) -> ChainRule:
     """Return a function from a gradient in the `links` to one in the log-weights of the cells.
 
     A walk that cannot be differentiated is refused here, before the gradient is computed.
@@ -58,14 +56,15 @@ def chain_rule(
         perturbed_terms = _projection_terms(perturbed_W, len(shared))
         if _agree(perturbed_terms, terms * factors[shared.start : shared.stop]):
             rank = rank_of(walk) or 0
-            return partial(_through_shared_cells, K, links, rank, via, terms)
+            to_cells = partial(_through_shared_cells, K, links, rank, via, terms)
+            return _with_bounds(to_cells)
 
     entries = _entries(links, links)
     perturbed_entries = _entries(check_links(perturbed_W, perturbed, walk), links)
     # The head of a loop is its one state.
     heads = links.span.start + np.append(links.head, np.arange(links.n))
     if _agree(perturbed_entries, entries * factors[heads]):
-        return partial(_through_heads, heads, entries, len(K))
+        return _with_bounds(partial(_through_heads, heads, entries, len(K)))
 
     if np.array_equal(perturbed_entries, entries):
         raise InvalidInputError(
@@ -79,6 +78,11 @@ def chain_rule(
             "in proportion to the weights."
         )
     return partial(_by_central_differences, K, walk, links, weights)
+
+
+def _with_bounds(to_cells: Callable[[Gradient], FloatArray]) -> ChainRule:
+    """Extend a linear map to bounds on errors, which it keeps if no coefficient is negative."""
+    return lambda gradient, errors: (to_cells(gradient), to_cells(errors))
 
 
 def _through_shared_cells(
@@ -116,21 +120,28 @@ def _by_central_differences(
     links: Links,
     weights: FloatArray,
     gradient: Gradient,
-) -> FloatArray:
+    errors: Gradient,
+) -> tuple[FloatArray, FloatArray]:
     """Apply case 3: rebuild the links with each of the `weights` raised, and then lowered."""
-    entries = _entries(links, links)
+
+    def entries_with(log_factors: FloatArray) -> FloatArray:
+        perturbed = K.with_weights(weights * np.exp(log_factors))
+        return _entries(build_links(perturbed, walk), links)
+
     entry_gradient = np.append(gradient.links, gradient.loops)
+    entry_errors = np.append(errors.links, errors.loops)
 
     cell_gradient = np.zeros(len(K))
+    cell_errors = np.zeros(len(K))
     with bar("Differentiating the walk", len(K)) as advance:
         for cell in range(len(K)):
-            is_cell = np.arange(len(K)) == cell
-            for step in (_STEP, -_STEP):
-                perturbed = K.with_weights(weights * np.exp(step * is_cell))
-                change = _entries(build_links(perturbed, walk), links) - entries
-                cell_gradient[cell] += entry_gradient @ change / (2 * step)
+            step = _STEP * (np.arange(len(K)) == cell)
+            slopes = (entries_with(step) - entries_with(-step)) / (2 * _STEP)
+            cell_gradient[cell] = entry_gradient @ slopes
+            # A weight may strengthen some links and weaken others, but errors do not cancel.
+            cell_errors[cell] = entry_errors @ np.abs(slopes)
             advance(1)
-    return cell_gradient
+    return cell_gradient, cell_errors
 
 
 def _entries(links: Links, reference: Links) -> FloatArray:
