@@ -140,3 +140,11 @@ def test_a_stall_is_an_error_if_the_user_chose_to_iterate():
 def test_an_unknown_method_is_refused_with_the_choices():
     with pytest.raises(cw.InvalidInputError, match="auto, dense, sparse, cg"):
         cw.explorability([[0, 1]], method="magic")
+
+
+def test_a_choice_without_a_route_has_the_forecast_that_did_not_fit():
+    links = path_links(np.ones(100))
+    machine = select.Machine(memory=1000)
+    choice = dispatch.choose(links, dispatch.sizes_of(links), Work(1), "auto", machine)
+    assert choice.route is None
+    assert choice.rejected_factor.pending.bytes > machine.memory

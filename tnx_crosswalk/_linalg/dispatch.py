@@ -78,11 +78,14 @@ class Choice(NamedTuple):
     """A route, or None if there is none; its cost; and what its factor is built from.
 
     The cost is that of the work alone. `select.loading_seconds` gives the time for the kernels.
+    If there is no route, `rejected_factor` is the forecast at which the Cholesky factor was
+    given up.
     """
 
     route: Route | None
     cost: Cost
     analysis: Analysis | Reduction | None = None
+    rejected_factor: FactorForecast = FactorForecast()
 
 
 def with_engine(
@@ -182,7 +185,10 @@ def choose(
     if choice is not None:
         return choice
 
+    forecasts: list[FactorForecast] = []
+
     def cholesky_wins(factor: FactorForecast) -> bool:
+        forecasts.append(factor)
         if on_forecast is not None:
             on_forecast(factor)
         if costs.cholesky(sizes, work, factor).seconds > max_factor_seconds:
@@ -199,7 +205,7 @@ def choose(
         return Choice(route, costs.dense(sizes.states, work))
     if route == "cg":
         return Choice(route, costs.conjugate_gradients(sizes, work, machine.threads))
-    return Choice(None, Cost(math.inf, math.inf))
+    return Choice(None, Cost(math.inf, math.inf), rejected_factor=forecasts[-1])
 
 
 def _try_star_mesh(
@@ -256,14 +262,7 @@ def _engine_for(A: Laplacian, sizes: Sizes, work: Work, method: str) -> Engine:
         choice = choose(links, sizes, work, method, machine, A=A)
 
     if choice.route is None:
-        raise refusal(
-            links,
-            sizes,
-            work,
-            method,
-            machine,
-            _last_forecast(links, sizes, work, method, machine),
-        )
+        raise refusal(links, sizes, work, method, machine, choice.rejected_factor)
     if choice.route == "cg":
         announce("cg", sizes, work, choice.cost)
         reconsider = partial(_reconsider, A, sizes, work, method, machine)
@@ -339,12 +338,3 @@ def _factorise(A: Laplacian, sizes: Sizes, work: Work, choice: Choice) -> Engine
     if should_cache:
         cache.keep(A.links, engine, key, size)
     return engine
-
-
-def _last_forecast(
-    links: Links, sizes: Sizes, work: Work, method: str, machine: Machine
-) -> FactorForecast:
-    """Return the forecast at which the Cholesky factor was given up. The analysis has kept it."""
-    forecasts: list[FactorForecast] = []
-    choose(links, sizes, work, method, machine, on_forecast=forecasts.append)
-    return forecasts[-1]

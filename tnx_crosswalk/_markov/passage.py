@@ -152,8 +152,8 @@ def _factor_will_be_cached(chain: Chain, method: str) -> bool:
     """Tell whether a factorisation will be kept, and so can serve every target."""
     if chain.jump_matrix is not None:
         return False
-    route, cost, _ = plan(chain.active_links, chain.alpha, Work(solves=1), method)
-    return route != "cg" and cost.bytes <= MAX_BYTES
+    choice = plan(chain.active_links, chain.alpha, Work(solves=1), method)
+    return choice.route != "cg" and choice.cost.bytes <= MAX_BYTES
 
 
 def mean_over_pairs(chain: Chain, among: IntArray, method: str) -> float:
