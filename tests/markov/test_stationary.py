@@ -6,7 +6,7 @@ import pytest
 
 import tnx_crosswalk as cw
 from tests.cases import close
-from tnx_crosswalk._linalg import costs
+from tnx_crosswalk._linalg import costs, select
 from tnx_crosswalk._markov import stationary
 
 
@@ -30,13 +30,16 @@ def test_pagerank_of_a_long_path_with_few_jumps_has_its_closed_form(n):
         (30_000, 0.999, 100, "approximate"),
         (10**7, 0.999, 10_000, "approximate"),
         (10**7, 0.85, 10_000, "jacobi"),
+        # Jacobi's is the quicker at this α, and takes 8 / √0.15 steps.
+        (10**7, 0.85, 21, "jacobi"),
+        (10**7, 0.85, 20, "approximate"),
     ],
 )
 def test_pagerank_takes_the_preconditioner_of_least_cost(
     states, alpha, max_iter, expected
 ):
     cycle = costs.Sizes(states, states, alpha, 1, 0)
-    assert costs.pagerank_preconditioner(cycle, max_iter) == expected
+    assert select.pagerank_preconditioner(cycle, max_iter) == expected
 
 
 @pytest.fixture

@@ -70,7 +70,7 @@ def test_a_loop_loads_the_kernels_only_if_its_calls_are_middle_sized():
 import copy, sys, networkx as nx, tnx_crosswalk as cw
 from tnx_crosswalk._runtime import jit
 # Whatever is on disk, a few middle-sized calls repay the kernels.
-jit._LOAD_SECONDS = jit._COMPILE_SECONDS = 0.15
+jit.LOAD_SECONDS = jit.COMPILE_SECONDS = 0.15
 for _ in range(100):
     cw.explorability(nx.karate_club_graph())
 K = cw.as_complex(nx.path_graph(1000))

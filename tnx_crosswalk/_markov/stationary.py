@@ -7,11 +7,11 @@ import math
 
 import numpy as np
 
-from tnx_crosswalk._linalg import costs
 from tnx_crosswalk._linalg.cg.preconditioners import PRECONDITIONERS
 from tnx_crosswalk._linalg.cg.schur import Schur
 from tnx_crosswalk._linalg.dispatch import sizes_of
 from tnx_crosswalk._linalg.engine import Work
+from tnx_crosswalk._linalg.select import pagerank_preconditioner
 from tnx_crosswalk._markov.chain import Chain
 from tnx_crosswalk._markov.identities import with_identity
 from tnx_crosswalk._utils.types import FloatArray
@@ -68,7 +68,7 @@ def pagerank(chain: Chain, tol: float, max_iter: int) -> FloatArray:
     no_grounds = np.empty(0, int)
     schur = Schur(chain.laplacian(no_grounds))
     sizes = sizes_of(chain.active_links, chain.alpha)
-    name = costs.pagerank_preconditioner(sizes, max_iter)
+    name = pagerank_preconditioner(sizes, max_iter)
     preconditioner = PRECONDITIONERS[name](schur)
     reduced_b = schur.reduce(b)
 

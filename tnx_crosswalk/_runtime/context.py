@@ -9,14 +9,15 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, replace
 
+from tnx_crosswalk._runtime.kernel_times import LOAD_SECONDS
 from tnx_crosswalk._utils.checks import check_choice
 
 #: The values of ``method=``.
 METHODS = ("auto", "dense", "sparse", "cg")
 
 #: A reproducible solve takes an uncompiled route only if that needs at most this many
-#: seconds, which is less than loading the kernels would take.
-_REPRODUCIBLE_COMPILE_SECONDS = 0.5
+#: seconds, which is less than loading the kernels takes, as they may be loaded already.
+_REPRODUCIBLE_COMPILE_SECONDS = 5 / 8 * LOAD_SECONDS
 
 
 @dataclass

@@ -20,16 +20,10 @@ from typing import Any, ClassVar, TypeVar
 import numpy as np
 
 from tnx_crosswalk._runtime.context import current, solving
+from tnx_crosswalk._runtime.kernel_times import COMPILE_SECONDS, LOAD_SECONDS
 from tnx_crosswalk._utils.files import source_digest
 
 F = TypeVar("F", bound=Callable[..., object])
-
-#: Seconds to import numba and read its cache.
-_LOAD_SECONDS = 0.8
-
-#: Seconds that are charged for compiling. It is half of what the Cholesky kernels take,
-#: since they are kept for later runs.
-_COMPILE_SECONDS = 4.0
 
 #: Seconds for one pass of an interpreted inner loop.
 _INTERPRETED_STEP_SECONDS = 1e-6
@@ -114,10 +108,10 @@ class Kernel:
         if self._compiled:
             return 0
         if not self._is_on_disk():
-            return max(_COMPILE_SECONDS - self._lost_seconds, 0)
+            return max(COMPILE_SECONDS - self._lost_seconds, 0)
         if "numba" not in sys.modules:
             # Importing numba serves every kernel.
-            return max(_LOAD_SECONDS - Kernel._all_lost_seconds, 0)
+            return max(LOAD_SECONDS - Kernel._all_lost_seconds, 0)
         return 0
 
     def sized(self, steps: float) -> Callable[..., Any]:

@@ -4,6 +4,7 @@ import numpy as np
 
 from tnx_crosswalk._markov.sensitivity import sensitivities
 from tnx_crosswalk._runtime.context import solving
+from tnx_crosswalk._runtime.kernel_times import LOAD_SECONDS
 from tnx_crosswalk._utils.types import ComplexLike, Teleport, WalkLike
 from tnx_crosswalk.algorithms._common import chain_of, paired_states, require_connected
 from tnx_crosswalk.calling import Weight
@@ -16,7 +17,7 @@ _SOLVES_PER_GRADIENT = 4
 
 #: Each solve's share of the time to load the kernels. It is assumed and not measured, so that
 #: the route, and with it the rounding in the differences, is the same in every process.
-_COMPILE_SECONDS_PER_SOLVE = 0.8 / _SOLVES_PER_GRADIENT
+_COMPILE_SECONDS_PER_SOLVE = LOAD_SECONDS / _SOLVES_PER_GRADIENT
 
 
 @register_algorithm(cells={"among": "rank or several"})

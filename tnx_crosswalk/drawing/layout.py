@@ -14,6 +14,7 @@ from numpy.typing import ArrayLike
 from tnx_crosswalk._linalg.eigen.smallest import smallest_eigenpairs
 from tnx_crosswalk._linalg.links import Links
 from tnx_crosswalk._runtime.context import solving
+from tnx_crosswalk._runtime.kernel_times import LOAD_SECONDS
 from tnx_crosswalk._runtime.memory import require_memory
 from tnx_crosswalk._utils.arrays import offsets_of
 from tnx_crosswalk._utils.checks import as_generator, brief, warn
@@ -41,9 +42,9 @@ NodePoints: TypeAlias = "Mapping[Any, ArrayLike] | pd.DataFrame | ArrayLike"
 _MAX_DRAWN_SIMPLICES = 100_000
 #: A component with fewer states starts from random points, which do as well.
 _MIN_EMBEDDED_STATES = 5
-#: The seconds that the embedding may take without compiling. A fixed value gives the same
-#: route, and so the same layout, in every process.
-_COMPILE_SECONDS = 1.0
+#: The seconds that the embedding may take without kernels: a little more than loading them, as
+#: they may need compiling. A fixed value gives the same route and layout in every process.
+_COMPILE_SECONDS = 5 / 4 * LOAD_SECONDS
 #: The tolerance of the eigenvectors. It is loose, as they are only a starting point.
 _EMBEDDING_TOLERANCE = 1e-2
 #: The noise added to an embedding of radius 1, to separate states that coincide in it.

@@ -38,9 +38,6 @@ _APPROXIMATE_DOUBLING_ORDERS = 3
 _APPROXIMATE_STEP_PRODUCTS = 4
 #: Seconds per link to build the approximate factor.
 _APPROXIMATE_LINK_SECONDS = 300e-9
-#: Seconds that PageRank is charged for the kernels of the approximate factor. It is a third of
-#: the time to load them, as they may be loaded already.
-_PAGERANK_LOADING_SECONDS = 0.25
 #: The cost of a column of G, in diagonal entries. Those are quadratic forms, and converge sooner.
 _COLUMN_COST = 4
 #: The cost of a single solve in work that has blocks too, relative to one in work that has none.
@@ -89,27 +86,14 @@ def preconditioner(sizes: Sizes, work: Work) -> PreconditionerName:
     )
 
 
-def pagerank_preconditioner(sizes: Sizes, max_steps: int) -> PreconditionerName:
-    """Return the preconditioner with which PageRank finishes soonest, within `max_steps`.
-
-    The scores depend on it within their tolerance, so it must not depend on what is compiled.
-    """
-    if preconditioner(sizes, Work(solves=1)) == "jacobi":
-        return "jacobi"
-    # But for rounding, conjugate gradients end after one step for each state.
-    jacobi_steps = min(_jacobi_steps(sizes.alpha), sizes.states)
-    approximate_seconds = (
-        _PAGERANK_LOADING_SECONDS
-        + sizes.links * _APPROXIMATE_LINK_SECONDS
-        + products(sizes, _APPROXIMATE_STEPS * _APPROXIMATE_STEP_PRODUCTS)
-    )
-    jacobi_is_quicker = products(sizes, jacobi_steps) <= approximate_seconds
-    if jacobi_is_quicker and jacobi_steps <= max_steps:
-        return "jacobi"
-    return "approximate"
+def approximate_solve(sizes: Sizes) -> float:
+    """Return the seconds to build the approximate factor, and to solve once with it."""
+    setup = sizes.links * _APPROXIMATE_LINK_SECONDS
+    return setup + products(sizes, _products_per_solve(sizes, "approximate"))
 
 
-def _jacobi_steps(alpha: float) -> float:
+def jacobi_steps(alpha: float) -> float:
+    """Return the steps of one solve with Jacobi's preconditioner."""
     if alpha < 1:
         return _JACOBI_BASE_STEPS / math.sqrt(1 - alpha)
     return math.inf
@@ -132,10 +116,10 @@ def _products_per_solve(sizes: Sizes, name: PreconditionerName) -> float:
         return _APPROXIMATE_STEPS * growth * _APPROXIMATE_STEP_PRODUCTS
 
     # The jumps bound the condition number, whatever the weights.
-    jacobi_steps = _jacobi_steps(sizes.alpha)
+    steps = jacobi_steps(sizes.alpha)
     if name == "jacobi":
-        return jacobi_steps
-    return min(jacobi_steps, _TWO_LEVEL_STEPS * math.sqrt(sizes.unevenness))
+        return steps
+    return min(steps, _TWO_LEVEL_STEPS * math.sqrt(sizes.unevenness))
 
 
 def _iteration(

@@ -12,7 +12,11 @@ from tnx_crosswalk._linalg.select.engines import (
     seconds_lost,
     select,
 )
-from tnx_crosswalk._linalg.select.measures import prefers_differences, quadrature_reach
+from tnx_crosswalk._linalg.select.measures import (
+    pagerank_preconditioner,
+    prefers_differences,
+    quadrature_reach,
+)
 from tnx_crosswalk._linalg.select.spectral import (
     inverse_work,
     mode_budget,
@@ -29,6 +33,7 @@ __all__ = [
     "inverse_work",
     "loading_seconds",
     "mode_budget",
+    "pagerank_preconditioner",
     "prefers_differences",
     "prefers_inverse",
     "prefers_lapack",

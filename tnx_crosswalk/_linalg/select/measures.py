@@ -3,12 +3,16 @@
 from collections.abc import Mapping
 
 from tnx_crosswalk._linalg import costs
-from tnx_crosswalk._linalg.costs import Cost
+from tnx_crosswalk._linalg.costs import Cost, PreconditionerName, Sizes
 from tnx_crosswalk._linalg.select.engines import Route
+from tnx_crosswalk._runtime.kernel_times import COMPILE_SECONDS, LOAD_SECONDS
 
 #: Seconds to compile the kernels of a quadrature. They count whatever is compiled, so that the
 #: best α is the same in every process.
-_QUADRATURE_COMPILE_SECONDS = 4.0
+_QUADRATURE_COMPILE_SECONDS = COMPILE_SECONDS
+#: Seconds that PageRank is charged for the kernels of the approximate factor. It is a third of
+#: the time to load them, as they may be loaded already.
+_PAGERANK_LOADING_SECONDS = LOAD_SECONDS / 3
 
 
 def prefers_differences(inverse: Cost, points: int, column_seconds: float) -> bool:
@@ -38,3 +42,17 @@ def quadrature_reach(
     }
     reach = max(seconds_saved, key=seconds_saved.__getitem__)
     return reach if seconds_saved[reach] > 0 else None
+
+
+def pagerank_preconditioner(sizes: Sizes, max_steps: int) -> PreconditionerName:
+    """Return the preconditioner with which PageRank finishes soonest, within `max_steps`.
+
+    The scores depend on it within their tolerance, so it must not depend on what is compiled.
+    """
+    # But for rounding, conjugate gradients end after one step for each state.
+    jacobi_steps = min(costs.jacobi_steps(sizes.alpha), sizes.states)
+    approximate_seconds = _PAGERANK_LOADING_SECONDS + costs.approximate_solve(sizes)
+    jacobi_is_quicker = costs.products(sizes, jacobi_steps) <= approximate_seconds
+    if jacobi_is_quicker and jacobi_steps <= max_steps:
+        return "jacobi"
+    return "approximate"
