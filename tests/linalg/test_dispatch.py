@@ -148,3 +148,24 @@ def test_a_choice_without_a_route_has_the_forecast_that_did_not_fit():
     choice = dispatch.choose(links, dispatch.sizes_of(links), Work(1), "auto", machine)
     assert choice.route is None
     assert choice.rejected_factor.pending.bytes > machine.memory
+
+
+@pytest.mark.parametrize(
+    ("side", "alpha", "method", "engine", "is_loss"),
+    [
+        (150, 0.5, "auto", "ConjugateGradients", True),
+        (50, 1, "auto", "StarMesh", True),
+        # These routes would be taken even with the kernels loaded.
+        (50, 0.5, "cg", "ConjugateGradients", False),
+        (10, 0.5, "auto", "Dense", False),
+    ],
+)
+def test_each_route_that_spares_the_kernels_records_its_loss(
+    monkeypatch, side, alpha, method, engine, is_loss
+):
+    losses = []
+    monkeypatch.setattr(dispatch, "compile_seconds", lambda: 4)
+    monkeypatch.setattr(dispatch, "record_loss", losses.append)
+    A = Laplacian(links_of(nx.grid_2d_graph(side, side)), alpha, np.array([0]))
+    assert dispatch.with_engine(A, Work(solves=1), method, type).__name__ == engine
+    assert (sum(losses) > 0) == is_loss

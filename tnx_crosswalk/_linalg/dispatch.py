@@ -22,12 +22,7 @@ from tnx_crosswalk._linalg.announcements import (
 )
 from tnx_crosswalk._linalg.cg.coarse_space import coarse_size
 from tnx_crosswalk._linalg.cg.engine import ConjugateGradients
-from tnx_crosswalk._linalg.cholesky.analysis import (
-    Analysis,
-    analyse,
-    compile_seconds,
-    record_loss,
-)
+from tnx_crosswalk._linalg.cholesky.analysis import Analysis, analyse
 from tnx_crosswalk._linalg.cholesky.factor import Cholesky
 from tnx_crosswalk._linalg.costs import Cost, FactorForecast, Sizes, StarMeshForecast
 from tnx_crosswalk._linalg.dense import Dense
@@ -41,8 +36,15 @@ from tnx_crosswalk._linalg.engine import (
 )
 from tnx_crosswalk._linalg.laplacian import Laplacian, central_grounds
 from tnx_crosswalk._linalg.links import Links
+from tnx_crosswalk._linalg.loading import compile_seconds, record_loss
 from tnx_crosswalk._linalg.refusal import refusal
-from tnx_crosswalk._linalg.select import Machine, Route, seconds_lost, select
+from tnx_crosswalk._linalg.select import (
+    Machine,
+    Route,
+    needs_kernels,
+    seconds_lost,
+    select,
+)
 from tnx_crosswalk._linalg.star_mesh import Reduction, StarMesh, reduce_to_core
 from tnx_crosswalk._runtime.context import current
 from tnx_crosswalk._runtime.memory import fits, free_memory, require_memory
@@ -86,6 +88,14 @@ class Choice(NamedTuple):
     cost: Cost
     analysis: Analysis | Reduction | None = None
     rejected_factor: FactorForecast = FactorForecast()
+
+    def cost_with_factor(self, sizes: Sizes, work: Work) -> Cost:
+        """Return the cost of other `work` on this route, which must be one that factorises."""
+        if isinstance(self.analysis, Reduction):
+            return costs.star_mesh(work, self.analysis.size)
+        if self.analysis is not None:
+            return costs.cholesky(sizes, work, self.analysis.factor)
+        return costs.dense(sizes.states, work)
 
 
 def with_engine(
@@ -263,19 +273,20 @@ def _engine_for(A: Laplacian, sizes: Sizes, work: Work, method: str) -> Engine:
 
     if choice.route is None:
         raise refusal(links, sizes, work, method, machine, choice.rejected_factor)
-    if choice.route == "cg":
-        announce("cg", sizes, work, choice.cost)
-        reconsider = partial(_reconsider, A, sizes, work, method, machine)
-        return ConjugateGradients(
-            A, work, costs.preconditioner(sizes, work), reconsider
-        )
 
-    cached = cache.find(links, _DIRECT_ENGINES[choice.route], key)
-    if choice.route != "cholesky" and method == "auto":
+    cached = None
+    if choice.route in _DIRECT_ENGINES:
+        cached = cache.find(links, _DIRECT_ENGINES[choice.route], key)
+    if method == "auto" and not needs_kernels(choice.route, sizes, work):
         _account_for_loss(sizes, work, machine, choice, is_cached=cached is not None)
+
     if cached is not None:
         return cached
-    return _factorise(A, sizes, work, choice)
+    if choice.route in _DIRECT_ENGINES:
+        return _factorise(A, sizes, work, choice)
+    announce("cg", sizes, work, choice.cost)
+    reconsider = partial(_reconsider, A, sizes, work, method, machine)
+    return ConjugateGradients(A, work, costs.preconditioner(sizes, work), reconsider)
 
 
 def _reconsider(
@@ -302,16 +313,14 @@ def _account_for_loss(
     if is_route_fixed or machine.compile_seconds == 0:
         return
     loaded = machine._replace(compile_seconds=0)
-    if select(sizes, work, costs.least_factor(sizes), "auto", loaded) == "dense":
+    route_if_loaded = select(sizes, work, costs.least_factor(sizes), "auto", loaded)
+    if route_if_loaded in ("dense", choice.route):
         return
 
     seconds = choice.cost.seconds
     if is_cached:
         # Only the work is done again, and not the factorisation.
-        if isinstance(choice.analysis, Reduction):
-            seconds -= costs.star_mesh(Work(), choice.analysis.size).seconds
-        else:
-            seconds -= costs.dense(sizes.states, Work()).seconds
+        seconds -= choice.cost_with_factor(sizes, Work()).seconds
     record_loss(seconds_lost(sizes, work, seconds))
 
 

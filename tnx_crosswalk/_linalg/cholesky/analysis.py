@@ -111,16 +111,6 @@ def analyse(
     return analysis
 
 
-def compile_seconds() -> float:
-    """Return `Kernel.compile_seconds` for the first kernels that a compiled route needs."""
-    return pattern.fill_columns.compile_seconds()
-
-
-def record_loss(seconds: float) -> None:
-    """Note that another route takes `seconds` longer, and was chosen to spare these kernels."""
-    pattern.fill_columns.record_loss(seconds)
-
-
 def _stages(links: Links) -> Iterator[FactorForecast | Analysis]:
     """Yield forecasts, of which the last is exact, and then the analysis."""
     memory = _CHORDAL_BYTES_PER_STATE * links.n + _CHORDAL_BYTES_PER_LINK * len(links)

@@ -15,7 +15,6 @@ from typing import NamedTuple
 import numpy as np
 
 from tnx_crosswalk._linalg import costs
-from tnx_crosswalk._linalg.cholesky.analysis import compile_seconds, record_loss
 from tnx_crosswalk._linalg.dispatch import choose, machine_for, sizes_of
 from tnx_crosswalk._linalg.eigen import lanczos
 from tnx_crosswalk._linalg.eigen.chebyshev import by_products
@@ -24,6 +23,7 @@ from tnx_crosswalk._linalg.eigen.problem import EigenProblem
 from tnx_crosswalk._linalg.eigen.refinement import has_light_states, refine
 from tnx_crosswalk._linalg.engine import MIN_TOLERANCE, Work
 from tnx_crosswalk._linalg.links import Links
+from tnx_crosswalk._linalg.loading import compile_seconds, record_loss
 from tnx_crosswalk._linalg.refusal import memory_remedy
 from tnx_crosswalk._linalg.select import (
     inverse_work,

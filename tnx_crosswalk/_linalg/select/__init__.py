@@ -9,6 +9,7 @@ from tnx_crosswalk._linalg.select.engines import (
     Machine,
     Route,
     loading_seconds,
+    needs_kernels,
     seconds_lost,
     select,
 )
@@ -33,6 +34,7 @@ __all__ = [
     "inverse_work",
     "loading_seconds",
     "mode_budget",
+    "needs_kernels",
     "pagerank_preconditioner",
     "prefers_differences",
     "prefers_inverse",

@@ -85,13 +85,16 @@ def select(
     return min(seconds_by_route, key=seconds_by_route.__getitem__, default=None)
 
 
+def needs_kernels(route: Route, sizes: Sizes, work: Work) -> bool:
+    """Tell whether `route` runs compiled code for this `work`."""
+    if route == "cg":
+        return work.blocked or costs.preconditioner(sizes, work) != "jacobi"
+    return route == "cholesky"
+
+
 def loading_seconds(route: Route, sizes: Sizes, work: Work, machine: Machine) -> float:
     """Return the time to load or compile the kernels of `route`, which no `Cost` includes."""
-    if route == "cg":
-        needs_kernels = work.blocked or costs.preconditioner(sizes, work) != "jacobi"
-    else:
-        needs_kernels = route == "cholesky"
-    return machine.compile_seconds if needs_kernels else 0
+    return machine.compile_seconds if needs_kernels(route, sizes, work) else 0
 
 
 def seconds_lost(sizes: Sizes, work: Work, seconds: float) -> float:
