@@ -7,7 +7,7 @@ import pytest
 
 from tests import cases
 from tnx_crosswalk._runtime import jit
-from tnx_crosswalk._runtime.context import current, solving
+from tnx_crosswalk._runtime.context import solving
 
 
 def never_called(x):
@@ -80,12 +80,6 @@ values += [cw.explorability(copy.copy(K)) for _ in range(20)]
 print("numba" in sys.modules, max(values) / min(values) - 1 < 1e-12)
 """
     assert cases.python(code).split() == ["False", "True", "True"]
-
-
-@pytest.mark.parametrize(("times", "compile_seconds"), [(10, None), (11, 0)])
-def test_work_that_repeats_often_counts_compiling_as_free(times, compile_seconds):
-    with jit.repeating(times):
-        assert current().compile_seconds == compile_seconds
 
 
 @pytest.mark.slow

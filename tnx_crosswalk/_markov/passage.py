@@ -17,7 +17,6 @@ from tnx_crosswalk._linalg.engine import ACCURACY, Work
 from tnx_crosswalk._markov.chain import Chain
 from tnx_crosswalk._markov.hitting import mean_times, require_finite, times_to_each
 from tnx_crosswalk._markov.identities import Identity, StateIndex, with_identity
-from tnx_crosswalk._runtime.jit import repeating
 from tnx_crosswalk._runtime.memory import require_memory
 from tnx_crosswalk._runtime.progress import bar
 from tnx_crosswalk._utils.arrays import dot, indicator
@@ -421,8 +420,7 @@ def _solve_again(
     with bar("Solving per target", len(positions)) as advance:
         for batch in _batches(chain, targets, positions):
             states, columns = np.unique(targets[batch], return_inverse=True)
-            with repeating(len(positions) // len(batch)):
-                times = times_to_each(chain, sources, states, method)
+            times = times_to_each(chain, sources, states, method)
             yield batch, times[:, columns]
             advance(len(batch))
 

@@ -13,13 +13,12 @@ import inspect
 import os
 import sys
 from collections.abc import Callable
-from contextlib import AbstractContextManager, nullcontext
 from pathlib import Path
 from typing import Any, ClassVar, TypeVar
 
 import numpy as np
 
-from tnx_crosswalk._runtime.context import current, solving
+from tnx_crosswalk._runtime.context import current
 from tnx_crosswalk._runtime.kernel_times import COMPILE_SECONDS, LOAD_SECONDS
 from tnx_crosswalk._utils.files import source_digest
 
@@ -34,9 +33,6 @@ _KERNELS_PER_CALL = 8
 #: Work of fewer steps is interpreted even if compiling is assumed to be free.
 _MAX_INTERPRETED_STEPS = 5000
 
-#: Work that is repeated more often than this repays the compiling.
-_MAX_UNCOMPILED_REPEATS = 10
-
 #: The helpers that numba has not been told of, as that would import it.
 _unregistered_helpers: list[Callable[..., object]] = []
 
@@ -48,13 +44,6 @@ def kernel_helper(function: F) -> F:
     """
     _unregistered_helpers.append(function)
     return function
-
-
-def repeating(times: int) -> AbstractContextManager[None]:
-    """Have the enclosed work compile, if it is done so many `times` that this pays."""
-    if times > _MAX_UNCOMPILED_REPEATS:
-        return solving(compile_seconds=0)
-    return nullcontext()
 
 
 def fingerprint_of(function: Callable[..., object], variant: str = "") -> str | None:
