@@ -23,13 +23,12 @@ from typing import NamedTuple
 import numpy as np
 
 from tnx_crosswalk._linalg import costs
-from tnx_crosswalk._linalg.dispatch import plan, with_engine
+from tnx_crosswalk._linalg.dispatch import plan, sizes_of, with_engine
 from tnx_crosswalk._linalg.engine import Engine, Work
 from tnx_crosswalk._linalg.laplacian import Laplacian
 from tnx_crosswalk._linalg.refusal import memory_remedy
 from tnx_crosswalk._linalg.resistances.routes import resistances
 from tnx_crosswalk._linalg.select import Route, prefers_differences
-from tnx_crosswalk._runtime.context import solving
 from tnx_crosswalk._runtime.memory import require_memory
 from tnx_crosswalk._runtime.progress import bar
 from tnx_crosswalk._utils.arrays import argmax_by_group, dot
@@ -112,22 +111,27 @@ def plan_differences(
     """
     links = A.links
     points = len(stencil.weights)
+    by_columns = biharmonic_work(count, solves, None)
+    drop_seconds = costs.differences(len(links), count)
 
-    def seconds_by_columns(method: str) -> float:
-        choice = plan(links, A.alpha, biharmonic_work(count, solves, None), method)
-        return choice.cost.seconds + costs.differences(len(links), count)
-
-    # An iteration is priced without an ordering, which its time then ends if it is too long.
-    limit = seconds_by_columns("cg") / points if method == "auto" else math.inf
+    # Columns by iteration are priced first, as that needs no ordering. Their time then ends
+    # the ordering of a factor that would be too slow.
+    iteration_seconds = math.inf
+    if method == "auto":
+        iteration_seconds = plan(links, A.alpha, by_columns, "cg").cost.seconds
+    limit = (iteration_seconds + drop_seconds) / points
     inverse = plan(links, A.alpha, Work(diagonal=links.n), method, limit)
     if inverse.route is None or inverse.route == "cg":
         # An iteration has too few digits to be differenced.
         return None
 
-    # The columns are priced with the same kernels, so that none is loaded only for that.
-    with solving(compile_seconds=0 if inverse.route == "cholesky" else math.inf):
-        column_seconds = seconds_by_columns(method)
-    if prefers_differences(inverse.cost, points, column_seconds):
+    # The columns can use the same factor, or iterate if the kernels are loaded in any case.
+    solve_seconds = inverse.cost_with_factor(
+        sizes_of(links, A.alpha), by_columns
+    ).seconds
+    if inverse.route == "cholesky":
+        solve_seconds = min(solve_seconds, iteration_seconds)
+    if prefers_differences(inverse.cost, points, solve_seconds + drop_seconds):
         return inverse.route
     return None
 
