@@ -71,7 +71,7 @@ def test_a_short_time_beside_a_very_heavy_link_keeps_its_digits():
 
 def test_imprecise_targets_are_refused_only_if_they_are_too_many(monkeypatch):
     # With no work to spare, two targets are still solved for singly.
-    monkeypatch.setattr(passage, "_MAX_FALLBACK_WORK", 0)
+    monkeypatch.setattr(passage, "_MAX_FALLBACK_SECONDS", 0)
     K = weighted_path(1e12, 1e12, 1, 1e10, 1e10)
     times = cw.mean_first_passage_times(K, targets=[3, 4], walk="graph")
     close(times, exact_graph_times(K)[:, [3, 4]])
@@ -255,5 +255,5 @@ def test_a_ground_behind_a_weak_link_is_moved(monkeypatch, question):
     # Only a factor of 20 may cancel now, so these states stand for millions.
     monkeypatch.setattr(Dense, "error", ACCURACY / 20)
     monkeypatch.setattr(engine, "MIN_TOLERANCE", 1)
-    monkeypatch.setattr(passage, "_MAX_FALLBACK_WORK", 0)
+    monkeypatch.setattr(passage, "_MAX_FALLBACK_SECONDS", 0)
     close(question(G, walk="graph", weight="weight", method="dense"), expected, atol=0)

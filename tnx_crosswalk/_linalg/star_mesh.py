@@ -20,11 +20,12 @@ from typing import NamedTuple
 import numpy as np
 import scipy.sparse as sp
 
-from tnx_crosswalk._linalg import cache, costs
+from tnx_crosswalk._linalg import cache
 from tnx_crosswalk._linalg.costs import StarMeshForecast
 from tnx_crosswalk._linalg.dense import Dense
-from tnx_crosswalk._linalg.engine import Engine, Work
+from tnx_crosswalk._linalg.engine import Engine
 from tnx_crosswalk._linalg.laplacian import Laplacian
+from tnx_crosswalk._linalg.select import round_pays
 from tnx_crosswalk._utils.arrays import ranges
 from tnx_crosswalk._utils.types import Array, BoolArray, IntArray
 
@@ -129,7 +130,7 @@ def _stages(A: Laplacian) -> Iterator[StarMeshForecast | Reduction]:
             spokes=degrees.sum(),
             pairs=np.square(degrees).sum(),
         )
-        if not _pays(step):
+        if not round_pays(step):
             break
 
         entry_ratio = step.core / step.states
@@ -166,7 +167,7 @@ def _extrapolate(
     Each eliminates the same share of the states, and has `entry_ratio` times the entries of
     the one before. That is optimistic, as the degrees tend to grow.
     """
-    while _pays(step):
+    while round_pays(step):
         done = _followed_by(done, step)
         step = StarMeshForecast(
             core=step.core * step.core / step.states,
@@ -188,17 +189,6 @@ def _followed_by(done: StarMeshForecast, step: StarMeshForecast) -> StarMeshFore
         spokes=done.spokes + step.spokes,
         pairs=done.pairs + step.pairs,
     )
-
-
-def _pays(step: StarMeshForecast) -> bool:
-    """Tell whether a round leaves a core, and costs less than it saves on that core."""
-    saved_seconds = _core_seconds(step.states) - _core_seconds(step.core)
-    return step.core >= 1 and costs.star_mesh_rounds(step) < saved_seconds
-
-
-def _core_seconds(n: float) -> float:
-    """Return the estimated time to factorise and invert a core of `n` states."""
-    return costs.dense(n, Work(columns=int(n / 3))).seconds
 
 
 class StarMesh(Engine):

@@ -11,9 +11,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from tnx_crosswalk._linalg import costs
 from tnx_crosswalk._linalg.cache import MAX_BYTES
 from tnx_crosswalk._linalg.dispatch import plan
 from tnx_crosswalk._linalg.engine import ACCURACY, Work
+from tnx_crosswalk._linalg.select import prefers_shared_factor
 from tnx_crosswalk._markov.chain import Chain
 from tnx_crosswalk._markov.hitting import mean_times, require_finite, times_to_each
 from tnx_crosswalk._markov.identities import Identity, StateIndex, with_identity
@@ -46,12 +48,8 @@ _MAX_BATCH_TARGETS = 128
 #: The most entries, one for each state and target, in the arrays of such a batch.
 _MAX_BATCH_ENTRIES = 2**23
 
-#: The work allowed for imprecise targets, in links and states summed over the targets. It
-#: takes a few minutes.
-_MAX_FALLBACK_WORK = 2e9
-
-#: With a dense matrix of n states, a target counts as n³ over this number of links.
-_DENSE_OPERATIONS_PER_LINK = 1e4
+#: The estimated seconds that are allowed for imprecise targets.
+_MAX_FALLBACK_SECONDS = 200
 
 #: This many targets are solved for again at any size.
 _MIN_FALLBACK_TARGETS = 2
@@ -152,7 +150,7 @@ def _factor_will_be_cached(chain: Chain, method: str) -> bool:
     if chain.jump_matrix is not None:
         return False
     choice = plan(chain.active_links, chain.alpha, Work(solves=1), method)
-    return choice.route != "cg" and choice.cost.bytes <= MAX_BYTES
+    return prefers_shared_factor(choice.route, choice.cost, MAX_BYTES)
 
 
 def mean_over_pairs(chain: Chain, among: IntArray, method: str) -> float:
@@ -390,13 +388,11 @@ def _as_slice_if_consecutive(states: IntArray) -> StateIndex:
     return states
 
 
-def _max_fallback_targets(chain: Chain) -> float:
-    """Return how many targets can be solved for again in a few minutes."""
-    if chain.jump_matrix is not None:
-        work_per_target = chain.n**3 / _DENSE_OPERATIONS_PER_LINK
-    else:
-        work_per_target = len(chain.links) + chain.n
-    return max(_MAX_FALLBACK_WORK / work_per_target, _MIN_FALLBACK_TARGETS)
+def _can_solve_again(chain: Chain, n_targets: int) -> bool:
+    """Tell whether so many targets can be solved for again in a few minutes."""
+    is_dense = chain.jump_matrix is not None
+    seconds = costs.separate_targets(n_targets, chain.n, len(chain.links), is_dense)
+    return n_targets <= _MIN_FALLBACK_TARGETS or seconds <= _MAX_FALLBACK_SECONDS
 
 
 def _solve_again(
@@ -410,7 +406,7 @@ def _solve_again(
     positions = np.flatnonzero(imprecise)
     if len(positions) == 0:
         return
-    if len(positions) > _max_fallback_targets(chain):
+    if not _can_solve_again(chain, len(positions)):
         raise ConvergenceError(
             f"The times to {len(positions):,} targets span too many orders of magnitude "
             "to be found together. Even out the weights or the teleportation, or use "

@@ -14,6 +14,7 @@ from tnx_crosswalk._linalg.costs.elimination import (
     StarMeshForecast,
     dense,
     star_mesh,
+    star_mesh_core,
     star_mesh_rounds,
 )
 from tnx_crosswalk._linalg.costs.factor import (
@@ -52,6 +53,7 @@ from tnx_crosswalk._linalg.costs.spectral import (
     unordered_lu,
     whole_spectrum,
 )
+from tnx_crosswalk._linalg.costs.targets import separate_targets
 
 __all__ = [
     "MINIMUM_DEGREE_LINK_SECONDS",
@@ -86,9 +88,11 @@ __all__ = [
     "quadrature",
     "remaining_work",
     "sampled_traces",
+    "separate_targets",
     "series",
     "sparse_lu",
     "star_mesh",
+    "star_mesh_core",
     "star_mesh_rounds",
     "unordered_lu",
     "whole_spectrum",

@@ -111,3 +111,8 @@ def star_mesh_rounds(forecast: StarMeshForecast) -> float:
         + forecast.entries * REARRANGE_ENTRY_SECONDS
         + forecast.pairs * _NEIGHBOUR_PAIR_SECONDS
     )
+
+
+def star_mesh_core(n: float) -> float:
+    """Return the seconds to factorise and invert a dense core of `n` states."""
+    return dense(n, Work(columns=int(n / 3))).seconds

@@ -10,12 +10,14 @@ from tnx_crosswalk._linalg.select.engines import (
     Route,
     loading_seconds,
     needs_kernels,
+    round_pays,
     seconds_lost,
     select,
 )
 from tnx_crosswalk._linalg.select.measures import (
     pagerank_preconditioner,
     prefers_differences,
+    prefers_shared_factor,
     quadrature_reach,
 )
 from tnx_crosswalk._linalg.select.spectral import (
@@ -39,9 +41,11 @@ __all__ = [
     "prefers_differences",
     "prefers_inverse",
     "prefers_lapack",
+    "prefers_shared_factor",
     "prefers_unordered_shift",
     "prefers_whole_spectrum",
     "quadrature_reach",
+    "round_pays",
     "seconds_lost",
     "select",
     "shift_pays",

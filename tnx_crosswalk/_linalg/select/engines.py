@@ -85,6 +85,12 @@ def select(
     return min(seconds_by_route, key=seconds_by_route.__getitem__, default=None)
 
 
+def round_pays(step: StarMeshForecast) -> bool:
+    """Tell whether a round of star–mesh transforms leaves a core, and saves time on it."""
+    saved_seconds = costs.star_mesh_core(step.states) - costs.star_mesh_core(step.core)
+    return step.core >= 1 and costs.star_mesh_rounds(step) < saved_seconds
+
+
 def needs_kernels(route: Route, sizes: Sizes, work: Work) -> bool:
     """Tell whether `route` runs compiled code for this `work`."""
     if route == "cg":

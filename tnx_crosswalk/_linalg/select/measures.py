@@ -56,3 +56,12 @@ def pagerank_preconditioner(sizes: Sizes, max_steps: int) -> PreconditionerName:
     if jacobi_is_quicker and jacobi_steps <= max_steps:
         return "jacobi"
     return "approximate"
+
+
+def prefers_shared_factor(route: Route | None, cost: Cost, cache_bytes: float) -> bool:
+    """Tell whether one target should use a factor that serves all targets, and not its own.
+
+    Either has about this `cost` on `route`. The shared one saves that for each later target,
+    but only if it is a factor and fits in the cache.
+    """
+    return route != "cg" and cost.bytes <= cache_bytes
