@@ -20,6 +20,7 @@ from tests.markov.inputs import (
     weighted_path,
 )
 from tnx_crosswalk._linalg import engine
+from tnx_crosswalk._linalg.cg.refinement import Refinement
 from tnx_crosswalk._linalg.dense import Dense
 from tnx_crosswalk._linalg.engine import ACCURACY
 from tnx_crosswalk._markov import passage
@@ -257,3 +258,19 @@ def test_a_ground_behind_a_weak_link_is_moved(monkeypatch, question):
     monkeypatch.setattr(engine, "MIN_TOLERANCE", 1)
     monkeypatch.setattr(passage, "_MAX_FALLBACK_SECONDS", 0)
     close(question(G, walk="graph", weight="weight", method="dense"), expected, atol=0)
+
+
+def test_uniform_jumps_take_few_rounds_however_far_the_targets_are(monkeypatch):
+    G = nx.path_graph(300)
+    expected = cw.hitting_times(G, [0, 1], alpha=0.5, method="dense")
+    rounds = []
+    correction = Refinement._correction
+
+    def counting(*arguments):
+        rounds.append(None)
+        return correction(*arguments)
+
+    monkeypatch.setattr(Refinement, "_correction", counting)
+    close(cw.hitting_times(G, [0, 1], alpha=0.5, method="cg"), expected)
+    # There are three solves. The chance to arrive without a jump falls to 1e-308.
+    assert len(rounds) <= 2 * 3

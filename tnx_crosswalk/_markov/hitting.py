@@ -234,10 +234,7 @@ def _expected_total(chain: Chain, targets: IntArray, engine: Engine) -> Expected
             engine.solve(scale_rows(reward, chain.mass))
         )
 
-    to_targets = chain.laplacian(targets).to_grounds
-    arrives, jumps = engine.solve(np.column_stack([to_targets, chain.leak()])).T
-    arrives[targets] = 1
-    expected_jumps = jumps / dot(chain.landing, arrives)
+    expected_jumps = _expected_jumps(chain, targets, engine)
 
     def with_jumps(reward: FloatArray) -> FloatArray:
         before_jump = engine.solve(scale_rows(reward, chain.mass))
@@ -245,3 +242,18 @@ def _expected_total(chain: Chain, targets: IntArray, engine: Engine) -> Expected
         return require_finite(before_jump + np.multiply.outer(expected_jumps, per_jump))
 
     return with_jumps
+
+
+def _expected_jumps(chain: Chain, targets: IntArray, engine: Engine) -> FloatArray:
+    """Return z / (v·a), the expected number of jumps before the arrival."""
+    v = chain.landing
+    to_targets = chain.laplacian(targets).to_grounds
+    if chain.jump is not None:
+        arrives, jumps = engine.solve(np.column_stack([to_targets, chain.leak()])).T
+        arrives[targets] = 1
+        return jumps / dot(v, arrives)
+
+    # Far from the targets a is tiny, and an iteration takes many rounds to find it there.
+    # G is symmetric, so v·a follows from Gv too, which has no such range if v is uniform.
+    visits, jumps = engine.solve(np.column_stack([v, chain.leak()])).T
+    return jumps / (v[targets].sum() + dot(visits, to_targets))
