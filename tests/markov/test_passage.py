@@ -274,3 +274,25 @@ def test_uniform_jumps_take_few_rounds_however_far_the_targets_are(monkeypatch):
     close(cw.hitting_times(G, [0, 1], alpha=0.5, method="cg"), expected)
     # There are three solves. The chance to arrive without a jump falls to 1e-308.
     assert len(rounds) <= 2 * 3
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("to_leaf_too", [False, True])
+def test_a_time_is_found_although_the_return_time_is_no_float(to_leaf_too):
+    # Jumps land on one end of a path. From the other end, the walker misses its neighbour only
+    # if it jumps at once. Each further node multiplies the times by the root r of
+    # 2r = α(1 + r²).
+    alpha = 0.9
+    growth = (1 + np.sqrt(1 - alpha**2)) / alpha
+
+    def time_from_leaf(n):
+        targets = [n - 2, n - 1] if to_leaf_too else [n - 2]
+        options = {"walk": "graph", "alpha": alpha, "teleport": {0: 1}}
+        times = cw.mean_first_passage_times(
+            nx.path_graph(n), sources=[n - 1], targets=targets, **options
+        )
+        return np.asarray(times)[0, 0]
+
+    close(time_from_leaf(1521), time_from_leaf(100) * growth**1421)
+    with pytest.raises(cw.ConvergenceError, match="too long for a float"):
+        time_from_leaf(1523)

@@ -43,6 +43,10 @@ _SOLVE_ERROR_WITH_JUMPS = ACCURACY / 10
 #: cancellation, and is computed again in another way.
 _MIN_RELATIVE_VARIANCE = 1e-3
 
+#: The reward for a step while a table is solved for. The times from states that are no
+#: sources may exceed a float, and then do not overflow. As a power of two it changes no digit.
+_STEP_REWARD = 2.0**-64
+
 
 class Overflow(ConvergenceError):
     """A time is finite, but more than a float can hold."""
@@ -58,11 +62,13 @@ def require_finite(values: FloatArray) -> FloatArray:
     return values
 
 
-def mean_times(chain: Chain, targets: IntArray, method: str) -> FloatArray:
-    """Return the mean number of steps from each state to the first of `targets`."""
+def mean_times(
+    chain: Chain, targets: IntArray, method: str, reward: float = 1.0
+) -> FloatArray:
+    """Return `reward` times the mean number of steps from each state to the first target."""
 
     def task(expected_total: ExpectedTotal) -> FloatArray:
-        return expected_total(np.ones(chain.n))
+        return expected_total(np.full(chain.n, reward))
 
     error = ACCURACY if chain.alpha == 1 else _SOLVE_ERROR_WITH_JUMPS
     return _with_expected_total(chain, targets, method, Work(1, error=error), task)
@@ -76,15 +82,28 @@ def times_to_each(
     There must be only one target, or all must lie in one recurrent class. The time to j is
     that to the first target k that is reached, plus T_kj.
     """
+    if len(targets) == 1:
+        totals = mean_times(chain, targets, method, _STEP_REWARD)[sources, None]
+    else:
+        totals = _totals_to_each(chain, sources, targets, method)
+
+    with np.errstate(over="ignore"):
+        times = totals / _STEP_REWARD
+    require_finite(times[np.isfinite(totals)])
+    return times
+
+
+def _totals_to_each(
+    chain: Chain, sources: IntArray, targets: IntArray, method: str
+) -> FloatArray:
+    """Return `_STEP_REWARD` times the result of `times_to_each`, for several targets."""
     k = len(targets)
-    if k == 1:
-        return mean_times(chain, targets, method)[sources, None]
 
     # Column 0 is the time to the first target, and column 1 + j the chance that it is j.
     at_targets = np.zeros((chain.n, 1 + k))
     at_targets[targets, 1 + np.arange(k)] = 1
     rewards = chain.backward(at_targets)
-    rewards[:, 0] = 1
+    rewards[:, 0] = _STEP_REWARD
 
     # The errors of the chances add up along a way through all the targets.
     work = Work(1 + k, error=max(_SOLVE_ERROR_WITH_JUMPS / (2 * k), MIN_TOLERANCE))
@@ -100,7 +119,7 @@ def times_to_each(
 
     # The same for a walker that starts at a target, and makes at least one step.
     excursions = chain.backward(arrival)[targets]
-    excursions[:, 0] += 1
+    excursions[:, 0] += _STEP_REWARD
 
     with np.errstate(all="ignore"):
         among_targets = _times_in_reduced_chain(excursions)

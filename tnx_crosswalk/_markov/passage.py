@@ -88,7 +88,7 @@ def time_matrix(
     if len(sources) == 0 or len(targets) == 0:
         return np.zeros((len(sources), len(targets)))
     if len(targets) == 1 and not _factor_will_be_cached(chain, method):
-        return mean_times(chain, targets, method)[sources, None]
+        return times_to_each(chain, sources, targets, method)
 
     def task(identity: Identity) -> tuple[FloatArray, BoolArray]:
         times, magnitude = identity.times(sources, targets)
@@ -98,7 +98,7 @@ def time_matrix(
         imprecise = identity.engine.loses_precision(times, magnitude)
         imprecise_targets = np.logical_or.reduce(imprecise, axis=0)
         if chain.alpha < 1 and imprecise_targets.any():
-            _require_finite_returns(
+            _refuse_certain_overflow(
                 chain, identity.equilibrium, targets[imprecise_targets]
             )
         return times, imprecise_targets
@@ -332,7 +332,7 @@ def _made_precise(
     imprecise = totals.imprecise
     if imprecise.any():
         if chain.alpha < 1:
-            _require_finite_returns(chain, totals.pi, targets[imprecise])
+            _refuse_certain_overflow(chain, totals.pi, targets[imprecise])
         x = totals.pi if weights is None else weights
         # A source of weight 0 may have an infinite time.
         sources = np.flatnonzero(x > 0)
@@ -344,15 +344,18 @@ def _made_precise(
     return TargetTotals(require_finite(times), totals.pi)
 
 
-def _require_finite_returns(chain: Chain, pi: FloatArray, targets: IntArray) -> None:
-    """Raise `Overflow` if the mean time to return to one of the `targets` is no float.
+def _refuse_certain_overflow(chain: Chain, pi: FloatArray, targets: IntArray) -> None:
+    """Raise `Overflow` if no time to one of the `targets` can be a float, and spare its solve.
 
-    The time to that target from some other state is then none either, so it would be a
-    waste to solve for them.
+    If all states teleport alike, a walker jumps at its first step with probability 1 − α or
+    more, and then needs about the return time 1 / π_j or longer. So that share of the return
+    time bounds the time from every source.
     """
+    if chain.jump_matrix is not None:
+        return
     recurrent_targets = targets[chain.recurrent[targets] >= 0]
     with np.errstate(all="ignore"):
-        require_finite(1 / pi[recurrent_targets])
+        require_finite((1 - chain.alpha) / pi[recurrent_targets])
 
 
 def _evaluate_sums(
