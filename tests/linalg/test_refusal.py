@@ -61,7 +61,7 @@ def test_work_that_is_only_too_long_is_not_blamed_on_memory(monkeypatch):
     close(cw.hitting_times(K, 0, **advice), expected)
 
 
-@pytest.mark.parametrize(("weight", "is_blamed"), [(1e-8, False), (1e-10, True)])
+@pytest.mark.parametrize(("weight", "is_blamed"), [(1.01e-9, False), (0.99e-9, True)])
 def test_a_stall_is_named_if_no_factor_fits(monkeypatch, weight, is_blamed):
     def stall(*_):
         raise IterationStalled

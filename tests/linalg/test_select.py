@@ -101,6 +101,16 @@ def test_star_mesh_transforms_must_beat_compiling(work, core, method, machine, r
     assert select(MIDDLE, work, factor, method, machine, rounds) == route
 
 
+@pytest.mark.parametrize(
+    ("spare", "route"), [(499e6, "cholesky"), (501e6, "star-mesh")]
+)
+def test_star_mesh_transforms_must_leave_500_mb_free(spare, route):
+    rounds = StarMeshForecast(300, 8, states=3e4, entries=2e5, spokes=4e4, pairs=2e5)
+    machine = COLD._replace(memory=costs.star_mesh(NODES, rounds).bytes + spare)
+    factor = FactorForecast(MIDDLE.links)
+    assert select(MIDDLE, NODES, factor, "auto", machine, rounds) == route
+
+
 @pytest.mark.parametrize(("delay", "route"), [(0.14, "cholesky"), (0.16, "cg")])
 def test_a_factor_may_be_slightly_slower_than_an_iteration(delay, route):
     seconds = costs.conjugate_gradients(LARGE, ONE, threads=1).seconds + delay

@@ -23,7 +23,8 @@ from tnx_crosswalk._linalg import engine
 from tnx_crosswalk._linalg.cg.refinement import Refinement
 from tnx_crosswalk._linalg.dense import Dense
 from tnx_crosswalk._linalg.engine import ACCURACY
-from tnx_crosswalk._markov import passage
+from tnx_crosswalk._markov import identities, passage
+from tnx_crosswalk.algorithms._common import chain_of
 
 
 @pytest.mark.parametrize("n", [550, *slow(700, 1100)])
@@ -296,3 +297,12 @@ def test_a_time_is_found_although_the_return_time_is_no_float(to_leaf_too):
     close(time_from_leaf(1521), time_from_leaf(100) * growth**1421)
     with pytest.raises(cw.ConvergenceError, match="too long for a float"):
         time_from_leaf(1523)
+
+
+@pytest.mark.parametrize(
+    ("alpha", "formula"),
+    [(0.99, identities._Leaking), (0.9901, identities._Restarting)],
+)
+def test_jumps_replace_the_ground_only_while_they_are_frequent(alpha, formula):
+    chain = chain_of(cw.as_complex(nx.path_graph(5)), "graph", alpha, None)
+    assert identities.with_identity(chain, engine.Work(), "dense", type) is formula
