@@ -249,8 +249,8 @@ def _finish_block(
         scale = work[r]
         leak[r] *= scale
         for c in range(width):
-            entry = np.uint64(start + r * width + c)
-            blocks[entry] = blocks[entry] * scale if c <= r else 0
+            place = np.uint64(start + r * width + c)
+            blocks[place] = blocks[place] * scale if c <= r else 0
 
     # Z = rates C⁻ᵀ. BLAS cannot overwrite an operand, so the rates are copied first.
     rates = operand(work, 0, width)
