@@ -66,3 +66,26 @@ except KeyboardInterrupt:
 """
     printed = subprocess.check_output([sys.executable, "-c", code], timeout=60)
     assert printed.strip() == b"stopped"
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("nodes", [5001, 9000])
+def test_ctrl_c_is_heard_before_lapack_has_the_whole_spectrum(interruptible, nodes):
+    # An even cycle is bipartite, and gets singular values in place of eigenvalues.
+    code = f"""
+import os, signal, threading, networkx as nx, tnx_crosswalk as cw
+from tnx_crosswalk._linalg.eigen import spectrum
+all_eigenvalues = spectrum._all_eigenvalues
+def observed(links):
+    threading.Timer(0.5, os.kill, (os.getpid(), signal.SIGINT)).start()
+    all_eigenvalues(links)
+    print("finished", flush=True)
+spectrum._all_eigenvalues = observed
+try:
+    cw.laplacian_spectrum(nx.cycle_graph({nodes}), walk="graph")
+except KeyboardInterrupt:
+    print("stopped", flush=True)
+os._exit(0)
+"""
+    printed = subprocess.check_output([sys.executable, "-c", code], timeout=300)
+    assert printed.strip() == b"stopped"

@@ -31,8 +31,8 @@ _SERIES_STEP_SHARE = 0.5
 _FLOW_COST = 2
 #: Seconds for the calls from Python that one component takes, however small it is.
 _COMPONENT_SECONDS = 5e-4
-#: Bytes per entry of the matrix that goes to LAPACK: a float64, and half as much again to spare.
-_DENSE_ENTRY_BYTES = 12.0
+#: Bytes per entry of the matrix that goes to LAPACK: a float64, NumPy's copy, and some to spare.
+_DENSE_ENTRY_BYTES = 18.0
 #: The solves with the inverse that an eigenvector usually takes.
 TYPICAL_SOLVES = 25
 #: The products that an eigenvector takes at the least, as on a random graph.

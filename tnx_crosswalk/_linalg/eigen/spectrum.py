@@ -7,7 +7,6 @@ values that are wanted, and otherwise by `smallest_positive_eigenvalues`.
 import math
 
 import numpy as np
-from scipy.linalg import eigvalsh, svdvals
 
 from tnx_crosswalk._linalg import costs
 from tnx_crosswalk._linalg.eigen.problem import EigenProblem
@@ -112,14 +111,16 @@ def _positive_eigenvalues(
 
 
 def _all_eigenvalues(links: Links) -> Array:
-    """Return all eigenvalues in ascending order, by LAPACK."""
+    """Return all eigenvalues in ascending order, by LAPACK.
+
+    SciPy's wrappers would spare a copy, but they hold the GIL and so are not interruptible.
+    """
     problem = EigenProblem(links, min_states=1)
     matrix = problem.factors[0].toarray()
     if not problem.halved:
-        # The transpose is the same matrix in Fortran order, which LAPACK can overwrite.
-        return np.clip(1 - eigvalsh(matrix.T, overwrite_a=True)[::-1], 0, 2)
+        return np.clip(1 - np.linalg.eigvalsh(matrix)[::-1], 0, 2)
 
     # The eigenvalues of N are the singular values of B with both signs, and otherwise 0.
-    singular = np.minimum(svdvals(matrix, overwrite_a=True), 1)
+    singular = np.minimum(np.linalg.svdvals(matrix), 1)
     zeros = np.zeros(links.n - 2 * len(singular))
     return 1 - np.concatenate([singular, zeros, -singular[::-1]])
