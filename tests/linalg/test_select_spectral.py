@@ -14,10 +14,10 @@ from tnx_crosswalk._runtime.memory import MAX_SECONDS
 @pytest.mark.parametrize(
     ("n", "sampling_seconds", "is_exact"),
     [
-        (9000, 1000, True),
-        (9000, 10, False),
-        (9200, 1000, False),
-        (9200, MAX_SECONDS + 1, True),
+        (7400, 1000, True),
+        (7400, 10, False),
+        (7500, 1000, False),
+        (7500, MAX_SECONDS + 1, True),
     ],
 )
 def test_the_whole_spectrum_replaces_samples_within_a_gigabyte(
