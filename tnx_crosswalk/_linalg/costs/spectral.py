@@ -56,9 +56,9 @@ def remaining_work(
     `relative_value` is the largest eigenvalue sought, as a share of the upper bound on all.
     """
     # The error falls by a factor e every 1 / (2√gap) products, for a gap relative to the
-    # whole spectrum. Assume that the next eigenvalue is a sixteenth higher.
+    # whole spectrum. Assume that the next eigenvalue is a quarter higher.
     root = math.sqrt(relative_value)
-    count = -2 * math.log(tolerance) / root
+    count = -math.log(tolerance) / root
     # If that has proved too hopeful, expect half as many again as so far.
     count = max(count, products_so_far / 2)
     # For the inverse, the gap is relative to the eigenvalue itself.
