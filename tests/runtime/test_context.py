@@ -56,7 +56,7 @@ def test_an_error_restores_the_settings():
 
 def test_a_reproducible_solve_fixes_the_compile_time_unless_one_is_given():
     with solving(compile_seconds=3), solving(reproducible=True):
-        assert current().compile_seconds == 0.5
+        assert current().compile_seconds == 0.6
     with solving(reproducible=True, compile_seconds=0):
         assert current().compile_seconds == 0
 

@@ -53,7 +53,7 @@ def test_losses_are_shared_for_loading_but_not_for_compiling(monkeypatch):
 
     monkeypatch.setattr(kernel, "_is_on_disk", lambda: True)
     monkeypatch.delitem(sys.modules, "numba", raising=False)
-    assert kernel.compile_seconds() == pytest.approx(0.3)
+    assert kernel.compile_seconds() == pytest.approx(0.7)
 
 
 @pytest.mark.usefixtures("new_account")
@@ -61,7 +61,7 @@ def test_losses_do_not_change_the_route_of_a_reproducible_solve():
     kernel = jit.Kernel(never_called)
     kernel.record_loss(100)
     with solving(reproducible=True):
-        assert kernel.compile_seconds() == 0.5
+        assert kernel.compile_seconds() == 0.6
 
 
 @pytest.mark.slow

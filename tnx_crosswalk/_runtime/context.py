@@ -17,7 +17,7 @@ METHODS = ("auto", "dense", "sparse", "cg")
 
 #: A reproducible solve takes an uncompiled route only if that needs at most this many
 #: seconds, which is less than loading the kernels takes, as they may be loaded already.
-_REPRODUCIBLE_COMPILE_SECONDS = 5 / 8 * LOAD_SECONDS
+_REPRODUCIBLE_COMPILE_SECONDS = LOAD_SECONDS / 2
 
 
 @dataclass

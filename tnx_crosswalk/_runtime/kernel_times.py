@@ -5,8 +5,8 @@ every process charges a fixed multiple of them.
 """
 
 #: Seconds to import numba and read its cache.
-LOAD_SECONDS = 0.8
+LOAD_SECONDS = 1.2
 
-#: Seconds that are charged for compiling. It is half of what the Cholesky kernels take,
+#: Seconds that are charged for compiling. It is a fraction of what the Cholesky kernels take,
 #: since they are kept for later runs.
 COMPILE_SECONDS = 4.0

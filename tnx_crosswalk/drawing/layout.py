@@ -42,9 +42,9 @@ NodePoints: TypeAlias = "Mapping[Any, ArrayLike] | pd.DataFrame | ArrayLike"
 _MAX_DRAWN_SIMPLICES = 100_000
 #: A component with fewer states starts from random points, which do as well.
 _MIN_EMBEDDED_STATES = 5
-#: The seconds that the embedding may take without kernels: a little more than loading them, as
-#: they may need compiling. A fixed value gives the same route and layout in every process.
-_COMPILE_SECONDS = 5 / 4 * LOAD_SECONDS
+#: The seconds that the embedding may take without kernels: about as long as loading them.
+#: A fixed value gives the same route and layout in every process.
+_COMPILE_SECONDS = 5 / 6 * LOAD_SECONDS
 #: The tolerance of the eigenvectors. It is loose, as they are only a starting point.
 _EMBEDDING_TOLERANCE = 1e-2
 #: The noise added to an embedding of radius 1, to separate states that coincide in it.

@@ -10,9 +10,9 @@ from tnx_crosswalk._runtime.kernel_times import COMPILE_SECONDS, LOAD_SECONDS
 #: Seconds to compile the kernels of a quadrature. They count whatever is compiled, so that the
 #: best α is the same in every process.
 _QUADRATURE_COMPILE_SECONDS = COMPILE_SECONDS
-#: Seconds that PageRank is charged for the kernels of the approximate factor. It is a third of
+#: Seconds that PageRank is charged for the kernels of the approximate factor. It is a quarter of
 #: the time to load them, as they may be loaded already.
-_PAGERANK_LOADING_SECONDS = LOAD_SECONDS / 3
+_PAGERANK_LOADING_SECONDS = LOAD_SECONDS / 4
 
 
 def prefers_differences(inverse: Cost, points: int, column_seconds: float) -> bool:
