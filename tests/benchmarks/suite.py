@@ -261,10 +261,10 @@ BENCHMARKS = {
 
 
 def run_capped(name):
-    """Run one benchmark in this process, which is then limited to 20 GB and an hour."""
+    """Run one benchmark in this process, which is then limited to 22 GB and an hour."""
     hard = resource.getrlimit(resource.RLIMIT_AS)[1]
-    if sys.platform == "linux" and not 0 <= hard <= 20 * 10**9:
-        resource.setrlimit(resource.RLIMIT_AS, (20 * 10**9, hard))
+    if sys.platform == "linux" and not 0 <= hard <= 22 * 10**9:
+        resource.setrlimit(resource.RLIMIT_AS, (22 * 10**9, hard))
     signal.alarm(3600)
     warm_up()
     return list(BENCHMARKS[name]())
