@@ -35,8 +35,8 @@ _COMPONENT_SECONDS = 5e-4
 _DENSE_ENTRY_BYTES = 18.0
 #: The solves with the inverse that an eigenvector usually takes.
 TYPICAL_SOLVES = 25
-#: The products that an eigenvector takes at the least, as on a random graph.
-MIN_PRODUCTS = 100
+#: The products that an eigenvector takes in the best usual case, which is a random graph.
+MIN_PRODUCTS = 200
 #: The cost of a flop in each of SuperLU's two factors, relative to one in a dense product.
 _LU_FLOP_COST = 15
 #: The memory of SuperLU's factors and their copies, as a multiple of a Cholesky factor's.
