@@ -21,7 +21,7 @@ from tnx_crosswalk._markov.hitting import mean_times, require_finite, times_to_e
 from tnx_crosswalk._markov.identities import Identity, StateIndex, with_identity
 from tnx_crosswalk._runtime.memory import require_memory
 from tnx_crosswalk._runtime.progress import bar
-from tnx_crosswalk._utils.arrays import dot, indicator
+from tnx_crosswalk._utils.arrays import dot
 from tnx_crosswalk._utils.messages import advise, mention
 from tnx_crosswalk._utils.types import BoolArray, FloatArray, IntArray
 from tnx_crosswalk.exceptions import ConvergenceError
@@ -184,8 +184,9 @@ def shares_of_targets(
         + advise("estimate_explorability", estimate=True)
         + " needs far less time and memory.",
     )
-    weights = indicator(chain.n, among)
-    weights *= _SOURCE_WEIGHT
+    # The zeros are never written, and so take no memory.
+    weights = np.zeros(chain.n)
+    weights[among] = _SOURCE_WEIGHT
     total_weight = _SOURCE_WEIGHT * len(among) * (len(among) - 1)
 
     totals = _sums_by_formula(chain, weights, among, work, method, paired=True)
