@@ -262,21 +262,27 @@ def unmark_ancestors(
     starts, rows, _, _ = factor
     first_column, row_starts, supernode_rows, _, supernode_of = layout
     n_thin = len(starts) - 1
-    for column in columns:
-        # The parent is the first row below the diagonal. A root stays where it is, and so
-        # ends the climb as any path does that was climbed before.
-        j = np.int64(column)
-        while j < n_thin and is_column_marked[j]:
+    for j in columns:
+        if j < n_thin:
             is_column_marked[j] = False
-            if starts[j] < starts[j + 1]:
-                j = np.int64(rows[starts[j]])
+        else:
+            is_supernode_marked[supernode_of[j - n_thin]] = False
 
-        while j >= n_thin and is_supernode_marked[supernode_of[j - n_thin]]:
-            s = supernode_of[j - n_thin]
-            is_supernode_marked[s] = False
-            below_diagonal = row_starts[s] + first_column[s + 1] - first_column[s]
-            if below_diagonal < row_starts[s + 1]:
-                j = np.int64(supernode_rows[below_diagonal])
+    # A parent is the first row below the diagonal, and follows its children. So one sweep is
+    # enough, and it reads memory in order, as a climb from each column would not.
+    for j in range(n_thin):
+        if not is_column_marked[j] and starts[j] < starts[j + 1]:
+            parent = rows[starts[j]]
+            if parent < n_thin:
+                is_column_marked[parent] = False
+            else:
+                is_supernode_marked[supernode_of[parent - n_thin]] = False
+
+    for s in range(len(is_supernode_marked)):
+        below_diagonal = row_starts[s] + first_column[s + 1] - first_column[s]
+        if not is_supernode_marked[s] and below_diagonal < row_starts[s + 1]:
+            parent = supernode_rows[below_diagonal]
+            is_supernode_marked[supernode_of[parent - n_thin]] = False
 
 
 @kernel
