@@ -66,7 +66,7 @@ class Stencil(NamedTuple):
     truncation: float
 
 
-#: The difference of order two. Its step makes truncation and rounding equal, at 4e-10.
+#: The difference of order two. Its step balances truncation, at 4e-10, against rounding, at 1e-9.
 TWO_POINTS = Stencil(
     step=2e-5,
     weights={-1: (1 / 2, 1 / 2), 1: (-1 / 2, 1 / 2)},
