@@ -156,6 +156,49 @@ def eliminate(
     return len(leak), work
 
 
+@kernel_helper
+def add_symmetric_product(
+    j: int,
+    factor: ThinFactor,
+    layout: LayoutArrays,
+    thin: FloatArray,
+    blocks: FloatArray,
+    sums: FloatArray,
+) -> None:
+    """Add S[R, R] v to `sums`, where the thin column `j` has the rows R and the values v.
+
+    S is symmetric, has no diagonal, and is stored like the factor in `thin` and `blocks`.
+    """
+    starts, rows, values, _ = factor
+    supernode_rows = layout[2]
+    n_thin = len(starts) - 1
+    start = starts[j]
+    end = starts[j + 1]
+    offset = np.uint64(start)
+
+    # Only the lower triangle is stored, so each entry counts twice.
+    for p in unsigned_range(start, end):
+        i = rows[p]
+        value = values[p]
+        total = 0.0
+        if i < n_thin:
+            source = starts[i]
+            for q in unsigned_range(p + ONE, end):
+                source = find_row(rows, source, starts[i + 1], rows[q])
+                entry = thin[np.uint64(source)]
+                total += entry * values[q]
+                sums[q - offset] += entry * value
+                source += 1
+        else:
+            base, stride, source, stop = locate_column(layout, i)
+            for q in unsigned_range(p + ONE, end):
+                source = find_supernode_row(supernode_rows, source, stop, rows[q])
+                entry = blocks[base + stride * source]
+                total += entry * values[q]
+                sums[q - offset] += entry * value
+        sums[p - offset] += total
+
+
 @kernel
 def invert(
     last: int,
@@ -177,8 +220,6 @@ def invert(
     """
     starts, rows, values, _ = factor
     G_diagonal, G_thin, G_blocks = inverse
-    supernode_rows = layout[2]
-    n_thin = len(starts) - 1
     work = 0
     for j in range(last - 1, -1, -1):
         if is_skipped[j]:
@@ -190,27 +231,7 @@ def invert(
         for p in unsigned_range(start, end):
             sums[p - offset] = G_diagonal[rows[p]] * values[p]
 
-        # Only the lower triangle of G[R, R] is stored, so each entry counts twice.
-        for p in unsigned_range(start, end):
-            i = rows[p]
-            value = values[p]
-            total = 0.0
-            if i < n_thin:
-                source = starts[i]
-                for q in unsigned_range(p + ONE, end):
-                    source = find_row(rows, source, starts[i + 1], rows[q])
-                    entry = G_thin[np.uint64(source)]
-                    total += entry * values[q]
-                    sums[q - offset] += entry * value
-                    source += 1
-            else:
-                base, stride, source, stop = locate_column(layout, i)
-                for q in unsigned_range(p + ONE, end):
-                    source = find_supernode_row(supernode_rows, source, stop, rows[q])
-                    entry = G_blocks[base + stride * source]
-                    total += entry * values[q]
-                    sums[q - offset] += entry * value
-            sums[p - offset] += total
+        add_symmetric_product(j, factor, layout, G_thin, G_blocks, sums)
 
         for p in unsigned_range(start, end):
             G_diagonal[j] += values[p] * sums[p - offset]

@@ -6,12 +6,9 @@ The notation is that of `cholesky.column_kernels`.
 import numpy as np
 
 from tnx_crosswalk._linalg.cholesky.column_kernels import (
-    ONE,
     WORK_PER_CALL,
     ThinFactor,
-    find_row,
-    find_supernode_row,
-    locate_column,
+    add_symmetric_product,
     unsigned_range,
 )
 from tnx_crosswalk._linalg.cholesky.supernodes import LayoutArrays
@@ -19,7 +16,7 @@ from tnx_crosswalk._runtime.jit import kernel_calling
 from tnx_crosswalk._utils.types import FloatArray
 
 
-@kernel_calling(find_row)
+@kernel_calling(add_symmetric_product)
 def extend_to_columns(
     last: int,
     factor: ThinFactor,
@@ -37,8 +34,6 @@ def extend_to_columns(
     """
     starts, rows, shares, _ = factor
     to_ground, R_thin, R_blocks = resistances
-    supernode_rows = layout[2]
-    n_thin = len(starts) - 1
     work = 0
     for j in range(last - 1, -1, -1):
         start = starts[j]
@@ -49,27 +44,7 @@ def extend_to_columns(
             Y[p - first] = ground_shares[j] * to_ground[rows[p]]
             Y_ground += shares[p] * to_ground[rows[p]]
 
-        # Only the lower triangle of R is stored, so each entry counts twice.
-        for p in unsigned_range(start, end):
-            i = rows[p]
-            share = shares[p]
-            total = 0.0
-            if i < n_thin:
-                source = starts[i]
-                for q in unsigned_range(p + ONE, end):
-                    source = find_row(rows, source, starts[i + 1], rows[q])
-                    entry = R_thin[np.uint64(source)]
-                    total += entry * shares[q]
-                    Y[q - first] += entry * share
-                    source += 1
-            else:
-                base, stride, source, stop = locate_column(layout, i)
-                for q in unsigned_range(p + ONE, end):
-                    source = find_supernode_row(supernode_rows, source, stop, rows[q])
-                    entry = R_blocks[base + stride * source]
-                    total += entry * shares[q]
-                    Y[q - first] += entry * share
-            Y[p - first] += total
+        add_symmetric_product(j, factor, layout, R_thin, R_blocks, Y)
 
         mean_Y = ground_shares[j] * Y_ground
         for p in unsigned_range(start, end):
