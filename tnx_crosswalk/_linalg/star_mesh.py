@@ -53,6 +53,26 @@ class Round(NamedTuple):
     inverse_pivots: Array
     X: sp.csr_array
 
+    @property
+    def star_of_entry(self) -> IntArray:
+        """The row of each entry of `X`."""
+        return np.repeat(np.arange(len(self.stars)), np.diff(self.X.indptr))
+
+    def product_on_pattern(self, S: sp.csr_array) -> Array:
+        """Return XS at the entries of `X`, for a symmetric `S` on the remaining states.
+
+        The transform linked all neighbours of a star, so it is enough to know `S` on the links.
+        """
+        X = self.X
+        star_of_entry = self.star_of_entry
+
+        # All ordered pairs of entries of X that share a row.
+        partners = np.diff(X.indptr)[star_of_entry]
+        first = np.repeat(np.arange(X.nnz), partners)
+        second = ranges(X.indptr[star_of_entry].astype(np.int64), partners)
+        between_neighbours = look_up(S, X.indices[first], X.indices[second])
+        return np.bincount(first, between_neighbours * X.data[second], X.nnz)
+
 
 class Reduction(NamedTuple):
     """The `rounds` in their order, the links `W` and the `leak` of the core, and their `size`."""
@@ -252,28 +272,22 @@ class StarMesh(Engine):
         return G
 
 
-def _extend_inverse(G: sp.csr_array, step: Round) -> sp.csr_array:
-    """Extend the selected inverse from the remaining states of a round to its stars.
-
-    The transform linked all neighbours of a star, so `G` has every entry that this needs.
-    """
-    stars, remaining, inverse_pivots, X = step
-    degrees = np.diff(X.indptr)
-    star_of_entry = np.repeat(np.arange(len(stars)), degrees)
-
-    # All ordered pairs of entries of X that share a row.
-    partners = degrees[star_of_entry]
-    first = np.repeat(np.arange(X.nnz), partners)
-    second = ranges(X.indptr[star_of_entry].astype(np.int64), partners)
-
+def look_up(S: sp.csr_array, i: IntArray, j: IntArray) -> Array:
+    """Return the entries of `S` at the pairs `i`, `j`, of which there may be none."""
+    if len(i) == 0:
+        return np.empty(0)
     # This sorts the indices, so that SciPy can look entries up by bisection.
-    G.sum_duplicates()
-    between_neighbours = np.empty(0)
-    if len(first):
-        between_neighbours = G[X.indices[first], X.indices[second]]
+    S.sum_duplicates()
+    return np.asarray(S[i, j])
+
+
+def _extend_inverse(G: sp.csr_array, step: Round) -> sp.csr_array:
+    """Extend the selected inverse from the remaining states of a round to its stars."""
+    stars, remaining, inverse_pivots, X = step
+    star_of_entry = step.star_of_entry
 
     # XG on the pattern of X, and the diagonal of P⁻¹ + XGXᵀ.
-    XG = np.bincount(first, between_neighbours * X.data[second], X.nnz)
+    XG = step.product_on_pattern(G)
     diagonal = inverse_pivots + np.bincount(star_of_entry, XG * X.data, len(stars))
 
     inner = G.tocoo()

@@ -12,11 +12,10 @@ from tnx_crosswalk._linalg.laplacian import Laplacian
 from tnx_crosswalk._linalg.links import Links
 from tnx_crosswalk._linalg.refusal import memory_remedy
 from tnx_crosswalk._linalg.resistances.cholesky import from_cholesky
-from tnx_crosswalk._linalg.star_mesh import Round, StarMesh
+from tnx_crosswalk._linalg.star_mesh import Round, StarMesh, look_up
 from tnx_crosswalk._runtime.blas import limit_blas_threads
 from tnx_crosswalk._runtime.memory import require_memory
 from tnx_crosswalk._runtime.progress import bar
-from tnx_crosswalk._utils.arrays import ranges
 from tnx_crosswalk._utils.types import Array, FloatArray, IntArray
 
 #: The relative error of formula (1). It exceeds that of a factor, since about half cancels.
@@ -114,28 +113,18 @@ def _from_star_mesh(
 
     for step in reversed(engine.rounds):
         to_ground, R = _extend_to_stars(to_ground, R, step, ground_shares.pop())
-    return to_ground, _look_up(R, i, j)
+    return to_ground, look_up(R, i, j)
 
 
 def _extend_to_stars(
     to_ground: FloatArray, R: sp.csr_array, step: Round, ground_share: Array
 ) -> tuple[FloatArray, sp.csr_array]:
-    """Extend the resistances from the remaining states of a round to its stars, by (1).
-
-    The transform linked all neighbours of a star, so `R` has every entry that this needs.
-    """
+    """Extend the resistances from the remaining states of a round to its stars, by (1)."""
     stars, remaining, inverse_pivots, X = step
-    degrees = np.diff(X.indptr)
-    star_of_entry = np.repeat(np.arange(len(stars)), degrees)
-
-    # All ordered pairs of entries of X that share a row.
-    partners = degrees[star_of_entry]
-    first = np.repeat(np.arange(X.nnz), partners)
-    second = ranges(X.indptr[star_of_entry].astype(np.int64), partners)
-    between_neighbours = _look_up(R, X.indices[first], X.indices[second])
+    star_of_entry = step.star_of_entry
 
     through_ground = ground_share[star_of_entry] * to_ground[X.indices]
-    Y = through_ground + np.bincount(first, between_neighbours * X.data[second], X.nnz)
+    Y = through_ground + step.product_on_pattern(R)
     Y_ground = X @ to_ground
     mean_Y = ground_share * Y_ground + np.bincount(
         star_of_entry, X.data * Y, len(stars)
@@ -155,15 +144,6 @@ def _extend_to_stars(
     columns = np.concatenate([remaining[inner.col], neighbours, centres])
     entries = np.concatenate([inner.data, spokes, spokes])
     return extended, sp.csr_array((entries, (rows, columns)), (n, n))
-
-
-def _look_up(R: sp.csr_array, i: IntArray, j: IntArray) -> FloatArray:
-    """Return the entries of `R` at the pairs `i`, `j`, of which there may be none."""
-    if len(i) == 0:
-        return np.empty(0)
-    # This sorts the indices, so that SciPy can look entries up by bisection.
-    R.sum_duplicates()
-    return np.asarray(R[i, j])
 
 
 def _by_iteration(engine: Engine, links: Links) -> Resistances:
