@@ -40,7 +40,7 @@ def absorption(chain: Chain, classes: list[IntArray], method: str) -> FloatArray
     if len(grounds) == chain.n:
         return membership
 
-    if chain.jump_matrix is not None:
+    if chain.is_general:
         engine = directed_engine(chain.matrix(), grounds, method)
         probabilities = engine.solve(chain.backward(membership)) + membership
     else:

@@ -8,26 +8,9 @@ from scipy.sparse import csgraph
 
 from tnx_crosswalk._linalg.laplacian import Laplacian
 from tnx_crosswalk._linalg.links import Links
+from tnx_crosswalk._markov.jumps import JumpMatrix
 from tnx_crosswalk._utils.caching import cached_property
 from tnx_crosswalk._utils.types import Array, BoolArray, FloatArray, IntArray
-
-
-class JumpMatrix:
-    """A matrix J whose rows differ. Chains with different α share its cached properties."""
-
-    def __init__(self, matrix: sp.csr_array) -> None:
-        self.matrix = matrix
-
-    @cached_property
-    def irreducible(self) -> bool:
-        """Whether jumps alone lead from any state to any other."""
-        n_classes, _ = csgraph.connected_components(self.matrix, connection="strong")
-        return n_classes == 1
-
-    @cached_property
-    def transposed(self) -> sp.csc_array:
-        """Jᵀ, which shares the arrays of J."""
-        return self.matrix.T
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,6 +47,11 @@ class Chain:
         if isinstance(self.jump, JumpMatrix) and self.alpha < 1:
             return self.jump
         return None
+
+    @property
+    def is_general(self) -> bool:
+        """Whether the equations of the chain cannot be reduced to the symmetric D − αW."""
+        return self.jump_matrix is not None
 
     @cached_property
     def landing(self) -> FloatArray:

@@ -20,8 +20,9 @@ from tnx_crosswalk._linalg.dispatch import plan, sizes_of
 from tnx_crosswalk._linalg.engine import ACCURACY, Work
 from tnx_crosswalk._linalg.polynomials import chebyshev_terms
 from tnx_crosswalk._linalg.select import Route, quadrature_reach
-from tnx_crosswalk._markov.chain import Chain, JumpMatrix
+from tnx_crosswalk._markov.chain import Chain
 from tnx_crosswalk._markov.hitting import require_finite
+from tnx_crosswalk._markov.jumps import JumpMatrix
 from tnx_crosswalk._markov.passage import shares_of_targets
 from tnx_crosswalk._runtime.memory import fits
 from tnx_crosswalk._utils.arrays import dot, indicator

@@ -188,7 +188,7 @@ def _sample_paired_sum(
     # Gp and Gᵀp, which differ only if teleportation is by a matrix.
     row_means = identity.potential(x, states) / total_weight
     column_means = row_means
-    if identity.chain.jump_matrix is not None:
+    if identity.chain.is_general:
         column_means = engine.solve_left(x)[states] / total_weight
     exact_part = offset + dot(
         weights, intercept + slope * (row_means + column_means - dot(p, row_means))

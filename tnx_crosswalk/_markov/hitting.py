@@ -231,7 +231,7 @@ def _with_expected_total(
     with np.errstate(all="ignore"):
         if len(grounds) == chain.n:
             result = np.zeros(chain.n)
-        elif chain.jump_matrix is not None:
+        elif chain.is_general:
             result = run(directed_engine(chain.matrix(), grounds, method))
         else:
             if chain.alpha < 1:
@@ -246,7 +246,7 @@ def _with_expected_total(
 
 def _expected_total(chain: Chain, targets: IntArray, engine: Engine) -> ExpectedTotal:
     """Return the function from r to h, given an engine that is grounded at the `targets`."""
-    if chain.jump_matrix is not None:
+    if chain.is_general:
         return lambda reward: require_finite(engine.solve(reward))
     if chain.alpha == 1:
         return lambda reward: require_finite(

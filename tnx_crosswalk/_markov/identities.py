@@ -160,7 +160,7 @@ def with_identity(
     depend on what was asked before.
     """
     with np.errstate(all="ignore"):
-        if chain.jump_matrix is not None:
+        if chain.is_general:
             # In each recurrent class, ground a state that is likely to be visited often.
             grounds = argmax_by_group(chain.recurrent, chain.forward(chain.mass))
             engine = directed_engine(chain.matrix(), grounds, method)

@@ -147,7 +147,7 @@ def times_to(chain: Chain, targets: IntArray, method: str) -> FloatArray:
 
 def _factor_will_be_cached(chain: Chain, method: str) -> bool:
     """Tell whether a factorisation will be kept, and so can serve every target."""
-    if chain.jump_matrix is not None:
+    if chain.is_general:
         return False
     choice = plan(chain.active_links, chain.alpha, Work(solves=1), method)
     return prefers_shared_factor(choice.route, choice.cost, MAX_BYTES)
@@ -217,7 +217,7 @@ def kemeny(chain: Chain, method: str) -> float:
     even if some π_j underflow and the times to those states overflow. The routes here
     avoid such times where they can.
     """
-    if chain.jump_matrix is not None:
+    if chain.is_general:
         constant = with_identity(chain, Work(solves=2), method, _kemeny_from_trace)
         if constant is not None:
             return constant
@@ -303,7 +303,7 @@ def _sums_by_formula(
     totals = with_identity(chain, work, method, task, among)
 
     # The grounds of a jump matrix are fixed, and no ground mends an overflow.
-    can_move_ground = chain.jump_matrix is None and totals.imprecise.any()
+    can_move_ground = not chain.is_general and totals.imprecise.any()
     if can_move_ground and np.isfinite(totals.magnitude).all():
         # The ground lies far from most of the sources, as behind a weak link.
         x = totals.pi if weights is None else weights
@@ -352,7 +352,7 @@ def _refuse_certain_overflow(chain: Chain, pi: FloatArray, targets: IntArray) ->
     more, and then needs about the return time 1 / π_j or longer. So that share of the return
     time bounds the time from every source.
     """
-    if chain.jump_matrix is not None:
+    if chain.is_general:
         return
     recurrent_targets = targets[chain.recurrent[targets] >= 0]
     with np.errstate(all="ignore"):
@@ -394,7 +394,7 @@ def _as_slice_if_consecutive(states: IntArray) -> StateIndex:
 
 def _can_solve_again(chain: Chain, n_targets: int) -> bool:
     """Tell whether so many targets can be solved for again in a few minutes."""
-    is_dense = chain.jump_matrix is not None
+    is_dense = chain.is_general
     seconds = costs.separate_targets(n_targets, chain.n, len(chain.links), is_dense)
     return n_targets <= _MIN_FALLBACK_TARGETS or seconds <= _MAX_FALLBACK_SECONDS
 

@@ -50,7 +50,7 @@ def pagerank(chain: Chain, tol: float, max_iter: int) -> FloatArray:
     the stopping rule. As α → 1, y tends to a large constant in each component. That
     constant is known and is taken out first, so the accuracy does not suffer.
     """
-    if chain.alpha == 1 or chain.n == 0 or chain.jump_matrix is not None:
+    if chain.alpha == 1 or chain.n == 0 or chain.is_general:
         return equilibrium(chain, "auto")
 
     # The row sums of A are the leak. So y = level + A⁻¹b, where b sums to 0 in each

@@ -11,7 +11,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 import scipy.sparse as sp
 
-from tnx_crosswalk._markov.chain import Chain, JumpMatrix
+from tnx_crosswalk._markov.chain import Chain
+from tnx_crosswalk._markov.jumps import JumpMatrix
 from tnx_crosswalk._runtime.memory import require_memory
 from tnx_crosswalk._utils.checks import as_generator, check_fraction
 from tnx_crosswalk._utils.interop import has_default_index, is_pandas

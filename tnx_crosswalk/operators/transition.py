@@ -8,7 +8,8 @@ from numpy.typing import ArrayLike
 from scipy.sparse.linalg import LinearOperator
 
 from tnx_crosswalk._linalg.links import Links
-from tnx_crosswalk._markov.chain import Chain, JumpMatrix
+from tnx_crosswalk._markov.chain import Chain
+from tnx_crosswalk._markov.jumps import JumpMatrix
 from tnx_crosswalk._runtime.memory import require_memory
 from tnx_crosswalk._utils.messages import mention
 from tnx_crosswalk._utils.types import ComplexLike, FloatArray, Teleport, WalkLike
