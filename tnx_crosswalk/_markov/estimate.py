@@ -34,7 +34,8 @@ errors are within the tolerance.
 
 import math
 from collections.abc import Callable
-from typing import NamedTuple
+from functools import partial
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -84,6 +85,11 @@ _MAX_SAMPLES_WITHOUT_DEFLATION = 4 * _BATCH_SIZE
 #: large part.
 _MAX_STATES_WITHOUT_DEFLATION = 8 * _BATCH_SIZE
 
+#: A way to draw samples. It takes the first three arguments of `_sample_trace`.
+Sampler: TypeAlias = Callable[
+    [Callable[[FloatArray], FloatArray], int, float], FloatArray | None
+]
+
 
 class SampledValue(NamedTuple):
     """An estimate, its standard error, and the number of samples, which is 0 if it is exact."""
@@ -108,12 +114,23 @@ def estimate_mean_over_pairs(
 
     It is computed exactly if sampling would cost more, or would be unreliable.
     """
-    n_pairs = len(among) * (len(among) - 1)
-    weights = indicator(chain.n, among) / math.sqrt(n_pairs)
-    estimate = _estimate_paired_sum(chain, weights, among, 0, rtol, rng, method)
+    sampler = partial(_sample_trace, rtol=rtol, rng=rng)
+    estimate = sample_mean_over_pairs(chain, among, rtol, sampler, method)
     if estimate is None:
         return SampledValue(mean_over_pairs(chain, among, method))
     return estimate
+
+
+def sample_mean_over_pairs(
+    chain: Chain, among: IntArray, rtol: float, sampler: Sampler, method: str
+) -> SampledValue | None:
+    """Estimate ⟨T⟩ from the samples of `sampler`, with solves that are fine enough for `rtol`.
+
+    Return None if it should be computed exactly.
+    """
+    n_pairs = len(among) * (len(among) - 1)
+    weights = indicator(chain.n, among) / math.sqrt(n_pairs)
+    return _estimate_paired_sum(chain, weights, among, 0, rtol, sampler, method)
 
 
 def estimate_kemeny(
@@ -125,7 +142,10 @@ def estimate_kemeny(
     """
     uniform, offset = with_uniform_jumps(chain)
     states = np.arange(chain.n)
-    estimate = _estimate_paired_sum(uniform, None, states, offset, rtol, rng, method)
+    sampler = partial(_sample_trace, rtol=rtol, rng=rng)
+    estimate = _estimate_paired_sum(
+        uniform, None, states, offset, rtol, sampler, method
+    )
     if estimate is None:
         return SampledValue(kemeny(chain, method))
     return estimate
@@ -137,7 +157,7 @@ def _estimate_paired_sum(
     states: IntArray,
     offset: float,
     rtol: float,
-    rng: np.random.Generator,
+    sampler: Sampler,
     method: str,
 ) -> SampledValue | None:
     """Estimate `offset` + Σ x_i x_j T_ij, or return None if it should be computed exactly.
@@ -162,7 +182,7 @@ def _estimate_paired_sum(
 
     def task(identity: Identity) -> SampledValue | None:
         x = identity.equilibrium if weights is None else weights
-        return _sample_paired_sum(identity, x, states, offset, rtol, tolerance, rng)
+        return _sample_paired_sum(identity, x, states, offset, tolerance, sampler)
 
     work = Work(solves=2, samples=2 * _BATCH_SIZE, error=error)
     among = None if weights is None else states
@@ -174,9 +194,8 @@ def _sample_paired_sum(
     x: FloatArray,
     states: IntArray,
     offset: float,
-    rtol: float,
     tolerance: float,
-    rng: np.random.Generator,
+    sampler: Sampler,
 ) -> SampledValue | None:
     """Split the sum into exact terms and tr B, and sample that with solves to `tolerance`."""
     engine = identity.engine
@@ -209,7 +228,7 @@ def _sample_paired_sum(
         return np.multiply(scale, z, out=z)
 
     with bar("Sampling", None, unit="solves") as advance:
-        samples = _sample_trace(multiply, len(states), exact_part, rtol, rng)
+        samples = sampler(multiply, len(states), exact_part)
     if samples is None:
         return None
 

@@ -159,12 +159,17 @@ def mean_over_pairs(chain: Chain, among: IntArray, method: str) -> float:
 
 
 def shares_of_targets(
-    chain: Chain, among: IntArray, method: str, ceiling: float = math.inf
+    chain: Chain,
+    among: IntArray,
+    method: str,
+    ceiling: float = math.inf,
+    estimator: str | None = None,
 ) -> TargetTotals:
     """Split ⟨T⟩ `among` ascending states into a term for each target.
 
     Only their sum is checked for cancellation. A term may also lack parts that cancel
-    in the sum, unless α < 1 and every state teleports alike.
+    in the sum, unless α < 1 and every state teleports alike. A warning of long work names
+    the function `estimator`, by default that for a single value.
 
     Raises
     ------
@@ -181,7 +186,7 @@ def shares_of_targets(
         advice="With a loose "
         + mention("rtol")
         + ", "
-        + advise("estimate_explorability", estimate=True)
+        + advise(estimator or "estimate_explorability", estimate=True)
         + " needs far less time and memory.",
     )
     # The zeros are never written, and so take no memory.
