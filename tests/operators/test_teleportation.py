@@ -80,3 +80,27 @@ def test_a_density_is_rounded_down_unless_it_misses_an_entry_by_rounding_alone()
     assert cw.teleportation_matrix(triangle, (12 - 0.5e-6) / 49).nnz == 12
     with pytest.raises(cw.InvalidInputError, match="too low"):
         cw.teleportation_matrix(triangle, (12 - 2e-6) / 49)
+
+
+@pytest.mark.parametrize("walk", ["adjacent", "graph"])
+@pytest.mark.parametrize("per_row", [2, 3.5, 12])
+def test_entries_per_row_stand_for_a_density_that_depends_on_the_walk(walk, per_row):
+    K = cw.preferential_attachment_complex(12, (0, 1, 0), seed=1)
+    n = len(cw.states(K, walk=walk))
+    S = cw.teleportation_matrix(K, per_row=per_row, walk=walk, seed=1)
+    assert abs(S.nnz - per_row * n) <= 1
+    assert (cw.teleportation_matrix(K, per_row / n, walk=walk, seed=1) != S).nnz == 0
+
+
+@pytest.mark.parametrize("per_row", [1.5, 8])
+def test_the_advice_for_entries_that_do_not_fit_a_row_works(per_row):
+    with pytest.raises(cw.InvalidInputError, match="7 states") as caught:
+        cw.teleportation_matrix([[0, 1, 2]], per_row=per_row)
+    (advice,) = caught.value.args[0].advice
+    assert cw.teleportation_matrix([[0, 1, 2]], **advice).shape == (7, 7)
+
+
+@pytest.mark.parametrize("options", [{}, {"density": 0.5, "per_row": 3}])
+def test_a_matrix_needs_either_a_density_or_entries_per_row(options):
+    with pytest.raises(cw.InvalidInputError, match="either density or per_row"):
+        cw.teleportation_matrix([[0, 1, 2]], **options)

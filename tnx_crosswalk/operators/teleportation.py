@@ -14,9 +14,9 @@ import scipy.sparse as sp
 from tnx_crosswalk._markov.chain import Chain
 from tnx_crosswalk._markov.jumps import JumpMatrix
 from tnx_crosswalk._runtime.memory import require_memory
-from tnx_crosswalk._utils.checks import as_generator, check_fraction
+from tnx_crosswalk._utils.checks import as_generator, check_fraction, check_positive
 from tnx_crosswalk._utils.interop import has_default_index, is_pandas
-from tnx_crosswalk._utils.messages import mention
+from tnx_crosswalk._utils.messages import advise, mention
 from tnx_crosswalk._utils.types import (
     ComplexLike,
     FloatArray,
@@ -127,7 +127,12 @@ def _jump_matrix(
 
 
 def teleportation_matrix(
-    X: ComplexLike, density: float, *, walk: WalkLike = "adjacent", seed: Seed = None
+    X: ComplexLike,
+    density: float | None = None,
+    *,
+    per_row: float | None = None,
+    walk: WalkLike = "adjacent",
+    seed: Seed = None,
 ) -> sp.csr_array:
     """Draw a random symmetric teleportation matrix S of a given density.
 
@@ -139,8 +144,10 @@ def teleportation_matrix(
     ----------
     X : complex
         Anything that `as_complex` takes.
-    density : float
+    density : float, optional
         The fraction δ of entries that are 1, from 2(N − 1)/N² to 1.
+    per_row : float, optional
+        In place of `density`, the mean number δN of ones in a row, from 2 to N.
     walk : str or callable, default "adjacent"
         The walk whose states S connects.
     seed : int, Generator, SeedSequence or RandomState, optional
@@ -155,6 +162,7 @@ def teleportation_matrix(
     ------
     InvalidInputError
         If `density` is too low for the path. The message gives the lowest valid density.
+        Also unless exactly one of `density` and `per_row` is given.
     TooLargeError
         If S would not fit in memory.
 
@@ -172,10 +180,12 @@ def teleportation_matrix(
     >>> S = cw.teleportation_matrix([[0, 1, 2, 3]], 0.4, seed=1)
     >>> S.shape, abs(S.nnz - 0.4 * 15**2) <= 1
     ((15, 15), True)
+    >>> round(cw.teleportation_matrix([[0, 1, 2, 3]], per_row=4, seed=1).nnz / 15)
+    4
     """
-    density = check_fraction(density, "density")
     rng = as_generator(seed)
     n = len(span_of(as_complex(X), walk))
+    density = _density_of(n, density, per_row)
     if n < 2:
         return sp.csr_array(np.ones((n, n)))
 
@@ -204,6 +214,35 @@ def teleportation_matrix(
     rows = np.concatenate([low, high, i, j[off_diagonal]]).astype(np.int32)
     columns = np.concatenate([high, low, j, i[off_diagonal]]).astype(np.int32)
     return sp.csr_array((np.ones(len(rows)), (rows, columns)), shape=(n, n))
+
+
+def _density_of(n: int, density: float | None, per_row: float | None) -> float:
+    """Check the two ways to say how full S is among `n` states, and return its density."""
+    if (density is None) == (per_row is None):
+        raise InvalidInputError(
+            "Pass either " + mention("density") + " or " + mention("per_row") + "."
+        )
+    if per_row is None:
+        return check_fraction(density, "density")
+
+    per_row = check_positive(per_row, "per_row")
+    if n < 2:
+        return 1.0
+    if per_row > n:
+        raise InvalidInputError(
+            mention("per_row")
+            + f"={per_row:g} is more than a row holds, as there are {n} states. Use at most "
+            + advise(per_row=n)
+            + "."
+        )
+    if per_row * n + _ROUNDING_SLACK < 2 * (n - 1):
+        raise InvalidInputError(
+            mention("per_row")
+            + f"={per_row:g} is too low to connect {n} states. Use at least "
+            + advise(per_row=2)
+            + "."
+        )
+    return per_row / n
 
 
 def _rounded_up_ratio(numerator: int, denominator: int) -> float:
