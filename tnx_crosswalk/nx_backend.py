@@ -12,6 +12,7 @@ import networkx as nx
 import numpy as np
 
 import tnx_crosswalk as cw
+from tnx_crosswalk._markov.chain import Chain
 from tnx_crosswalk._runtime.memory import require_memory
 from tnx_crosswalk._utils.checks import warn
 from tnx_crosswalk._utils.messages import advise, mention
@@ -29,8 +30,13 @@ from tnx_crosswalk.classes.complex import IndexedComplex, metadata_of
 from tnx_crosswalk.classes.scores import scores_at
 from tnx_crosswalk.classes.values import is_labelled, locate
 from tnx_crosswalk.operators.effects import ignoring_idle_options
-from tnx_crosswalk.operators.teleportation import build_chain
-from tnx_crosswalk.operators.walks import function_of, links_of, rank_of
+from tnx_crosswalk.operators.walks import (
+    any_links_of,
+    function_of,
+    is_directed,
+    links_of,
+    rank_of,
+)
 
 _NO_GRAPHS = (
     "The crosswalk backend takes a simplicial complex, and never converts a graph. To "
@@ -130,7 +136,11 @@ def _walk_on(
                 "keep their weights, pass " + advise(weight="weight") + "."
             )
         W.data = np.ones(W.nnz)
-    return K.with_weights(None), cw.Walk(lambda _: W, rank=rank_of(walk))
+    # Errors then name the walk that the user passed.
+    name = repr(walk)
+    return K.with_weights(None), cw.Walk(
+        lambda _: W, rank=rank_of(walk), name=name, directed=is_directed(walk)
+    )
 
 
 @ignoring_idle_options()
@@ -152,7 +162,7 @@ def pagerank(
         return {}
     if max_iter < 1:
         raise nx.PowerIterationFailedConvergence(max_iter)
-    links = links_of(K, walk)
+    links = any_links_of(K, walk)
     # networkx's tolerance is per state, and ours is on the sum.
     tol = min(max(tol * len(K), _MIN_PAGERANK_TOL), _MAX_PAGERANK_TOL)
 
@@ -204,14 +214,23 @@ def random_walk(
     seed: Seed = None,
     walk: WalkLike = "adjacent",
 ) -> Iterator[Simplex]:
-    """Follow a walker. As in networkx, the walk ends at a state without links."""
+    """Follow a walker. As in networkx, the walk ends at a state that no link leaves."""
     K, walk = _walk_on(G, weight, walk)
     path = cw.random_walk(K, start=start, seed=seed, walk=walk)
-    links = links_of(K, walk)
-    start_state = links.span.index(K.index(start))
-    if links.degree[start_state] == 0:
-        return iter([next(path)])
-    return path
+    links = any_links_of(K, walk)
+    is_dead_end = links.degree == 0
+    if not is_dead_end.any():
+        return path
+
+    def until_dead_end() -> Iterator[Simplex]:
+        for cell in path:
+            yield cell
+            if is_dead_end[K.index(cell) - links.span.start]:
+                return
+
+    # Only a directed link can lead to a dead end, and looking up each cell takes time.
+    starts_at_one = is_dead_end[K.index(start) - links.span.start]
+    return until_dead_end() if links.is_directed or starts_at_one else path
 
 
 @ignoring_idle_options()
@@ -276,7 +295,7 @@ def resistance_distance(
 ) -> float | dict[Simplex, float] | dict[Simplex, dict[Simplex, float]]:
     """Return the resistance between two simplices, from one to all, or between all."""
     K, walk = _resistor_network(G, weight, walk, invert_weight)
-    chain = build_chain(K, walk)
+    chain = Chain(links_of(K, walk, "resistance_distance"))
     require_connected(K, chain, "the resistance")
     if nodeA is not None and nodeB is not None:
         return cw.resistance_distance(K, nodeA, nodeB, walk=walk)

@@ -97,6 +97,8 @@ ALGORITHMS: Registry = Registry(
     "algorithm", "tnx_crosswalk.algorithms", _adopt_algorithm
 )
 WALKS: Registry = Registry("walk", "tnx_crosswalk.operators.walks", _adopt_walk)
+#: Whether each of the `WALKS` was registered as directed.
+IS_DIRECTED: dict[str, bool] = {}
 FORMATS: Registry = Registry(
     "format", "tnx_crosswalk.readwrite.catalogue", _adopt_format
 )
@@ -226,19 +228,21 @@ def register_algorithm(
     return algorithm
 
 
-def register_walk(name: str) -> Callable[[F], F]:
+def register_walk(name: str, *, directed: bool = False) -> Callable[[F], F]:
     """Add a walk, which every function then accepts as ``walk=name``.
 
     Parameters
     ----------
     name : str
         The name of the walk.
+    directed : bool, default False
+        Whether W may be asymmetric, as in `Walk`. This holds where the walk is named.
 
     Returns
     -------
     callable
-        A decorator for a function from an `IndexedComplex` to a symmetric,
-        non-negative matrix W, with one row per simplex or else one per node; or to a
+        A decorator for a function from an `IndexedComplex` to a non-negative matrix W, which
+        is symmetric unless `directed`, with one row per simplex or else one per node; or to a
         `Relation`, such as the complex's own with other weights, or a `Projection`. It also
         takes a `Walk`. Either can be passed as ``walk=`` without a name, too.
 
@@ -264,9 +268,14 @@ def register_walk(name: str) -> Callable[[F], F]:
     8.0
     """
     _check_name(name, "@register_walk('...')")
+    if not isinstance(directed, bool):
+        raise InvalidInputError(
+            f"directed must be True or False, not {brief(directed)}."
+        )
 
     def register(function: F) -> F:
         WALKS.add(name, function)
+        IS_DIRECTED[name] = directed
         return function
 
     return register

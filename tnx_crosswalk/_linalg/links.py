@@ -1,7 +1,7 @@
 """The symmetric matrix W of a walk, as a list of links."""
 
 from collections.abc import Iterator
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 import scipy.sparse as sp
@@ -64,6 +64,8 @@ class Links:
         The positions that the states have among the caller's cells.
     """
 
+    is_directed: Literal[False] = False
+
     def __init__(
         self,
         n: int,
@@ -80,7 +82,7 @@ class Links:
         self.tail = frozen(np.ascontiguousarray(tail, np.int32))
         self.head = frozen(np.ascontiguousarray(head, np.int32))
 
-        self.unit, self.spread = _unit_and_spread(weights, loops)
+        self.unit, self.spread = unit_and_spread(weights, loops)
         self.weights = NO_WEIGHTS if weights is None else weights / self.unit
         self.loops = None if loops is None else loops / self.unit
 
@@ -256,7 +258,7 @@ class Links:
             yield states, Links(len(states), tail, head, weights, loops, skeleton)
 
 
-def _unit_and_spread(weights: Array | None, loops: Array | None) -> tuple[float, float]:
+def unit_and_spread(weights: Array | None, loops: Array | None) -> tuple[float, float]:
     """Return `Links.unit` and `Links.spread`, which depend on the positive entries alone."""
     positive = [
         part[part > 0] for part in (weights, loops) if part is not None and part.any()

@@ -4,10 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 import scipy.sparse as sp
-from scipy.sparse import csgraph
 
+from tnx_crosswalk._linalg.directed_links import AnyLinks
 from tnx_crosswalk._linalg.laplacian import Laplacian
 from tnx_crosswalk._linalg.links import Links
+from tnx_crosswalk._markov.digraphs import closed_classes, reachable
 from tnx_crosswalk._markov.jumps import JumpMatrix
 from tnx_crosswalk._utils.caching import cached_property
 from tnx_crosswalk._utils.types import Array, BoolArray, FloatArray, IntArray
@@ -19,7 +20,7 @@ class Chain:
 
     Attributes
     ----------
-    links : Links
+    links : Links or DirectedLinks
         The weights W.
     alpha : float
         The probability that a step from a linked state follows a link.
@@ -27,7 +28,7 @@ class Chain:
         J itself, or its common row v, or None if jumps land uniformly.
     """
 
-    links: Links
+    links: AnyLinks
     alpha: float = 1.0
     jump: FloatArray | JumpMatrix | None = None
 
@@ -42,6 +43,11 @@ class Chain:
         return self.links.span
 
     @property
+    def n_link_entries(self) -> int:
+        """The number of entries of W off its diagonal."""
+        return len(self.links) if self.links.is_directed else 2 * len(self.links)
+
+    @property
     def jump_matrix(self) -> JumpMatrix | None:
         """J, if its rows differ and the walker ever jumps."""
         if isinstance(self.jump, JumpMatrix) and self.alpha < 1:
@@ -51,7 +57,14 @@ class Chain:
     @property
     def is_general(self) -> bool:
         """Whether the equations of the chain cannot be reduced to the symmetric D − αW."""
-        return self.jump_matrix is not None
+        return self.jump_matrix is not None or self.links.is_directed
+
+    @property
+    def symmetric_links(self) -> Links:
+        """The links, for code that assumes symmetry. A directed walk must not get there."""
+        if self.links.is_directed:
+            raise TypeError("A directed walk has no symmetric links.")
+        return self.links
 
     @cached_property
     def landing(self) -> FloatArray:
@@ -62,7 +75,7 @@ class Chain:
 
     @cached_property
     def isolated(self) -> BoolArray:
-        """A mask of the states of degree 0."""
+        """A mask of the states of degree 0. In a directed walk, links may lead to them."""
         return self.links.degree == 0
 
     @cached_property
@@ -72,18 +85,20 @@ class Chain:
 
     @cached_property
     def active_links(self) -> Links:
-        """The links that the walker can take: all of them, or none at α = 0."""
+        """The `symmetric_links` that the walker can take: all of them, or none at α = 0."""
         if self.alpha == 0:
             return Links(self.n, np.empty(0), np.empty(0))
-        return self.links
+        return self.symmetric_links
 
     @cached_property
     def mass(self) -> FloatArray:
-        """The degrees in the `active_links`, with 1 in place of 0.
+        """The degrees, with 1 in place of 0, and all 1 at α = 0.
 
         Scaling the rows of I − αM by these gives the symmetric matrix of `laplacian`.
         """
-        degree = self.active_links.degree
+        if self.alpha == 0:
+            return np.ones(self.n)
+        degree = self.links.degree
         if degree.all():
             return degree
         return degree + (degree == 0)
@@ -148,10 +163,23 @@ class Chain:
         P.sort_indices()
         return P
 
+    def step_graph(self) -> sp.csr_array:
+        """Return a matrix with an entry for each possible step. It may be shared.
+
+        Jumps to `landing` are left out, as they would fill it.
+        """
+        J = self.jump_matrix
+        if self.alpha == 0:
+            return sp.csr_array((self.n, self.n)) if J is None else J.matrix
+        M = self.links.transitions
+        return M if J is None else M + J.matrix
+
     def reachable_after_jump(self) -> BoolArray:
         """Mark the states that the walker can visit after a jump to `landing`."""
         if self.jump is None:
             return np.ones(self.n, bool)
+        if self.links.is_directed:
+            return reachable(self.step_graph(), np.flatnonzero(self.landing))
         component = self.active_links.component
         landing_sites = np.bincount(component, self.landing > 0)
         return landing_sites[component] > 0
@@ -160,6 +188,8 @@ class Chain:
     def recurrent(self) -> IntArray:
         """The number of each state's recurrent class, or -1 if the state is transient."""
         if self.alpha == 1:
+            if self.links.is_directed:
+                return closed_classes(self.step_graph())
             return self.links.component
 
         if self.jump is None:
@@ -171,21 +201,15 @@ class Chain:
             return self.reachable_after_jump().astype(np.int32) - 1
         if J.irreducible:
             return np.zeros(self.n, np.int32)
-
-        # A strongly connected class is recurrent if no transition leaves it.
-        P = self.matrix().tocoo()
-        n_classes, label = csgraph.connected_components(P, connection="strong")
-        leaves_class = label[P.row] != label[P.col]
-        closed = np.ones(n_classes, bool)
-        closed[label[P.row[leaves_class]]] = False
-        return np.where(closed, np.cumsum(closed) - 1, -1)[label]
+        return closed_classes(self.step_graph())
 
     def connects(self, among: IntArray | None = None) -> bool:
         """Tell whether all states, or those `among`, lie in one recurrent class.
 
         The passage times between them are then finite.
         """
-        if self.alpha == 1 and self.links.n_components == 1:
+        links = self.links
+        if self.alpha == 1 and not links.is_directed and links.n_components == 1:
             return True
         label = self.recurrent if among is None else self.recurrent[among]
         return bool(label[0] >= 0 and (label == label[0]).all())

@@ -82,7 +82,7 @@ class Curve:
     def _typical_solve(self) -> tuple[Route | None, costs.Cost]:
         """The route and the cost of one value without a resolvent."""
         work = Work(solves=2, diagonal=len(self.among))
-        choice = plan(self.chain.links, _TYPICAL_ALPHA, work, self._method)
+        choice = plan(self.chain.symmetric_links, _TYPICAL_ALPHA, work, self._method)
         return choice.route, choice.cost
 
     def bounds(self, alpha: float) -> tuple[float, float]:
@@ -114,7 +114,7 @@ class Curve:
             return float(require_finite(mean)[0])
 
         shares, pi = shares_of_targets(chain, self.among, self._method, ceiling)
-        if teleports_alike and not chain.isolated.any():
+        if teleports_alike and not chain.is_general and not chain.isolated.any():
             self._floors[alpha] = self._floor_from(alpha, shares, pi / chain.mass)
         return float(shares.sum())
 
@@ -162,7 +162,7 @@ class Resolvent:
     """
 
     def __init__(self, chain: Chain, among: IntArray, max_alpha: float) -> None:
-        links = chain.links
+        links = chain.symmetric_links
         self.max_alpha = max_alpha
         self._diagonal = Quadrature(links, among, max_alpha)
         self._degree = links.degree[among]
@@ -180,6 +180,8 @@ class Resolvent:
     def seconds(chain: Chain, n_targets: int, max_alpha: float) -> float:
         """Estimate the time to build a resolvent. It is inf if the method does not apply."""
         links = chain.links
+        if links.is_directed:
+            return math.inf
         applies = (
             not isinstance(chain.jump, JumpMatrix)
             and links.loops is None

@@ -167,13 +167,14 @@ def _estimate_paired_sum(
     require_memory(
         _BYTES_PER_ENTRY * _BATCH_SIZE * len(states) + _BYTES_PER_STATE * chain.n,
         "The estimate",
-        memory_remedy(chain.links),
+        memory_remedy(None if chain.links.is_directed else chain.links),
     )
     if len(states) <= 1:
         return None
 
-    # At α = 1 a sample is a quadratic form, whose error is the square of the solve's.
-    safety_factor = 100 if chain.alpha == 1 else 1000
+    # At α = 1 a sample is a quadratic form, whose error is the square of the solve's
+    # if G is symmetric.
+    safety_factor = 100 if chain.alpha == 1 and not chain.is_general else 1000
     tolerance = min(rtol, _MAX_RTOL_FOR_SOLVES) / safety_factor
 
     # A personalised walker's times depend on the smallest entries of a solution.

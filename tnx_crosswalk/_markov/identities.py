@@ -183,7 +183,7 @@ def with_identity(
 
 def _jumps_suffice_as_ground(chain: Chain) -> bool:
     """Tell whether `_Leaking` applies to a chain in which every state teleports alike."""
-    is_connected = chain.n > 1 and chain.links.n_components == 1
+    is_connected = chain.n > 1 and chain.symmetric_links.n_components == 1
     return is_connected and 0 < chain.alpha <= _MAX_UNGROUNDED_ALPHA
 
 
@@ -224,7 +224,7 @@ class _Reversible(Identity):
 
     def sums(self, x: FloatArray, targets: StateIndex, *, paired: bool) -> TimeSums:
         # The sources and targets connect, and so share one component.
-        links = self.chain.links
+        links = self.chain.symmetric_links
         volume = links.volumes[links.component[x.argmax()]]
         if paired:
             negative = volume * self.potential(x, targets)
@@ -241,7 +241,7 @@ class _Reversible(Identity):
     def times(
         self, sources: IntArray, targets: IntArray
     ) -> tuple[FloatArray, FloatArray]:
-        links = self.chain.links
+        links = self.chain.symmetric_links
         c = links.volumes[links.component[targets]]
         s = self._times_to_ground()
         times, magnitude = _evaluate_times(self.engine, sources, targets, c, s)
@@ -254,7 +254,7 @@ class _Reversible(Identity):
 
     def commute_time(self, pair: IntArray) -> tuple[float, float]:
         # In the sum of the two directions s cancels, and V times the resistance is left.
-        links = self.chain.links
+        links = self.chain.symmetric_links
         first, second = links.component[pair]
         if first != second:
             return math.inf, 0.0

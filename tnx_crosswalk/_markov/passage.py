@@ -245,9 +245,9 @@ def with_uniform_jumps(chain: Chain) -> tuple[Chain, float]:
 
     Also return what must be added to the new chain's Kemeny constant to give that of the
     old. Only one eigenvalue of P depends on v: it is α times the probability of landing
-    on an isolated state.
+    on an isolated state. That fails for a directed walk, whose links may lead to one.
     """
-    if chain.alpha == 1 or not isinstance(chain.jump, np.ndarray):
+    if chain.alpha == 1 or chain.is_general or not isinstance(chain.jump, np.ndarray):
         return chain, 0.0
 
     def kemeny_term(landing: FloatArray) -> float:

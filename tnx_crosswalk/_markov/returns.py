@@ -6,7 +6,9 @@ near j, it is quickest to visit only their support. Once they cover much of the 
 blocks of dense vectors are faster.
 
 If jumps land on v, where the walker is after a jump does not depend on j. So one more
-vector, vPᵗ, serves all states. Teleportation by a matrix has no such short cut.
+vector, vPᵗ, serves all states.
+
+A directed walk, or teleportation by a matrix, has no such short cuts.
 """
 
 import threading
@@ -69,15 +71,17 @@ def return_probabilities(chain: Chain, states: IntArray, steps: int) -> FloatArr
     if out.size == 0:
         return out
 
-    if chain.jump_matrix is not None:
-        entries = chain.jump_matrix.matrix.nnz + 2 * len(chain.links) + chain.n
+    if chain.is_general:
+        entries = chain.n_link_entries + chain.n
+        if chain.jump_matrix is not None:
+            entries += chain.jump_matrix.matrix.nnz
         seconds = len(states) * steps * entries * _BLOCK_SECONDS_PER_ENTRY
         _require_time(seconds, states, steps)
         _in_blocks(chain.n, states, out, partial(_follow_block_in_full, chain))
         return out
 
     if chain.alpha > 0:
-        _fill_without_jumps(chain.links, states, out)
+        _fill_without_jumps(chain.symmetric_links, states, out)
     if chain.alpha == 1:
         out[chain.isolated[states]] = 1
     else:

@@ -91,7 +91,7 @@ def sensitivities(
     chain: Chain, among: IntArray, to_cells: ChainRule, method: str
 ) -> FloatArray:
     """Differentiate ln⟨T⟩ `among` ascending states, which must connect, in each log-weight."""
-    links = chain.links
+    links = chain.symmetric_links
     zero = Gradient(np.zeros(len(links)), np.zeros(links.n))
     weights_are_irrelevant = (
         chain.alpha == 0 or len(links) == 0 or chain.isolated[among].all()
@@ -123,7 +123,7 @@ def _from_biharmonic(
     """
     differentiate = _without_jumps if chain.alpha == 1 else _with_jumps
     solves = 0 if chain.alpha == 1 else _SOLVES_WITH_JUMPS
-    A = chain.laplacian(central_grounds(chain.links, among))
+    A = chain.laplacian(central_grounds(chain.symmetric_links, among))
 
     for stencil in (TWO_POINTS, FOUR_POINTS):
         route = plan_differences(A, len(among), solves, stencil, method)
@@ -160,7 +160,7 @@ def _without_jumps(
 
         2 / V − (H_kk + H_ll − 2 H_kl) / tr(CG).
     """
-    links = chain.links
+    links = chain.symmetric_links
     omega = indicator(chain.n, among)
     H, errors, best_grounds = with_engine(
         A,
@@ -197,7 +197,7 @@ class _UngroundedInverse:
     """
 
     def __init__(self, chain: Chain, A: Laplacian, engine: Engine) -> None:
-        self._links = chain.links
+        self._links = chain.symmetric_links
         self._engine = engine
 
         leak = chain.leak()
@@ -265,7 +265,7 @@ def _with_jumps(
 
         d ln F = B(Ĝb, y) + B(−Ĝω, Ĝ(p − σ)) + B(−2Gk − (u·k / d) u, u) − B(H).
     """
-    links = chain.links
+    links = chain.symmetric_links
     work = biharmonic_work(len(among), _SOLVES_WITH_JUMPS, stencil)
     sigma, t, total_time = _between_linked_states(chain, among, method)
 
@@ -350,7 +350,7 @@ def _with_jump_matrix(chain: Chain, among: IntArray, method: str) -> Gradient:
 
     and a link kl adds the terms of W_kl and W_lk.
     """
-    links = chain.links
+    links = chain.symmetric_links
     n = len(among)
     # The walker never leaves the recurrent class of the states `among`.
     visited = np.flatnonzero(chain.recurrent == chain.recurrent[among[0]])

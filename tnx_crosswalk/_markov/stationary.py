@@ -1,6 +1,7 @@
 """Stationary distributions: exact, or by conjugate gradients to a tolerance.
 
-Without jumps, π = πP is w / Σw. With jumps to v it is proportional to D(D − αW)⁻¹v.
+For a symmetric W without jumps, π = πP is w / Σw. With jumps to v it is proportional to
+D(D − αW)⁻¹v.
 """
 
 import math
@@ -14,6 +15,7 @@ from tnx_crosswalk._linalg.engine import Work
 from tnx_crosswalk._linalg.select import pagerank_preconditioner
 from tnx_crosswalk._markov.chain import Chain
 from tnx_crosswalk._markov.identities import with_identity
+from tnx_crosswalk._utils.messages import advise
 from tnx_crosswalk._utils.types import FloatArray
 from tnx_crosswalk.exceptions import ConvergenceError, DisconnectedError
 
@@ -26,8 +28,9 @@ _MIN_EXACT_TOL = 1e-14
 
 
 def equilibrium(chain: Chain, method: str) -> FloatArray:
-    """Return π with πP = π. Without teleportation it is proportional to the degrees."""
-    if chain.alpha == 1 or chain.n == 0:
+    """Return π with πP = π. That of a reversible walk is proportional to the degrees."""
+    is_reversible = chain.alpha == 1 and not chain.is_general
+    if is_reversible or chain.n == 0:
         degree = chain.links.degree
         if degree.any():
             return degree / degree.sum()
@@ -35,9 +38,12 @@ def equilibrium(chain: Chain, method: str) -> FloatArray:
 
     n_classes = chain.recurrent.max() + 1
     if n_classes > 1:
+        remedy = "Let the teleportation matrix link them."
+        if chain.alpha == 1:
+            remedy = "Teleport with " + advise("alpha < 1", alpha=0.85) + "."
         raise DisconnectedError(
             f"The walker is trapped in one of {n_classes} sets of states, so there is no "
-            "single stationary distribution. Let the teleportation matrix link them."
+            "single stationary distribution. " + remedy
         )
     return with_identity(chain, Work(), method, lambda identity: identity.equilibrium)
 

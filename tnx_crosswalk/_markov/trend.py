@@ -45,11 +45,14 @@ class Trend(NamedTuple):
 
 
 def trend_of(chain: Chain, among: IntArray) -> Trend:
-    """Return the trend of ⟨T⟩. It is flat unless jumps are uniform and all states are linked."""
-    if chain.jump is not None or chain.isolated.any():
+    """Return the trend of ⟨T⟩.
+
+    It is flat unless W is symmetric, jumps are uniform and all states are linked.
+    """
+    if chain.jump is not None or chain.is_general or chain.isolated.any():
         return Trend(shares=np.ones(1), gains=np.zeros(1), residual_slope=None)
 
-    links = chain.links
+    links = chain.symmetric_links
     n = len(among)
     gains = _weighted_sums(links, 1 / links.degree)[among]
     log_gains = np.log1p(gains)

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from tnx_crosswalk._linalg.directed_links import AnyLinks
 from tnx_crosswalk._linalg.links import Links
 from tnx_crosswalk._markov.chain import Chain
 from tnx_crosswalk._utils.checks import check_integer, is_number, warn
@@ -59,13 +60,23 @@ def warn_of_missing_dim(dim: int, ranks: IntArray) -> None:
 
 
 def disconnected_error(
-    K: IndexedComplex, links: Links, consequence: str, alternative: str = ""
+    K: IndexedComplex, links: AnyLinks, consequence: str, alternative: str = ""
 ) -> DisconnectedError:
-    """Return the error for a walk that has several components.
+    """Return the error for a walk that has several components, or is directed and has traps.
 
     `consequence` completes "The complex has 3 components, so ...". `alternative` is appended
     to the advice, before its full stop.
     """
+    if links.is_directed:
+        # The largest component of a complex need not be strongly connected.
+        return DisconnectedError(
+            f"On this directed walk the walker {_trapping(Chain(links))}, so "
+            + consequence
+            + ". Add links until a path leads from each state to every other"
+            + alternative
+            + "."
+        )
+
     subject, advice = splitting_advice(K, links)
     return DisconnectedError(
         f"The {subject} has {links.n_components:,} components, so "
@@ -105,20 +116,27 @@ def require_connected(
             ", or teleport with " + ALPHA_BELOW_1,
         )
 
+    advice = (
+        "a teleportation that reaches every state, as "
+        + advise(teleport=None)
+        + " does at "
+        + ALPHA_BELOW_1
+    )
+    if not chain.links.is_directed:
+        advice = _LARGEST_COMPONENT + " with " + mention("alpha") + " > 0, or " + advice
+    raise DisconnectedError(
+        f"With this teleportation the walker {_trapping(chain)}, so {quantity} is "
+        "infinite. Use " + advice + "."
+    )
+
+
+def _trapping(chain: Chain) -> str:
+    """Say why a chain is not irreducible, in words that follow "the walker"."""
     n_recurrent_classes = int(chain.recurrent.max()) + 1
     if n_recurrent_classes > 1:
-        problem = f"is trapped in one of {n_recurrent_classes:,} components"
-    else:
-        n_transient = np.count_nonzero(chain.recurrent < 0)
-        problem = f"never returns to {n_transient:,} of the states"
-    raise DisconnectedError(
-        f"With this teleportation the walker {problem}, so {quantity} is infinite. Use "
-        + _LARGEST_COMPONENT
-        + " with "
-        + mention("alpha")
-        + " > 0, or a teleportation that reaches every "
-        "state, as " + advise(teleport=None) + " does at " + ALPHA_BELOW_1 + "."
-    )
+        return f"is trapped in one of {n_recurrent_classes:,} components"
+    n_transient = np.count_nonzero(chain.recurrent < 0)
+    return f"never returns to {n_transient:,} of the states"
 
 
 def paired_states(K: IndexedComplex, span: range, among: object = None) -> IntArray:

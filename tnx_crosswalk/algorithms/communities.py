@@ -93,7 +93,7 @@ def spectral_communities(
     """
     k = check_integer(k, "k", 1)
     rng = as_generator(seed)
-    links = links_of(X, walk)
+    links = links_of(X, walk, "spectral_communities")
     n_nodes = len(default_states(X, links.span))
     if k > n_nodes:
         noun = "nodes" if visits_nodes(links.span) else "states"

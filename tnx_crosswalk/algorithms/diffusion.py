@@ -95,7 +95,7 @@ def laplacian_spectrum(
     >>> cw.laplacian_spectrum(nx.cycle_graph(6), 5, walk="graph").round(9)
     array([0. , 0.5, 0.5, 1.5, 1.5])
     """
-    links = links_of(X, walk)
+    links = links_of(X, walk, "laplacian_spectrum")
     k = links.n if k is None else _check_mode_count(k, links.n, links.n)
     with solving(method, progress):
         return smallest_eigenvalues(links, k, method)
@@ -157,7 +157,7 @@ def diffuse(
     0.1224885
     """
     time = _check_time(time, "time")
-    links = links_of(X, walk)
+    links = links_of(X, walk, "diffuse")
     initial = start_of(X, links.span, start)
     if isinstance(initial, int):
         initial = indicator(links.n, np.array([initial]))
@@ -230,7 +230,7 @@ def diffusion_embedding(
     array([ 1.414,  0.707, -0.707, -1.414])
     """
     time = _check_time(time, "time")
-    links = links_of(X, walk)
+    links = links_of(X, walk, "diffusion_embedding")
     k = _check_mode_count(k, links.n - 1, links.n)
     if links.n_components > 1:
         raise disconnected_error(X, links, "heat does not flow between all states")
@@ -304,7 +304,7 @@ def spectral_dimension(
     time_points = _check_times(times)
     if samples is not None:
         samples = check_integer(samples, "samples", 1)
-    links = links_of(X, walk)
+    links = links_of(X, walk, "spectral_dimension")
     rng = as_generator(seed)
     if links.n == 0:
         raise InvalidInputError("The spectral dimension needs at least one state.")

@@ -23,6 +23,7 @@ from tnx_crosswalk.exceptions import InvalidInputError
 from tnx_crosswalk.operators.axes import Axis
 from tnx_crosswalk.operators.states import ordered_states
 from tnx_crosswalk.operators.teleportation import build_chain
+from tnx_crosswalk.operators.walks import directed_walk_error
 from tnx_crosswalk.registry import register_algorithm
 
 #: Counts are capped at this in an estimate of memory. It is more than any memory holds, and
@@ -164,6 +165,11 @@ def personalized_pagerank(
            [0.083, 0.583, 0.333]])
     """
     chain = build_chain(X, walk, alpha)
+    if chain.links.is_directed:
+        # Without reversibility, small residuals do not bound the error of each score.
+        raise directed_walk_error(
+            walk, "personalized_pagerank", ", or give pagerank a personalization"
+        )
     tol = check_positive(tol, "tol")
     if chain.alpha == 1:
         raise InvalidInputError(

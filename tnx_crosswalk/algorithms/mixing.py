@@ -287,7 +287,7 @@ def spectral_gap(
     >>> round(cw.spectral_gap(nx.cycle_graph(6), walk="graph"), 9)
     0.5
     """
-    links = links_of(X, walk)
+    links = links_of(X, walk, "spectral_gap")
     if links.n < 2:
         raise InvalidInputError(
             f"The spectral gap needs at least two states, and this walk has {links.n}."

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from tnx_crosswalk._linalg.directed_links import DirectedLinks
 from tnx_crosswalk._linalg.links import Links
 from tnx_crosswalk._markov import stationary
 from tnx_crosswalk._markov.chain import Chain
@@ -38,7 +39,7 @@ from tnx_crosswalk.classes.scores import Scores, best_first, scores_at
 from tnx_crosswalk.classes.values import is_labelled, located_values
 from tnx_crosswalk.exceptions import InvalidInputError
 from tnx_crosswalk.operators.states import distribution_of, start_of
-from tnx_crosswalk.operators.walks import links_of
+from tnx_crosswalk.operators.walks import any_links_of
 from tnx_crosswalk.registry import register_algorithm, run
 
 
@@ -51,6 +52,8 @@ def degree(
     weight: Weight = None,
 ) -> Scores:
     """Return the degree of each state: the number of its links, or their total weight.
+
+    In a directed walk, only the links that leave a state count.
 
     Parameters
     ----------
@@ -83,9 +86,11 @@ def degree(
     (3.0, 1.0)
     """
     check_choice(kind, "kind", ("total", "upper", "lower"))
-    links = links_of(X, walk)
+    links = any_links_of(X, walk)
     if kind == "total":
         degrees = links.degree
+    elif links.is_directed:
+        degrees = _out_degrees(links, X.ranks[links.span.start :], kind)
     elif kind == "lower":
         degrees = _lower_degrees(links, X.ranks[links.span.start :])
     else:
@@ -97,6 +102,14 @@ def degree(
             "A degree is too large for a float. Divide all weights by the same factor."
         )
     return scores_at(X, links.span.start, degrees * links.unit)
+
+
+def _out_degrees(links: DirectedLinks, ranks: IntArray, kind: str) -> Array:
+    """Sum the links from each state to lower ranks, or for the `kind` "upper" the others."""
+    W = links.matrix().tocoo()
+    descends = ranks[W.col] < ranks[W.row]
+    counted = descends if kind == "lower" else ~descends
+    return np.bincount(W.row, W.data * counted, minlength=links.n)
 
 
 def _lower_degrees(links: Links, ranks: IntArray) -> Array:
@@ -132,6 +145,7 @@ def stationary_distribution(
 
     At α = 1 it is w / Σw, for the degrees w, and uniform if there is no link at all.
     On a disconnected complex that is one stationary distribution among many.
+    A directed walk has no such formula. Its distribution is solved for, and must be unique.
 
     Parameters
     ----------

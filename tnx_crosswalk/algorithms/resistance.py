@@ -6,6 +6,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from tnx_crosswalk._markov import passage, resistance
+from tnx_crosswalk._markov.chain import Chain
 from tnx_crosswalk._runtime.context import solving
 from tnx_crosswalk._utils.types import ComplexLike, FloatArray, SimplexLike, WalkLike
 from tnx_crosswalk.algorithms._common import disconnected_error
@@ -14,7 +15,6 @@ from tnx_crosswalk.classes.scores import Scores, scores_at
 from tnx_crosswalk.exceptions import InvalidInputError
 from tnx_crosswalk.operators.axes import Axis
 from tnx_crosswalk.operators.states import state_of
-from tnx_crosswalk.operators.teleportation import build_chain
 from tnx_crosswalk.operators.walks import links_of
 from tnx_crosswalk.registry import register_algorithm
 
@@ -66,8 +66,8 @@ def resistance_distance(
     >>> round(cw.resistance_distance([[0, 1, 2], [2, 3]], 0, 3), 9)
     3.2
     """
-    chain = build_chain(X, walk)
-    links = chain.links
+    links = links_of(X, walk, "resistance_distance")
+    chain = Chain(links)
     source = state_of(X, chain.span, u)
     target = state_of(X, chain.span, v)
 
@@ -124,7 +124,7 @@ def effective_graph_resistance(
     >>> round(cw.effective_graph_resistance([[0, 1, 2], [2, 3]]), 9)
     51.6
     """
-    links = links_of(X, walk)
+    links = links_of(X, walk, "effective_graph_resistance")
     with solving(method, progress):
         if links.n < 2:
             return 0.0
@@ -180,7 +180,7 @@ def current_flow_closeness_centrality(
     >>> round(44 * cw.current_flow_closeness_centrality([[0, 1, 2], [2, 3]])[2], 9)
     5.0
     """
-    links = links_of(X, walk)
+    links = links_of(X, walk, "current_flow_closeness_centrality")
     if links.n == 1:
         raise InvalidInputError(
             "Closeness is to other states, so it needs at least two."
@@ -242,7 +242,7 @@ def link_resistances(
     >>> cw.link_resistances([[0, 1, 2], [2, 3]], walk="graph").toarray()[2].round(3)
     array([0.667, 0.667, 0.   , 1.   ])
     """
-    links = links_of(X, walk)
+    links = links_of(X, walk, "link_resistances")
     with solving(method, progress):
         resistances = _in_user_units(resistance.on_links(links, method), links.unit)
     lower = sp.csr_array((resistances, (links.head, links.tail)), (links.n, links.n))

@@ -10,6 +10,7 @@ from tnx_crosswalk.algorithms._common import chain_of, paired_states, require_co
 from tnx_crosswalk.calling import Weight
 from tnx_crosswalk.classes.scores import Scores, scores_at
 from tnx_crosswalk.operators.dependence import chain_rule
+from tnx_crosswalk.operators.walks import directed_walk_error
 from tnx_crosswalk.registry import register_algorithm
 
 #: About how many solves a gradient takes, for the warning about long computations.
@@ -78,6 +79,8 @@ def explorability_sensitivity(
     ((0, 11), -0.074255)
     """
     chain = chain_of(X, walk, alpha, teleport)
+    if chain.links.is_directed:
+        raise directed_walk_error(walk, "explorability_sensitivity")
     states = paired_states(X, chain.span, among)
     require_connected(X, chain, "the explorability", states)
     if len(chain.links) == 0:

@@ -4,13 +4,18 @@ from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field
 from typing import Any
 
+import numpy as np
+
 from tnx_crosswalk._utils.checks import brief, check_integer, is_hashable
 from tnx_crosswalk._utils.types import Array
 from tnx_crosswalk.classes.complex import IndexedComplex, check_pickle_version
 from tnx_crosswalk.exceptions import InvalidInputError
 
-#: The format version of a pickle.
+#: The format version of a pickle, unless the walk is directed.
 _PICKLE_VERSION = 1
+
+#: That of a directed walk. A release that knows only version 1 must refuse it.
+_DIRECTED_PICKLE_VERSION = 2
 
 
 @dataclass(frozen=True, repr=False)
@@ -30,6 +35,9 @@ class Walk:
         The rank of the states. By default they are all cells, or the nodes.
     name : str, optional
         The text that ``repr`` gives.
+    directed : bool, default False
+        Whether W may be asymmetric. W_ij then weighs the link from i to j. What needs a
+        reversible walk, such as resistances or the spectrum, refuses a directed one.
 
     See Also
     --------
@@ -41,12 +49,19 @@ class Walk:
     ...     return 1 - np.eye(K.shape[rank])
     >>> cw.degree([[0, 1], [2, 3]], walk=cw.Walk(any_other, (1,), rank=1))
     Scores({(0, 1): 1, (2, 3): 1})
+
+    On a one-way ring, the way back is longer than the way there:
+
+    >>> ring = cw.Walk(lambda K: np.roll(np.eye(3), 1, axis=1), directed=True)
+    >>> cw.hitting_times([[0, 1, 2]], [1], walk=ring)
+    Scores({(0,): 1, (1,): 0, (2,): 2})
     """
 
     function: Callable[..., Any]
     arguments: tuple[Hashable, ...] = ()
     rank: int | None = None
     name: str = field(default="", compare=False)
+    directed: bool = False
 
     def __post_init__(self) -> None:
         is_hashable_tuple = isinstance(self.arguments, tuple) and is_hashable(
@@ -60,6 +75,10 @@ class Walk:
             )
         if self.rank is not None:
             check_integer(self.rank, "rank")
+        if not isinstance(self.directed, bool | np.bool_):
+            raise InvalidInputError(
+                f"directed must be True or False, not {brief(self.directed)}."
+            )
 
     def __call__(self, K: IndexedComplex) -> Any:
         """Return the links on `K`."""
@@ -69,14 +88,20 @@ class Walk:
         if self.name:
             return self.name
         function_name = getattr(self.function, "__name__", None) or repr(self.function)
-        return f"Walk({function_name}, {self.arguments!r}, rank={self.rank})"
+        directed = ", directed=True" if self.directed else ""
+        return f"Walk({function_name}, {self.arguments!r}, rank={self.rank}{directed})"
 
     def __getstate__(self) -> tuple[int, dict[str, object]]:
-        return _PICKLE_VERSION, self.__dict__
+        if self.directed:
+            return _DIRECTED_PICKLE_VERSION, self.__dict__
+        fields = dict(self.__dict__)
+        del fields["directed"]
+        return _PICKLE_VERSION, fields
 
     def __setstate__(self, state: tuple[int, dict[str, object]]) -> None:
-        check_pickle_version(state[0], _PICKLE_VERSION)
+        check_pickle_version(state[0], _DIRECTED_PICKLE_VERSION)
         self.__dict__.update(state[1])
+        self.__dict__.setdefault("directed", False)
 
 
 @dataclass(frozen=True, eq=False)

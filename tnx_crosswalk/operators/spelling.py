@@ -10,6 +10,7 @@ import inspect
 import multiprocessing
 import re
 from collections.abc import Callable, Hashable, Mapping
+from dataclasses import replace
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -18,7 +19,7 @@ from tnx_crosswalk._utils.messages import mention, message_of
 from tnx_crosswalk.classes.walk import Walk
 from tnx_crosswalk.exceptions import InvalidInputError
 from tnx_crosswalk.operators.families import FAMILIES
-from tnx_crosswalk.registry import WALKS
+from tnx_crosswalk.registry import IS_DIRECTED, WALKS
 
 #: What may follow the name. The group holds the values. With ``_walk`` and parentheses, the
 #: ``repr`` of a family's walk is a spelling too.
@@ -78,7 +79,7 @@ def parse_walk(text: str) -> Callable[..., Any]:
     if is_registered(text):
         family = _registered_family(text)
         _check_complete(family, text, {})
-        return family.function
+        return _as_declared(text, family.function)
 
     # The longest name is tried first, since one name may begin with another.
     for family in sorted(_families(), key=lambda family: -len(family.name)):
@@ -87,6 +88,15 @@ def parse_walk(text: str) -> Callable[..., Any]:
         if found and (family.parameters or found[1]):
             return family.make(**_parse_values(family, text, found[1] or ""))
     raise unknown_walk_error(text)
+
+
+def _as_declared(name: str, function: Callable[..., Any]) -> Callable[..., Any]:
+    """Return a registered function, as a directed `Walk` if it was registered as directed."""
+    if not IS_DIRECTED.get(name):
+        return function
+    if isinstance(function, Walk):
+        return replace(function, directed=True)
+    return Walk(function, name=name, directed=True)
 
 
 def unknown_walk_error(walk: Any) -> InvalidInputError:
@@ -217,10 +227,11 @@ def _bind(
 
     listed = ", ".join(f"{key}={value!r}" for key, value in values.items())
     label = f"{name}({listed})"
+    directed = IS_DIRECTED.get(name, False)
     if keywords:
         arguments = (function, tuple(positional), tuple(keywords))
-        return Walk(call_with_keywords, arguments, name=label)
-    return Walk(function, tuple(positional), name=label)
+        return Walk(call_with_keywords, arguments, name=label, directed=directed)
+    return Walk(function, tuple(positional), name=label, directed=directed)
 
 
 def call_with_keywords(

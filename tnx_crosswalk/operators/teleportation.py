@@ -31,7 +31,7 @@ from tnx_crosswalk.classes.order import check_input_order
 from tnx_crosswalk.classes.values import index_positions, is_labelled, real_array
 from tnx_crosswalk.exceptions import InvalidInputError
 from tnx_crosswalk.operators.states import distribution_of
-from tnx_crosswalk.operators.walks import links_of, span_of
+from tnx_crosswalk.operators.walks import any_links_of, span_of
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -48,7 +48,7 @@ def build_chain(
 ) -> Chain:
     """Check the three arguments that describe a chain, and return it."""
     alpha = check_fraction(alpha, "alpha")
-    links = links_of(K, walk)
+    links = any_links_of(K, walk)
     if teleport is None:
         return Chain(links, alpha)
 

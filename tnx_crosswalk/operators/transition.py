@@ -7,6 +7,7 @@ import scipy.sparse as sp
 from numpy.typing import ArrayLike
 from scipy.sparse.linalg import LinearOperator
 
+from tnx_crosswalk._linalg.directed_links import AnyLinks, DirectedLinks
 from tnx_crosswalk._linalg.links import Links
 from tnx_crosswalk._markov.chain import Chain
 from tnx_crosswalk._markov.jumps import JumpMatrix
@@ -17,7 +18,7 @@ from tnx_crosswalk.calling import Weight, taking_any_complex
 from tnx_crosswalk.classes.complex import check_pickle_version
 from tnx_crosswalk.operators.axes import Axis
 from tnx_crosswalk.operators.teleportation import build_chain
-from tnx_crosswalk.operators.walks import links_of
+from tnx_crosswalk.operators.walks import any_links_of
 
 #: The bytes that are needed for each link, while W is built. A link makes two entries.
 _ADJACENCY_BYTES_PER_LINK = 48.0
@@ -28,6 +29,9 @@ _TRANSITION_BYTES_PER_ENTRY = 40.0
 #: The format version of a pickled operator.
 _PICKLE_VERSION = 1
 
+#: That of the operator of a directed walk, which stores W in place of a list of links.
+_DIRECTED_PICKLE_VERSION = 2
+
 _STATE_BY_STATE = (Axis("source"), Axis("target"))
 
 
@@ -35,7 +39,7 @@ _STATE_BY_STATE = (Axis("source"), Axis("target"))
 def adjacency_matrix(
     X: ComplexLike, *, walk: WalkLike = "adjacent", weight: Weight = None
 ) -> sp.csr_array:
-    """Return the symmetric matrix W that holds the weights of a walk's links.
+    """Return the matrix W that holds the weights of a walk's links.
 
     Parameters
     ----------
@@ -55,6 +59,7 @@ def adjacency_matrix(
     scipy.sparse.csr_array
         One row and one column for each of the `states`. In the built-in walks a link has the
         weight of its larger simplex (for "graph", of its edge), which is 1 by default.
+        W is symmetric, unless the walk is directed: W_ij then weighs the link from i to j.
 
     See Also
     --------
@@ -67,7 +72,7 @@ def adjacency_matrix(
            [0., 0., 1.],
            [1., 1., 0.]])
     """
-    links = links_of(X, walk)
+    links = any_links_of(X, walk)
     require_memory(
         _ADJACENCY_BYTES_PER_LINK * len(links),
         "The adjacency matrix",
@@ -93,7 +98,7 @@ def transition_matrix(
     """Return the transition matrix P = αM + (1 − α) diag(S1)⁻¹S of a random walk.
 
     M is the `adjacency_matrix` with each row divided by its sum, and S is the teleportation
-    matrix. A state without links stays where it is if α = 1, and otherwise always teleports.
+    matrix. A state that no link leaves stays put if α = 1, and otherwise always teleports.
 
     Parameters
     ----------
@@ -138,7 +143,7 @@ def transition_matrix(
     """
     chain = build_chain(X, walk, alpha, teleport)
 
-    entries = 2 * len(chain.links)
+    entries = chain.n_link_entries
     if chain.jump_matrix is not None:
         entries += chain.jump_matrix.matrix.nnz
     elif chain.alpha < 1:
@@ -214,26 +219,36 @@ class TransitionOperator(LinearOperator):
         # Only arrays are stored, and none of the factorisations that the links have cached.
         links = self._chain.links
         jump = self._chain.jump
+        teleportation = {
+            "alpha": self._chain.alpha,
+            "jump": jump.matrix if isinstance(jump, JumpMatrix) else jump,
+        }
+        if links.is_directed:
+            return _DIRECTED_PICKLE_VERSION, {"matrix": links.matrix(), **teleportation}
         return _PICKLE_VERSION, {
             "n": links.n,
             "tail": links.tail,
             "head": links.head,
             "weights": links.weights if links.is_weighted else None,
             "loops": links.loops,
-            "alpha": self._chain.alpha,
-            "jump": jump.matrix if isinstance(jump, JumpMatrix) else jump,
+            **teleportation,
         }
 
     def __setstate__(self, state: tuple[int, dict[str, Any]]) -> None:
         version, stored = state
-        check_pickle_version(version, _PICKLE_VERSION)
-        links = Links(
-            stored["n"],
-            stored["tail"],
-            stored["head"],
-            stored["weights"],
-            stored["loops"],
-        )
+        check_pickle_version(version, _DIRECTED_PICKLE_VERSION)
+        links: AnyLinks
+        if version == _DIRECTED_PICKLE_VERSION:
+            # The arrays may be read-only, as in a worker of joblib.
+            links = DirectedLinks(stored["matrix"].copy())
+        else:
+            links = Links(
+                stored["n"],
+                stored["tail"],
+                stored["head"],
+                stored["weights"],
+                stored["loops"],
+            )
         jump = stored["jump"]
         if sp.issparse(jump):
             jump = JumpMatrix(jump)

@@ -1,8 +1,9 @@
 """The built-in walks, and the conversion of any walk to checked links.
 
-A walk is a function from a complex to its symmetric matrix of link weights W. It may return
-W as a matrix, a `Relation` or a `Projection`. `check_links` turns all three into `Links`,
-the one form that the solvers read, and `links_of` caches that with the complex.
+A walk is a function from a complex to its matrix of link weights W. It may return W as a
+matrix, a `Relation` or a `Projection`. All three become `Links`, the form that the solvers
+read, or `DirectedLinks` if the walk declares that it is directed.
+`any_links_of` caches either with the complex. `links_of` refuses a directed walk.
 """
 
 from collections.abc import Callable
@@ -12,8 +13,10 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 import scipy.sparse as sp
 
+from tnx_crosswalk._linalg.directed_links import AnyLinks, DirectedLinks
 from tnx_crosswalk._linalg.links import Links
 from tnx_crosswalk._utils.checks import brief, is_hashable, is_integer
+from tnx_crosswalk._utils.messages import advise
 from tnx_crosswalk._utils.types import Array, FloatArray, WalkLike
 from tnx_crosswalk.classes.complex import IndexedComplex, is_cached_relation
 from tnx_crosswalk.classes.relation import Relation
@@ -49,7 +52,7 @@ _SYMMETRY_RTOL = 1e-12
 class _Built(NamedTuple):
     """What is cached of a walk: its `links`, and the options that were `idle` in them."""
 
-    links: Links
+    links: AnyLinks
     idle: IdleOptions
 
 
@@ -92,6 +95,12 @@ def rank_of(walk: WalkLike) -> int | None:
     return function.rank if isinstance(function, Walk) else None
 
 
+def is_directed(walk: WalkLike) -> bool:
+    """Tell whether a walk declares that its W need not be symmetric."""
+    function = function_of(walk)
+    return isinstance(function, Walk) and bool(function.directed)
+
+
 def skeleton_of(K: IndexedComplex) -> Links:
     """Return a graph on the nodes that has the components of `K`, and much of its shape."""
 
@@ -102,7 +111,30 @@ def skeleton_of(K: IndexedComplex) -> Links:
     return K.cached("skeleton", build)
 
 
-def links_of(K: IndexedComplex, walk: WalkLike) -> Links:
+def links_of(
+    K: IndexedComplex, walk: WalkLike, needed_by: str = "This computation"
+) -> Links:
+    """Return the symmetric links of a walk, as `any_links_of` does, or refuse a directed one.
+
+    `needed_by` names the function or the quantity, for the error.
+    """
+    links = any_links_of(K, walk)
+    if links.is_directed:
+        raise directed_walk_error(walk, needed_by)
+    return links
+
+
+def directed_walk_error(
+    walk: WalkLike, needed_by: str, alternative: str = ""
+) -> InvalidInputError:
+    """Return the error for a directed walk. `alternative` is added to the advice."""
+    return InvalidInputError(
+        f"{needed_by} needs a reversible walk, and {walk!r} is directed. Take a walk "
+        "with symmetric links, such as " + advise(walk="adjacent") + alternative + "."
+    )
+
+
+def any_links_of(K: IndexedComplex, walk: WalkLike) -> AnyLinks:
     """Return the links of a walk, and warn of a parameter or weights without effect on them."""
     links, idle = _cached_build(K, walk)
     warn_of_idle_options(K, idle)
@@ -146,7 +178,8 @@ def _drop_oldest(recent: dict[Walk, _Built], keep: int) -> None:
 
 def _build(K: IndexedComplex, walk: WalkLike) -> _Built:
     W = call_walk(K, walk)
-    links = check_links(W, K, walk)
+    check = _check_directed_links if is_directed(walk) else check_links
+    links = check(W, K, walk)
     # Where there are no links, the options are not what the user must change.
     if len(links) == 0:
         return _Built(links, IdleOptions())
@@ -167,31 +200,50 @@ def call_walk(K: IndexedComplex, walk: WalkLike) -> Any:
 
 
 def check_links(W: object, K: IndexedComplex, walk: WalkLike) -> Links:
-    """Validate the `W` that a walk returned for `K`, and convert it to links."""
+    """Validate the `W` that a walk returned for `K`, and convert it to symmetric links."""
     rank = rank_of(walk)
     if isinstance(W, Relation) and rank is None and _is_trusted(W, K):
         return Links(len(K), W.faces, W.cells, W.weights, skeleton=skeleton_of(K))
 
-    span = K.span(rank or 0)
-    name = getattr(walk, "__name__", walk)
-    if rank and not span:
-        raise InvalidInputError(
-            f"The walk {name!r} is among the cells of rank {rank}, and a complex of shape "
-            f"{K.shape} has none. Take another rank."
-        )
-
-    invalid = partial(_invalid_walk_error, K, name, rank)
+    span = _span_of_rank(K, walk)
+    invalid = partial(_invalid_walk_error, K, walk)
     if isinstance(W, Projection):
         lower = _check_projection(W, K, rank or 0, invalid)
         loops = None
     else:
-        # Without a declared rank, the size of W tells whether the states are nodes or all cells.
-        sizes = (len(span), len(K)) if rank is None else (len(span),)
-        lower, loops = _check_matrix(W, K, sizes, invalid)
+        lower, loops = _split_symmetric(_check_matrix(W, K, walk), walk)
 
     unweighted = K.weights is None and (lower.data == 1).all() and loops is None
     weights = None if unweighted else lower.data
     return Links(lower.shape[0], lower.col, lower.row, weights, loops, first=span.start)
+
+
+def _check_directed_links(
+    W: object, K: IndexedComplex, walk: WalkLike
+) -> DirectedLinks:
+    """Validate the `W` that a directed walk returned for `K`, and convert it to links."""
+    span = _span_of_rank(K, walk)
+    if isinstance(W, Projection):
+        invalid = partial(_invalid_walk_error, K, walk)
+        lower = _check_projection(W, K, rank_of(walk) or 0, invalid)
+        W = lower + lower.T
+    return DirectedLinks(_check_matrix(W, K, walk), first=span.start)
+
+
+def _name_of(walk: WalkLike) -> object:
+    return getattr(walk, "__name__", walk)
+
+
+def _span_of_rank(K: IndexedComplex, walk: WalkLike) -> range:
+    """Return the positions of the cells of the walk's rank, or else of the nodes."""
+    rank = rank_of(walk)
+    span = K.span(rank or 0)
+    if rank and not span:
+        raise InvalidInputError(
+            f"The walk {_name_of(walk)!r} is among the cells of rank {rank}, and a complex "
+            f"of shape {K.shape} has none. Take another rank."
+        )
+    return span
 
 
 def _is_trusted(relation: Relation, K: IndexedComplex) -> bool:
@@ -207,9 +259,10 @@ def _is_trusted(relation: Relation, K: IndexedComplex) -> bool:
 
 
 def _invalid_walk_error(
-    K: IndexedComplex, name: object, rank: int | None, returned: str
+    K: IndexedComplex, walk: WalkLike, returned: str
 ) -> InvalidInputError:
     """Return the error that says what a walk `returned`, and what it should have."""
+    rank = rank_of(walk)
     if rank is None:
         rows = (
             f"each of the {len(K)} simplices, or for each of the {len(K.span(0))} nodes. "
@@ -217,8 +270,9 @@ def _invalid_walk_error(
         )
     else:
         rows = f"each of the {len(K.span(rank))} cells of rank {rank}."
+    kind = "square" if is_directed(walk) else "symmetric"
     return InvalidInputError(
-        f"The walk {name!r} returned {returned}. It must return a symmetric, "
+        f"The walk {_name_of(walk)!r} returned {returned}. It must return a {kind}, "
         f"non-negative matrix with a row for {rows}"
     )
 
@@ -248,13 +302,12 @@ def _check_projection(
     return lower
 
 
-def _check_matrix(
-    W: object, K: IndexedComplex, sizes: tuple[int, ...], invalid: _ErrorFactory
-) -> tuple[sp.coo_array, FloatArray | None]:
-    """Validate a matrix or a relation, whose number of rows must be one of `sizes`.
-
-    Return its strict lower triangle, and its diagonal or None if that is all zero.
-    """
+def _check_matrix(W: object, K: IndexedComplex, walk: WalkLike) -> sp.csr_array:
+    """Validate the matrix or the relation that a walk returned, and copy it as floats."""
+    rank = rank_of(walk)
+    # Without a declared rank, the size of W tells whether the states are nodes or all cells.
+    sizes = (len(K.span(0)), len(K)) if rank is None else (len(K.span(rank)),)
+    invalid = partial(_invalid_walk_error, K, walk)
     try:
         matrix = _sparse_copy(W, len(K))
     except (TypeError, ValueError):
@@ -262,10 +315,19 @@ def _check_matrix(
     if matrix.shape not in [(size, size) for size in sizes]:
         raise invalid(f"a matrix of shape {matrix.shape}")
     _check_entries(matrix.data, invalid)
+    return matrix.astype(float)
 
-    matrix = matrix.astype(float)
+
+def _split_symmetric(
+    matrix: sp.csr_array, walk: WalkLike
+) -> tuple[sp.coo_array, FloatArray | None]:
+    """Return the strict lower triangle, and the diagonal or None if that is all zero."""
     if (abs(matrix - matrix.T) > _SYMMETRY_RTOL * matrix).nnz:
-        raise invalid("a matrix that is not symmetric")
+        raise InvalidInputError(
+            f"The walk {_name_of(walk)!r} returned a matrix that is not symmetric. If its "
+            "links are meant to have a direction, pass Walk(function, directed=True), or "
+            "give directed=True to register_walk."
+        )
 
     lower = sp.tril(matrix, -1, format="csr")
     lower.sum_duplicates()

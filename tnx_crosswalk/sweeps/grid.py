@@ -148,7 +148,8 @@ def _canonical(value: object) -> object:
 def _canonical_object(value: Any) -> dict[str, object]:
     """Return the canonical form of what is neither a number, text nor a container."""
     if isinstance(value, Walk):
-        return {"walk": _canonical([value.function, value.arguments, value.rank])}
+        kind = "directed walk" if value.directed else "walk"
+        return {kind: _canonical([value.function, value.arguments, value.rank])}
     if isinstance(value, functools.partial):
         return {"partial": _canonical([value.func, value.args, value.keywords])}
 
