@@ -59,6 +59,7 @@ from .algorithms.simulation import (
 )
 from .classes.communities import Communities
 from .classes.complex import IndexedComplex
+from .classes.numbered import NumberedCell
 from .classes.relation import Relation
 from .classes.scores import Scores
 from .classes.walk import Projection, Walk
@@ -125,6 +126,7 @@ __all__ = [
     "IndexedComplex",
     "InputWarning",
     "InvalidInputError",
+    "NumberedCell",
     "OptimalSearch",
     "Projection",
     "Relation",

@@ -53,7 +53,7 @@ def test_state_of_format_version_1_opens_and_a_later_one_is_refused():
     K.__setstate__((1, np.array([4, 7]), facets, None))
     assert cw.as_complex([[7, 4]]) == K
     with pytest.raises(cw.InvalidInputError, match="Upgrade"):
-        K.__setstate__((4,))
+        K.__setstate__((5,))
 
 
 def test_a_complex_is_an_immutable_snapshot():

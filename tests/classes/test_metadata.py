@@ -90,9 +90,8 @@ def test_hypernetx_brings_its_attributes():
     H = hypernetx_hypergraph(
         {"x": {1: {"weight": 3}, 2: {}}}, edge_properties={"x": {"year": 7}}
     )
-    K = cw.as_complex(H)
+    K = cw.as_complex(H, membership=False)
     assert K.attributes == {"year": {(1, 2): 7}}
-    assert K.notes == ("The weights of single memberships were ignored.",)
 
 
 def test_merging_equal_groups_is_pointed_out():

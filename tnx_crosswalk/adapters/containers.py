@@ -9,16 +9,19 @@ import os
 from collections.abc import Iterable, Iterator, Mapping, MappingView, Sequence, Set
 from dataclasses import replace
 from itertools import chain
+from typing import Any
 
 import scipy.sparse as sp
 
 from tnx_crosswalk._utils.checks import brief, is_number, warn
 from tnx_crosswalk._utils.interop import is_array, plain
+from tnx_crosswalk._utils.messages import advise
 from tnx_crosswalk._utils.types import ComplexLike, Label
 from tnx_crosswalk.adapters.rows import as_row, iterable_rows
 from tnx_crosswalk.adapters.weights import check_count_weight
 from tnx_crosswalk.classes.complex import IndexedComplex
 from tnx_crosswalk.classes.limits import Limits
+from tnx_crosswalk.classes.memberships import Memberships
 from tnx_crosswalk.classes.ragged import Rows
 from tnx_crosswalk.exceptions import InvalidInputError
 from tnx_crosswalk.tables.decision import decide
@@ -42,14 +45,26 @@ _MAPPING_ADVICE = (
     "list(map(list, X.values())) if it maps names to members."
 )
 
+_WEIGHTS_ADVICE = (
+    " If it gives each group's members their weights, make the complex with "
+    + advise(close=False, membership=True)
+    + "."
+)
+
 
 def from_container(
-    X: ComplexLike, limits: Limits, weight: str | None
+    X: ComplexLike, limits: Limits, weight: str | None, membership: object = None
 ) -> IndexedComplex:
     """Build the complex of the rows or the table in `X`."""
-    content = content_of(X)
+    content: Table | Rows
+    if membership is not None and _maps_groups_to_weights(X):
+        content = _weighted_rows(X, membership)
+    else:
+        content = content_of(X)
     if isinstance(content, Rows):
-        return content.to_complex(limits, weight=check_count_weight(weight))
+        return content.to_complex(
+            limits, weight=check_count_weight(weight), membership=membership
+        )
 
     if weight and isinstance(content, Listed):
         # Rows without a header have no column that `weight` could name.
@@ -67,7 +82,7 @@ def from_container(
         request = replace(request, format=ROWS)
         decision = decide(content, request)
     rows = read_table(content, request, decision)
-    return rows.to_complex(limits, weight=weight)
+    return rows.to_complex(limits, weight=weight, membership=membership)
 
 
 def _report_matrix(table: Table, matrix: Matrix) -> None:
@@ -183,12 +198,30 @@ def _named_rows(X: Mapping[Label, object]) -> Rows:
             "section that holds the rows.",
         )
     if any(isinstance(value, Mapping) for value in values):
-        raise _conversion_error(X, _MAPPING_ADVICE)
+        raise _conversion_error(X, _MAPPING_ADVICE + _WEIGHTS_ADVICE)
 
     unordered = any(isinstance(value, Set) for value in values)
     rows = Rows.of_labels(list(map(as_row, values)), padded=True, arbitrary=unordered)
     rows = replace(rows, names=list(map(plain, X)))
     return _check_not_neighbours(X, rows)
+
+
+def _maps_groups_to_weights(X: object) -> bool:
+    """Tell whether `X` has the form ``{group: {node: weight}}``."""
+    return isinstance(X, Mapping) and all(
+        isinstance(row, Mapping) for row in X.values()
+    )
+
+
+def _weighted_rows(X: Mapping[Label, Mapping[Label, Any]], membership: object) -> Rows:
+    """Read a mapping from each group to its members' weights, or to their attributes."""
+    values = [value for members in X.values() for value in members.values()]
+    records = [
+        value if isinstance(value, Mapping) else {"weight": value} for value in values
+    ]
+    rows = Rows.of_labels([list(members) for members in X.values()])
+    memberships = Memberships.of_records(records, membership)
+    return replace(rows, names=list(map(plain, X)), memberships=memberships)
 
 
 def _check_not_neighbours(X: Mapping[Label, object], rows: Rows) -> Rows:
@@ -221,5 +254,5 @@ def _conversion_error(X: ComplexLike, remedy: str) -> InvalidInputError:
     """Return the error for an object from which no complex can be made."""
     shown = f"of shape {X.shape}" if sp.issparse(X) else brief(X)
     return InvalidInputError(
-        f"Cannot make a complex from {type(X).__name__} {shown}. {remedy}"
+        f"Cannot make a complex from {type(X).__name__} {shown}. " + remedy
     )

@@ -6,12 +6,22 @@ from collections.abc import Container, Mapping
 import numpy as np
 
 from tnx_crosswalk._utils.checks import brief
+from tnx_crosswalk._utils.messages import mention
 from tnx_crosswalk._utils.types import ComplexLike, SimplexLike
 from tnx_crosswalk.adapters.containers import from_container
 from tnx_crosswalk.adapters.registry import Adapter, find_adapter
 from tnx_crosswalk.adapters.weights import carried_weights, check_weight, mapped_weights
-from tnx_crosswalk.classes.complex import IndexedComplex, metadata_of
+from tnx_crosswalk.classes.complex import (
+    IndexedComplex,
+    metadata_of,
+    without_memberships,
+)
 from tnx_crosswalk.classes.limits import MAX_SIMPLICES, Limits
+from tnx_crosswalk.classes.memberships import (
+    check_membership,
+    is_requested,
+    no_memberships_error,
+)
 from tnx_crosswalk.classes.ragged import Rows
 from tnx_crosswalk.classes.weights import weigh
 from tnx_crosswalk.exceptions import InvalidInputError
@@ -24,6 +34,7 @@ def as_complex(
     max_simplices: int | None = MAX_SIMPLICES,
     weight: str | Mapping[SimplexLike, float] | None = None,
     close: bool = True,
+    membership: str | bool | None = None,
 ) -> IndexedComplex:
     """Take a snapshot of a complex, a graph or a list of simplices.
 
@@ -51,6 +62,12 @@ def as_complex(
     close : bool, default True
         If false, rows, hyperedges and a graph's edges are taken as they are: a hypergraph,
         whose cells have no faces but their nodes. What is a complex already stays as it is.
+    membership : str or bool, optional
+        With ``close=False``, the weight of each node in each of its groups: an attribute of
+        the incidences of HyperNetX or hypergraphx, or a column. True takes the attribute
+        ``"weight"``, or the numbers in a mapping from each group to ``{node: weight}``. Every
+        group is then a hyperedge of its own, even one that repeats another or has one
+        member. False ignores such weights, without the warning that is otherwise given.
 
     Returns
     -------
@@ -61,6 +78,7 @@ def as_complex(
     ------
     InvalidInputError
         If `X` is not a complex or is ambiguous, or a weight is not positive and finite.
+        If `membership` asks for weights that `X` lacks, or for those of a closed complex.
     TooLargeError
         If the complex would exceed `max_simplices` or the free memory.
 
@@ -79,27 +97,30 @@ def as_complex(
     """
     limits = Limits(max_dim, max_simplices, close)
     weights = check_weight(weight, X)
+    option = check_membership(membership)
     if weights is None or isinstance(weights, str):
-        return _convert(X, limits, weights)
-    K = _convert(X, limits, None)
+        return _convert(X, limits, weights, option)
+    K = _convert(X, limits, None, option)
     return weigh(K, mapped_weights(K, weights, limits))
 
 
-def _convert(X: ComplexLike, limits: Limits, weight: str | None) -> IndexedComplex:
+def _convert(
+    X: ComplexLike, limits: Limits, weight: str | None, membership: object
+) -> IndexedComplex:
     """Convert `X` by the route for its type, and weigh it by the attribute `weight`."""
     if isinstance(X, IndexedComplex):
-        return _adjusted(X, limits, weight)
+        return _adjusted(_with_membership(X, membership), limits, weight)
 
     adapter = find_adapter(type(X))
     if adapter is None:
-        return from_container(X, limits, weight)
+        return from_container(X, limits, weight, membership)
 
-    options = {**limits.options(), "weight": weight}
+    options = {**limits.options(), "weight": weight, "membership": membership}
     accepted = _parameter_names(adapter)
     keywords = {name: value for name, value in options.items() if name in accepted}
     result = adapter(X, **keywords)
     if isinstance(result, Rows):
-        return result.to_complex(limits, weight=weight)
+        return result.to_complex(limits, weight=weight, membership=membership)
     if result is None or type(result) is type(X):
         raise InvalidInputError(
             f"The adapter for {type(X).__name__} returned {brief(result)}. "
@@ -108,7 +129,27 @@ def _convert(X: ComplexLike, limits: Limits, weight: str | None) -> IndexedCompl
 
     # The limits can be applied twice without harm, but the weight cannot.
     remaining_weight = None if "weight" in accepted else weight
-    return _convert(result, limits, remaining_weight)
+    if "membership" in accepted and is_requested(membership):
+        # The adapter has chosen the attribute, and its result holds the weights.
+        membership = True
+    return _convert(result, limits, remaining_weight, membership)
+
+
+def _with_membership(K: IndexedComplex, membership: object) -> IndexedComplex:
+    """Apply ``membership=`` to a complex, which can keep or lose its weights but gain none."""
+    if membership is None:
+        return K
+    if membership is False:
+        return without_memberships(K)
+    if K.memberships is None:
+        raise no_memberships_error(membership)
+    if membership is not True and membership != "weight":
+        raise InvalidInputError(
+            mention(membership=membership)
+            + ": this complex has its weights of memberships already, and no other "
+            "attribute of them. Leave the option out, or make the complex from its source."
+        )
+    return K
 
 
 def _adjusted(K: IndexedComplex, limits: Limits, weight: str | None) -> IndexedComplex:

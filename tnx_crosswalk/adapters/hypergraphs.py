@@ -1,5 +1,6 @@
 """The hypergraphs of HyperNetX and hypergraphx."""
 
+from dataclasses import replace
 from itertools import chain
 from typing import TYPE_CHECKING, NoReturn
 
@@ -8,6 +9,7 @@ from tnx_crosswalk.adapters.records import rows_with_attributes
 from tnx_crosswalk.adapters.registry import register_adapter
 from tnx_crosswalk.adapters.weights import Attributes
 from tnx_crosswalk.classes.limits import Limits
+from tnx_crosswalk.classes.memberships import Memberships, attribute_name, is_requested
 from tnx_crosswalk.classes.ragged import Rows
 from tnx_crosswalk.exceptions import InvalidInputError
 
@@ -25,6 +27,7 @@ def from_hypernetx(
     max_simplices: int | None,
     weight: str | None,
     close: bool,
+    membership: object,
 ) -> Rows:
     """Copy the hyperedges. HyperNetX's properties become the attributes."""
     limits = Limits(max_dim, max_simplices, close)
@@ -48,11 +51,23 @@ def from_hypernetx(
         arbitrary=True,
         listed_by=("X.nodes", "[frozenset(X.edges[edge]) for edge in X.edges]"),
     )
-    has_membership_weights = (H.incidences.to_dataframe["weight"] != 1).any()
-    if has_membership_weights:
-        note = "The weights of single memberships were ignored."
-        return encoded.with_notes(note)
-    return encoded
+    if membership is False:
+        return encoded
+    pairs = [(edge, node) for edge, row in members.items() for node in row]
+    memberships = _cell_properties(H.incidences.to_dataframe, pairs, membership)
+    return replace(encoded, memberships=memberships)
+
+
+def _cell_properties(
+    frame: "pd.DataFrame", pairs: list[tuple[Label, Label]], membership: object
+) -> Memberships:
+    """Return the property that ``membership=`` names, for `pairs` of an edge and a node."""
+    if attribute_name(membership) == "weight":
+        # HyperNetX itself reads the weights from this column alone, which is always there.
+        weights = dict(zip(frame.index, frame["weight"].tolist(), strict=True))
+        return Memberships.of_values([weights[pair] for pair in pairs], "weight")
+    properties = _properties(frame)
+    return Memberships.of_records([properties[pair] for pair in pairs], membership)
 
 
 def _properties(frame: "pd.DataFrame") -> dict[Label, Attributes]:
@@ -76,6 +91,7 @@ def from_hypergraphx(
     max_simplices: int | None,
     weight: str | None,
     close: bool,
+    membership: object,
 ) -> Rows:
     """Copy the hyperedges. They are named by a unique attribute "name", or else by ID."""
     limits = Limits(max_dim, max_simplices, close)
@@ -93,7 +109,7 @@ def from_hypergraphx(
     if not all_named or len(set(names)) < len(names):
         edge_ids = H.get_edge_list()
         names = [edge_ids.get(edge) for edge in edges]
-    return rows_with_attributes(
+    encoded = rows_with_attributes(
         list(edges),
         attributes,
         nodes,
@@ -102,6 +118,12 @@ def from_hypergraphx(
         names=names,
         listed_by=("X.get_nodes()", "X.get_edges()"),
     )
+
+    incidences = H.get_all_incidences_metadata()
+    if not incidences and not is_requested(membership):
+        return encoded
+    records = [incidences.get((edge, node), {}) for edge in edges for node in edge]
+    return replace(encoded, memberships=Memberships.of_records(records, membership))
 
 
 @register_adapter("hypergraphx.DirectedHypergraph")

@@ -7,15 +7,17 @@ import numpy as np
 import scipy.sparse as sp
 from numpy.typing import ArrayLike
 
-from tnx_crosswalk._utils.checks import brief, warn
+from tnx_crosswalk._utils.checks import as_float, brief, warn
 from tnx_crosswalk._utils.interop import (
     has_default_index,
     is_array,
     is_frame,
     is_pandas,
+    plain,
     to_numpy,
 )
-from tnx_crosswalk._utils.types import Label
+from tnx_crosswalk._utils.messages import advise, mention
+from tnx_crosswalk._utils.types import Array, FloatArray, Label
 from tnx_crosswalk.adapters.weights import check_count_weight
 from tnx_crosswalk.classes.complex import IndexedComplex, with_order
 from tnx_crosswalk.classes.limits import MAX_SIMPLICES, Limits
@@ -116,6 +118,7 @@ def from_incidence_matrix(
     labels: Iterable[Label] | None = None,
     close: bool = True,
     weight: str | None = None,
+    membership: bool | None = None,
     max_dim: int | None = None,
     max_simplices: int | None = MAX_SIMPLICES,
 ) -> IndexedComplex:
@@ -132,6 +135,10 @@ def from_incidence_matrix(
         If false, return the hypergraph of the groups, as in `as_complex`.
     weight : "count", optional
         Weigh each cell by the number of groups that hold it, as in `as_complex`.
+    membership : bool, optional
+        If true, the entries are the weights of the nodes in their groups, as in `as_complex`.
+        This needs ``close=False``, and entries that are not negative. False ignores their
+        sizes, without the warning that is otherwise given if they differ.
     max_dim, max_simplices
         As in `as_complex`.
 
@@ -148,10 +155,14 @@ def from_incidence_matrix(
     --------
     >>> cw.from_incidence_matrix([[1, 0], [1, 0], [1, 1], [0, 1]]).shape
     (4, 4, 1)
+    >>> B = [[2, 0], [1, 3], [0, 1]]
+    >>> cw.from_incidence_matrix(B, close=False, membership=True).memberships
+    array([2., 1., 3., 1.])
     """
     limits = Limits(max_dim, max_simplices, close)
+    membership = _check_membership_flag(membership)
     entries, row_labels, group_names = _split_labels(B, square=False)
-    matrix = _to_sparse(entries, limits)
+    matrix = _to_sparse(entries, limits, as_weights=bool(membership))
     if labels is None:
         labels = row_labels
     elif isinstance(labels, Iterator):
@@ -159,11 +170,25 @@ def from_incidence_matrix(
     if group_names is None and is_frame(B):
         group_names = list(range(matrix.shape[1]))
 
-    rows = group_rows(matrix, labels, group_names)
+    rows = group_rows(matrix, labels, group_names, membership)
     # The rows hold all that is needed, and closing them may need the memory.
     del matrix
-    K = rows.to_complex(limits, weight=check_count_weight(weight))
+    K = rows.to_complex(
+        limits, weight=check_count_weight(weight), membership=membership
+    )
     return _with_row_order(K, labels)
+
+
+def _check_membership_flag(membership: object) -> bool | None:
+    """Return ``membership=`` for a matrix, whose entries have no name."""
+    flag = plain(membership)
+    if flag is None or isinstance(flag, bool):
+        return flag
+    raise InvalidInputError(
+        mention("membership")
+        + f" must be True or False for a matrix, not {brief(membership)}. To take its "
+        "entries as the weights, pass " + advise(close=False, membership=True) + "."
+    )
 
 
 def _with_row_order(
@@ -256,10 +281,16 @@ def _frame_entries(frame: "pd.DataFrame") -> "ArrayLike | sp.csc_array":
     return sp.csc_array((data, indices, indptr), frame.shape)
 
 
-def _to_sparse(X: Any, limits: Limits) -> sp.csr_array:
-    """Return a sparse copy of a matrix, which must hold finite real numbers."""
+def _to_sparse(X: Any, limits: Limits, *, as_weights: bool = False) -> sp.csr_array:
+    """Return a sparse copy of a matrix, which must hold finite real numbers.
+
+    Entries that serve `as_weights` of memberships are checked later, by an error that names
+    their group and their node. Until then, one that is not a number is NaN.
+    """
     try:
         values = X if sp.issparse(X) else to_numpy(X)
+        if as_weights and values.dtype.kind in "OU":
+            values = _numbers_among(np.array(X, object))
         # SciPy's sparse arrays support neither of these types.
         if values.dtype.kind == "O" or values.dtype == np.float16:
             values = values.astype(float)
@@ -275,12 +306,21 @@ def _to_sparse(X: Any, limits: Limits) -> sp.csr_array:
 
     matrix = sp.csr_array(values, copy=True)
     matrix.sum_duplicates()
-    if not np.isfinite(matrix.data).all():
+    if not as_weights and not np.isfinite(matrix.data).all():
         raise InvalidInputError(
             "The matrix holds NaN or infinity. If these mean no link, put 0 in their "
             "place, as a frame's fillna(0) does."
         )
     return matrix
+
+
+def _numbers_among(values: Array) -> FloatArray:
+    """Return objects as floats. A boolean is 0 or 1, and what is no number is NaN."""
+    numbers = [
+        float(value) if isinstance(value, bool) else as_float(value)
+        for value in map(plain, values.flat)
+    ]
+    return np.reshape(numbers, values.shape)
 
 
 def _not_a_matrix(X: object) -> InvalidInputError:

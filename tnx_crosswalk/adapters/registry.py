@@ -36,7 +36,7 @@ def register_adapter(kind: type | str) -> Callable[[F], F]:
     callable
         A decorator for a function from such an object to anything that `as_complex`
         takes. It is passed those of the keywords `max_dim`, `max_simplices`,
-        `weight` and `close` that it names; the others are applied to its result.
+        `weight`, `close` and `membership` that it names; the others are applied to its result.
 
     Raises
     ------

@@ -11,9 +11,9 @@ from typing import TypeAlias
 import numpy as np
 import scipy.sparse as sp
 
-from tnx_crosswalk._utils.arrays import distinct, offsets_of, ranges
+from tnx_crosswalk._utils.arrays import distinct, frozen, offsets_of, ranges
 from tnx_crosswalk._utils.caching import cached_property
-from tnx_crosswalk._utils.types import IntArray
+from tnx_crosswalk._utils.types import FloatArray, IntArray
 from tnx_crosswalk.classes import faces
 from tnx_crosswalk.classes.structure import Structure, require_links, split_by_part
 
@@ -36,7 +36,7 @@ class CellStructure(Structure):
 
     Attributes
     ----------
-    kind, offsets
+    kind, offsets, memberships, numbers
         As in `Structure`.
     codes, starts : numpy.ndarray
         Cell i has the nodes ``codes[starts[i]:starts[i + 1]]``.
@@ -53,6 +53,8 @@ class CellStructure(Structure):
     below: IntArray
     above: IntArray
     colored: bool = False
+    memberships: FloatArray | None = None
+    numbers: IntArray | None = None
 
     def __post_init__(self) -> None:
         self.arrangement = _ARRANGEMENTS.get(self.kind, "set")
@@ -60,6 +62,11 @@ class CellStructure(Structure):
         # Drop the empty ranks at the top.
         n_ranks = np.searchsorted(self.offsets, self.offsets[-1])
         self.offsets = self.offsets[: n_ranks + 1]
+
+        if self.memberships is not None:
+            self.memberships = frozen(self.memberships)
+        if self.numbers is not None and not self.numbers.any():
+            self.numbers = None
 
     @classmethod
     def from_covers(
@@ -102,7 +109,9 @@ class CellStructure(Structure):
         by_set: _PositionByNodes = {}
         for position, (start, end) in enumerate(pairwise(self.starts.tolist())):
             row = codes[start:end]
-            by_sequence[canonical(row, self.arrangement)] = position
+            # No order of the nodes tells numbered cells apart.
+            if self.numbers is None:
+                by_sequence[canonical(row, self.arrangement)] = position
             nodes = tuple(sorted(row))
             by_set[nodes] = _AMBIGUOUS if nodes in by_set else position
         return by_sequence, by_set
@@ -120,6 +129,21 @@ class CellStructure(Structure):
                 sequence = canonical(rows[i].tolist(), self.arrangement)
                 positions[i] = by_sequence.get(sequence, -1)
         return np.array(positions, np.int64)
+
+    @cached_property
+    def _numbered_positions(self) -> dict[tuple[tuple[int, ...], int], int]:
+        """The positions of the numbered cells, by their sorted nodes and their number."""
+        if self.numbers is None:
+            return {}
+        positions = {}
+        for position in np.flatnonzero(self.numbers).tolist():
+            nodes = self.codes[self.starts[position] : self.starts[position + 1]]
+            positions[tuple(nodes.tolist()), int(self.numbers[position])] = position
+        return positions
+
+    def locate_numbered(self, nodes: list[int], number: int) -> int:
+        """Return the position of the cell that has these nodes and this number, or -1."""
+        return self._numbered_positions.get((tuple(sorted(nodes)), number), -1)
 
     def cover_pairs(self) -> tuple[IntArray, IntArray]:
         """Return the faces that cells cover, and those cells."""
@@ -190,6 +214,7 @@ class CellStructure(Structure):
         for cells, covers in zip(cells_by_part, covers_by_part, strict=True):
             new_position[cells] = np.arange(len(cells))
             codes, sizes = self.members(cells)
+            memberships = None if self.memberships is None else self.memberships[covers]
             structure = replace(
                 self,
                 offsets=np.searchsorted(cells, self.offsets),
@@ -197,13 +222,16 @@ class CellStructure(Structure):
                 starts=offsets_of(sizes),
                 below=new_position[self.below[covers]],
                 above=new_position[self.above[covers]],
+                memberships=memberships,
+                numbers=self.numbers_at(cells),
             )
             structures.append(structure)
         return structures
 
     def state(self) -> dict[str, object]:
-        """Return what a pickle stores."""
-        return {field.name: getattr(self, field.name) for field in fields(self)}
+        """Return what a pickle stores. It omits the fields that are None, as older formats do."""
+        values = {field.name: getattr(self, field.name) for field in fields(self)}
+        return {name: value for name, value in values.items() if value is not None}
 
 
 def canonical(row: list[int], arrangement: str) -> tuple[int, ...]:

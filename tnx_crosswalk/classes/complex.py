@@ -5,8 +5,10 @@ cells as integers. The functions after the class give the rest of the package ac
 those parts, which are no part of the public interface.
 """
 
+from collections import Counter
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
+from itertools import pairwise
 from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
@@ -29,7 +31,7 @@ from tnx_crosswalk.classes.export import to_toponetx
 from tnx_crosswalk.classes.faces import FacetTables
 from tnx_crosswalk.classes.groups import ByGroup, GroupCells, GroupIndex
 from tnx_crosswalk.classes.labels import LabelIndex, Nodes
-from tnx_crosswalk.classes.lookup import find_positions
+from tnx_crosswalk.classes.lookup import find_positions, listed_labels
 from tnx_crosswalk.classes.metadata import (
     AttributeTable,
     Metadata,
@@ -38,6 +40,7 @@ from tnx_crosswalk.classes.metadata import (
     metadata_from_state,
 )
 from tnx_crosswalk.classes.notebook import html_table
+from tnx_crosswalk.classes.numbered import NumberedCell, number_of_cell
 from tnx_crosswalk.classes.order import checking_method_order
 from tnx_crosswalk.classes.relation import Relation
 from tnx_crosswalk.classes.simplices import Simplices
@@ -55,8 +58,10 @@ T = TypeVar("T")
 _PICKLE_VERSION_SIMPLICIAL = 1
 #: The format of a complex of another kind, without metadata.
 _PICKLE_VERSION_CELLS = 2
-#: The format of any complex with metadata, and the newest.
+#: The format of a complex of any kind with metadata.
 _PICKLE_VERSION_METADATA = 3
+#: The format of a hypergraph with weights of memberships, and the newest.
+_PICKLE_VERSION_MEMBERSHIPS = 4
 
 #: The metadata of a complex that has none.
 _NO_METADATA = Metadata()
@@ -168,6 +173,22 @@ class IndexedComplex:
         return None if self._weights is None else self._weights.view()
 
     @property
+    def memberships(self) -> Array | None:
+        """The weight γ of each node in each hyperedge, as a read-only array; None if unknown.
+
+        There is one for each pair of `cover_relation`, in its order. Only a hypergraph that
+        was made with ``membership=`` has them.
+
+        Examples
+        --------
+        >>> papers = {"p": {"ann": 2, "bo": 1}, "q": {"bo": 3, "cy": 1}}
+        >>> cw.as_complex(papers, close=False, membership=True).memberships
+        array([2., 1., 3., 1.])
+        """
+        memberships = self._structure.memberships
+        return None if memberships is None else memberships.view()
+
+    @property
     def notes(self) -> tuple[str, ...]:
         """Remarks on the parts of the input that were left out, or were ambiguous.
 
@@ -186,7 +207,8 @@ class IndexedComplex:
         """The cell of each group that came with a name, as a read-only mapping.
 
         A group of one is its node, and groups with the same members share a cell. A group
-        that is not a cell of this complex, as under `max_dim`, is left out.
+        that is not a cell of this complex, as under `max_dim`, is left out. In a hypergraph
+        with `memberships`, every group has a cell of its own: see `NumberedCell`.
 
         Examples
         --------
@@ -484,6 +506,11 @@ class IndexedComplex:
             nodes = codes[np.arange(size)[:, None] + starts[rows]]
             columns = self._labels[nodes].tolist()
             cells[rows] = np.fromiter(zip(*columns, strict=True), object, len(rows))
+
+        numbers = self._structure.numbers_at(np.asarray(positions, np.int64))
+        if numbers is not None:
+            for row in np.flatnonzero(numbers).tolist():
+                cells[row] = NumberedCell(cells[row], int(numbers[row]))
         return cells.tolist()
 
     def members(self, positions: ArrayLike | None = None) -> tuple[Array, Array]:
@@ -551,7 +578,8 @@ class IndexedComplex:
         Returns
         -------
         Relation
-            Sorted by cell. A link weighs as much as its cell.
+            Sorted by cell. A link weighs as much as its cell, times its entry of any
+            `memberships`.
 
         Examples
         --------
@@ -567,7 +595,8 @@ class IndexedComplex:
         Returns
         -------
         Relation
-            Sorted by cell. A link weighs as much as its cell.
+            Sorted by cell. A link weighs as much as its cell, times its entry of any
+            `memberships`.
 
         Examples
         --------
@@ -724,8 +753,9 @@ class IndexedComplex:
             else:
                 with checking_method_order({name: column}):
                     positions, values = frames.located_column(self, name, column)
-                codes, sizes = self.members(positions)
-                table = AttributeTable(self._labels, codes, sizes, {name: values})
+                table = AttributeTable.of_cells(
+                    self._structure, self._labels, positions, {name: values}
+                )
                 metadata = metadata.with_tables(table)
         return with_metadata(self, metadata)
 
@@ -842,11 +872,13 @@ class IndexedComplex:
         return bool(self.positions([simplex], strict=False)[0] >= 0)
 
     def __eq__(self, other: object) -> bool:
-        """Compare the simplices and their weights, whatever their order."""
+        """Compare the simplices, their weights and their memberships, whatever their order."""
         if not isinstance(other, IndexedComplex):
             return NotImplemented
         if (self.kind, self.shape) != (other.kind, other.shape):
             return False
+        if self.memberships is not None or other.memberships is not None:
+            return _weighted_members(self) == _weighted_members(other)
 
         match = _matching_positions(self, other)
         if match is None:
@@ -875,6 +907,8 @@ class IndexedComplex:
 
     def __getstate__(self) -> tuple[object, ...]:
         arrays = (self._labels, self._structure.state(), self._weights)
+        if self.memberships is not None:
+            return _PICKLE_VERSION_MEMBERSHIPS, *arrays, resolved_metadata(self).state()
         if self._metadata != _NO_METADATA:
             return _PICKLE_VERSION_METADATA, *arrays, resolved_metadata(self).state()
         if self.kind == "simplicial":
@@ -883,7 +917,7 @@ class IndexedComplex:
 
     def __setstate__(self, state: tuple[Any, ...]) -> None:
         # The version is checked first, since a later format may have other entries.
-        check_pickle_version(state[0], _PICKLE_VERSION_METADATA)
+        check_pickle_version(state[0], _PICKLE_VERSION_MEMBERSHIPS)
         _, labels, cells, weights, *rest = state
 
         # A simplicial complex stores its facet tables, and the other kinds a dict.
@@ -926,6 +960,10 @@ class IndexedComplex:
 
     def _not_found(self, cell: object) -> SimplexNotFound:
         """Return the error for an absent cell, with hints at the usual mistakes."""
+        candidates = self._numbered_like(cell)
+        if candidates:
+            return self._ambiguous(cell, candidates)
+
         message = f"{brief(cell)} is not in the complex."
         groups = self._group_index
         if groups.is_group(cell) and not groups.is_node(cell):
@@ -941,6 +979,34 @@ class IndexedComplex:
             message += " Where cells share their nodes, give these in order."
         return SimplexNotFound(message)
 
+    def _numbered_like(self, cell: object) -> list[Simplex]:
+        """Return the numbered cells that have the nodes of `cell`, if it has no number."""
+        numbers = self._structure.numbers
+        if numbers is None or number_of_cell(cell):
+            return []
+        nodes = listed_labels(cell)
+        candidates = [
+            NumberedCell(nodes, number) for number in np.unique(numbers).tolist()
+        ]
+        positions = self._cell_positions(candidates)
+        return self.cells_at(positions[positions >= 0])
+
+    def _ambiguous(self, cell: object, candidates: list[Simplex]) -> SimplexNotFound:
+        """Return the error for nodes that several hyperedges have."""
+        message = f"{brief(cell)} is ambiguous: {len(candidates):,} hyperedges have these nodes"
+        shared = set(candidates)
+        names = [name for name, found in self.groups.items() if found in shared]
+        if names:
+            return SimplexNotFound(
+                f"{message}, the groups {brief(names)}. Name one, as in "
+                f"K.groups[{brief(names[0])}]."
+            )
+        first = candidates[0]
+        return SimplexNotFound(
+            f"{message}. Name one by its number, as in "
+            f"NumberedCell({brief(tuple(first))}, {number_of_cell(first)})."
+        )
+
     def _summary(self) -> str:
         """Describe the complex in one line."""
         parts = [f"IndexedComplex of shape {self.shape}"]
@@ -948,6 +1014,8 @@ class IndexedComplex:
             parts.append(self.kind)
         if self._weights is not None:
             parts.append("weighted")
+        if self.memberships is not None:
+            parts.append("with membership weights")
         return ", ".join(parts)
 
     def _relation(
@@ -956,7 +1024,25 @@ class IndexedComplex:
         """Return the weighted relation of some faces and cells, which are cached at `key`."""
         faces, cells = self.cached(key, lambda: tuple(map(frozen, find_pairs())))
         weights = None if self._weights is None else self._weights[cells]
-        return Relation(faces, cells, weights)
+
+        # Only a hypergraph has memberships, and its two relations have the same pairs.
+        memberships = self.memberships
+        if memberships is None:
+            return Relation(faces, cells, weights)
+        if weights is None:
+            return Relation(faces, cells, memberships)
+
+        with np.errstate(over="ignore", under="ignore"):
+            products = weights * memberships
+        is_valid = (products > 0) & (products < np.inf)
+        if not is_valid.all():
+            link = int(is_valid.argmin())
+            [(node,), cell] = self.cells_at([faces[link], cells[link]])
+            raise InvalidInputError(
+                f"The weight of {brief(cell)} times the membership weight of {brief(node)} "
+                "is beyond the range of a float. Scale all weights alike, nearer to 1."
+            )
+        return Relation(faces, cells, products)
 
     def _is_closed(self, part: IntArray) -> bool:
         """Tell whether each cell that has a part shares it with its faces."""
@@ -994,6 +1080,25 @@ def _matching_positions(
 
 def _weights_or_ones(K: IndexedComplex) -> FloatArray:
     return np.ones(len(K)) if K.weights is None else K.weights
+
+
+def _weighted_members(K: IndexedComplex) -> Counter[object]:
+    """Count the cells of a hypergraph by rank, weight, and members with their weights.
+
+    Labels would not do, since the numbers of cells follow the order of the input.
+    """
+    codes, sizes = K.members()
+    memberships = np.ones(len(codes))
+    if K.memberships is not None:
+        # The nodes come first, each as its own one member.
+        memberships[len(K.labels) :] = K.memberships
+
+    members = list(zip(K.labels[codes].tolist(), memberships.tolist(), strict=True))
+    bounds = pairwise(offsets_of(sizes).tolist())
+    cells = (frozenset(members[start:end]) for start, end in bounds)
+    return Counter(
+        zip(K.ranks.tolist(), _weights_or_ones(K).tolist(), cells, strict=True)
+    )
 
 
 def iterate_cells(K: IndexedComplex, span: range) -> Iterator[Simplex]:
@@ -1052,6 +1157,17 @@ def replace_weights(K: IndexedComplex, weights: FloatArray | None) -> IndexedCom
     # The weights no longer come from an attribute.
     metadata = replace(K._metadata, weight=None)
     return IndexedComplex(K._labels, K._structure, weights, metadata)
+
+
+def without_memberships(K: IndexedComplex) -> IndexedComplex:
+    """Return the cells of `K`, with every membership weighing 1."""
+    structure = K._structure
+    if not isinstance(structure, CellStructure) or structure.memberships is None:
+        return K
+    # Numbered cells exist only beside memberships, which is how files keep them apart.
+    ones = None if structure.numbers is None else np.ones(len(structure.memberships))
+    structure = replace(structure, memberships=ones)
+    return IndexedComplex(K._labels, structure, K._weights, K._metadata)
 
 
 def is_cached_relation(links: Relation, K: IndexedComplex) -> bool:

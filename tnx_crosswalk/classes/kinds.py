@@ -11,7 +11,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from tnx_crosswalk._utils.arrays import offsets_of, ranges, run_starts_mask
-from tnx_crosswalk._utils.types import BoolArray, IntArray
+from tnx_crosswalk._utils.types import BoolArray, FloatArray, IntArray
 from tnx_crosswalk.classes import faces
 from tnx_crosswalk.classes.cells import CellStructure, canonical
 from tnx_crosswalk.classes.structure import require_links
@@ -40,6 +40,40 @@ def hypergraph(
         sizes=cells.sizes,
         below=cells.codes[n_nodes:],
         above=np.repeat(np.arange(n_nodes, len(cells.sizes)), cells.sizes[n_nodes:]),
+    )
+    return structure, positions
+
+
+def hypergraph_with_memberships(
+    n_nodes: int, codes: IntArray, sizes: IntArray, memberships: FloatArray
+) -> tuple[CellStructure, IntArray]:
+    """Make each sorted row a hyperedge of its own, with a weight for each entry of `codes`.
+
+    Rows with the same nodes stay apart, since their weights may differ. A row of one node
+    is a hyperedge too, through which a walker returns to that node. Both are numbered.
+    """
+    ids = _lexicographic_ids(codes, sizes)
+    rows = np.argsort(ids, kind="stable")
+    rows = rows[sizes[rows] > 0]
+    cells = n_nodes + np.arange(len(rows))
+    positions = np.full(len(sizes), -1)
+    positions[rows] = cells
+
+    # Equal rows are now adjacent, in the order of the input.
+    earlier_copies = np.arange(len(rows)) - _latest_marked(run_starts_mask(ids[rows]))
+    needs_number = (np.bincount(ids)[ids[rows]] > 1) | (sizes[rows] == 1)
+    numbers = np.where(needs_number, earlier_copies + 1, 0)
+
+    entries = ranges(offsets_of(sizes)[rows], sizes[rows])
+    structure = CellStructure(
+        "hypergraph",
+        offsets=offsets_of([n_nodes, len(rows)]),
+        codes=np.append(np.arange(n_nodes), codes[entries]).astype(np.int32),
+        starts=offsets_of(np.append(np.ones(n_nodes, int), sizes[rows])),
+        below=codes[entries].astype(np.int32),
+        above=np.repeat(cells, sizes[rows]).astype(np.int32),
+        memberships=memberships[entries],
+        numbers=np.append(np.zeros(n_nodes), numbers).astype(np.int32),
     )
     return structure, positions
 

@@ -8,6 +8,7 @@ import numpy as np
 from tnx_crosswalk._utils.interop import is_array, plain_list, to_numpy
 from tnx_crosswalk._utils.types import IntArray
 from tnx_crosswalk.classes.labels import LabelIndex
+from tnx_crosswalk.classes.numbered import NumberedCell
 from tnx_crosswalk.classes.structure import Structure
 
 
@@ -25,8 +26,10 @@ def find_positions(
     batches: dict[tuple[int, bool], tuple[list[int], list[list[int]]]]
     batches = defaultdict(lambda: ([], []))
     for i, item in enumerate(items):
-        row = list(map(index.code, _members(item)))
-        if row and min(row) >= 0:
+        row = list(map(index.code, listed_labels(item)))
+        if isinstance(item, NumberedCell):
+            positions[i] = structure.locate_numbered(row, item.number)
+        elif row and min(row) >= 0:
             ordered = not isinstance(item, Set)
             indices, rows = batches[len(row), ordered]
             indices.append(i)
@@ -38,7 +41,7 @@ def find_positions(
     return positions
 
 
-def _members(item: object) -> Collection[object]:
+def listed_labels(item: object) -> Collection[object]:
     """Return the labels that `item` lists. A bare label, a mapping and a mask list none."""
     if type(item) is tuple:
         return item

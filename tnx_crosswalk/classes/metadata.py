@@ -62,6 +62,8 @@ class AttributeTable:
         The cells' attributes.
     names : sequence or None
         The name of each row, if the rows are named groups.
+    numbers : numpy.ndarray or None
+        The number of each row whose cell is a `NumberedCell`, and 0 for the others.
     """
 
     labels: Array
@@ -69,6 +71,22 @@ class AttributeTable:
     sizes: IntArray
     columns: AttributeColumns = field(default_factory=dict)
     names: GroupNames | None = None
+    numbers: IntArray | None = None
+
+    @classmethod
+    def of_cells(
+        cls,
+        structure: Structure,
+        labels: Array,
+        positions: IntArray,
+        columns: AttributeColumns,
+        names: GroupNames | None = None,
+    ) -> "AttributeTable":
+        """Make a table with one row for each of the cells at `positions`."""
+        codes, sizes = structure.members(positions)
+        return cls(
+            labels, codes, sizes, columns, names, structure.numbers_at(positions)
+        )
 
     @classmethod
     def of_nodes(cls, labels: Array, columns: AttributeColumns) -> "AttributeTable":
@@ -116,6 +134,7 @@ class AttributeTable:
             self.sizes[rows],
             select_rows(self.columns, rows),
             select_names(self.names, rows),
+            None if self.numbers is None else self.numbers[rows],
         )
 
     def positions_in(self, structure: Structure) -> IntArray:
@@ -138,6 +157,12 @@ class AttributeTable:
             rows = np.flatnonzero(has_all_nodes & (sizes == size))
             nodes = codes[starts[rows, None] + np.arange(size)]
             positions[rows] = structure.locate(nodes)
+
+        if self.numbers is not None:
+            for row in np.flatnonzero(has_all_nodes & (self.numbers > 0)).tolist():
+                members = codes[starts[row] : starts[row + 1]].tolist()
+                number = int(self.numbers[row])
+                positions[row] = structure.locate_numbered(members, number)
         return positions
 
 
@@ -498,10 +523,10 @@ def metadata_from_state(
     state: Mapping[str, Any], structure: Structure, labels: Array
 ) -> Metadata:
     """Rebuild the metadata that `ResolvedMetadata.state` stored. Any key may be absent."""
-    tables = []
-    for positions, columns, names in state.get("facts", ()):
-        codes, sizes = structure.members(positions)
-        tables.append(AttributeTable(labels, codes, sizes, columns, names))
+    tables = [
+        AttributeTable.of_cells(structure, labels, positions, columns, names)
+        for positions, columns, names in state.get("facts", ())
+    ]
 
     coordinates = state.get("points")
     return Metadata(

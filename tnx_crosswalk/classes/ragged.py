@@ -25,13 +25,22 @@ from tnx_crosswalk.classes.complex import (
     structure_of,
     with_metadata,
 )
-from tnx_crosswalk.classes.kinds import hypergraph
+from tnx_crosswalk.classes.kinds import hypergraph, hypergraph_with_memberships
 from tnx_crosswalk.classes.labels import PADDING, encode_rows
 from tnx_crosswalk.classes.limits import Limits
+from tnx_crosswalk.classes.memberships import (
+    Memberships,
+    closed_error,
+    is_requested,
+    no_memberships_error,
+    warn_of_unused,
+    weighted_sets,
+)
 from tnx_crosswalk.classes.metadata import (
     AttributeColumns,
     AttributeTable,
     GroupNames,
+    Listing,
     Metadata,
     select_names,
     select_rows,
@@ -72,6 +81,9 @@ class Rows:
         The weights that the input gives to nodes, by label. They apply beside `weights`.
     kind : {"simplicial", "hypergraph"} or None
         What the input says that it is, which holds whatever ``close=`` is.
+    memberships : Memberships or None
+        A weight for each entry of `codes`, if the input has them. They are the ones that
+        ``membership=`` asks for; without that option, those that a warning should offer.
     """
 
     labels: Array
@@ -85,6 +97,7 @@ class Rows:
     ends: "Array | pd.DatetimeIndex | None" = None
     node_weights: Mapping[Label, float] = field(default_factory=dict)
     kind: Literal["simplicial", "hypergraph"] | None = None
+    memberships: Memberships | None = None
 
     @classmethod
     def of_labels(
@@ -114,9 +127,23 @@ class Rows:
 
     @classmethod
     def of_memberships(
-        cls, labels: Array, row: IntArray, node: IntArray, count: int
+        cls,
+        labels: Array,
+        row: IntArray,
+        node: IntArray,
+        count: int,
+        memberships: Memberships | None = None,
     ) -> "Rows":
-        """Make `count` sorted rows from pairs of a row and a node that is in it."""
+        """Make `count` sorted rows from pairs of a row and a node that is in it.
+
+        A pair that repeats counts once, unless there are `memberships`, one for each pair.
+        """
+        if memberships is not None:
+            order = np.argsort(faces.key(row, node), kind="stable")
+            codes = node[order].astype(np.int32)
+            sizes = np.bincount(row, minlength=count)
+            return cls(labels, codes, sizes, memberships=memberships.at(order))
+
         keys = distinct(faces.key(row, node))
         sizes = np.bincount(faces.key_prefix(keys), minlength=count)
         return cls(labels, faces.key_last(keys), sizes)
@@ -153,14 +180,21 @@ class Rows:
             return self
         kept = self.codes != PADDING
         sizes = np.bincount(self.owners[kept], minlength=len(self.sizes))
-        return replace(self, codes=self.codes[kept], sizes=sizes)
+        return replace(
+            self,
+            codes=self.codes[kept],
+            sizes=sizes,
+            memberships=self._memberships_at(kept),
+        )
+
+    def _memberships_at(self, entries: Array) -> Memberships | None:
+        return None if self.memberships is None else self.memberships.at(entries)
 
     def only(self, rows: IntArray) -> "Rows":
         """Keep some rows, and the nodes that are in them."""
         sizes = self.sizes[rows]
-        used_codes, codes = np.unique(
-            self.codes[ranges(self.starts[rows], sizes)], return_inverse=True
-        )
+        entries = ranges(self.starts[rows], sizes)
+        used_codes, codes = np.unique(self.codes[entries], return_inverse=True)
         return replace(
             self,
             labels=self.labels[used_codes],
@@ -171,24 +205,46 @@ class Rows:
             times=None if self.times is None else self.times[rows],
             ends=None if self.ends is None else self.ends[rows],
             attributes=select_rows(self.attributes, rows),
+            memberships=self._memberships_at(entries),
         )
 
     def to_complex(
-        self, limits: Limits, *, weight: object = None, cliques: bool = False
+        self,
+        limits: Limits,
+        *,
+        weight: object = None,
+        membership: object = None,
+        cliques: bool = False,
     ) -> IndexedComplex:
         """Build the closure of the rows, or a hypergraph if `limits` says not to close them.
 
         `weight` is the user's argument. If it is "count" and the rows have no weights, each
         cell weighs as many rows as contain it, or in a hypergraph as equal it.
+
+        `membership` is the user's argument too. None warns of `memberships` that differ, False
+        ignores them, and any other value uses them.
         """
         count = weight == "count" and self.weights is None
         metadata = self.metadata
+        numbers = None
 
         should_close = limits.close if self.kind is None else self.kind == "simplicial"
+        if membership is None:
+            notes = warn_of_unused(self.memberships, closed=should_close)
+            metadata = metadata.with_notes(*notes)
+        elif is_requested(membership) and should_close:
+            raise closed_error(membership)
+
         if should_close:
             K = _simplicial_complex(self, limits, count=count, cliques=cliques)
         else:
-            K, positions = _hypergraph(self, limits)
+            if is_requested(membership):
+                K, positions, numbers = _hypergraph_with_memberships(
+                    self, limits, membership
+                )
+                metadata = metadata.with_notes(*K.notes)
+            else:
+                K, positions = _hypergraph(self, limits)
             if cliques:
                 require_simplicial(K, _FILLING_CLIQUES)
             if count or self.weights is not None:
@@ -204,8 +260,9 @@ class Rows:
                 )
 
         table = AttributeTable(
-            K.labels, self.codes, self.sizes, self.attributes, self.names
+            K.labels, self.codes, self.sizes, self.attributes, self.names, numbers
         )
+        metadata = _with_numbered_order(metadata, table)
         metadata = replace(metadata.with_tables(table), weight=recorded_name(weight))
         return with_metadata(K, metadata)
 
@@ -221,6 +278,39 @@ def _hypergraph(rows: Rows, limits: Limits) -> tuple[IndexedComplex, IntArray]:
     structure, positions = hypergraph(len(sets.labels), sets.codes, sets.sizes)
     limits.check(sum(structure.shape))
     return IndexedComplex(sets.labels, structure), positions
+
+
+def _hypergraph_with_memberships(
+    rows: Rows, limits: Limits, membership: object
+) -> tuple[IndexedComplex, IntArray, IntArray | None]:
+    """Return the rows as a hypergraph with checked memberships, and without other weights.
+
+    The other two results are each row's position or -1, and the number of its cell.
+    """
+    if rows.memberships is None:
+        raise no_memberships_error(membership)
+    table = AttributeTable(rows.labels, rows.codes, rows.sizes, names=rows.names)
+    sets = weighted_sets(table, rows.memberships)
+    structure, positions = hypergraph_with_memberships(
+        len(rows.labels), sets.codes, sets.sizes, sets.memberships
+    )
+    numbers = structure.numbers_at(positions)
+    K = IndexedComplex(rows.labels, structure, metadata=Metadata(notes=sets.notes))
+
+    if not limits.allows(1):
+        # Part 0 is the nodes, and -1 leaves the hyperedges out.
+        [K] = K.split(-K.ranks)
+        positions = np.full(len(positions), -1)
+    limits.check(len(K))
+    return K, positions, numbers
+
+
+def _with_numbered_order(metadata: Metadata, rows: AttributeTable) -> Metadata:
+    """List the source's edges as `rows`, if their nodes alone do not identify their cells."""
+    if rows.numbers is None or metadata.order is None:
+        return metadata
+    edges = Listing(lambda: rows, "K.groups.values()")
+    return replace(metadata, order=replace(metadata.order, edges=edges))
 
 
 def _warn_of_merged_rows(K: IndexedComplex, positions: IntArray) -> list[str]:

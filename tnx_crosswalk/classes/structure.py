@@ -11,7 +11,7 @@ import numpy as np
 from tnx_crosswalk._runtime.memory import require_memory
 from tnx_crosswalk._utils.arrays import offsets_of
 from tnx_crosswalk._utils.messages import mention
-from tnx_crosswalk._utils.types import IntArray
+from tnx_crosswalk._utils.types import FloatArray, IntArray
 
 #: Bytes allowed for each link: its two ends, and what a walk adds to them.
 _BYTES_PER_LINK = 24.0
@@ -26,11 +26,18 @@ class Structure(ABC):
         As in `IndexedComplex`.
     offsets : numpy.ndarray
         The cells of rank r have the positions ``offsets[r]:offsets[r + 1]``.
+    memberships : numpy.ndarray or None
+        The weight γ of each of the `cover_pairs`. Only a hypergraph can have them.
+    numbers : numpy.ndarray or None
+        The number of each cell that is a `NumberedCell`, and 0 for the others. Only a
+        structure with `memberships` can have them.
     """
 
     kind: str
     arrangement: str
     offsets: IntArray
+    memberships: FloatArray | None = None
+    numbers: IntArray | None = None
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -40,6 +47,14 @@ class Structure(ABC):
     def ranks_at(self, positions: IntArray) -> IntArray:
         """Return the ranks of some cells."""
         return np.searchsorted(self.offsets, positions, side="right") - 1
+
+    def numbers_at(self, positions: IntArray) -> IntArray | None:
+        """Return the `numbers` of some cells; None if no cell has one."""
+        return None if self.numbers is None else self.numbers[positions]
+
+    def locate_numbered(self, nodes: list[int], number: int) -> int:
+        """Return the position of the cell that has these nodes and this number, or -1."""
+        return -1
 
     @abstractmethod
     def members(self, positions: IntArray) -> tuple[IntArray, IntArray]:

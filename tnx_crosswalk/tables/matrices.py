@@ -13,6 +13,7 @@ from tnx_crosswalk._utils.interop import is_array, plain_list, to_numpy
 from tnx_crosswalk._utils.messages import join, message_of
 from tnx_crosswalk._utils.types import Array, Label
 from tnx_crosswalk.classes.labels import encode_rows
+from tnx_crosswalk.classes.memberships import Memberships, is_requested
 from tnx_crosswalk.classes.metadata import Listing, SourceOrder
 from tnx_crosswalk.classes.ragged import Rows
 from tnx_crosswalk.exceptions import InvalidInputError
@@ -351,15 +352,26 @@ def edge_rows(
 
 
 def group_rows(
-    matrix: sp.csr_array, labels: Iterable[Label] | None, names: list[Label] | None
+    matrix: sp.csr_array,
+    labels: Iterable[Label] | None,
+    names: list[Label] | None,
+    membership: object = None,
 ) -> Rows:
-    """Return the columns of a matrix of nodes by groups, which may have `names`."""
+    """Return the columns of a matrix of nodes by groups, which may have `names`.
+
+    `membership` is the user's argument. The entries are the weights that it asks for.
+    """
     ordered, code = _nodes(labels, matrix.shape[0])
     node, group = matrix.nonzero()
-    rows = Rows.of_memberships(ordered, group, code[node], matrix.shape[1])
+
+    # Entries of 1 and -1 alone give an orientation, and are no weights to warn of.
+    has_weights = membership is None and not np.isin(matrix.data, (0, 1, -1)).all()
+    memberships = None
+    if has_weights or is_requested(membership):
+        memberships = Memberships(matrix.data[matrix.data != 0].astype(float))
+    rows = Rows.of_memberships(ordered, group, code[node], matrix.shape[1], memberships)
+
     notes = []
-    if not np.isin(matrix.data, (0, 1, -1)).all():
-        notes.append("The weights of single memberships were ignored.")
     if names is not None and len(set(names)) < len(names):
         notes.append("The names of the groups were ignored, as some repeat.")
         names = None
