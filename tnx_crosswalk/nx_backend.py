@@ -25,7 +25,7 @@ from tnx_crosswalk._utils.types import (
     WalkLike,
 )
 from tnx_crosswalk.adapters.weights import MissingAttribute
-from tnx_crosswalk.algorithms._common import require_connected
+from tnx_crosswalk.algorithms._common import ALPHA_BELOW_1, require_connected
 from tnx_crosswalk.classes.complex import IndexedComplex, metadata_of
 from tnx_crosswalk.classes.scores import scores_at
 from tnx_crosswalk.classes.values import is_labelled, locate
@@ -163,6 +163,14 @@ def pagerank(
     if max_iter < 1:
         raise nx.PowerIterationFailedConvergence(max_iter)
     links = any_links_of(K, walk)
+    is_isolated = links.degree == 0
+    if alpha == 1 and links.is_directed and is_isolated.any():
+        raise cw.InvalidInputError(
+            "When "
+            + mention("alpha")
+            + " is 1, our walker stays at a state that no link leaves, and networkx's "
+            "jumps. This directed walk has such a state. Use " + ALPHA_BELOW_1 + "."
+        )
     # networkx's tolerance is per state, and ours is on the sum.
     tol = min(max(tol * len(K), _MIN_PAGERANK_TOL), _MAX_PAGERANK_TOL)
 
@@ -176,7 +184,6 @@ def pagerank(
         return np.asarray(ranks)
 
     scores = teleporting_to(personalization)
-    is_isolated = links.degree == 0
     if dangling is not None and is_isolated.any() and alpha < 1:
         # Our walker leaves an isolated state by `personalization`, and networkx's by
         # `dangling`. Its PageRank is a mixture of the two personalised ones.

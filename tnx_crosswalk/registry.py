@@ -112,11 +112,13 @@ def temporarily() -> Iterator[None]:
         # Plug-ins load only once, so they must be part of what is restored.
         registry.load_plugins()
         saved.append((registry, dict(registry.entries)))
+    was_directed = dict(IS_DIRECTED)
     try:
         yield
     finally:
         for registry, entries in saved:
             registry.entries = entries
+        IS_DIRECTED.update(was_directed)
 
 
 def _declaration_named(name: str) -> Declaration:

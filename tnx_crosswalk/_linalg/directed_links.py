@@ -4,6 +4,7 @@ from typing import Literal, TypeAlias
 
 import numpy as np
 import scipy.sparse as sp
+from scipy.sparse import csgraph
 
 from tnx_crosswalk._linalg.links import Links, unit_and_spread
 from tnx_crosswalk._utils.arrays import frozen
@@ -51,6 +52,12 @@ class DirectedLinks:
     def degree(self) -> Array:
         """The row sums of W, which are the out-degrees."""
         return frozen(self._matrix @ np.ones(self.n))
+
+    @cached_property
+    def n_strong_components(self) -> int:
+        """The number of largest sets in which a path leads from each state to every other."""
+        count, _ = csgraph.connected_components(self._matrix, connection="strong")
+        return int(count)
 
     def matrix(self) -> sp.csr_array:
         """Return a new copy of W, in multiples of `unit`."""

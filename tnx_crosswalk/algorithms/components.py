@@ -3,12 +3,13 @@
 import networkx as nx
 import numpy as np
 
+from tnx_crosswalk._linalg.links import Links
 from tnx_crosswalk._runtime.memory import require_memory
-from tnx_crosswalk._utils.types import ComplexLike, IntArray, WalkLike
+from tnx_crosswalk._utils.types import Array, ComplexLike, IntArray, WalkLike
 from tnx_crosswalk.adapters.convert import as_complex
 from tnx_crosswalk.calling import Weight, taking_any_complex
 from tnx_crosswalk.classes.complex import IndexedComplex, metadata_of
-from tnx_crosswalk.operators.walks import links_of, skeleton_of
+from tnx_crosswalk.operators.walks import any_links_of, skeleton_of
 
 #: The bytes that networkx needs for a node, with its tuple and its attributes.
 _GRAPH_BYTES_PER_NODE = 600.0
@@ -120,6 +121,7 @@ def hasse_graph(
         Its nodes are the simplices, in order, with the attribute ``"dim"``. If the
         links are weighted, its edges have the attribute ``"weight"``. If the complex was
         weighted by a named attribute, the edges have their weights under that name too.
+        A directed walk gives a ``DiGraph``, whose edges always have a weight.
 
     See Also
     --------
@@ -131,20 +133,36 @@ def hasse_graph(
     [(('a',), ('a', 'b')), (('b',), ('a', 'b'))]
     """
     K = as_complex(X)
-    links = links_of(K, walk)
+    links = any_links_of(K, walk)
     require_memory(
         _GRAPH_BYTES_PER_NODE * links.n + _GRAPH_BYTES_PER_EDGE * len(links),
         f"A networkx graph of {len(links):,} edges",
         "Use adjacency_matrix, which holds the same links in far less memory.",
     )
 
-    G = nx.Graph()
+    G = nx.DiGraph() if links.is_directed else nx.Graph()
     cells = np.fromiter(K.cells_at(links.span), object, links.n)
     ranks = K.ranks[links.span.start : links.span.stop].tolist()
     G.add_nodes_from(
         (cell, {"dim": rank}) for cell, rank in zip(cells, ranks, strict=True)
     )
 
+    if links.is_directed:
+        W = links.matrix().tocoo()
+        weights = (W.data * links.unit).tolist()
+        G.add_weighted_edges_from(zip(cells[W.row], cells[W.col], weights, strict=True))
+    else:
+        _add_symmetric_links(G, cells, links)
+
+    weight_name = metadata_of(K).weight
+    if weight_name:
+        for _, _, attributes in G.edges(data=True):
+            attributes[weight_name] = attributes.get("weight", 1.0)
+    return G
+
+
+def _add_symmetric_links(G: nx.Graph, cells: Array, links: Links) -> None:
+    """Add an edge to `G` for each link and each loop, given the cell of each state."""
     tails = cells[links.tail]
     heads = cells[links.head]
     is_weighted = len(links.weights) > 0
@@ -159,9 +177,3 @@ def hasse_graph(
         for cell, weight in zip(cells, loop_weights, strict=True):
             if weight:
                 G.add_edge(cell, cell, weight=weight)
-
-    weight_name = metadata_of(K).weight
-    if weight_name:
-        for _, _, attributes in G.edges(data=True):
-            attributes[weight_name] = attributes.get("weight", 1.0)
-    return G

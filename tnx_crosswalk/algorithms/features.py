@@ -146,6 +146,8 @@ def personalized_pagerank(
 
     Raises
     ------
+    InvalidInputError
+        If the walk is directed. The bound on the error needs a reversible one.
     TooLargeError
         If the result would not fit in memory.
 

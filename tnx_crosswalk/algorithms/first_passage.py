@@ -354,8 +354,8 @@ def commute_time(
 ) -> float:
     """Return T_uv + T_vu, the mean number of steps from u to v and back.
 
-    At α = 1 it equals the `resistance_distance` times the sum of the degrees in the connected
-    component of u and v (Chandra et al.).
+    For a reversible walk at α = 1 it equals the `resistance_distance` times the sum of the
+    degrees in the connected component of u and v (Chandra et al.).
 
     Parameters
     ----------

@@ -167,7 +167,8 @@ def stationary_distribution(
     Raises
     ------
     DisconnectedError
-        If a teleportation matrix leaves several sets of states that trap the walker.
+        If a teleportation matrix or a directed walk leaves several sets of states that trap
+        the walker.
 
     See Also
     --------

@@ -13,7 +13,8 @@ from tnx_crosswalk.cli.output import Record
 from tnx_crosswalk.cli.pictures import check_plot, save_picture
 from tnx_crosswalk.cli.reading import load
 from tnx_crosswalk.operators.effects import ignoring_idle_options
-from tnx_crosswalk.operators.walks import links_of
+from tnx_crosswalk.operators.teleportation import build_chain
+from tnx_crosswalk.operators.walks import span_of
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -30,7 +31,7 @@ def explore(call: Call) -> Record:
     rng = as_generator(options.seed)
     walk = options.walk or "adjacent"
     alpha = 1.0 if options.alpha is None else options.alpha
-    scale = links_of(K, walk).n if options.normalized else 1
+    scale = len(span_of(K, walk)) if options.normalized else 1
 
     # The graph's teleportation is drawn first, as `structural_gain` does with the same seed.
     graph_chain = _chain(K, "graph", options, rng) if options.optimize else {}
@@ -117,7 +118,7 @@ def _compared_with(on_graph: cw.OptimalSearch, best: cw.OptimalSearch) -> Record
 
 def _plotted_alphas(K: cw.IndexedComplex, walk: str) -> np.ndarray:
     alphas = np.linspace(0, 1, _CURVE_POINTS)
-    if links_of(K, walk).n_components == 1:
+    if build_chain(K, walk).connects():
         return alphas
     # Without teleportation, no walker gets from one component to another.
     return alphas[:-1]

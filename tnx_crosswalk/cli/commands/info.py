@@ -9,7 +9,7 @@ from tnx_crosswalk.cli.output import Record
 from tnx_crosswalk.cli.pictures import axes_for, check_plot, save_picture
 from tnx_crosswalk.cli.reading import load_with_report
 from tnx_crosswalk.drawing.layout import require_drawable
-from tnx_crosswalk.operators.walks import links_of, skeleton_of
+from tnx_crosswalk.operators.walks import any_links_of, skeleton_of
 
 
 def info(call: Call) -> Record:
@@ -22,10 +22,12 @@ def info(call: Call) -> Record:
 
     record = sizes(K) | _components(K)
     if options.walk is not None:
-        links = links_of(K, options.walk)
+        links = any_links_of(K, options.walk)
         record["states"] = links.n
         record["links"] = len(links)
-        record["walk_components"] = links.n_components
+        record["walk_components"] = (
+            links.n_strong_components if links.is_directed else links.n_components
+        )
     record["kind"] = K.kind
     record |= report.facts()
     record["notes"] = [call.spell(note) for note in K.notes]
