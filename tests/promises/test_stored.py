@@ -110,6 +110,13 @@ def test_walks_of_version_1():
     assert list(map(repr, stored)) == list(map(repr, made))
 
 
+def test_a_walk_of_version_2_is_directed():
+    path = FOLDER.with_name("walk_2") / "directed.pickle"
+    stored = pickle.loads(path.read_bytes())
+    assert stored == cw.Walk(cw.adjacency_matrix, directed=True)
+    assert repr(stored) == "both ways"
+
+
 #: Where release 0.2 defined each public name. A pickle refers to it by that place.
 PICKLED_NAMES = json.loads(Path(__file__).with_name("pickled_names.json").read_text())
 
