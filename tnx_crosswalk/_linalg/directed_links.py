@@ -41,6 +41,10 @@ class DirectedLinks:
         W.eliminate_zeros()
         self.unit, self.spread = unit_and_spread(W.data, None)
         W.data /= self.unit
+        if W.nnz <= np.iinfo(np.int32).max:
+            # Products read less memory, and kernels are compiled for one type of index.
+            W.indices = W.indices.astype(np.int32, copy=False)
+            W.indptr = W.indptr.astype(np.int32, copy=False)
         self._matrix = W
         self._n_links = int(W.nnz - np.count_nonzero(W.diagonal()))
 
