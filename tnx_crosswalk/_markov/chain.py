@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 import scipy.sparse as sp
 
+from tnx_crosswalk._linalg.digraphs import closed_classes, reachable
 from tnx_crosswalk._linalg.directed_links import AnyLinks
 from tnx_crosswalk._linalg.laplacian import Laplacian
 from tnx_crosswalk._linalg.links import Links
-from tnx_crosswalk._markov.digraphs import closed_classes, reachable
 from tnx_crosswalk._markov.jumps import JumpMatrix
 from tnx_crosswalk._utils.caching import cached_property
 from tnx_crosswalk._utils.types import Array, BoolArray, FloatArray, IntArray

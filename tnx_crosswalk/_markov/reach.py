@@ -3,8 +3,8 @@
 import numpy as np
 import scipy.sparse as sp
 
+from tnx_crosswalk._linalg.digraphs import reachable
 from tnx_crosswalk._markov.chain import Chain
-from tnx_crosswalk._markov.digraphs import reachable
 from tnx_crosswalk._utils.types import BoolArray, IntArray
 
 
