@@ -110,7 +110,7 @@ def _walk_on(
         return K, walk
 
     # From here on the weights are either inverted or all set to 1.
-    if walk in ("adjacent", "long_range"):
+    if walk in ("adjacent", "long_range") and K.memberships is None:
         # Each link weighs as much as its larger cell, so changing the cells is enough.
         if K.weights is None or K.dim < 1:
             return K, walk

@@ -58,6 +58,17 @@ def described():
     )
 
 
+def with_memberships():
+    """A hypergraph with all that version 4 added: repeated groups, and a group of one."""
+    groups = {"p": {"a": 2, "b": 1}, "q": {"a": 1, "b": 3}, "solo": {"b": 0.5}}
+    return cw.as_complex(groups, close=False, membership=True, weight={"q": 4})
+
+
+def numbered_cells(seed=None):
+    """Return the result of the sweep in ``version_4``."""
+    return [cw.NumberedCell(("a", "b"), 2), ("a", "b")]
+
+
 def named_scores():
     """Return what ``scores_2`` holds: a name that the user chose, and an algorithm's."""
     scores = cw.Scores(cw.as_complex([["a", "b"]]), [1, 2, 3])

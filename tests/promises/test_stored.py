@@ -97,6 +97,24 @@ def test_version_3_holds_groups_attributes_and_coordinates(name):
     assert K.coordinates.tolist() == [[0, 0], [1, 0], [0, 1], [1, 1.5]]
 
 
+def test_version_4_holds_the_weights_of_memberships():
+    path = FOLDER.with_name("version_4") / "memberships.pickle"
+    scores = pickle.loads(path.read_bytes())
+    K = scores.complex
+    assert samples.with_memberships() == K
+    assert K.memberships.tolist() == [2, 1, 1, 3, 0.5]
+    assert scores.by_group() == {"p": 3, "q": 16, "solo": 0.5}
+    assert K.__getstate__()[0] == 4
+
+
+def test_a_checkpoint_holds_numbered_cells(tmp_path):
+    stored = FOLDER.with_name("version_4") / "sweep.jsonl"
+    checkpoint = Path(shutil.copy(stored, tmp_path))
+    [record] = cw.sweep(samples.numbered_cells, {}, seed=1, checkpoint=checkpoint)
+    assert checkpoint.read_bytes() == stored.read_bytes()
+    assert record["value"] == samples.numbered_cells()
+
+
 def test_notes_change_no_seed_or_checkpoint_of_a_sweep():
     K = cw.as_complex([[0, 1]])
     assert fingerprint(K.with_notes(["A note."])) == fingerprint(K)

@@ -7,6 +7,7 @@ the object as it was.
 import warnings
 from collections import defaultdict
 from collections.abc import Mapping, Sequence, Sized
+from dataclasses import replace
 from itertools import combinations, compress
 from typing import Any, TypeAlias
 
@@ -21,6 +22,10 @@ from tnx_crosswalk.adapters.stores import Store, Stores, stores_of
 from tnx_crosswalk.classes.complex import IndexedComplex, metadata_of
 from tnx_crosswalk.classes.frames import is_list_of_sets, located_column
 from tnx_crosswalk.classes.groups import ByGroup, ByNode
+from tnx_crosswalk.classes.limits import Limits
+from tnx_crosswalk.classes.memberships import Memberships
+from tnx_crosswalk.classes.numbered import NumberedCell
+from tnx_crosswalk.classes.ragged import Rows
 from tnx_crosswalk.classes.scores import Scores
 from tnx_crosswalk.classes.values import is_labelled, labelled_series
 from tnx_crosswalk.exceptions import InputWarning, InvalidInputError
@@ -37,7 +42,8 @@ def set_attributes(X: object, values: object, name: str | None = None) -> None:
 
     Values go to the nodes, the edges and every other cell that the object holds. Parallel
     edges and equal hyperedges all get their cell's value, and a hyperedge of one node gets
-    that node's. Scores may be those of some components alone, or of a complex with a
+    that node's, unless ``membership=`` has given each hyperedge a cell of its own.
+    Scores may be those of some components alone, or of a complex with a
     ``max_dim``: cells without a value stay as they are.
 
     A graph has no place for its triangles, nor a hypergraph for the faces of its hyperedges.
@@ -130,6 +136,14 @@ def _positions_of_stores(K: IndexedComplex, stores: Stores) -> IntArray:
     for index in np.flatnonzero(is_node & (positions >= 0)):
         if K.nodes[positions[index]] != cells[index][0]:
             positions[index] = -1
+
+    if K.memberships is not None:
+        # Only its id tells which cell a hyperedge is, if its nodes are another cell's too.
+        name_of = {id(store): name for name, store in stores.groups.items()}
+        for index, (cell, store) in enumerate(stores.cells):
+            group = K.groups.get(name_of.get(id(store)))
+            if isinstance(group, NumberedCell) and set(group) == set(cell):
+                positions[index] = K.index(group)
     return positions
 
 
@@ -218,6 +232,9 @@ def _match_values(X: object, stores: Stores, values: Any) -> _Writes:
     if _are_group_ids(K, stores, values):
         return [(stores.groups[key], plain(value)) for key, value in values.items()]
 
+    if stores.groups and _has_numbered_cells(values):
+        K = _with_a_cell_per_group(K)
+
     counts_rows = is_pandas(values, "Series") and has_default_index(values.index)
     if is_list_of_sets(values):
         cells = [cell for part in values for cell in part]
@@ -234,6 +251,23 @@ def _match_values(X: object, stores: Stores, values: Any) -> _Writes:
     positions, column = located_column(K, "values", values)
     value_at = dict(zip(positions.tolist(), map(plain, column), strict=True))
     return _writes(stores, _positions_of_stores(K, stores), value_at)
+
+
+def _has_numbered_cells(values: Any) -> bool:
+    """Tell whether communities or labelled values come from a hypergraph with memberships."""
+    if is_list_of_sets(values):
+        keys = [cell for part in values for cell in part]
+    else:
+        keys = list(values.keys()) if is_labelled(values) else []
+    return any(isinstance(key, NumberedCell) for key in keys)
+
+
+def _with_a_cell_per_group(K: IndexedComplex) -> IndexedComplex:
+    """Return the hypergraph of the groups of `K`, numbered as ``membership=`` numbers them."""
+    rows = Rows.of_labels(list(K.groups.values()), nodes=K.nodes)
+    ones = Memberships(np.ones(len(rows.codes)))
+    rows = replace(rows, names=list(K.groups), memberships=ones)
+    return rows.to_complex(Limits(close=False), membership=True)
 
 
 def _are_edge_ids(X: object, values: object) -> bool:

@@ -28,8 +28,9 @@ from tnx_crosswalk.classes.complex import (
 )
 from tnx_crosswalk.classes.groups import ByGroup, ByNode
 from tnx_crosswalk.classes.limits import Limits
+from tnx_crosswalk.classes.numbered import NumberedCell, is_node
 from tnx_crosswalk.classes.values import Located, labelled_series, locate, require_found
-from tnx_crosswalk.classes.weights import CellWeights
+from tnx_crosswalk.classes.weights import IGNORED_NODE_WEIGHTS, CellWeights
 from tnx_crosswalk.exceptions import InvalidInputError
 
 if TYPE_CHECKING:
@@ -42,11 +43,6 @@ WeightMapping: TypeAlias = "Mapping[SimplexLike, object] | pd.Series"
 
 #: An error message lists at most this many attributes, to stay readable.
 _MAX_LISTED_ATTRIBUTES = 12
-
-_IGNORED_NODE_WEIGHTS = (
-    "The weights of nodes that are not positive numbers were ignored: "
-    "no link uses them."
-)
 
 _UNUSED_WEIGHTS = (
     "The input has weights, which were not used. To use them, make the complex with "
@@ -173,10 +169,12 @@ def attribute_weights(
 
     notes: tuple[str, ...] = ()
     for row in np.flatnonzero(~is_valid).tolist():
-        # A row may name a node twice.
-        cell = tuple(dict.fromkeys(cell_of(row)))
-        if len(cell) == 1:
-            notes = (_IGNORED_NODE_WEIGHTS,)
+        cell = cell_of(row)
+        if not isinstance(cell, NumberedCell):
+            # A row may name a node twice.
+            cell = tuple(dict.fromkeys(cell))
+        if is_node(cell):
+            notes = (IGNORED_NODE_WEIGHTS,)
         elif cell and limits.allows(_rank(cell, limits)):
             raise _invalid_weight(cell, records[row][name])
     return np.where(is_valid, values, 0.0), notes

@@ -5,6 +5,7 @@ from typing import TypeAlias
 from tnx_crosswalk._utils.checks import warn
 from tnx_crosswalk._utils.types import Label, Simplex
 from tnx_crosswalk.classes.complex import check_pickle_version
+from tnx_crosswalk.classes.numbered import is_node
 
 #: What a pickle stores: its format version, and the communities.
 _State: TypeAlias = tuple[int, list[set[Simplex]]]
@@ -40,7 +41,7 @@ class Communities(list[set[Simplex]]):
         >>> round(nx.community.modularity(G, parts.nodes()), 3)
         0.423
         """
-        nodes = [{cell[0] for cell in part if len(cell) == 1} for part in self]
+        nodes = [{cell[0] for cell in part if is_node(cell)} for part in self]
         if any(self) and not any(nodes):
             warn(
                 "These communities hold no nodes, as their walk visits only higher cells. "

@@ -826,7 +826,9 @@ class IndexedComplex:
         toponetx.Complex
             A new one of the same kind; a ``ColoredHyperGraph`` for a hypergraph. Weights
             become the attribute ``"weight"``, the names of groups ``"groups"``, and
-            coordinates ``"position"``, beside the other attributes.
+            coordinates ``"position"``, beside the other attributes. TopoNetX has no
+            weights of `memberships`, so they become the attribute ``"memberships"``, with a
+            warning.
 
         Raises
         ------
@@ -869,7 +871,10 @@ class IndexedComplex:
         return iterate_cells(self, range(len(self)))
 
     def __contains__(self, simplex: SimplexLike) -> bool:
-        return bool(self.positions([simplex], strict=False)[0] >= 0)
+        if self.positions([simplex], strict=False)[0] >= 0:
+            return True
+        # Nodes that several hyperedges share are in the complex, though they name none.
+        return bool(self._numbered_like(simplex))
 
     def __eq__(self, other: object) -> bool:
         """Compare the simplices, their weights and their memberships, whatever their order."""
@@ -985,9 +990,7 @@ class IndexedComplex:
         if numbers is None or number_of_cell(cell):
             return []
         nodes = listed_labels(cell)
-        candidates = [
-            NumberedCell(nodes, number) for number in np.unique(numbers).tolist()
-        ]
+        candidates = [NumberedCell(nodes, n + 1) for n in range(numbers.max())]
         positions = self._cell_positions(candidates)
         return self.cells_at(positions[positions >= 0])
 
@@ -1135,6 +1138,7 @@ def with_metadata(K: IndexedComplex, metadata: Metadata) -> IndexedComplex:
         and metadata.weight == current.weight
         and metadata.order == current.order
         and metadata.points is current.points
+        and metadata.lone_members is current.lone_members
     )
     if is_unchanged:
         return K

@@ -5,10 +5,12 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from tnx_crosswalk._utils.checks import brief
+from tnx_crosswalk._utils.checks import brief, warn
+from tnx_crosswalk._utils.messages import advise
 from tnx_crosswalk._utils.types import FloatArray, IntArray, Label, Simplex
 from tnx_crosswalk.classes.cells import CellStructure
 from tnx_crosswalk.classes.metadata import ResolvedMetadata
+from tnx_crosswalk.classes.numbered import NumberedCell, number_of_cell
 from tnx_crosswalk.classes.structure import Structure
 from tnx_crosswalk.exceptions import InvalidInputError
 
@@ -58,12 +60,39 @@ def to_toponetx(
             ) from None
 
     attributes = _attributes_by_position(metadata)
+    for position, by_node in _memberships_by_position(structure, cells_at).items():
+        of_cell = attributes.setdefault(position, {})
+        if "memberships" in of_cell:
+            of_cell["memberships_"] = of_cell["memberships"]
+        of_cell["memberships"] = by_node
+
     positions = np.fromiter(attributes, int, len(attributes))
     ranks = structure.ranks_at(positions).tolist()
     cells = cells_at(positions)
     for cell, rank, values in zip(cells, ranks, attributes.values(), strict=True):
         _set_attributes(X, structure.kind, cell, rank, values)
     return X
+
+
+def _memberships_by_position(
+    structure: Structure, cells_at: Callable[[IntArray], list[Simplex]]
+) -> dict[int, dict[Label, float]]:
+    """Return the weights of each hyperedge's members, unless all are 1, and warn of them."""
+    if structure.memberships is None or (structure.memberships == 1).all():
+        return {}
+    warn(
+        "TopoNetX has no weights of single memberships. They became the attribute "
+        "'memberships' of each hyperedge, which no walk uses. write_complex keeps them in "
+        "HIF. To drop them, convert "
+        + advise("as_complex(K, membership=False)", membership=False)
+        + "."
+    )
+    positions = np.arange(*structure.offsets[1:3])
+    weights = iter(structure.memberships.tolist())
+    return {
+        position: {node: next(weights) for node in cell}
+        for position, cell in zip(positions.tolist(), cells_at(positions), strict=True)
+    }
 
 
 def _empty_complex(structure: Structure) -> "toponetx.Complex":
@@ -102,8 +131,15 @@ def _add_cell(
         X.add_path(_oriented(cell), **keywords)
     elif kind == "cell" and rank == 0:
         X.add_node(cell[0], **keywords)
+    elif isinstance(cell, NumberedCell):
+        X.add_cell(tuple(cell), rank=rank, key=_copy_key(cell), **keywords)
     else:
         X.add_cell(cell, rank=rank, **keywords)
+
+
+def _copy_key(cell: Simplex) -> int:
+    """Return the key of a cell among its copies in a ``ColoredHyperGraph``, from 0."""
+    return max(number_of_cell(cell) - 1, 0)
 
 
 def _oriented(path: Simplex) -> Simplex:
@@ -154,5 +190,5 @@ def _set_attributes(
         stored = X.cells.hyperedge_dict[rank][frozenset(cell)]
         if "weight" not in stored:
             # A ColoredHyperGraph keeps one dict for each numbered copy of a cell.
-            stored = stored[0]
+            stored = stored[_copy_key(cell)]
         stored.update(attributes)

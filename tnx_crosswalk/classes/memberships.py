@@ -226,5 +226,6 @@ def _invalid_membership(membership: str, value: object) -> InvalidInputError:
         found = "missing"
     return InvalidInputError(
         f"The membership weight of {membership} is {found}. It must be a positive, finite "
-        "number: correct it, or take the node out of the group."
+        "number: correct it, or take the node out of the group, as an entry of 0 does in an "
+        "incidence matrix."
     )

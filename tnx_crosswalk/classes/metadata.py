@@ -254,6 +254,9 @@ class Metadata:
         The value of ``weight=`` from which the weights came.
     order : SourceOrder or None
         The order of the user's object. It is neither compared nor stored.
+    lone_members : tuple
+        The nodes that were a hyperedge by themselves, without a name to show it. They serve
+        only a warning, and are neither compared nor stored.
     """
 
     notes: tuple[str, ...] = ()
@@ -261,6 +264,7 @@ class Metadata:
     points: tuple[Array, Array] | None = None
     weight: str | None = None
     order: SourceOrder | None = field(default=None, compare=False)
+    lone_members: tuple[Label, ...] = field(default=(), compare=False)
 
     @property
     def attribute_names(self) -> list[Label]:

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from typing import Self
 
+from tnx_crosswalk._utils.checks import check_integer
 from tnx_crosswalk._utils.types import Label
 
 
@@ -36,7 +37,7 @@ class NumberedCell(tuple[Label, ...]):
     def __new__(cls, nodes: Iterable[Label], number: int) -> Self:
         """Give `nodes` a `number`."""
         cell = super().__new__(cls, nodes)
-        cell.number = number
+        cell.number = check_integer(number, "number", least=1)
         return cell
 
     def __eq__(self, other: object) -> bool:
@@ -58,6 +59,11 @@ class NumberedCell(tuple[Label, ...]):
     def __reduce__(self) -> tuple[object, ...]:
         # Stored pickles name this class, so it must stay in this module.
         return NumberedCell, (tuple(self), self.number)
+
+
+def is_node(cell: tuple[Label, ...]) -> bool:
+    """Tell whether a cell is a node, which a hyperedge of one member is not."""
+    return len(cell) == 1 and not isinstance(cell, NumberedCell)
 
 
 def number_of_cell(cell: object) -> int:

@@ -12,7 +12,7 @@ import numpy as np
 
 from tnx_crosswalk._utils.arrays import distinct, offsets_of, ranges
 from tnx_crosswalk._utils.caching import cached_property
-from tnx_crosswalk._utils.checks import warn
+from tnx_crosswalk._utils.checks import brief, warn
 from tnx_crosswalk._utils.messages import advise
 from tnx_crosswalk._utils.types import Array, IntArray, Label
 from tnx_crosswalk.classes import faces
@@ -45,7 +45,13 @@ from tnx_crosswalk.classes.metadata import (
     select_names,
     select_rows,
 )
-from tnx_crosswalk.classes.weights import CellWeights, recorded_name, weigh
+from tnx_crosswalk.classes.weights import (
+    IGNORED_NODE_WEIGHTS,
+    CellWeights,
+    recorded_name,
+    weigh,
+)
+from tnx_crosswalk.exceptions import InvalidInputError
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -245,6 +251,8 @@ class Rows:
                 metadata = metadata.with_notes(*K.notes)
             else:
                 K, positions = _hypergraph(self, limits)
+                lone_members = _lone_members(self, positions)
+                metadata = replace(metadata, lone_members=lone_members)
             if cliques:
                 require_simplicial(K, _FILLING_CLIQUES)
             if count or self.weights is not None:
@@ -297,12 +305,36 @@ def _hypergraph_with_memberships(
     numbers = structure.numbers_at(positions)
     K = IndexedComplex(rows.labels, structure, metadata=Metadata(notes=sets.notes))
 
-    if not limits.allows(1):
+    if limits.allows(1):
+        _check_weights_of_loops(rows, K, positions)
+    else:
         # Part 0 is the nodes, and -1 leaves the hyperedges out.
         [K] = K.split(-K.ranks)
         positions = np.full(len(positions), -1)
     limits.check(len(K))
     return K, positions, numbers
+
+
+def _check_weights_of_loops(rows: Rows, K: IndexedComplex, positions: IntArray) -> None:
+    """Refuse the invalid weight of a group of one, which its reader let pass as a node's."""
+    if rows.weights is None or IGNORED_NODE_WEIGHTS not in rows.metadata.notes:
+        return
+    invalid = positions[(rows.weights == 0) & (positions >= 0)]
+    if len(invalid):
+        [cell] = K.cells_at(invalid[:1])
+        raise InvalidInputError(
+            f"The weight of the group of one {brief(cell)} is not a positive, finite "
+            "number: correct it, or leave the group out."
+        )
+
+
+def _lone_members(rows: Rows, positions: IntArray) -> tuple[Label, ...]:
+    """Return the nodes that unnamed groups of one have become, given each row's position."""
+    # A file that states its kind lists a node by itself to give it a weight.
+    if rows.names is not None or rows.kind is not None:
+        return ()
+    is_node = (positions >= 0) & (positions < len(rows.labels))
+    return tuple(rows.labels[positions[is_node]].tolist())
 
 
 def _with_numbered_order(metadata: Metadata, rows: AttributeTable) -> Metadata:

@@ -14,6 +14,12 @@ from tnx_crosswalk._utils.types import FloatArray, IntArray
 from tnx_crosswalk.classes.complex import IndexedComplex, metadata_of, structure_of
 from tnx_crosswalk.exceptions import InvalidInputError
 
+#: The note of a reader that has put 0 in place of an invalid weight on a single node.
+IGNORED_NODE_WEIGHTS = (
+    "The weights of nodes that are not positive numbers were ignored: "
+    "no link uses them."
+)
+
 
 class CellWeights(NamedTuple):
     """Weights that have been checked, and matched with the cells of one complex.

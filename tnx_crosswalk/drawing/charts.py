@@ -135,10 +135,14 @@ def _scored_simplices(scores: Any, name: str) -> list[tuple[Simplex, float]]:
             f"{name} must say which simplex each number belongs to. For numbers in the "
             "order of a complex K, pass Scores(K, numbers)."
         )
-    return [
-        (tuple(key) if isinstance(key, tuple | frozenset | list) else (key,), value)
-        for key, value in pairs
-    ]
+    return [(_as_simplex(key), value) for key, value in pairs]
+
+
+def _as_simplex(key: Any) -> Simplex:
+    # A tuple stays as it is, since a `NumberedCell` would lose its number.
+    if isinstance(key, tuple):
+        return key
+    return tuple(key) if isinstance(key, frozenset | list) else (key,)
 
 
 def _simulated_values(

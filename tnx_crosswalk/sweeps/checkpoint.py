@@ -5,7 +5,8 @@ Only a line that ends in a newline counts, so a task whose line was cut off runs
 
 A value that JSON lacks is written as an object whose one key names its type, such as
 ``{"tuple": [1, 2]}`` or ``{"float": "inf"}``. A dict is ``{"dict": [[key, value], ...]}``, so
-no object is ambiguous, and an array is ``{"array": [dtype, shape, entries]}``.
+no object is ambiguous, and an array is ``{"array": [dtype, shape, entries]}``. A
+`NumberedCell` is ``{"numbered": [nodes, number]}``.
 
 `Communities` are written as lists. A task's line names the fields that hold them under the
 optional key "communities", which a reader of version 1 may ignore.
@@ -22,6 +23,7 @@ import numpy as np
 
 from tnx_crosswalk._utils.checks import brief
 from tnx_crosswalk.classes.communities import Communities
+from tnx_crosswalk.classes.numbered import NumberedCell
 from tnx_crosswalk.exceptions import InvalidInputError
 from tnx_crosswalk.sweeps.grid import unwrap_scalar
 
@@ -50,6 +52,7 @@ _TAGGED_TYPES: dict[str, Callable[..., object]] = {
     "set": set,
     "frozenset": frozenset,
     "dict": dict,
+    "numbered": lambda content: NumberedCell(*content),
 }
 
 
@@ -169,12 +172,18 @@ def _encode(value: object) -> object:
         return value
     if isinstance(value, list):
         return [_encode(item) for item in value]
+    return _encode_tagged(value)
 
+
+def _encode_tagged(value: object) -> object:
+    """Return a container that JSON lacks, as an object whose key names its type."""
     if isinstance(value, np.ndarray) and value.dtype.kind in _ARRAY_KINDS:
         entries = _encode(value.ravel().tolist())
         return {"array": [value.dtype.str, list(value.shape), entries]}
     if isinstance(value, dict):
         return {"dict": [[_encode(key), _encode(item)] for key, item in value.items()]}
+    if isinstance(value, NumberedCell):
+        return {"numbered": _encode([list(value), value.number])}
     for container in (tuple, set, frozenset):
         if isinstance(value, container):
             return {container.__name__: [_encode(item) for item in value]}

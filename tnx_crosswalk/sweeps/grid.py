@@ -20,6 +20,7 @@ from tnx_crosswalk._utils.checks import brief, check_integer
 from tnx_crosswalk.classes.communities import Communities
 from tnx_crosswalk.classes.complex import IndexedComplex, with_metadata
 from tnx_crosswalk.classes.metadata import Metadata
+from tnx_crosswalk.classes.numbered import number_of_cell
 from tnx_crosswalk.classes.scores import Scores
 from tnx_crosswalk.classes.walk import Walk
 from tnx_crosswalk.exceptions import InvalidInputError
@@ -141,7 +142,9 @@ def _canonical(value: object) -> object:
     if isinstance(value, Set):
         return {"set": sorted(map(fingerprint, value))}
     if isinstance(value, list | tuple | range):
-        return [_canonical(item) for item in value]
+        items = [_canonical(item) for item in value]
+        number = number_of_cell(value)
+        return {"numbered": [items, number]} if number else items
     return _canonical_object(value)
 
 
