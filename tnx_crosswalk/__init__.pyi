@@ -88,7 +88,12 @@ from .exceptions import (
 )
 from .generators.attachment import preferential_attachment_complex
 from .operators.axes import Axis, states
-from .operators.families import rank_biased_walk, same_rank_walk, size_biased_walk
+from .operators.families import (
+    edge_dependent_walk,
+    rank_biased_walk,
+    same_rank_walk,
+    size_biased_walk,
+)
 from .operators.incidence import containment_matrix, incidence_matrix
 from .operators.teleportation import teleportation_matrix
 from .operators.transition import (
@@ -150,6 +155,7 @@ __all__ = [
     "draw_complex",
     "draw_interactive",
     "draw_walk",
+    "edge_dependent_walk",
     "effective_graph_resistance",
     "estimate_explorability",
     "estimate_kemeny_constant",

@@ -391,8 +391,8 @@ def _add_input(sub: Parser) -> None:
 def _add_walk(sub: Parser) -> None:
     sub.add_argument(
         "--walk",
-        help="adjacent (default), long_range, graph, same_rank:RANK,VIA, size_biased:EXPONENT, "
-        "rank_biased:BIAS, or a plug-in's, as NAME or NAME:VALUE,KEY=VALUE",
+        help="adjacent (default), long_range, graph, edge_dependent, same_rank:RANK,VIA, "
+        "size_biased:EXPONENT, rank_biased:BIAS, or a plug-in's, as NAME or NAME:VALUE,KEY=VALUE",
     )
 
 

@@ -11,26 +11,48 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from tnx_crosswalk._utils.checks import warn
+from tnx_crosswalk._utils.checks import brief, warn
 from tnx_crosswalk._utils.messages import advise, mention
 from tnx_crosswalk._utils.types import Array, BoolArray
 from tnx_crosswalk.classes.complex import (
     IndexedComplex,
     is_cached_relation,
     metadata_of,
+    resolved_metadata,
 )
 from tnx_crosswalk.classes.relation import Relation
 from tnx_crosswalk.classes.walk import Projection, Walk
-from tnx_crosswalk.operators.families import leaning_covers, shared_cells, sized_groups
+from tnx_crosswalk.operators.families import (
+    leaning_covers,
+    shared_cells,
+    sized_groups,
+    weighted_members,
+)
 
 _is_silenced: ContextVar[bool] = ContextVar("idle options silenced", default=False)
 
+_IDLE_MEMBERSHIPS = (
+    "The weights of single memberships have no effect: no link of this walk uses them. Use "
+    + advise(walk="adjacent")
+    + " or "
+    + advise(walk="edge_dependent")
+    + ", which do, or make the complex with "
+    + advise(membership=False)
+    + "."
+)
+
 
 class IdleOptions(NamedTuple):
-    """The warning about a walk's `parameter`, and that about the `weights`; None if not due."""
+    """The warnings about a walk's `parameter`, the `weights` and the `memberships`, if due.
+
+    `has_loops` says that a group of one would be a loop of this walk. Whether the input had
+    any is in the metadata, on which cached links must not depend.
+    """
 
     parameter: str | None = None
     weights: str | None = None
+    memberships: str | None = None
+    has_loops: bool = False
 
 
 @contextmanager
@@ -55,6 +77,12 @@ def warn_of_idle_options(K: IndexedComplex, idle: IdleOptions) -> None:
     # Counts that change no link only show that no group repeats, which is no mistake.
     if idle.weights is not None and metadata_of(K).weight != "count":
         warn(idle.weights)
+    if idle.memberships is not None:
+        warn(idle.memberships)
+    if idle.has_loops and K.memberships is None:
+        lost_loops = K.cached("lost loops", lambda: _lost_loops(K))
+        if lost_loops is not None:
+            warn(lost_loops)
 
 
 def find_idle_options(
@@ -63,6 +91,9 @@ def find_idle_options(
     """Find what has no effect on the links `W`, which `walk` returned: valid, and not empty."""
     function = walk.function if isinstance(walk, Walk) else walk
     rank = (walk.rank or 0) if isinstance(walk, Walk) else 0
+
+    if function is weighted_members:
+        return _idle_in_edge_dependent_walk(K)
 
     # A family's factors are taken out of W, so that only the weights of the cells remain.
     parameter = None
@@ -74,7 +105,67 @@ def find_idle_options(
         W = None if K.weights is None else K.cover_relation()
 
     has_idle_weights = _any_differs_from_one(K.weights) and _is_unweighted(K, W, rank)
-    return IdleOptions(parameter, _idle_weights(K) if has_idle_weights else None)
+    return IdleOptions(
+        parameter,
+        _idle_weights(K) if has_idle_weights else None,
+        _IDLE_MEMBERSHIPS if _ignores_memberships(K, W) else None,
+    )
+
+
+def _idle_in_edge_dependent_walk(K: IndexedComplex) -> IdleOptions:
+    """Find what the edge-dependent walk, which sees only the cells of rank 1, leaves unused."""
+    closure = None
+    # Without a triangle, the input had no larger group to keep.
+    if K.kind == "simplicial" and K.dim > 1:
+        closure = (
+            "The groups that edge_dependent_walk() sees in a simplicial complex are the "
+            "edges. If your input lists larger groups, keep them whole with "
+            + advise("as_complex(X, close=False)", close=False)
+            + ". To confirm the edges, make the complex with "
+            + advise(max_dim=1)
+            + "."
+        )
+    uses_weights = _any_differs_from_one(shared_cells(K, 1).weights)
+    has_idle_weights = _any_differs_from_one(K.weights) and not uses_weights
+    weights = _idle_weights(K) if has_idle_weights else None
+    return IdleOptions(closure, weights, has_loops=True)
+
+
+def _lost_loops(K: IndexedComplex) -> str | None:
+    """Return a warning if a group of one became its node, and that node has other groups."""
+    named = list(resolved_metadata(K).groups().values())
+    unnamed = K.positions(
+        [(node,) for node in metadata_of(K).lone_members], strict=False
+    )
+    members, _ = K.faces_between(0, 1)
+    nodes = np.intersect1d(np.append(unnamed, np.array(named, int)), members)
+    if len(nodes) == 0:
+        return None
+    return (
+        f"{len(nodes):,} node(s), such as {brief(K.nodes[nodes[0]])}, form a group by "
+        "themselves. Such a group became its node, so edge_dependent_walk() never picks it. "
+        "To keep it as a loop, give the memberships weights, which may all be 1, and make "
+        "the complex with "
+        + advise(close=False, membership=True)
+        + ". Otherwise leave those groups out."
+    )
+
+
+def _ignores_memberships(K: IndexedComplex, W: object) -> bool:
+    """Tell whether memberships differ, and `W` is known to hold only the weights of cells."""
+    memberships = K.memberships
+    if memberships is None or (memberships == memberships[:1]).all():
+        return False
+
+    if isinstance(W, Projection):
+        of_cells = shared_cells(K, W.via).weights
+    elif isinstance(W, Relation) and is_cached_relation(W, K):
+        of_cells = None if K.weights is None else K.weights[W.cells]
+    else:
+        return False
+    if W.weights is None:
+        return True
+    return of_cells is not None and np.array_equal(W.weights, of_cells)
 
 
 def _idle_exponent(K: IndexedComplex, walk: Walk) -> str | None:

@@ -1,4 +1,4 @@
-"""The families of walks that have parameters.
+"""The walks that a function makes: the families with parameters, and the edge-dependent walk.
 
 Each public function checks its parameters and binds them in a `Walk`. The functions that build
 the links use only public members of the complex, as a plug-in's would.
@@ -8,13 +8,16 @@ import math
 from collections.abc import Callable
 
 import numpy as np
+import scipy.sparse as sp
 
 from tnx_crosswalk._utils.checks import as_float, brief, check_integer, check_positive
+from tnx_crosswalk._utils.messages import advise
 from tnx_crosswalk._utils.types import Array, FloatArray
 from tnx_crosswalk.classes.complex import IndexedComplex
 from tnx_crosswalk.classes.relation import Relation
 from tnx_crosswalk.classes.walk import Projection, Walk
 from tnx_crosswalk.exceptions import InvalidInputError
+from tnx_crosswalk.operators.projection import require_pairs, shared_incidence
 
 #: The orders of magnitude by which a bias may scale a link, up or down. The solvers accept
 #: no wider range of weights, since a product of three of them must not underflow.
@@ -86,7 +89,7 @@ def size_biased_walk(exponent: float) -> Walk:
 
     See Also
     --------
-    same_rank_walk, rank_biased_walk
+    same_rank_walk, rank_biased_walk, edge_dependent_walk
 
     References
     ----------
@@ -136,7 +139,49 @@ def rank_biased_walk(bias: float) -> Walk:
     return Walk(leaning_covers, (bias,), name=f"rank_biased_walk({bias:.15g})")
 
 
-# Do not rename or move the next three functions. A pickled `Walk` refers to its function by
+def edge_dependent_walk() -> Walk:
+    """Return the walk among the nodes of a hypergraph whose members have weights of their own.
+
+    The walker picks one of its node's hyperedges e in proportion to their weights ω(e), and
+    then a member v in proportion to the weight γ_e(v) of its membership. That may be the node
+    on which it stands. So the link from u to v weighs the sum of ω(e) γ_e(v) / Σ γ_e over the
+    hyperedges that hold both, and the degree of u is the sum of its ω(e).
+
+    Read the γ with ``close=False`` and ``membership=``; without them, all are 1. The walk is
+    directed, so resistances, the spectrum, communities and the sensitivity refuse it.
+
+    Returns
+    -------
+    Walk
+        Pass it as ``walk=``, which also takes the text ``"edge_dependent"``. If its links
+        would not fit in memory, the function that receives it raises `TooLargeError` before
+        building them.
+
+    See Also
+    --------
+    size_biased_walk, IndexedComplex.memberships
+
+    Notes
+    -----
+    HyperNetX's ``prob_trans(H, weights=True)`` is this walk with ω(e) = 1 + the standard
+    deviation of γ_e.
+
+    References
+    ----------
+    U. Chitra and B. J. Raphael, *Random walks on hypergraphs with edge-dependent vertex
+    weights*, ICML 2019.
+
+    Examples
+    --------
+    >>> papers = {"p": {"ann": 3, "bo": 1}, "q": {"bo": 1, "cy": 1}}
+    >>> H = cw.as_complex(papers, close=False, membership=True)
+    >>> cw.evolve(H, "bo", 1, walk=cw.edge_dependent_walk())
+    Scores({('ann',): 0.375, ('bo',): 0.375, ('cy',): 0.25})
+    """
+    return Walk(weighted_members, name="edge_dependent_walk()", directed=True)
+
+
+# Do not rename or move the next four functions. A pickled `Walk` refers to its function by
 # name, and a sweep derives its seeds and the keys of its checkpoint from that name.
 
 
@@ -166,6 +211,41 @@ def leaning_covers(K: IndexedComplex, bias: float) -> Relation:
     return Relation(covers.faces, covers.cells, weights)
 
 
+def weighted_members(K: IndexedComplex) -> sp.csr_array:
+    """Link each node to the members of its cells of rank 1, by their shares of each cell."""
+    B = shared_incidence(K, 0, 1)
+    sizes = np.diff(B.indptr)
+    n_links = min(float(sizes.astype(float) @ sizes), float(B.shape[1]) ** 2)
+    require_pairs(
+        n_links,
+        n_links,
+        f"The edge-dependent walk, with up to {n_links:,.0f} links,",
+        "Leave out the largest groups, or use "
+        + advise(walk="adjacent")
+        + ", which steps through the groups and needs far fewer.",
+    )
+
+    memberships = B.data if K.memberships is None else K.memberships
+    group = np.repeat(np.arange(len(sizes)), sizes)
+    # Dividing by the largest of each group first keeps their sum from overflowing.
+    largest = np.zeros(len(sizes))
+    np.maximum.at(largest, group, memberships)
+    weights = shared_cells(K, 1).weights
+    with np.errstate(under="ignore"):
+        relative = memberships / largest[group]
+        shares = relative / np.bincount(group, relative)[group]
+        arrivals = shares if weights is None else shares * weights[group]
+
+    # A link that rounds to 0 would change which nodes the walker can reach.
+    if not arrivals.all():
+        [cell] = K.cells_at([K.span(1).start + group[arrivals.argmin()]])
+        raise InvalidInputError(
+            f"A member's share of the weight of {brief(cell)} is too small for a float. "
+            "Bring its weight and those of its memberships nearer to 1."
+        )
+    return sp.csr_array(B.T) @ sp.csr_array((arrivals, B.indices, B.indptr), B.shape)
+
+
 def _checked_power(
     base: Array | float, exponent: Array | float, remedy: str
 ) -> FloatArray:
@@ -190,6 +270,7 @@ def _scaled_weights(weights: FloatArray | None, factors: FloatArray) -> FloatArr
 
 #: The families, by their names in a spelling such as ``"size_biased:1"``.
 FAMILIES: dict[str, Callable[..., Walk]] = {
+    "edge_dependent": edge_dependent_walk,
     "rank_biased": rank_biased_walk,
     "same_rank": same_rank_walk,
     "size_biased": size_biased_walk,

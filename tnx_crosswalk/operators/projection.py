@@ -71,6 +71,11 @@ def _check_size(B: sp.csr_array, rank: int, via: int) -> None:
         + advise(walk="adjacent")
         + ", which steps through the shared cells and needs far fewer."
     )
+    require_pairs(n_links, ordered_pairs, what, remedy)
+
+
+def require_pairs(n_links: float, ordered_pairs: float, what: str, remedy: str) -> None:
+    """Refuse a walk whose links cannot be numbered, or whose W would not fit in memory."""
     if n_links >= _LINK_LIMIT:
         raise TooLargeError(f"{what} has more than can be numbered. " + remedy)
     require_memory(_BYTES_PER_PAIR * ordered_pairs, what, remedy)

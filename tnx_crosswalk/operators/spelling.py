@@ -84,8 +84,9 @@ def parse_walk(text: str) -> Callable[..., Any]:
     # The longest name is tried first, since one name may begin with another.
     for family in sorted(_families(), key=lambda family: -len(family.name)):
         found = re.fullmatch(re.escape(family.name) + _AFTER_NAME, text.strip())
-        # Only a walk with parameters has other spellings than its name.
-        if found and (family.parameters or found[1]):
+        # A registered walk without parameters has no other spelling than its name.
+        has_spellings = bool(family.parameters) or not is_registered(family.name)
+        if found and (has_spellings or found[1]):
             return family.make(**_parse_values(family, text, found[1] or ""))
     raise unknown_walk_error(text)
 
@@ -107,6 +108,7 @@ def unknown_walk_error(walk: Any) -> InvalidInputError:
         message = message_of(error)
 
     spellings = [family.spelling for family in _families() if family.parameters]
+    message += " There is also edge_dependent."
     message += f" Walks with parameters are written {' or '.join(spellings)}."
     if multiprocessing.parent_process() is not None:
         message += (
