@@ -24,7 +24,12 @@ import numpy as np
 from tnx_crosswalk._runtime.memory import require_memory
 from tnx_crosswalk._utils.caching import cached_property
 from tnx_crosswalk._utils.messages import Message, advise
-from tnx_crosswalk.exceptions import CrosswalkError, InvalidInputError, TooLargeError
+from tnx_crosswalk.exceptions import (
+    CrosswalkError,
+    InputWarning,
+    InvalidInputError,
+    TooLargeError,
+)
 from tnx_crosswalk.readwrite.encodings import DOS_END_OF_FILE, decode, detect_encoding
 from tnx_crosswalk.tables.origin import Origin, Report, Where, place_of
 
@@ -229,7 +234,8 @@ class Source(Origin):
         """
         try:
             yield
-        except CrosswalkError:
+        except (CrosswalkError, InputWarning):
+            # A warning is raised if the user has made it an error.
             raise
         except Exception as error:
             reason = str(error)[:_MAX_QUOTED_LENGTH] or type(error).__name__
