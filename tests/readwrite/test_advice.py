@@ -106,7 +106,11 @@ def test_a_frame_offers_its_weights_too(convert):
         ("a.csv", "source,target,weight\n0,1,-1\n", {}),
         ("a.csv", "source,target,weight\n0,1,heavy\n", {}),
         ("a.csv", "source,target,weight\n0,1,2\n1,2,\n", {}),
-        ("a.csv", "team,member,score\nx,0,1\nx,1,2\n", {"group": "team"}),
+        (
+            "a.csv",
+            "team,member,score\nx,0,1\nx,1,2\n",
+            {"group": "team", "membership": False},
+        ),
         ("a.gml", GML.format(-1), {}),
     ],
 )

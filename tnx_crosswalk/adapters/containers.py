@@ -21,7 +21,7 @@ from tnx_crosswalk.adapters.rows import as_row, iterable_rows
 from tnx_crosswalk.adapters.weights import check_count_weight
 from tnx_crosswalk.classes.complex import IndexedComplex
 from tnx_crosswalk.classes.limits import Limits
-from tnx_crosswalk.classes.memberships import Memberships
+from tnx_crosswalk.classes.memberships import Memberships, is_requested
 from tnx_crosswalk.classes.ragged import Rows
 from tnx_crosswalk.exceptions import InvalidInputError
 from tnx_crosswalk.tables.decision import decide
@@ -56,27 +56,28 @@ def from_container(
     X: ComplexLike, limits: Limits, weight: str | None, membership: object = None
 ) -> IndexedComplex:
     """Build the complex of the rows or the table in `X`."""
-    content: Table | Rows
-    if membership is not None and _maps_groups_to_weights(X):
-        content = _weighted_rows(X, membership)
-    else:
-        content = content_of(X)
+    content = content_of(X, membership)
     if isinstance(content, Rows):
         return content.to_complex(
             limits, weight=check_count_weight(weight), membership=membership
         )
 
-    if weight and isinstance(content, Listed):
-        # Rows without a header have no column that `weight` could name.
+    membership_column = membership
+    if (weight or is_requested(membership)) and isinstance(content, Listed):
+        # Rows without a header have no column that an option could name.
         has_header = bool(find_header(content, Request()).names)
         if not has_header:
             check_count_weight(weight)
+            membership_column = False
 
     request = Request(
-        weight=weight, limits=limits, simplices_by_contract=isinstance(content, Listed)
+        weight=weight,
+        membership=membership_column,
+        limits=limits,
+        simplices_by_contract=isinstance(content, Listed),
     )
     decision = decide(content, request)
-    if isinstance(decision, Matrix):
+    if isinstance(decision, Matrix) and not request.takes_memberships:
         _report_matrix(content, decision)
         # That was only a warning, so go on with the cells as nodes.
         request = replace(request, format=ROWS)
@@ -142,8 +143,10 @@ def _advice_for_matrix(table: Table, matrix: Matrix) -> str:
     )
 
 
-def content_of(X: ComplexLike) -> Table | Rows:
+def content_of(X: ComplexLike, membership: object = None) -> Table | Rows:
     """Return the table or the rows in a container. An error says what else it could be."""
+    if membership is not None and _maps_groups_to_weights(X):
+        return _weighted_rows(X, membership)
     if isinstance(X, Iterator) and not is_table(X):
         X = list(X)
     if is_table(X):

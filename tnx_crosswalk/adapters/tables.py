@@ -22,6 +22,7 @@ def from_table(
     columns: Label | Iterable[Label] | slice | None = None,
     group: Label | Iterable[Label] | None = None,
     weight: str | int | Mapping[SimplexLike, float] | None = None,
+    membership: Label | None = None,
     time: Label | None = None,
     date_format: str | None = None,
     split: str | None = None,
@@ -52,6 +53,10 @@ def from_table(
     weight : column, "count" or mapping, optional
         The column of weights, in which repeated simplices add theirs and the lines of
         one group must agree. Or as in `as_complex`.
+    membership : column or bool, optional
+        The column that gives each line's node its weight within its group, for a hypergraph.
+        Repeated memberships add theirs, with a warning. True takes the entries of an incidence
+        matrix, or the column that is named as a weight. False says that they are not wanted.
     time : column, optional
         The column of times: numbers, or dates. With `cliques`, a clique counts only if its
         edges occur at one instant. For windows of time, see `snapshots`.
@@ -84,7 +89,8 @@ def from_table(
     Warns
     -----
     InputWarning
-        If it could be read in another way, and no option settles that.
+        If it could be read in another way, and no option settles that; or if it has weights
+        of memberships, and `membership` is not given.
 
     See Also
     --------
@@ -100,6 +106,10 @@ def from_table(
     (4, 4, 1)
     >>> cw.from_table({"members": ["ann;bo;cy", "cy;di"]}, split=";").shape
     (4, 4, 1)
+    >>> seats["hours"] = [2, 1, 1, 5, 1]
+    >>> H = cw.from_table(seats, group="room", membership="hours", close=False)
+    >>> sorted(H.memberships.tolist())
+    [1.0, 1.0, 1.0, 2.0, 5.0]
     """
     limits = Limits(max_dim, max_simplices, close)
     weight_column, weight_mapping = split_weight(weight)
@@ -111,6 +121,7 @@ def from_table(
         columns=columns,
         group=group,
         weight=weight_column,
+        membership=membership,
         time=time,
         date_format=date_format,
         split=split,
@@ -133,7 +144,12 @@ def _build_complex(
 
     `weights` go by cell or by group, as `split_weight` returns them.
     """
-    K = rows.to_complex(request.limits, weight=request.weight, cliques=cliques)
+    K = rows.to_complex(
+        request.limits,
+        weight=request.weight,
+        membership=request.membership,
+        cliques=cliques,
+    )
     if weights is None:
         return K
     return weigh(K, mapped_weights(K, weights, request.limits))

@@ -186,7 +186,12 @@ def _complexes(
     in_parts = None if weights is None else WeightsInParts(weights)
     for start, window_rows in periods:
         part = rows.only(window_rows)
-        K = part.to_complex(limits, weight=request.weight, cliques=cliques)
+        K = part.to_complex(
+            limits,
+            weight=request.weight,
+            membership=request.membership,
+            cliques=cliques,
+        )
         if in_parts is not None:
             K = weigh(K, mapped_weights(K, in_parts.within(K), limits))
         yield start, K

@@ -9,7 +9,19 @@ from tnx_crosswalk.tables import vocabulary
 from tnx_crosswalk.tables.columns import is_list, is_listing
 from tnx_crosswalk.tables.headers import Header, find_header
 from tnx_crosswalk.tables.matrices import Matrix, find_matrix
-from tnx_crosswalk.tables.request import EDGES, ROWS, Request, as_slice
+from tnx_crosswalk.tables.memberships import (
+    implied_group,
+    incidence_matrix,
+    membership_column,
+)
+from tnx_crosswalk.tables.request import (
+    ADJACENCY,
+    EDGES,
+    INCIDENCE,
+    ROWS,
+    Request,
+    as_slice,
+)
 from tnx_crosswalk.tables.rivals import better_columns
 from tnx_crosswalk.tables.spelling import is_word
 from tnx_crosswalk.tables.table import Table
@@ -34,12 +46,12 @@ class ColumnRoles(NamedTuple):
     time: int | None = None
     until: int | None = None
     overruled: tuple[int, ...] = ()
+    membership: int | None = None
 
 
 def decide(table: Table, request: Request) -> ColumnRoles | Matrix:
     """Return what a table is, or raise an error that says what would settle it."""
-    free = request.format not in (ROWS, EDGES) and not request.chooses_columns
-    matrix = find_matrix(table, request) if free and request.time is None else None
+    matrix = _matrix(table, request)
     if matrix:
         return matrix
     header = _fitted(table, find_header(table, request), request)
@@ -49,13 +61,28 @@ def decide(table: Table, request: Request) -> ColumnRoles | Matrix:
     return _column_roles(table, header, request)
 
 
+def _matrix(table: Table, request: Request) -> Matrix | None:
+    """Return the matrix that a table is, unless the options say that it has columns."""
+    has_columns = request.chooses_columns or request.time is not None
+    if has_columns or request.format in (ROWS, EDGES):
+        return None
+    if request.takes_memberships and request.format not in (ADJACENCY, INCIDENCE):
+        return incidence_matrix(table, request)
+    return find_matrix(table, request)
+
+
 def _column_roles(table: Table, header: Header, request: Request) -> ColumnRoles:
     """Give each column of a table below its header a role."""
     group = table.positions(request.group, "group")
     time = _time(table, request.time)
     until = _time(table, request.until)
     weight = _weight(table, request.weight, time)
-    taken = (*group, weight, time, until)
+    membership = None
+    if request.takes_memberships:
+        group = group or implied_group(table)
+        membership = membership_column(table, request, [*group, weight, time, until])
+        _check_membership_is_no_group(table, membership, group)
+    taken = (*group, weight, membership, time, until)
     left = [at for at in range(table.width) if at not in taken]
 
     layout = request.format
@@ -83,8 +110,18 @@ def _column_roles(table: Table, header: Header, request: Request) -> ColumnRoles
         _check_ends(table, nodes)
     ignored = sorted(set(left) - set(nodes))
     return ColumnRoles(
-        header, nodes, basis, group, weight, ignored, time, until, overruled
+        header, nodes, basis, group, weight, ignored, time, until, overruled, membership
     )
+
+
+def _check_membership_is_no_group(table: Table, place: int, group: list[int]) -> None:
+    if place in group:
+        raise table.error(
+            f"the column {table.option_names([place])[0]!r} cannot hold both the groups and "
+            f"the weights of memberships. {table.opening()} Name another with "
+            + advise(membership=...)
+            + "."
+        )
 
 
 def _implies_edges(

@@ -1,6 +1,6 @@
 """Reading adjacency and incidence matrices as rows of nodes."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 
 import numpy as np
@@ -19,7 +19,14 @@ from tnx_crosswalk.classes.ragged import Rows
 from tnx_crosswalk.exceptions import InvalidInputError
 from tnx_crosswalk.tables.columns import checked_decimal_mark
 from tnx_crosswalk.tables.matrix_layout import Matrix, find_matrix
-from tnx_crosswalk.tables.origin import Ambiguity, Origin
+from tnx_crosswalk.tables.memberships import (
+    about_labels,
+    differ,
+    invalid_membership,
+    unused_memberships,
+)
+from tnx_crosswalk.tables.merging import merged
+from tnx_crosswalk.tables.origin import Ambiguity, Origin, Where
 from tnx_crosswalk.tables.request import ADJACENCY, INCIDENCE, ROWS, Request
 from tnx_crosswalk.tables.spelling import distinct_integers, is_total
 from tnx_crosswalk.tables.table import Table
@@ -49,18 +56,21 @@ _MAX_ROUNDING_ERRORS = 8
 
 
 def read_matrix(
-    table: Table, found: Matrix, request: Request
-) -> tuple[Rows, Ambiguity | None]:
+    table: Table, found: Matrix, request: Request, ambiguities: list[Ambiguity]
+) -> Rows:
     """Return the edges or the groups of the matrix in a table, whose header is dropped.
 
-    The reading is in doubt unless the options, the labels or the symmetry prove it.
+    The reading is in doubt unless the options, the labels or the symmetry prove it. What is
+    in doubt is added to `ambiguities`.
     """
     origin = table.origin
     matrix, labels = matrix_in(table, found, request.text_ids)
     names = None
     if table.names:
         names = [table.column_keys[place] for place in found.entries]
-    rows, directed = _rows_of(origin, matrix, request, labels, found.layout, names)
+    rows, directed, unused = _rows_of(
+        origin, matrix, request, labels, found.layout, names, table.where
+    )
     if labels is not None:
         order = SourceOrder(Listing.of_nodes(labels, "row_labels"))
         rows = replace(rows, metadata=replace(rows.metadata, order=order))
@@ -69,16 +79,20 @@ def read_matrix(
     if found.proven or is_symmetric:
         if directed:
             origin.warn(DIRECTED)
-        return rows, _about_totals(table, labels, request)
-
-    text = _describe_reading(origin, matrix.shape, found.layout, could_be_rows=True)
-    if directed:
-        text += " It is not symmetric, and a complex is: direction is dropped."
-    return rows, Ambiguity(text)
+        doubt = _about_totals(table, labels, found.layout, request)
+        if request.takes_memberships:
+            doubt = doubt or about_labels(table, found, request)
+    else:
+        text = _describe_reading(origin, matrix.shape, found.layout, could_be_rows=True)
+        if directed:
+            text += " It is not symmetric, and a complex is: direction is dropped."
+        doubt = Ambiguity(text)
+    ambiguities += filter(None, [doubt, unused])
+    return rows
 
 
 def _about_totals(
-    table: Table, labels: list[Label] | None, request: Request
+    table: Table, labels: list[Label] | None, layout: str, request: Request
 ) -> Ambiguity | None:
     """Question a last row and column of sums, which leave a matrix square and symmetric."""
     if request.format in (ADJACENCY, INCIDENCE) or not labels:
@@ -87,7 +101,7 @@ def _about_totals(
         return None
     return Ambiguity(
         f"{labels[-1]!r} was read as a node. Remove its row and its column if they hold "
-        "sums, or use " + table.origin.advice(format=ADJACENCY) + " to confirm.",
+        "sums, or use " + table.origin.advice(format=layout) + " to confirm.",
         table.where(len(table) - 1),
     )
 
@@ -228,22 +242,28 @@ def matrix_rows(
     """Return the edges or the groups of a matrix that a file declares as one.
 
     By default a square one links nodes. Any other `layout` gets a warning, unless it is
-    `sure`. The columns may have `names`.
+    `sure` or memberships are asked for. The columns may have `names`.
     """
     height, width = matrix.shape
     if request.format in (ADJACENCY, INCIDENCE):
         layout = request.format
+        sure = True
+    elif layout is None and request.takes_memberships:
+        is_symmetric = height == width and not (sp.csr_array(matrix) != matrix.T).nnz
+        layout = ADJACENCY if is_symmetric else INCIDENCE
         sure = True
     elif layout is None and height == width:
         layout = ADJACENCY
         sure = True
     layout = layout or INCIDENCE
 
-    rows, directed = _rows_of(origin, matrix, request, labels, layout, names)
+    rows, directed, unused = _rows_of(origin, matrix, request, labels, layout, names)
+    ambiguities = [unused] if unused else []
     if not sure:
-        origin.warn(
-            _describe_reading(origin, (height, width), layout, could_be_rows=False)
-        )
+        text = _describe_reading(origin, (height, width), layout, could_be_rows=False)
+        ambiguities.insert(0, Ambiguity(text))
+    if ambiguities:
+        origin.warn(*merged(origin, ambiguities))
     if directed:
         origin.warn(DIRECTED)
     return rows
@@ -256,8 +276,13 @@ def _rows_of(
     labels: Iterable[Label] | None,
     layout: str,
     names: list[Label] | None,
-) -> tuple[Rows, bool]:
-    """Return the rows of a matrix in a given `layout`, and whether direction was dropped."""
+    where: Callable[[int], Where] = lambda row: None,
+) -> tuple[Rows, bool, Ambiguity | None]:
+    """Return the rows of a matrix in a given `layout`, and whether direction was dropped.
+
+    The last result questions entries that could weigh the memberships, and were not used.
+    `where` gives the place of a row of the matrix.
+    """
     height, width = matrix.shape
     request.limits.check(height)
     require_memory(
@@ -275,19 +300,77 @@ def _rows_of(
             "by groups, use " + origin.advice(format=INCIDENCE) + "."
         )
 
+    if request.takes_memberships:
+        _check_holds_memberships(origin, matrix, request, layout)
+        _check_memberships(origin, entries, labels, names, where)
+        origin.report.membership = "weight"
+
     origin.report.format += f", {layout} matrix"
     if labels is None:
         origin.report.format += ", nodes from 0"
     has_weights = not np.isin(entries.data, (0, 1)).all()
     weighted = takes_weights(origin, request, layout == ADJACENCY, has_weights)
+    unused = None
     if layout == ADJACENCY:
         rows, directed = edge_rows(entries, labels, weighted)
     else:
-        rows = group_rows(entries, labels, names)
+        # Weights that are not taken stay behind, and share the warning on the layout.
+        rows = group_rows(entries, labels, names, request.takes_memberships)
         directed = False
+        # Signs give an orientation, as in a boundary matrix.
+        sizes = abs(entries.data[entries.data != 0])
+        if request.membership is None and differ(sizes):
+            unused = unused_memberships("the entries", True, request.limits.close)
     origin.report.notes += rows.metadata.notes
-    rows = rows.without_notes()
-    return rows, directed
+    return rows.without_notes(), directed, unused
+
+
+def _check_holds_memberships(
+    origin: Origin, matrix: "Array | sp.sparray", request: Request, layout: str
+) -> None:
+    """Refuse ``membership=`` unless it can mean the entries of this matrix."""
+    option = quote_option("membership", request.membership)
+    if layout == ADJACENCY:
+        raise origin.error(
+            option
+            + ": this matrix links nodes to nodes, and has no memberships. Use "
+            + origin.advice(format=INCIDENCE)
+            + " if its columns are groups, or leave the option out."
+        )
+    if not request.asks_for_entries:
+        raise origin.error(
+            option
+            + ": a matrix has no such column. "
+            + origin.advice(membership=True)
+            + " takes its entries."
+        )
+    if matrix.dtype.kind == "c":
+        raise origin.error(
+            option
+            + ": the entries are complex numbers. Save their absolute values, or "
+            "leave the option out."
+        )
+
+
+def _check_memberships(
+    origin: Origin,
+    entries: sp.csr_array,
+    labels: Iterable[Label] | None,
+    names: list[Label] | None,
+    where: Callable[[int], Where],
+) -> None:
+    """Refuse the first negative entry of a matrix of nodes by groups."""
+    if not (entries.data < 0).any():
+        return
+    listed = entries.tocoo()
+    first = (listed.data < 0).argmax()
+    row = int(listed.row[first])
+    column = int(listed.col[first])
+    node = row if labels is None else list(labels)[row]
+    group = column if names is None else names[column]
+    raise origin.error(
+        invalid_membership(node, group, listed.data[first].item()), where(row)
+    )
 
 
 def takes_weights(

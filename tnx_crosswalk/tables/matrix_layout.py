@@ -150,13 +150,17 @@ def find_matrix(table: Table, request: Request) -> Matrix | None:
     """Return the matrix that a table is, or is said to be."""
     header = Header()
     if table.names is None:
-        header = _matrix_header(table, request.header)
+        header = _matrix_header(table, request)
         table = table.below(header.lines, header.names)
 
     width = len(table.names or ()) or table.max_row_length
     labels = None
     if len(table) and width:
         labels = label_column(table, width, square=request.format != INCIDENCE)
+        # Among weights, nothing but its name may set a column of numeric labels apart.
+        is_named = bool(table.names) and names_row_labels(table.column_keys[0])
+        if labels is None and is_named and request.format == INCIDENCE:
+            labels = 0
     entries = [place for place in range(width) if place != labels]
     if request.format in (ADJACENCY, INCIDENCE):
         layout = str(request.format)
@@ -309,12 +313,12 @@ _SIGNS = (_is_binary, _is_sparse, _is_symmetric_with_weights, _has_empty_diagona
 # The header and the column of labels.
 
 
-def _matrix_header(table: Table, stated: int | None) -> Header:
-    """Return the header that a table has if it is a matrix. Its lines may be `stated`."""
-    count = stated
+def _matrix_header(table: Table, request: Request) -> Header:
+    """Return the header that a table has if it is a matrix."""
+    count = request.header
     if count is None:
         title_count = _count_title_lines(table)
-        if not _names_the_columns(table, title_count):
+        if not _names_the_columns(table, title_count, request):
             return Header(title_count)
         count = title_count + 1
     if not 0 < count < len(table):
@@ -339,7 +343,7 @@ def _count_title_lines(table: Table) -> int:
     return count
 
 
-def _names_the_columns(table: Table, place: int) -> bool:
+def _names_the_columns(table: Table, place: int, request: Request) -> bool:
     """Tell whether the row at `place` would name the columns of a matrix below it."""
     rows = table.sample[place:]
     if len(rows) < 2 or not rows[0] or not rows[1]:
@@ -348,8 +352,26 @@ def _names_the_columns(table: Table, place: int) -> bool:
     names = first[1:]
     if names and (_is_name(names[0]) or _is_name(names[-1])):
         return True
+    if request.format == INCIDENCE:
+        if _is_name(first[0]) and names_row_labels(first[0]):
+            return True
+        if _could_be_weights(first, body, request):
+            return False
     are_distinct = len(set(map(str, first))) == len(first)
     return are_distinct and _is_header_of_numbers(first, body, len(table) - place - 1)
+
+
+def _could_be_weights(first: Row, body: list[Row], request: Request) -> bool:
+    """Tell whether the first row of an incidence matrix is like the others, and no header."""
+    is_full = len(first) >= max(map(len, body))
+    has_no_corner = first[0] != "" and not _is_name(first[0])
+    has_weights = request.takes_memberships or not _hold_only_marks(body)
+    return is_full and has_no_corner and has_weights
+
+
+def names_row_labels(name: object) -> bool:
+    """Tell whether a first column of this name holds the labels of a matrix's rows."""
+    return folded(name) in _NAMES_OF_LABELS or vocabulary.is_index(name)
 
 
 def _is_header_of_numbers(first: Row, body: list[Row], height: int) -> bool:

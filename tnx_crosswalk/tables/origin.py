@@ -32,8 +32,8 @@ class Report:
     ----------
     format : str
         The format of a file.
-    columns, group, weight
-        The columns that gave the nodes, the groups and the weights.
+    columns, group, weight, membership
+        The columns that gave the nodes, the groups, the weights and those of memberships.
     skipped : list of str
         The lines and files that were passed over, in words.
     ignored : list
@@ -54,6 +54,7 @@ class Report:
     columns: list[Label] = field(default_factory=list)
     group: list[Label] = field(default_factory=list)
     weight: Label = None
+    membership: Label = None
     skipped: list[str] = field(default_factory=list)
     ignored: list[Label] = field(default_factory=list)
     unused_weight: Label = None
@@ -69,6 +70,7 @@ class Report:
             "node_columns": self.columns,
             "group_columns": self.group,
             "weight": self.weight,
+            "membership": self.membership,
             "skipped": self.skipped,
             "ignored": self.ignored,
         }

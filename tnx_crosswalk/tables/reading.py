@@ -8,8 +8,9 @@ from tnx_crosswalk._utils.checks import brief
 from tnx_crosswalk._utils.interop import plain_list
 from tnx_crosswalk._utils.messages import advise, mention
 from tnx_crosswalk._utils.types import Array
+from tnx_crosswalk.classes.memberships import Memberships
 from tnx_crosswalk.classes.ragged import Rows
-from tnx_crosswalk.tables import label_checks, rules, vocabulary
+from tnx_crosswalk.tables import label_checks, memberships, rules, vocabulary
 from tnx_crosswalk.tables.columns import is_list, rows_of
 from tnx_crosswalk.tables.decision import ColumnRoles, decide
 from tnx_crosswalk.tables.frames import Frame
@@ -41,13 +42,13 @@ def read_table(
 
     table = table.below(count, names)
     if isinstance(decision, Matrix):
-        rows, ambiguity = read_matrix(table, decision, request)
-        if ambiguity:
-            ambiguities.append(ambiguity)
+        rows = read_matrix(table, decision, request, ambiguities)
     elif len(table):
         rows = _simplices(table, decision, request, ambiguities)
     else:
         rows = Rows.of_labels([])
+        if request.takes_memberships:
+            rows = replace(rows, memberships=Memberships.of_values([]))
         if table.from_text:
             empty = Ambiguity(NO_ROWS)
             ambiguities.append(empty)
@@ -103,16 +104,40 @@ def _simplices(
     if roles.group:
         integers = table.from_text and not request.text_ids
         owner, names = _groups(table, roles.group, integers, ambiguities)
-        rows = _grouped(table, rows, owner, names)
+        rows = _grouped(table, roles, request, rows, owner, names)
+        unused = _unused_memberships(table, roles, request, owner)
+        if unused:
+            ambiguities.append(unused)
     return rows
 
 
-def _grouped(table: Table, lines: Rows, owner: Array, names: Array) -> Rows:
-    """Join the lines of each group into one row."""
+def _grouped(
+    table: Table,
+    roles: ColumnRoles,
+    request: Request,
+    lines: Rows,
+    owner: Array,
+    names: Array,
+) -> Rows:
+    """Join the `lines` of each group into one row. `owner` is the group of each line."""
+    values = None
+    if roles.membership is not None:
+        weights = memberships.membership_weights(
+            table, lines, roles.membership, roles.nodes, roles.group
+        )
+        values = Memberships(weights)
     rows = Rows.of_memberships(
-        lines.labels, owner[lines.owners], lines.codes, len(names)
+        lines.labels, owner[lines.owners], lines.codes, len(names), values
     )
+
     unweighted = "leave out " + mention(weight=...)
+    if roles.weight is not None and roles.membership is None:
+        [name] = table.option_names([roles.weight])
+        unweighted += (
+            ". If they are the weights of single memberships, use "
+            + memberships.membership_advice(name, request.limits.close)
+            + " in its place"
+        )
     regrouped = "add that column to " + advise(group=...)
     return replace(
         rows,
@@ -121,6 +146,25 @@ def _grouped(table: Table, lines: Rows, owner: Array, names: Array) -> Rows:
         times=_shared(table, owner, lines.times, "times", regrouped),
         ends=_shared(table, owner, lines.ends, "times", regrouped),
     )
+
+
+def _unused_memberships(
+    table: Table, roles: ColumnRoles, request: Request, owner: Array
+) -> Ambiguity | None:
+    """Question the first ignored column that holds weights which differ within a group."""
+    if request.membership is not None:
+        return None
+    for at in roles.ignored:
+        is_declared = request.declares_weights and at == memberships.THIRD_COLUMN
+        if not is_declared and not vocabulary.is_membership(table.column_keys[at]):
+            continue
+        values = table.column(at).by_row(len(table))
+        if memberships.differ_within_groups(values, owner):
+            [name] = table.option_names([at])
+            return memberships.unused_memberships(
+                f"the column {name!r}", name, request.limits.close
+            )
+    return None
 
 
 def _members(table: Table, decision: ColumnRoles, request: Request) -> Rows:
@@ -146,6 +190,8 @@ def _account(table: Table, decision: ColumnRoles, request: Request) -> None:
     table.origin.ignore("the columns", table.option_names(decision.ignored))
     if decision.weight is not None:
         (report.weight,) = table.option_names([decision.weight])
+    if decision.membership is not None:
+        (report.membership,) = table.option_names([decision.membership])
     report.roles = _roles_by_name(table, decision)
     if request.weight is None:
         _account_for_weights(table, decision)
@@ -156,7 +202,12 @@ def _roles_by_name(table: Table, decision: ColumnRoles) -> dict[str, str]:
     roles = dict.fromkeys(range(table.width), "ignored")
     roles |= dict.fromkeys(decision.nodes, "node")
     roles |= dict.fromkeys(decision.group, "group")
-    single = {"weight": decision.weight, "time": decision.time, "until": decision.until}
+    single = {
+        "weight": decision.weight,
+        "membership": decision.membership,
+        "time": decision.time,
+        "until": decision.until,
+    }
     roles |= {at: role for role, at in single.items() if at is not None}
 
     start = table.width
@@ -175,13 +226,19 @@ def _account_for_weights(table: Table, decision: ColumnRoles) -> None:
     """Report the first ignored column that seems to hold weights, and offer it if it can."""
     origin = table.origin
     for at in decision.ignored:
+        if decision.group and not _could_weigh(table, at, decision.group):
+            # Weights that differ within a group are those of its memberships.
+            continue
         if vocabulary.is_weight(table.column_keys[at]):
             (origin.report.unused_weight,) = table.option_names([at])
             if _could_weigh(table, at, decision.group):
                 origin.offer_weights(origin.report.unused_weight)
             return
 
-        third = not table.named and (at, decision.nodes) == (2, [0, 1])
+        third = not table.named and (at, decision.nodes) == (
+            memberships.THIRD_COLUMN,
+            [0, 1],
+        )
         if third and not any(map(is_word, table.sampled(at))):
             origin.report.unused_weight = "weight"
             # Without a name it could as well hold times or classes.

@@ -4,10 +4,12 @@ import re
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
-from tnx_crosswalk._utils.checks import brief, check_integer
+from tnx_crosswalk._utils.checks import brief, check_integer, is_hashable
+from tnx_crosswalk._utils.interop import plain
 from tnx_crosswalk._utils.messages import mention
 from tnx_crosswalk._utils.types import Label
 from tnx_crosswalk.classes.limits import Limits
+from tnx_crosswalk.classes.memberships import is_requested
 from tnx_crosswalk.exceptions import InvalidInputError
 
 ROWS, EDGES, ADJACENCY, INCIDENCE = LAYOUTS = (
@@ -26,6 +28,7 @@ class Request:
     columns: Label | Iterable[Label] | slice | None = None
     group: Label | Iterable[Label] | None = None
     weight: Label | None = None
+    membership: Label | None = None  # True stands for the input's own, False for none
     time: Label | None = None  # True stands for the column that is named as a time
     until: Label | None = None
     date_format: str | None = None
@@ -33,6 +36,7 @@ class Request:
     header: int | None = None
     text_ids: bool = False
     simplices_by_contract: bool = False  # the rows were passed to `as_complex`
+    declares_weights: bool = False  # the file says that its third column holds weights
     limits: Limits = field(default_factory=Limits)
 
     def __post_init__(self) -> None:
@@ -50,6 +54,13 @@ class Request:
                 + mention("split")
                 + "."
             )
+        object.__setattr__(self, "membership", plain(self.membership))
+        if not is_hashable(self.membership):
+            raise InvalidInputError(
+                mention("membership")
+                + " must be a column, an attribute, True or False, not "
+                f"{brief(self.membership)}."
+            )
         if not isinstance(self.split, str | None):
             raise InvalidInputError(
                 mention("split")
@@ -61,6 +72,16 @@ class Request:
         """Whether the user has said which columns hold what."""
         return self.columns is not None or self.group is not None or bool(self.split)
 
+    @property
+    def takes_memberships(self) -> bool:
+        """Whether the user asks for the weights of single memberships."""
+        return is_requested(self.membership)
+
+    @property
+    def asks_for_entries(self) -> bool:
+        """Whether ``membership=`` could mean weights without a name, such as a matrix's."""
+        return self.membership is True or self.membership == "weight"
+
     def chosen(self) -> list[object]:
         """List the names and positions of all columns that the user has chosen."""
         keys: list[object] = []
@@ -69,6 +90,8 @@ class Request:
                 keys.extend(given)
             elif given is not None:
                 keys.append(given)
+        if self.takes_memberships and self.membership is not True:
+            keys.append(self.membership)
         return [key for key in keys if as_slice(key) is None]
 
 

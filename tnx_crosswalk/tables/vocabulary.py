@@ -16,6 +16,9 @@ _NODE = re.compile(
 )
 _MEMBERS = re.compile(r"nodes|vertices|simplex|members?|id", re.I)
 _WEIGHT = re.compile(r"weights?|count|value|(combined )?score|strength")
+_MEMBERSHIP = re.compile(
+    rf"{_WEIGHT.pattern}|gamma|γ|memberships?|(membership|member|cell|incidence) weights?"
+)
 _INDEX = re.compile(r"id|key|index|unnamed 0|index level \d|")  # or no name at all
 _TIME = re.compile(r"time( ?stamp)?|date( ?time)?|ts|year")
 _ATTRIBUTE = re.compile(
@@ -75,6 +78,11 @@ def is_attribute(name: object) -> bool:
 def is_weight(name: object) -> bool:
     """Tell whether a column of this name usually holds weights."""
     return bool(_WEIGHT.fullmatch(" ".join(_words(name))))
+
+
+def is_membership(name: object) -> bool:
+    """Tell whether this name, beside a group and a node, usually stands for a weight."""
+    return bool(_MEMBERSHIP.fullmatch(" ".join(_words(name))))
 
 
 def is_time(name: object) -> bool:
