@@ -5,10 +5,13 @@ from dataclasses import replace
 from itertools import chain, islice
 from typing import cast
 
+import numpy as np
+
 from tnx_crosswalk._utils.checks import as_float, brief
 from tnx_crosswalk._utils.messages import advise
 from tnx_crosswalk._utils.types import Label
 from tnx_crosswalk.adapters.records import rows_with_attributes
+from tnx_crosswalk.classes.memberships import Memberships
 from tnx_crosswalk.classes.ragged import Rows
 from tnx_crosswalk.readwrite.records import Options, Records
 from tnx_crosswalk.readwrite.source import Source
@@ -24,7 +27,10 @@ _SAMPLED_RECORDS = 1000
 def rows_of_records(source: Source, records: Records, options: Options) -> Rows:
     """Encode the records of a file, and report the attributes that were not used."""
     names = list(dict.fromkeys(chain.from_iterable(records.attributes)))
-    _report_attributes(source, records, names, options.weight)
+    weight = options.weight
+    if weight is None and records.weighted and "weight" in names:
+        weight = "weight"
+    _report_attributes(source, records, names, weight)
 
     is_timed = options.time is not None
     # Events are closed or not as the user says, whatever the file was written from.
@@ -34,10 +40,13 @@ def rows_of_records(source: Source, records: Records, options: Options) -> Rows:
         records.rows,
         records.attributes,
         records.nodes,
-        cast(str | None, options.weight),
+        cast(str | None, weight),
         limits,
         names=records.names,
     )
+    if records.memberships is not None:
+        values = np.fromiter(chain.from_iterable(records.memberships), float)
+        rows = replace(rows, memberships=Memberships(values))
     if is_timed:
         return _with_times(source, records, rows, names, options)
     return replace(rows, kind="hypergraph") if is_hypergraph else rows

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import scipy.sparse as sp
 
+from tnx_crosswalk._utils.checks import quote_option
 from tnx_crosswalk._utils.messages import advise, mention, message_of
 from tnx_crosswalk._utils.types import ComplexLike, Label
 from tnx_crosswalk.adapters.containers import content_of
@@ -70,6 +71,9 @@ def _parse(source: Source, options: Options, format: Format) -> "Rows | ComplexL
     if options.chooses_columns and not was_a_table and not is_empty:
         content = _edges_as_table(source, content, options)
 
+    if options.takes_memberships and not is_empty:
+        _check_has_memberships(source, content, options)
+
     if isinstance(content, Records):
         if options.text_ids:
             content = content.relabelled(_ids_as_text(source, list(content.ids())))
@@ -85,6 +89,30 @@ def _parse(source: Source, options: Options, format: Format) -> "Rows | ComplexL
     if format.name in _PLAIN_JSON and not source.report.columns:
         _check_gaps(source, rows)
     return rows
+
+
+def _check_has_memberships(source: Source, content: object, options: Options) -> None:
+    """Refuse ``membership=`` for rows that came without such weights."""
+    if not isinstance(content, Rows | Records) or content.memberships is not None:
+        return
+    message = (
+        quote_option("membership", options.membership)
+        + f": this {source.report.format} file has no weights of single memberships. "
+        "Leave the option out"
+    )
+    if isinstance(content, Records) and _has_attributed_edges(content):
+        message += (
+            ". If its edges link members to their groups, pass "
+            + advise(group=1)
+            + ", or "
+            + advise(group=0)
+            + " if the groups come first"
+        )
+    raise source.error(message + ".")
+
+
+def _has_attributed_edges(records: Records) -> bool:
+    return any(records.attributes) and all(len(row) == 2 for row in records.rows)
 
 
 def _check_gaps(source: Source, rows: Rows) -> None:
@@ -129,7 +157,7 @@ def _container_content(
         options.chooses_columns or options.time is not None or weight_is_column
     )
     try:
-        return as_table(X) if has_columns else content_of(X)
+        return as_table(X) if has_columns else content_of(X, options.membership)
     except InvalidInputError as error:
         raise source.error("with X as its content: " + message_of(error)) from None
 

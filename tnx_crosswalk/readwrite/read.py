@@ -15,7 +15,7 @@ from tnx_crosswalk._utils.types import ComplexLike, Label
 from tnx_crosswalk.adapters.convert import as_complex
 from tnx_crosswalk.adapters.tables import check_date_format
 from tnx_crosswalk.adapters.weights import mapped_weights, split_weight
-from tnx_crosswalk.classes.complex import IndexedComplex
+from tnx_crosswalk.classes.complex import IndexedComplex, without_memberships
 from tnx_crosswalk.classes.limits import MAX_SIMPLICES, Limits
 from tnx_crosswalk.classes.ragged import Rows, with_cliques
 from tnx_crosswalk.classes.weights import weigh
@@ -37,6 +37,7 @@ def read_complex(
     max_dim: int | None = None,
     cliques: bool = False,
     weight: str | int | Mapping[Any, float] | None = None,
+    membership: Label | None = None,
     max_simplices: int | None = MAX_SIMPLICES,
     node_names: bool = False,
     text_ids: bool = False,
@@ -71,6 +72,11 @@ def read_complex(
     weight : str or mapping, optional
         An attribute or column, "count", or a mapping, as in `as_complex`. The third
         column of an edge list without a header is called "weight".
+    membership : column, attribute or bool, optional
+        The weights of single memberships, for a hypergraph: a column as in `from_table`, or
+        an attribute of HIF's incidences. True takes the entries of an incidence matrix, or
+        what is called "weight". False says that they are not wanted. A complex that
+        `write_complex` stored with them comes back whole without any option.
     max_simplices : int or None, default 20_000_000
         Refuse to build a larger complex. None lifts the limit.
     node_names : bool, default False
@@ -120,7 +126,8 @@ def read_complex(
     Warns
     -----
     InputWarning
-        If it could be read in another way, and no option settles that.
+        If it could be read in another way, and no option settles that; or if it has weights
+        of memberships, and `membership` is not given.
 
     See Also
     --------
@@ -138,6 +145,7 @@ def read_complex(
     options = Options(
         format=format,
         weight=weight_name,
+        membership=membership,
         time=time,
         date_format=date_format,
         node_names=node_names,
@@ -182,15 +190,25 @@ def _read(source: Source, options: Options, cliques: bool) -> IndexedComplex:
     try:
         content = read_content(source, options)
         if isinstance(content, Rows):
-            return content.to_complex(
-                options.limits, weight=options.weight, cliques=cliques
-            )
+            return _convert_rows(content, options, cliques)
         return _convert_object(content, options, cliques)
     except TooLargeError as error:
         names_the_file = str(error).startswith((f"{source.path}:", f"{source.path},"))
         if not names_the_file:
             error.args = (source.located(message_of(error), None),)
         raise
+
+
+def _convert_rows(rows: Rows, options: Options, cliques: bool) -> IndexedComplex:
+    """Build the complex of rows. A stored hypergraph keeps its memberships unasked."""
+    is_stored = rows.kind == "hypergraph" and rows.memberships is not None
+    K = rows.to_complex(
+        options.limits,
+        weight=options.weight,
+        membership=True if is_stored else options.membership,
+        cliques=cliques,
+    )
+    return without_memberships(K) if options.membership is False else K
 
 
 def _convert_object(X: ComplexLike, options: Options, cliques: bool) -> IndexedComplex:
@@ -200,7 +218,8 @@ def _convert_object(X: ComplexLike, options: Options, cliques: bool) -> IndexedC
     edges_suffice = cliques and not options.weight and limits.allows(1)
     first_limits = replace(limits, max_dim=1) if edges_suffice else limits
     weight = cast(str | None, options.weight)
-    K = as_complex(X, weight=weight, **first_limits.options())
+    membership = cast(str | bool | None, options.membership)
+    K = as_complex(X, weight=weight, membership=membership, **first_limits.options())
     return with_cliques(K, limits) if cliques else K
 
 

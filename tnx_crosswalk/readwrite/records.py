@@ -27,6 +27,9 @@ HYPERGRAPH_VERSION = 2
 #: The version of HIF that holds names of groups, attributes or coordinates.
 METADATA_VERSION = 3
 
+#: The version of HIF that holds weights of memberships, which an older reader would drop.
+MEMBERSHIP_VERSION = 4
+
 #: The attributes of one node or one row, by name.
 AttributeDict: TypeAlias = dict[Label, object]
 
@@ -70,6 +73,10 @@ class Records:
         Whether the file says that its rows are not to be closed.
     names : list or None
         The name of each row, with None for a row that has no name.
+    memberships : list of lists, or None
+        The weight of each node within each row. A written row that is a node has none.
+    weighted : bool
+        Whether the file says that the attribute "weight" applies without being asked for.
     """
 
     rows: list[Sequence[Label]] = field(default_factory=list)
@@ -77,6 +84,8 @@ class Records:
     nodes: dict[Label, AttributeDict] = field(default_factory=dict)
     hypergraph: bool = False
     names: list[Label] | None = None
+    memberships: list[list[float]] | None = None
+    weighted: bool = False
 
     def ids(self) -> set[Label]:
         """Return the distinct labels of the nodes."""

@@ -96,6 +96,8 @@ class Declaration:
         if self.weights == "dynamic":
             source.skip("the edges that were removed again")
             cells = self._final_edges(cells)
+        if self.weights not in ("", "unweighted", "dynamic"):
+            options = replace(options, declares_weights=True)
         if has_multiplicities and options.weight == "count" and options.group is None:
             cells = _with_multiplicities(cells)
             options = replace(options, weight=_WEIGHT_COLUMN)

@@ -13,7 +13,7 @@ import pyarrow.compute as pc
 import scipy.io
 import scipy.sparse as sp
 
-from tnx_crosswalk._utils.messages import advise
+from tnx_crosswalk._utils.messages import advise, mention
 from tnx_crosswalk.classes.ragged import Rows
 from tnx_crosswalk.readwrite.records import Options, check_not_truncated
 from tnx_crosswalk.readwrite.source import Source
@@ -62,6 +62,12 @@ def read_matrix_market(source: Source, options: Options) -> Rows:
 
     storage = "array" if is_dense else "coordinate"
     field = _field(words, first_entry=cells.rows(1)[0])
+    if field == "pattern" and options.takes_memberships:
+        raise source.error(
+            "this matrix is a pattern, whose entries have no values. Leave out "
+            + mention("membership")
+            + "."
+        )
     header = f"%%MatrixMarket matrix {storage} {field} {symmetry}\n{' '.join(map(str, sizes))}\n"
     index_bounds = [] if is_dense else [height, width]
     with source.parsing("Matrix Market file"):
@@ -76,7 +82,9 @@ def read_matrix_market(source: Source, options: Options) -> Rows:
         return matrix_rows(source, matrix, options, layout=INCIDENCE, sure=True)
 
     # Without a banner, a lower triangle is taken for half of a symmetric matrix.
-    if not banner and height == width and not sp.triu(matrix, 1).nnz:
+    has_groups = options.format == INCIDENCE or options.takes_memberships
+    could_be_half = not banner and not has_groups and height == width
+    if could_be_half and not sp.triu(matrix, 1).nnz:
         matrix = matrix + matrix.T
     return matrix_rows(source, matrix, options)
 

@@ -92,7 +92,7 @@ def read_pajek(source: Source, options: Options) -> Records:
     options.limits.check(node_count)
     source.require_room(_MEMORY_PER_NODE * node_count)
     nodes = _read_nodes(source, sections[0], node_count)
-    if options.weight not in (None, "count"):
+    if options.weight not in (None, "count") or options.takes_memberships:
         _respell_weights(source, sections[1:])
     edges = _read_edges(source, sections[1:], node_count, first_mode_size)
 
@@ -101,7 +101,8 @@ def read_pajek(source: Source, options: Options) -> Records:
         edges = [(min(u, v), max(u, v), weight) for u, v, weight in edges]
         if options.group is not None:
             _check_modes(source, edges, first_mode_size)
-        if not options.chooses_columns:
+        # Memberships without groups get an error, which gives the same advice.
+        if not options.chooses_columns and not options.takes_memberships:
             source.warn(
                 "this network has two modes, and was read as a bipartite graph. Pass "
                 + advise(group=1)
