@@ -50,7 +50,7 @@ NODES = {
 @pytest.mark.parametrize("name", NODES)
 def test_every_data_set_opens(data, name):
     nodes, too_large = NODES[name]
-    assert cw.read_complex(data / name, max_dim=1).shape[0] == nodes
+    assert cw.read_complex(data / name, max_dim=1, membership=False).shape[0] == nodes
     if too_large:
         with pytest.raises(cw.TooLargeError, match="max_dim"):
             cw.read_complex(data / name)

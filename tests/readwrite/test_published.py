@@ -80,6 +80,13 @@ def test_files_of_ucinet_metis_and_pajek_give_their_shapes(data):
 
 
 def test_a_weight_that_no_link_uses_may_be_zero(data):
-    K = cw.read_complex(data / "hif/lesmis.hif.json", weight="weight")
+    K = cw.read_complex(data / "hif/lesmis.hif.json", weight="weight", membership=False)
     assert K.shape[0] == 80
     assert any("weights of nodes" in note for note in K.notes)
+
+
+def test_published_incidences_keep_their_weights(data):
+    path = data / "hif/lesmis.hif.json"
+    K = cw.read_complex(path, membership=True, close=False)
+    incidences = json.loads(path.read_text())["incidences"]
+    assert sorted(K.memberships) == sorted(each["weight"] for each in incidences)

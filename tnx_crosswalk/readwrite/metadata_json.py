@@ -82,7 +82,12 @@ def with_metadata(K: IndexedComplex, stated: IntArray, records: Records) -> Reco
     for position in stated.tolist():
         rows_by_cell.setdefault(position, [_CellRow(None, {})])
 
-    records = replace(records, rows=[], attributes=[])
+    if K.memberships is not None:
+        rows_by_cell = _in_order_of_numbers(rows_by_cell)
+
+    positions = [position for position, rows in rows_by_cell.items() for _ in rows]
+    memberships = memberships_at(K, np.array(positions))
+    records = replace(records, rows=[], attributes=[], memberships=memberships)
     records.names = []
     cells = K.cells_at(list(rows_by_cell))
     for cell, (position, rows) in zip(cells, rows_by_cell.items(), strict=True):
@@ -96,6 +101,28 @@ def with_metadata(K: IndexedComplex, stated: IntArray, records: Records) -> Reco
             records.attributes.append(row.attributes)
             records.names.append(row.name)
     return records
+
+
+def memberships_at(K: IndexedComplex, positions: IntArray) -> list[list[float]] | None:
+    """Return the weights of the members of each cell at `positions`. A node has none."""
+    if K.memberships is None:
+        return None
+    cells = K.cover_relation().cells
+    starts = cells.searchsorted(positions, "left").tolist()
+    ends = cells.searchsorted(positions, "right").tolist()
+    values = K.memberships.tolist()
+    return [values[start:end] for start, end in zip(starts, ends, strict=True)]
+
+
+def _in_order_of_numbers(
+    rows_by_cell: dict[int, list[_CellRow]],
+) -> dict[int, list[_CellRow]]:
+    """Order the cells so that reading gives hyperedges with the same members their numbers.
+
+    Named groups are in the order of their input, which numbered them. The others are sorted.
+    """
+    named = {at: rows for at, rows in rows_by_cell.items() if rows[0].name is not None}
+    return named | dict(sorted(rows_by_cell.items()))
 
 
 def _metadata_rows(K: IndexedComplex) -> dict[int, list[_CellRow]]:

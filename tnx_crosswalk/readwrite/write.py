@@ -19,7 +19,7 @@ from tnx_crosswalk.classes.export import generating_cells
 from tnx_crosswalk.exceptions import InvalidInputError
 from tnx_crosswalk.readwrite.catalogue import format_of_suffix
 from tnx_crosswalk.readwrite.formats import atomlist, hif, native
-from tnx_crosswalk.readwrite.metadata_json import with_metadata
+from tnx_crosswalk.readwrite.metadata_json import memberships_at, with_metadata
 from tnx_crosswalk.readwrite.read import as_path
 from tnx_crosswalk.readwrite.records import AttributeDict, Records, label_kind
 from tnx_crosswalk.readwrite.source import COMPRESSIONS, uncompressed_name
@@ -64,7 +64,8 @@ def write_complex(
 
     `read_complex` gives an equal complex back; pass it ``weight="weight"`` for the
     weights. Only HIF keeps the names of groups, the attributes and the coordinates. XGI opens
-    rows and HIF, and TopoNetX an atomlist.
+    rows and HIF, and TopoNetX an atomlist. A hypergraph with `memberships` is written as HIF,
+    and comes back with those and with its weights, without any option.
 
     Parameters
     ----------
@@ -224,6 +225,7 @@ def _records_of(K: IndexedComplex, positions: IntArray) -> Records:
         attributes=attributes,
         nodes={node: {} for node in K.nodes},
         hypergraph=K.kind == "hypergraph",
+        memberships=memberships_at(K, positions),
     )
 
 

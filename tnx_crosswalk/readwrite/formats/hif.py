@@ -8,6 +8,9 @@ nodes of one edge. The optional lists "nodes" and "edges" hold weights and attri
 - "version": the oldest version of this package's additions that holds the content;
 - "kind": "hypergraph", if the rows are not to be closed;
 - "groups": how many of the first edges have names. The others are only numbered.
+
+From version 4 on, the incidences have weights. Those, and the weights of edges and nodes,
+are then read without being asked for.
 """
 
 import json
@@ -17,8 +20,13 @@ from typing import Any, NamedTuple
 
 from tnx_crosswalk._utils.checks import brief, is_number
 from tnx_crosswalk._utils.types import Label
+from tnx_crosswalk.readwrite.formats.hif_memberships import (
+    read_memberships,
+    report_unused,
+)
 from tnx_crosswalk.readwrite.records import (
     HYPERGRAPH_VERSION,
+    MEMBERSHIP_VERSION,
     METADATA_VERSION,
     VERSION,
     AttributeDict,
@@ -28,6 +36,7 @@ from tnx_crosswalk.readwrite.records import (
 )
 from tnx_crosswalk.readwrite.source import Source
 from tnx_crosswalk.tables.matrices import DIRECTED
+from tnx_crosswalk.tables.spelling import as_integer
 
 #: The keys that the schema allows at the top level.
 TOP_KEYS = {"network-type", "metadata", "nodes", "edges", "incidences"}
@@ -47,6 +56,7 @@ class _HifEdge(NamedTuple):
     id: Label
     nodes: Sequence[Label]
     attributes: AttributeDict
+    memberships: Sequence[float]
 
 
 def from_hif(source: Source, document: Any, options: Options) -> Records:
@@ -56,7 +66,7 @@ def from_hif(source: Source, document: Any, options: Options) -> Records:
     has_marker = isinstance(marker, dict)
     # A later version may break the rules below, so this error comes first.
     if has_marker:
-        check_version(source, marker.get("version"), METADATA_VERSION)
+        check_version(source, marker.get("version"), MEMBERSHIP_VERSION)
     for section in _ID_KEYS:
         _check_section(source, section, document.setdefault(section, []))
 
@@ -64,8 +74,21 @@ def from_hif(source: Source, document: Any, options: Options) -> Records:
     has_directions = any("direction" in incidence for incidence in incidences)
     if has_directions or document.get("network-type") == "directed":
         source.warn(DIRECTED)
-    if any("weight" in incidence or incidence.get("attrs") for incidence in incidences):
-        source.ignore("the weights and attributes of single memberships")
+
+    is_hypergraph = has_marker and marker.get("kind") == "hypergraph"
+    # Events are closed or not as the user says, whatever the file was written from.
+    stays_hypergraph = is_hypergraph and options.time is None
+    is_whole = (
+        stays_hypergraph and as_integer(str(marker["version"])) == MEMBERSHIP_VERSION
+    )
+    memberships = None
+    if options.takes_memberships:
+        memberships = read_memberships(source, incidences, options.membership)
+    elif is_whole:
+        memberships = read_memberships(source, incidences, "weight")
+    else:
+        is_closed = options.limits.close and not stays_hypergraph
+        report_unused(source, incidences, options.membership, is_closed)
 
     members: dict[Label, list[Label]] = {}
     for incidence in incidences:
@@ -79,7 +102,9 @@ def from_hif(source: Source, document: Any, options: Options) -> Records:
         rows=list(members.values()),
         attributes=[edge_attributes.get(edge, {}) for edge in members],
         nodes=_attributes_by_id(document["nodes"], "node"),
-        hypergraph=has_marker and marker.get("kind") == "hypergraph",
+        hypergraph=is_hypergraph,
+        memberships=memberships,
+        weighted=is_whole,
         names=_group_names(members, marker.get("groups"))
         if has_marker
         else list(members),
@@ -190,15 +215,16 @@ def write_hif(records: Records) -> Iterator[str]:
     nodes = dict(records.nodes)
     named_edges = []
     numbered_edges = []
-    for name, row, attributes in zip(
-        names, records.rows, records.attributes, strict=True
+    memberships = records.memberships or [[]] * len(records.rows)
+    for name, row, attributes, weights in zip(
+        names, records.rows, records.attributes, memberships, strict=True
     ):
         if name is not None:
-            named_edges.append(_HifEdge(name, row, attributes))
-        elif len(row) == 1:
+            named_edges.append(_HifEdge(name, row, attributes, weights))
+        elif len(row) == 1 and not weights:
             nodes[row[0]] = attributes
         else:
-            numbered_edges.append(_HifEdge(next(free_ids), row, attributes))
+            numbered_edges.append(_HifEdge(next(free_ids), row, attributes, weights))
     edges = named_edges + numbered_edges
 
     network_type = "undirected" if records.hypergraph else "asc"
@@ -220,6 +246,8 @@ def _marker(records: Records, named_count: int) -> dict[str, object]:
         marker.update(version=HYPERGRAPH_VERSION, kind="hypergraph")
     if named_count or any(data.keys() - {"weight"} for data in records.attributes):
         marker.update(version=METADATA_VERSION, groups=named_count)
+    if records.memberships is not None:
+        marker.update(version=MEMBERSHIP_VERSION)
     return marker
 
 
@@ -238,8 +266,12 @@ def _incidences(edges: list[_HifEdge], nodes: Iterable[Label]) -> Iterator[str]:
     node_ids = {node: json.dumps(node) for node in nodes}
     for edge in edges:
         edge_id = json.dumps(edge.id)
-        for node in edge.nodes:
-            yield f'{{"edge": {edge_id}, "node": {node_ids[node]}}}'
+        if not edge.memberships:
+            for node in edge.nodes:
+                yield f'{{"edge": {edge_id}, "node": {node_ids[node]}}}'
+            continue
+        for node, weight in zip(edge.nodes, edge.memberships, strict=True):
+            yield f'{{"edge": {edge_id}, "node": {node_ids[node]}, "weight": {weight!r}}}'
 
 
 def _section(name: str, records: Iterable[str]) -> Iterator[str]:
