@@ -308,7 +308,8 @@ def _add_input(sub: Parser) -> None:
         "file",
         help="a file in any known format, a folder of Benson's, or - for standard input",
     )
-    add = sub.add_argument_group("reading").add_argument
+    reading = sub.add_argument_group("reading")
+    add = reading.add_argument
     add(
         "--max-dim",
         type=count,
@@ -331,6 +332,20 @@ def _add_input(sub: Parser) -> None:
         "--weight",
         metavar="NAME",
         help="weigh by this column or attribute, or by 'count'",
+    )
+    memberships = reading.add_mutually_exclusive_group()
+    memberships.add_argument(
+        "--membership",
+        nargs="?",
+        const=True,
+        metavar="NAME",
+        help="weigh each member of a group by this column or attribute, or without NAME "
+        "by the entries of a matrix; needs --no-closure",
+    )
+    memberships.add_argument(
+        "--no-membership",
+        action="store_true",
+        help="leave out the weights of single memberships, without a warning",
     )
     add(
         "--format",

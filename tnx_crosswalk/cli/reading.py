@@ -17,6 +17,7 @@ _READING_FLAGS = (
     "max_dim",
     "cliques",
     "weight",
+    "membership",
     "max_simplices",
     "node_names",
     "text_ids",
@@ -69,7 +70,10 @@ def load_windows(call: Call) -> Iterator[tuple[object, cw.IndexedComplex]]:
 
 
 def _reading_options(options: Namespace) -> dict[str, Any]:
-    return {name: getattr(options, name) for name in _READING_FLAGS}
+    keywords = {name: getattr(options, name) for name in _READING_FLAGS}
+    if options.no_membership:
+        keywords["membership"] = False
+    return keywords
 
 
 def _kept_part(K: cw.IndexedComplex, options: Namespace) -> cw.IndexedComplex:

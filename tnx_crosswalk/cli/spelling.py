@@ -51,6 +51,8 @@ class Spelling:
             return None
 
         name = _FLAG_NAMES.get(name, name)
+        if value is False and f"no_{name}" in self._flags:
+            return _as_flag(self._flags[f"no_{name}"], True)
         if name in self._flags:
             return _as_flag(self._flags[name], value)
 
@@ -80,7 +82,8 @@ def _as_flag(action: Action, value: object) -> str:
         return flag
 
     is_switch = action.nargs == 0
-    if is_switch and value == action.const:
+    may_stand_alone = is_switch or action.nargs == "?"
+    if may_stand_alone and value is action.const:
         return flag
     if is_switch or value is None:
         return f"no {flag}"

@@ -43,13 +43,16 @@ def info(call: Call) -> Record:
 
 def sizes(K: cw.IndexedComplex) -> Record:
     """Return the numbers of cells, and whether they have weights."""
-    return {
+    record: Record = {
         "nodes": len(K.labels),
         "simplices": len(K),
         "dim": K.dim,
         "shape": list(K.shape),
         "weighted": K.weights is not None,
     }
+    if K.memberships is not None:
+        record["weighted_memberships"] = True
+    return record
 
 
 def _components(K: cw.IndexedComplex) -> Record:
