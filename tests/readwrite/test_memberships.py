@@ -83,6 +83,11 @@ def test_numbered_nodes_and_groups_are_labels(read, header):
     assert (K.nodes, K.memberships.sum()) == ((5, 6, 8), 13)
 
 
+def test_entries_that_could_be_edges_are_questioned(read):
+    with pytest.warns(cw.InputWarning, match="format='incidence' to confirm"):
+        read("0 1\n1 2\n2 0\n", **TAKEN)
+
+
 def test_a_row_of_totals_is_questioned(read):
     content = ",a,b\nx,2,0\ny,0,1\nTotal,2,1\n"
     with pytest.warns(cw.InputWarning, match="format='incidence' to confirm"):

@@ -94,6 +94,7 @@ def test_a_bad_weight_is_named_with_its_row(value, shown):
         (LONG[["team", "who"]], {}, "no one column"),
         (LINES, {}, "Name the column of the groups"),
         ([[1, 2], [2, 3]], {}, "Name the column of the groups"),
+        ({"source": [0, 1], "target": [1, 0]}, {}, "Name the column of the groups"),
         (-WIDE, {}, "Row 0 .* of 0 in the group 'a' is -2"),
         (WIDE, {"format": "incidence", "membership": "a"}, "takes its entries"),
         (WIDE[:3], {"format": "adjacency"}, "links nodes to nodes"),

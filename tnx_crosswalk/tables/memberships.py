@@ -34,19 +34,25 @@ def incidence_matrix(table: Table, request: Request) -> Matrix | None:
     if stated is None:
         return None
     body = table.below(stated.header.lines, stated.header.names)
-    if any(vocabulary.is_membership(body.column_keys[at]) for at in stated.entries):
-        return None
-
-    labels = [] if stated.labels is None else body.sampled(stated.labels)
-    if len(set(map(str, labels))) < len(labels):
-        # A matrix has one row for each node.
+    if _lists_links(body, stated):
         return None
 
     recognised = find_matrix(table, request)
     if recognised is None:
-        return None if _could_be_long(body, stated.entries) else stated
+        if _could_be_long(body, stated.entries):
+            return None
+        return stated._replace(proven=not _could_be_simplices(body))
     # Rows and columns that are the same nodes hold no memberships, which reading then says.
     return recognised if recognised.proven else stated
+
+
+def _lists_links(table: Table, matrix: Matrix) -> bool:
+    """Tell whether the names of the columns, or labels that repeat, rule a `matrix` out."""
+    names = [table.column_keys[at] for at in matrix.entries]
+    if any(map(vocabulary.is_membership, names)) or vocabulary.ends_of_edges(names):
+        return True
+    labels = [] if matrix.labels is None else table.sampled(matrix.labels)
+    return len(set(map(str, labels))) < len(labels)
 
 
 def _could_be_long(table: Table, places: list[int]) -> bool:
@@ -56,6 +62,16 @@ def _could_be_long(table: Table, places: list[int]) -> bool:
         if len(cells) == len(table.sample) and 0 not in map(number_of, cells):
             return True
     return False
+
+
+def _could_be_simplices(table: Table) -> bool:
+    """Tell whether a text has only rows of distinct integers, as a list of edges has."""
+    if not table.from_text or table.names:
+        return False
+    return all(
+        len(set(row)) == len(row) and all(map(str.isdecimal, row))
+        for row in table.sample
+    )
 
 
 def about_labels(table: Table, found: Matrix, request: Request) -> Ambiguity | None:
