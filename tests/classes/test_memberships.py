@@ -70,6 +70,7 @@ def test_scores_tell_the_groups_apart():
     for labelled in dict(scores), scores.to_pandas():
         assert cw.Scores(K, labelled) == scores
     assert K.with_weights(scores.by_group()).weights[K.index(SECOND)] == 4
+    assert "a, b#2" in scores._repr_html_()
     assert cw.Communities([{("a",), SOLO}]).nodes() == [{"a"}]
 
 

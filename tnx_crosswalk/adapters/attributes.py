@@ -140,10 +140,10 @@ def _positions_of_stores(K: IndexedComplex, stores: Stores) -> IntArray:
     if K.memberships is not None:
         # Only its id tells which cell a hyperedge is, if its nodes are another cell's too.
         name_of = {id(store): name for name, store in stores.groups.items()}
-        for index, (cell, store) in enumerate(stores.cells):
+        for row, (cell, store) in enumerate(stores.cells):
             group = K.groups.get(name_of.get(id(store)))
             if isinstance(group, NumberedCell) and set(group) == set(cell):
-                positions[index] = K.index(group)
+                positions[row] = K.index(group)
     return positions
 
 

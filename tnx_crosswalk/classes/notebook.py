@@ -4,6 +4,7 @@ import html
 from collections.abc import Iterable
 
 from tnx_crosswalk.classes.frames import shortened
+from tnx_crosswalk.classes.numbered import number_suffix
 
 #: The characters shown of one entry, so that a long label cannot flood the page.
 _MAX_ENTRY_LENGTH = 200
@@ -32,4 +33,4 @@ def _html_row(entries: Iterable[object], tag: str) -> str:
 def _escaped(entry: object) -> str:
     """Return an entry as short, escaped text. A tuple is shown as a list of its items."""
     text = shortened(list(map(str, entry))) if isinstance(entry, tuple) else str(entry)
-    return html.escape(text[:_MAX_ENTRY_LENGTH])
+    return html.escape(text[:_MAX_ENTRY_LENGTH] + number_suffix(entry))

@@ -54,7 +54,7 @@ class NumberedCell(tuple[Label, ...]):
         return hash((super().__hash__(), self.number))
 
     def __repr__(self) -> str:
-        return f"{super().__repr__()}#{self.number}"
+        return super().__repr__() + number_suffix(self)
 
     def __reduce__(self) -> tuple[object, ...]:
         # Stored pickles name this class, so it must stay in this module.
@@ -64,6 +64,11 @@ class NumberedCell(tuple[Label, ...]):
 def is_node(cell: tuple[Label, ...]) -> bool:
     """Tell whether a cell is a node, which a hyperedge of one member is not."""
     return len(cell) == 1 and not isinstance(cell, NumberedCell)
+
+
+def number_suffix(cell: object) -> str:
+    """Return what follows the nodes in the text of a `NumberedCell`, and "" for anything else."""
+    return f"#{cell.number}" if isinstance(cell, NumberedCell) else ""
 
 
 def number_of_cell(cell: object) -> int:

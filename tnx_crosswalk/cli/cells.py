@@ -1,10 +1,13 @@
 """From the words of a command line to the cells that they name."""
 
+import re
 import shlex
+from collections.abc import Sequence
 
 import tnx_crosswalk as cw
 from tnx_crosswalk._utils.checks import brief, warn
-from tnx_crosswalk._utils.types import Label, Simplex
+from tnx_crosswalk._utils.types import Label, Simplex, SimplexLike
+from tnx_crosswalk.classes.numbered import number_suffix
 from tnx_crosswalk.cli.quoting import joined, split, unquoted
 from tnx_crosswalk.cli.values import literal
 
@@ -17,18 +20,20 @@ def parse_cell(K: cw.IndexedComplex, text: str, flag: str) -> Simplex:
     by_nodes = _cell_of_nodes(K, text)
     by_group = _cell_of_group(K, text)
     if by_nodes is None:
-        if by_group is None:
+        cell = by_group or _numbered_cell(K, text)
+        if cell is None:
             raise _not_found(K, text, flag)
-        return by_group
+        return cell
 
     if len(by_nodes) > 1 and text in _nodes_by_text(K):
         in_quotes = shlex.quote(f'"{text}"')
         warn(f"{flag} {text} is taken for a simplex. The node is {in_quotes}.")
     if by_group is not None and by_group != by_nodes:
+        members = joined(by_group) + number_suffix(by_group)
         taken = "node" if len(by_nodes) == 1 else "simplex"
         warn(
             f"{flag} {text} is taken for the {taken}, but is also a group's name. For the "
-            f"group, list its members: {shlex.quote(joined(by_group))}"
+            f"group, list its members: {shlex.quote(members)}"
         )
     return by_nodes
 
@@ -51,14 +56,32 @@ def _nodes_by_text(K: cw.IndexedComplex) -> dict[str, Label]:
 
 
 def _cell_of_nodes(K: cw.IndexedComplex, text: str) -> Simplex | None:
-    """Try `text` as labels joined by commas, as one label, and as a bracketed list."""
+    return _first_cell(K, _readings(K, text))
+
+
+def _numbered_cell(K: cw.IndexedComplex, text: str) -> Simplex | None:
+    """Find a hyperedge that is written with its number, as in ``ann,bo#2``."""
+    found = re.fullmatch(r"(.+)#([1-9]\d*)", text.strip(), re.DOTALL)
+    if found is None:
+        return None
+    number = int(found[2])
+    cells = [cw.NumberedCell(nodes, number) for nodes in _readings(K, found[1])]
+    return _first_cell(K, cells)
+
+
+def _readings(K: cw.IndexedComplex, text: str) -> list[list[Label | None]]:
+    """Read `text` as labels joined by commas, as one label, and as a bracketed list."""
     inside_brackets = text.strip("()[]{}")
     readings = (split(text), [text], split(inside_brackets), inside_brackets.split())
-    for words in readings:
-        nodes = [_node(K, word) for word in words]
-        if nodes in K:
-            return K.cells_at(K.positions([nodes]))[0]
-    return None
+    return [[_node(K, word) for word in words] for words in readings]
+
+
+def _first_cell(
+    K: cw.IndexedComplex, candidates: Sequence[SimplexLike]
+) -> Simplex | None:
+    positions = K.positions(candidates, strict=False)
+    found = positions[positions >= 0]
+    return K.cells_at(found[:1])[0] if len(found) else None
 
 
 def _node(K: cw.IndexedComplex, word: str) -> Label | None:
@@ -77,6 +100,16 @@ def _cell_of_group(K: cw.IndexedComplex, text: str) -> Simplex | None:
 
 
 def _not_found(K: cw.IndexedComplex, text: str, flag: str) -> cw.SimplexNotFound:
+    first_of_several = _numbered_cell(K, f"{text}#1")
+    if first_of_several is not None:
+        example = shlex.quote(
+            joined(first_of_several) + number_suffix(first_of_several)
+        )
+        return cw.SimplexNotFound(
+            f"{flag}: {brief(text)} is ambiguous, as several hyperedges have these nodes. "
+            f"Name a group, or add the number of one, as in {example}."
+        )
+
     choices = "a node"
     if len(K):
         choices += f", such as {K.nodes[0]}"

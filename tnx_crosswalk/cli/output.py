@@ -15,6 +15,7 @@ import numpy as np
 from tnx_crosswalk._utils.checks import warn
 from tnx_crosswalk._utils.spreadsheets import as_text_cell
 from tnx_crosswalk.classes.frames import shortened
+from tnx_crosswalk.classes.numbered import number_suffix
 from tnx_crosswalk.cli.messages import printable
 from tnx_crosswalk.cli.quoting import joined, quoted
 
@@ -173,9 +174,10 @@ def _text(value: object, short: bool = False) -> str:
         is_large = _FIXED_POINT_FROM <= abs(value) < _FIXED_POINT_BELOW
         return format(value, ".2f" if is_large else ".6g")
     if isinstance(value, tuple) and short:
-        return shortened([quoted(str(label)) for label in value], separator=",")
+        labels = [quoted(str(label)) for label in value]
+        return shortened(labels, separator=",") + number_suffix(value)
     if isinstance(value, tuple):
-        return joined(value)
+        return joined(value) + number_suffix(value)
     if isinstance(value, list):
         return _list_text(value, short)
     if isinstance(value, dict):
