@@ -11,6 +11,7 @@ from dataclasses import replace
 import numpy as np
 
 from tnx_crosswalk._linalg import costs
+from tnx_crosswalk._linalg.announcements import warn_of_long_work
 from tnx_crosswalk._linalg.cg.quadrature import (
     MAX_QUADRATURE_ALPHA,
     Quadrature,
@@ -23,7 +24,9 @@ from tnx_crosswalk._linalg.select import Route, quadrature_reach
 from tnx_crosswalk._markov.chain import Chain
 from tnx_crosswalk._markov.hitting import require_finite
 from tnx_crosswalk._markov.jumps import JumpMatrix
-from tnx_crosswalk._markov.passage import shares_of_targets
+from tnx_crosswalk._markov.passage import advice_to_estimate, shares_of_targets
+from tnx_crosswalk._markov.trend import Trend, trend_of
+from tnx_crosswalk._runtime.context import current
 from tnx_crosswalk._runtime.memory import fits
 from tnx_crosswalk._utils.arrays import dot, indicator
 from tnx_crosswalk._utils.caching import cached_property
@@ -48,12 +51,18 @@ _BYTES_PER_TERM = 16
 
 
 class Curve:
-    """⟨T⟩ at any α, from a resolvent where that is exact, and else from a solve."""
+    """⟨T⟩ at any α, from a resolvent where that is exact, and else from a solve.
 
-    def __init__(self, chain: Chain, among: IntArray, method: str) -> None:
+    `estimator` is the public function that is advised if the work is long or refused.
+    """
+
+    def __init__(
+        self, chain: Chain, among: IntArray, method: str, estimator: str | None = None
+    ) -> None:
         self.chain = chain
         self.among = among
         self._method = method
+        self._estimator = estimator
         self._resolvent: Resolvent | None = None
         self._floors: dict[float, float] = {}
 
@@ -75,8 +84,18 @@ class Curve:
             return
 
         reach = quadrature_reach(build_seconds, solves_saved, *self._typical_solve)
-        if reach is not None:
-            self._resolvent = Resolvent(self.chain, self.among, reach)
+        if reach is None:
+            return
+
+        # The warning counts its time once for each solve of the series, which this replaces.
+        series = current().series
+        n_solves = 1 if series is None else series.count
+        warn_of_long_work(
+            f"Solving for {self.chain.n:,} states",
+            build_seconds[reach] / n_solves,
+            advice_to_estimate(self._estimator),
+        )
+        self._resolvent = Resolvent(self.chain, self.among, reach)
 
     @cached_property
     def _typical_solve(self) -> tuple[Route | None, costs.Cost]:
@@ -96,6 +115,14 @@ class Curve:
         lower, upper = self.bounds(alpha)
         return upper - lower <= ACCURACY / 2 * lower
 
+    def trend(self) -> Trend:
+        """Return how the curve starts out from α = 0."""
+        return trend_of(self.chain, self.among)
+
+    def has_closed_form(self, alpha: float) -> bool:
+        """Tell whether every step at `alpha` is a jump to the same distribution."""
+        return alpha == 0 and not isinstance(self.chain.jump, JumpMatrix)
+
     def value(self, alpha: float, ceiling: float = math.inf) -> float:
         """Return the exact value. The states must connect at `alpha`.
 
@@ -105,16 +132,17 @@ class Curve:
             return sum(self.bounds(alpha)) / 2
 
         chain = replace(self.chain, alpha=alpha)
-        teleports_alike = alpha < 1 and chain.jump_matrix is None
-        if teleports_alike and alpha == 0:
+        if self.has_closed_form(alpha):
             # Every step is an independent draw from v, so T_ij = 1 / v_j.
             with np.errstate(over="ignore"):
                 shares = (1 / len(self.among)) / chain.landing[self.among]
                 mean = shares.sum(keepdims=True)
             return float(require_finite(mean)[0])
 
-        shares, pi = shares_of_targets(chain, self.among, self._method, ceiling)
-        if teleports_alike and not chain.is_general and not chain.isolated.any():
+        shares, pi = shares_of_targets(
+            chain, self.among, self._method, ceiling, self._estimator
+        )
+        if alpha < 1 and not chain.is_general and not chain.isolated.any():
             self._floors[alpha] = self._floor_from(alpha, shares, pi / chain.mass)
         return float(shares.sum())
 
@@ -128,8 +156,8 @@ class Curve:
     def floor(self, alpha: float) -> float:
         """Return a lower bound on the whole curve from `alpha` to 1.
 
-        It is 0 unless `value` has solved at `alpha`, and every state is linked and
-        teleports alike.
+        It is 0 unless `value` has solved at `alpha`, the walk is not directed, and every
+        state is linked and teleports alike.
 
         Let y = π / w and Ĝ = (D − αW)⁻¹. By `identities`, y_j T_ij = Ĝ_jj − Ĝ_ij. So
         ρ(α) = Σ y_j T_ij is the sum of the resistances of the pairs in the network

@@ -35,7 +35,6 @@ from tnx_crosswalk._linalg.engine import ACCURACY
 from tnx_crosswalk._markov.curve import Curve
 from tnx_crosswalk._markov.hitting import Overflow
 from tnx_crosswalk._markov.passage import AboveCeiling
-from tnx_crosswalk._markov.trend import Trend, trend_of
 from tnx_crosswalk._runtime.progress import bar
 from tnx_crosswalk._utils.types import FloatArray, IntArray
 
@@ -74,7 +73,7 @@ _SAFETY_FACTOR = 3
 _MIN_DIVIDED_DIFFERENCE = 0.1
 
 #: The smallest fall in ln⟨T⟩ that is worth a sample. It is below the values' accuracy.
-_MIN_GAIN = 1e-9
+MIN_GAIN = 1e-9
 
 #: The smallest distance in u between two samples. Closer ones would turn the error of
 #: their values into large divided differences.
@@ -127,14 +126,24 @@ class _CurveSamples:
         For each sampled α < 1, its value or a lower bound that shows it is not the best.
     exact : dict
         The exact values, including that at α = 1.
+    min_gain : float
+        The smallest fall in ln⟨T⟩ that is worth a sample.
+    tie : float
+        The relative distance from the value at α = 1 within which a value equals that.
     """
 
     def __init__(
-        self, curve: Curve, at_one: float, advance: Callable[[float], object]
+        self,
+        curve: Curve,
+        at_one: float,
+        min_gain: float,
+        advance: Callable[[float], object],
     ) -> None:
         self.curve = curve
         self.at_one = at_one
-        self.trend = trend_of(curve.chain, curve.among)
+        self.min_gain = min_gain
+        self.tie = max(min_gain, ACCURACY)
+        self.trend = curve.trend()
         self.values: dict[float, float] = {}
         self.exact = {1.0: at_one}
         self._advance = advance
@@ -158,20 +167,20 @@ class _CurveSamples:
     def has_settled(self, alpha: float) -> bool:
         """Tell whether the sample at `alpha` is close to the value at α = 1."""
         gain = self.at_one - self.best
-        tolerance = max(_SETTLED_SHARE * gain, ACCURACY * self.at_one)
+        tolerance = max(_SETTLED_SHARE * gain, self.tie * self.at_one)
         return abs(self.values[alpha] - self.at_one) <= tolerance
 
 
-def optimum(curve: Curve) -> Optimum:
-    """Find the α in [0, 1] at which `curve` is least."""
+def optimum(curve: Curve, min_gain: float = MIN_GAIN) -> Optimum:
+    """Find the α in [0, 1] at which `curve` is least, to within the share `min_gain`."""
     at_one = curve.value(1.0)
     with bar("Searching", None, unit="values") as advance:
-        samples = _CurveSamples(curve, at_one, advance)
+        samples = _CurveSamples(curve, at_one, min_gain, advance)
         _scan(samples)
         _refine(samples)
 
     # A gain within the accuracy of the values is no reason to teleport.
-    if samples.best < (1 - ACCURACY) * at_one:
+    if samples.best < (1 - samples.tie) * at_one:
         alpha = min(samples.exact, key=samples.exact.__getitem__)
         return Optimum(alpha, samples.best, at_one)
     return Optimum(1.0, at_one, at_one)
@@ -230,7 +239,7 @@ def _next_sample(samples: _CurveSamples) -> _Proposal | None:
 
     Return None if no interval leaves room for a gain.
     """
-    best = min(samples.best, (1 - ACCURACY) * samples.at_one)
+    best = min(samples.best, (1 - samples.tie) * samples.at_one)
     alphas = np.array(sorted(samples.values))
     heights = np.log([samples.values[alpha] / best for alpha in alphas])
     height_at_one = math.log(samples.at_one / best)
@@ -242,12 +251,12 @@ def _next_sample(samples: _CurveSamples) -> _Proposal | None:
     interval_ends = np.delete(np.arange(len(alphas)), local_minima).tolist()
 
     chosen = None
-    lowest = -_MIN_GAIN
+    lowest = -samples.min_gain
     for left, right in pairwise(interval_ends):
         if samples.curve.floor(alphas[left]) >= best:
             break
         proposal = _propose_in_interval(
-            samples.trend, alphas, heights, height_at_one, left, right
+            samples, alphas, heights, height_at_one, left, right
         )
         if proposal is not None and proposal.lowest < lowest:
             chosen = proposal
@@ -256,7 +265,7 @@ def _next_sample(samples: _CurveSamples) -> _Proposal | None:
 
 
 def _propose_in_interval(
-    trend: Trend,
+    samples: _CurveSamples,
     alphas: FloatArray,
     heights: FloatArray,
     height_at_one: float,
@@ -278,6 +287,7 @@ def _propose_in_interval(
     if len(candidates) == 0 or heights[left : right + 1].min() == np.inf:
         return None
 
+    trend = samples.trend
     stencil = _stencil(_u(alphas), heights, left, right)
     nodes = alphas[stencil]
     residuals = heights[stencil] - trend.log(nodes)
@@ -304,7 +314,7 @@ def _propose_in_interval(
 
     # If the model expects a gain, go to its minimum. Otherwise explore.
     optimistic = model - _SAFETY_FACTOR * errors
-    if model.min() < -_MIN_GAIN:
+    if model.min() < -samples.min_gain:
         alpha = _lowest_point(candidates, model, alphas)
     else:
         alpha = float(candidates[optimistic.argmin()])

@@ -22,7 +22,7 @@ from tnx_crosswalk._markov.identities import Identity, StateIndex, with_identity
 from tnx_crosswalk._runtime.memory import require_memory
 from tnx_crosswalk._runtime.progress import bar
 from tnx_crosswalk._utils.arrays import dot
-from tnx_crosswalk._utils.messages import advise, mention
+from tnx_crosswalk._utils.messages import Message, advise, mention
 from tnx_crosswalk._utils.types import BoolArray, FloatArray, IntArray
 from tnx_crosswalk.exceptions import ConvergenceError
 
@@ -183,11 +183,7 @@ def shares_of_targets(
         solves=1,
         diagonal=len(among),
         error=_PAIRED_ERROR,
-        advice="With a loose "
-        + mention("rtol")
-        + ", "
-        + advise(estimator or "estimate_explorability", estimate=True)
-        + " needs far less time and memory.",
+        advice=advice_to_estimate(estimator),
     )
     # The zeros are never written, and so take no memory.
     weights = np.zeros(chain.n)
@@ -202,6 +198,17 @@ def shares_of_targets(
         shares /= total_weight
         require_finite(shares.sum(keepdims=True))
     return TargetTotals(shares, pi)
+
+
+def advice_to_estimate(estimator: str | None) -> Message:
+    """Advise the public function `estimator`, by default that for a single ⟨T⟩."""
+    return (
+        "With a loose "
+        + mention("rtol")
+        + ", "
+        + advise(estimator or "estimate_explorability", estimate=True)
+        + " needs far less time and memory."
+    )
 
 
 def _least_mean(totals: _CheckedTotals, among: IntArray, total_weight: float) -> float:

@@ -18,7 +18,14 @@ from tnx_crosswalk._runtime.context import solving
 from tnx_crosswalk._runtime.progress import bar
 from tnx_crosswalk._utils.checks import as_generator, brief, check_fraction
 from tnx_crosswalk._utils.messages import mention
-from tnx_crosswalk._utils.types import ComplexLike, FloatArray, Seed, Teleport, WalkLike
+from tnx_crosswalk._utils.types import (
+    ComplexLike,
+    FloatArray,
+    IntArray,
+    Seed,
+    Teleport,
+    WalkLike,
+)
 from tnx_crosswalk.algorithms._common import (
     disconnected_error,
     paired_states,
@@ -26,6 +33,7 @@ from tnx_crosswalk.algorithms._common import (
     warn_if_never_teleporting,
 )
 from tnx_crosswalk.calling import Weight
+from tnx_crosswalk.classes.complex import IndexedComplex
 from tnx_crosswalk.exceptions import InvalidInputError
 from tnx_crosswalk.operators.axes import Axis
 from tnx_crosswalk.operators.effects import ignoring_idle_options
@@ -33,7 +41,7 @@ from tnx_crosswalk.operators.teleportation import build_chain, teleportation_mat
 from tnx_crosswalk.registry import register_algorithm
 
 #: About how many values of α a search tries, for the warning about long computations.
-_SOLVES_PER_SEARCH = 8
+SOLVES_PER_SEARCH = 8
 
 
 @dataclass(frozen=True)
@@ -129,7 +137,7 @@ def explorability_curve(
 
     See Also
     --------
-    explorability, optimal_search
+    estimate_explorability_curve, explorability, optimal_search
 
     References
     ----------
@@ -141,28 +149,16 @@ def explorability_curve(
     >>> cw.explorability_curve([[0, 1, 2]], [0, 0.85, 1]).round(3)
     array([ 7.   ,  9.905, 10.8  ])
     """
-    if not isinstance(alphas, Iterable) or getattr(alphas, "ndim", 1) != 1:
-        raise InvalidInputError(
-            f"alphas must be a list of numbers from 0 to 1, not {brief(alphas)}."
-        )
-    alphas = [check_fraction(alpha, "alpha") for alpha in alphas]
-    chain = build_chain(X, walk, teleport=teleport)
-    states = paired_states(X, chain.span, among)
-    if teleport is not None and alphas:
-        warn_if_never_teleporting(replace(chain, alpha=min(alphas)), "teleport")
+    alphas = checked_alphas(alphas)
+    chain, states = chain_for_curve(X, alphas, among, walk, teleport)
 
     with (
-        _repeated_solves(chain, method, progress, len(alphas)),
+        repeated_solves(chain, method, progress, len(alphas)),
         bar("Curve", len(alphas)) as advance,
     ):
-        for alpha in alphas:
-            require_connected(
-                X, replace(chain, alpha=alpha), "the explorability", states
-            )
-
         # A computation that is valid up to some α saves one solve for each value up to it.
         solves_saved = {alpha: count for count, alpha in enumerate(sorted(alphas), 1)}
-        curve = Curve(chain, states, method)
+        curve = Curve(chain, states, method, "estimate_explorability_curve")
         curve.prepare(solves_saved)
 
         values = np.empty(len(alphas))
@@ -172,8 +168,34 @@ def explorability_curve(
     return values / chain.n if normalized else values
 
 
+def checked_alphas(alphas: object) -> list[float]:
+    """Return `alphas` as a list of floats from 0 to 1."""
+    if not isinstance(alphas, Iterable) or getattr(alphas, "ndim", 1) != 1:
+        raise InvalidInputError(
+            f"alphas must be a list of numbers from 0 to 1, not {brief(alphas)}."
+        )
+    return [check_fraction(alpha, "alpha") for alpha in alphas]
+
+
+def chain_for_curve(
+    K: IndexedComplex,
+    alphas: list[float],
+    among: object,
+    walk: WalkLike,
+    teleport: Teleport,
+) -> tuple[Chain, IntArray]:
+    """Return the chain at α = 1 and the states to pair, which must connect at all `alphas`."""
+    chain = build_chain(K, walk, teleport=teleport)
+    states = paired_states(K, chain.span, among)
+    if teleport is not None and alphas:
+        warn_if_never_teleporting(replace(chain, alpha=min(alphas)), "teleport")
+    for alpha in alphas:
+        require_connected(K, replace(chain, alpha=alpha), "the explorability", states)
+    return chain, states
+
+
 @contextmanager
-def _repeated_solves(
+def repeated_solves(
     chain: Chain, method: str, progress: bool | None, n_solves: int
 ) -> Iterator[None]:
     """Set up about `n_solves` solves of one chain at different α.
@@ -227,11 +249,12 @@ def optimal_search(
     Raises
     ------
     DisconnectedError
-        If the complex is disconnected, since the gain is then infinite.
+        If the links alone do not lead from each node to every other, since the gain is then
+        infinite.
 
     See Also
     --------
-    explorability_curve, structural_gain
+    estimate_optimal_search, explorability_curve, structural_gain
 
     References
     ----------
@@ -244,16 +267,30 @@ def optimal_search(
     >>> round(best.alpha, 3), round(best.explorability), round(best.gain, 2)
     (0.164, 165, 3.07)
     """
-    chain = build_chain(X, walk, teleport=teleport)
-    states = paired_states(X, chain.span, among)
+    chain, states = chain_for_search(X, among, walk, teleport)
+    return _search(chain, states, method, progress, "estimate_optimal_search")
+
+
+def chain_for_search(
+    K: IndexedComplex, among: object, walk: WalkLike, teleport: Teleport
+) -> tuple[Chain, IntArray]:
+    """Return the chain at α = 1 and the states to pair, whose gain must be finite."""
+    chain = build_chain(K, walk, teleport=teleport)
+    states = paired_states(K, chain.span, among)
     if not chain.connects(states):
         raise disconnected_error(
-            X, chain.links, "the gain of any " + mention("alpha") + " < 1 is infinite"
+            K, chain.links, "the gain of any " + mention("alpha") + " < 1 is infinite"
         )
+    return chain, states
 
-    with _repeated_solves(chain, method, progress, _SOLVES_PER_SEARCH):
-        alpha, minimum, without_teleportation = optimum(Curve(chain, states, method))
-    return OptimalSearch(alpha, minimum, gain=without_teleportation / minimum)
+
+def _search(
+    chain: Chain, states: IntArray, method: str, progress: bool | None, estimator: str
+) -> OptimalSearch:
+    """Search exactly. If that is long or refused, advise the function `estimator`."""
+    with repeated_solves(chain, method, progress, SOLVES_PER_SEARCH):
+        alpha, minimum, at_one = optimum(Curve(chain, states, method, estimator))
+    return OptimalSearch(alpha, minimum, gain=at_one / minimum)
 
 
 @register_algorithm
@@ -261,6 +298,7 @@ def structural_gain(
     X: ComplexLike,
     *,
     density: float = 1.0,
+    per_row: float | None = None,
     walk: WalkLike = "adjacent",
     seed: Seed = None,
     method: str = "auto",
@@ -280,6 +318,9 @@ def structural_gain(
     density : float, default 1.0
         Below 1, the complex and its graph each get a `teleportation_matrix` of this
         density. At 1 the teleportation is uniform, and nothing is random.
+    per_row : float, optional
+        In place of `density`, the mean number of entries in a row of both matrices. The
+        complex has more states than its graph, and so gets the lower density.
     walk : str or callable, default "adjacent"
         The walk on the complex.
     seed : int, Generator, SeedSequence or RandomState, optional
@@ -296,7 +337,7 @@ def structural_gain(
 
     See Also
     --------
-    optimal_search, teleportation_matrix
+    estimate_structural_gain, optimal_search, teleportation_matrix
 
     References
     ----------
@@ -308,22 +349,36 @@ def structural_gain(
     >>> round(cw.structural_gain(nx.karate_club_graph()).value, 2)
     1.6
     """
-    density = check_fraction(density, "density")
-    rng = as_generator(seed)
-
-    graph_teleport = None
-    complex_teleport = None
-    if density < 1:
-        # The graph has fewer states, and so needs the higher density. It comes first, so that
-        # an error names a density that works for both.
-        graph_teleport = teleportation_matrix(X, density, walk="graph", seed=rng)
-        complex_teleport = teleportation_matrix(X, density, walk=walk, seed=rng)
-
-    with ignoring_idle_options():
-        on_graph = optimal_search(
-            X, walk="graph", teleport=graph_teleport, method=method, progress=progress
+    on_graph, on_complex = (
+        _search(chain, states, method, progress, "estimate_structural_gain")
+        for chain, states in chains_to_compare(
+            X, density, per_row, walk, as_generator(seed)
         )
-    on_complex = optimal_search(
-        X, walk=walk, teleport=complex_teleport, method=method, progress=progress
     )
     return StructuralGain(on_complex.gain / on_graph.gain, on_complex, on_graph)
+
+
+def chains_to_compare(
+    K: IndexedComplex,
+    density: float,
+    per_row: float | None,
+    walk: WalkLike,
+    rng: np.random.Generator,
+) -> list[tuple[Chain, IntArray]]:
+    """Return `chain_for_search` of the graph and of `walk`, each with its own teleportation."""
+    density = check_fraction(density, "density")
+    sparse_density = density if density < 1 else None
+
+    def chain_of(walk: WalkLike) -> tuple[Chain, IntArray]:
+        S = None
+        if sparse_density is not None or per_row is not None:
+            S = teleportation_matrix(
+                K, sparse_density, per_row=per_row, walk=walk, seed=rng
+            )
+        return chain_for_search(K, None, walk, S)
+
+    # The graph has fewer states, and so needs the higher density. It comes first, so that an
+    # error names a density that works for both.
+    with ignoring_idle_options():
+        on_graph = chain_of("graph")
+    return [on_graph, chain_of(walk)]
