@@ -177,7 +177,8 @@ def register_algorithm(
         they are told by name: `source`, `target`, `start`, `u` and `v` are one cell; `sources`,
         `targets`, `starts` and `states` are several; `among` is a rank or several.
     axes : list of Axis, optional
-        What each dimension runs over, if the result is an array or a sparse matrix.
+        What each dimension runs over, if the result is an array, a sparse matrix, or a
+        dataclass whose fields are arrays of one shape.
     value : str, optional
         What a table calls the entries of that array. By default "value".
     returns : {"communities", "path", "positions"}, optional

@@ -20,7 +20,7 @@ from tnx_crosswalk.registry import checked_arguments, get_algorithm
 
 Kind: TypeAlias = Literal[
     "record", "scores", "classes", "ranking", "communities", "path", "array", "frame",
-    "mapping", "sequence",
+    "fields", "mapping", "sequence",
 ]  # fmt: skip
 
 #: The items that are taken from an iterator by default, since it may never end.
@@ -44,6 +44,7 @@ class LabelledResult:
     communities  list of sets of cells               community, cell
     path         list or iterator of cells           step, cell
     array        array or sparse matrix              the axes, and the declared value
+    fields       dataclass of arrays                 the axes, and the fields
     frame        DataFrame                           its two axes, value
     mapping      any other mapping                   key, value
     sequence     any other iterable                  index, value
@@ -92,6 +93,8 @@ def label_result(
 
     if declaration.is_array:
         arguments = declaration.with_defaults(checked_arguments(name, params))
+        if dataclasses.is_dataclass(result) and not is_array(result):
+            return _declared_fields(K, name, result, declaration, arguments)
         return _declared_array(K, name, result, declaration, arguments)
     if declaration.returns == "communities":
         if not _is_partition(K, result):
@@ -249,6 +252,31 @@ def _declared_array(
     return _array(
         array, array, tuple(axes) or _counted_axes(array.shape), declaration.value
     )
+
+
+def _declared_fields(
+    K: IndexedComplex,
+    name: str,
+    result: Any,
+    declaration: Declaration,
+    arguments: Mapping[str, Any],
+) -> LabelledResult:
+    """Label a dataclass in which each field is a dense array along the declared axes."""
+    names = [field.name for field in dataclasses.fields(result)]
+    arrays = [getattr(result, each) for each in names]
+    if not arrays or any(map(sp.issparse, arrays)):
+        raise _misfit(name, "an array", f"a {type(result).__name__}")
+
+    first, *others = (
+        _declared_array(K, name, array, declaration, arguments) for array in arrays
+    )
+    rows = (
+        (*labelled_entry, *(row[-1] for row in other_rows))
+        for labelled_entry, *other_rows in zip(
+            first.rows, *(other.rows for other in others), strict=True
+        )
+    )
+    return LabelledResult("fields", result, [*first.columns[:-1], *names], rows)
 
 
 def _as_array(name: str, result: Any) -> Any:
