@@ -51,6 +51,14 @@ from .algorithms.search import (
     optimal_search,
     structural_gain,
 )
+from .algorithms.search_estimates import (
+    CurveEstimate,
+    OptimalSearchEstimate,
+    StructuralGainEstimate,
+    estimate_explorability_curve,
+    estimate_optimal_search,
+    estimate_structural_gain,
+)
 from .algorithms.sensitivity import explorability_sensitivity
 from .algorithms.simulation import (
     random_walk,
@@ -126,6 +134,7 @@ __all__ = [
     "Communities",
     "ConvergenceError",
     "CrosswalkError",
+    "CurveEstimate",
     "DisconnectedError",
     "Estimate",
     "IndexedComplex",
@@ -133,11 +142,13 @@ __all__ = [
     "InvalidInputError",
     "NumberedCell",
     "OptimalSearch",
+    "OptimalSearchEstimate",
     "Projection",
     "Relation",
     "Scores",
     "SimplexNotFound",
     "StructuralGain",
+    "StructuralGainEstimate",
     "SweepError",
     "TooLargeError",
     "Walk",
@@ -158,7 +169,10 @@ __all__ = [
     "edge_dependent_walk",
     "effective_graph_resistance",
     "estimate_explorability",
+    "estimate_explorability_curve",
     "estimate_kemeny_constant",
+    "estimate_optimal_search",
+    "estimate_structural_gain",
     "evolve",
     "explorability",
     "explorability_curve",

@@ -9,6 +9,7 @@ import tnx_crosswalk as cw
 from tests import cases, recipe
 from tests.algorithms.examples import given_quick_and_slow, slow
 from tests.cases import close
+from tnx_crosswalk._linalg import announcements
 
 KARATE = nx.karate_club_graph()
 THIRDS = (1 / 3, 1 / 3, 1 / 3)
@@ -140,3 +141,84 @@ def test_the_best_alpha_among_higher_cells(among, method):
     close(cw.explorability_curve(K, grid, among=among, method=method), curve, 1e-8)
     best = cw.optimal_search(K, among=among, method=method)
     assert 0.999 * min(curve) < best.explorability <= min(curve) * (1 + 1e-9)
+
+
+def test_entries_per_row_give_the_complex_and_its_graph_a_density_each():
+    K = cw.preferential_attachment_complex(12, THIRDS, seed=1)
+    gains = cw.structural_gain(K, per_row=5, seed=2)
+
+    rng = np.random.default_rng(2)
+    for walk, search in (("graph", gains.graph), ("adjacent", gains.complex)):
+        density = 5 / len(cw.states(K, walk=walk))
+        S = cw.teleportation_matrix(K, density, walk=walk, seed=rng)
+        assert search == cw.optimal_search(K, walk=walk, teleport=S)
+    with pytest.raises(cw.InvalidInputError, match="either density or per_row"):
+        cw.structural_gain(K, density=0.5, per_row=5)
+
+
+SEARCHES = [
+    ("explorability_curve", {"alphas": [0.5, 0.9]}),
+    ("optimal_search", {}),
+    ("structural_gain", {}),
+]
+
+
+@pytest.mark.parametrize(("name", "options"), SEARCHES)
+def test_a_warning_of_long_work_names_the_estimated_form(
+    name, options, monkeypatch, caplog
+):
+    monkeypatch.setattr(announcements, "_MAX_SILENT_SECONDS", 0)
+    cw.run(name, nx.path_graph(5), **options)
+    assert f"estimate_{name} needs" in caplog.messages[0]
+    cw.run(f"estimate_{name}", nx.path_graph(5), rtol=0.5, seed=1, **options)
+
+
+@pytest.mark.parametrize(("name", "options"), SEARCHES)
+def test_a_refusal_names_the_estimated_form(name, options, monkeypatch):
+    K = cw.as_complex(nx.cycle_graph(3000))
+    monkeypatch.setenv("CROSSWALK_MEMORY_GB", "0.0005")
+    with pytest.raises(cw.TooLargeError, match=f"estimate_{name} needs"):
+        cw.run(name, K, **options)
+
+
+@pytest.mark.parametrize("seed", [0, *map(slow, range(1, 20))])
+@pytest.mark.parametrize("jumps", ["uniform", "personalised", "matrix"])
+def test_the_curve_and_the_optimum_of_a_directed_walk_agree_with_the_recipe(
+    jumps, seed
+):
+    n = 9
+    rng = np.random.default_rng(seed)
+    ring = np.roll(np.eye(n), 1, axis=1)
+    W = ring + (rng.random((n, n)) < 0.2) * 10 ** rng.uniform(-2, 2, (n, n))
+    S = {
+        "uniform": np.ones((n, n)),
+        "personalised": np.tile(rng.random(n), (n, 1)),
+        "matrix": ring.T + (rng.random((n, n)) < 0.3),
+    }[jumps]
+    M = W / W.sum(axis=1, keepdims=True)
+    J = S / S.sum(axis=1, keepdims=True)
+    alphas = np.linspace(0, 1, 21)
+    expected = [recipe.explorability(a * M + (1 - a) * J, n) for a in alphas]
+
+    K = nx.empty_graph(n)
+    teleport = {"uniform": None, "personalised": S[0], "matrix": S}[jumps]
+    chain = {"walk": cw.Walk(lambda K: W, directed=True), "teleport": teleport}
+    close(cw.explorability_curve(K, alphas, **chain), expected)
+    best = cw.optimal_search(K, **chain)
+    assert best.explorability <= min(expected) * (1 + 1e-8)
+    close(best.gain * best.explorability, expected[-1])
+
+
+def test_a_directed_walk_with_a_trap_has_a_curve_below_one_and_no_gain():
+    K = nx.empty_graph(20)
+    downhill = cw.Walk(lambda K: np.eye(20, k=1), directed=True)
+    exact = cw.explorability(K, walk=downhill, alpha=0.5)
+    close(cw.explorability_curve(K, [0.5], walk=downhill), [exact])
+    curve = cw.estimate_explorability_curve(K, [0.5], walk=downhill, rtol=0.1, seed=1)
+    assert abs(curve.value[0] - exact) < 3 * curve.stderr[0]
+
+    for search in (cw.optimal_search, cw.estimate_optimal_search):
+        with pytest.raises(cw.DisconnectedError, match="is infinite"):
+            search(K, walk=downhill)
+    with pytest.raises(cw.DisconnectedError, match="alpha < 1"):
+        cw.explorability_curve(K, [0.5, 1], walk=downhill)

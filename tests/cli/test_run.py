@@ -16,6 +16,7 @@ NEEDED = {
     "diffusion_embedding": "k=2",
     "spectral_dimension": "times=1,10",
     "evolve": "start=0 steps=3",
+    "estimate_explorability_curve": "alphas=0,0.5",
     "explorability_curve": "alphas=0,0.5",
     "first_passage_distribution": "source=0 targets=3;1,2 steps=4",
     "first_passage_variance": "--param targets=[3]",

@@ -29,6 +29,7 @@ def arguments(a, b, c):
         "diffuse": {"start": {a: 1, b: 2}, "time": 1.5},
         "diffusion_embedding": {"k": 2},
         "evolve": {"start": a, "steps": 3, "alpha": 0.5, "teleport": {b: 1}},
+        "estimate_explorability_curve": {"alphas": [0, 0.5, 1], "among": [a, b, c]},
         "explorability_curve": {"alphas": [0, 0.5, 1], "among": [a, b, c]},
         "first_passage_distribution": {"source": a, "targets": [b], "steps": 5},
         "first_passage_variance": {"targets": [a, c]},
@@ -61,7 +62,10 @@ def by_state(K, name, result):
 
 @pytest.mark.parametrize(
     "name",
-    sorted({*cw.list_algorithms()} - {"structural_gain", "explorability_sensitivity"}),
+    sorted(
+        {*cw.list_algorithms()}
+        - {"structural_gain", "estimate_structural_gain", "explorability_sensitivity"}
+    ),
 )
 def test_every_algorithm_on_edges_is_that_on_the_line_graph(name):
     G = nx.lollipop_graph(5, 4)

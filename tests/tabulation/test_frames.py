@@ -37,7 +37,7 @@ def test_every_algorithm_has_a_table_and_gives_no_warning_of_order(name):
         for key, each in list(parameters.items())[1:]
         if each.default is each.empty and each.kind != each.VAR_KEYWORD
     }
-    if name != "structural_gain":
+    if not name.endswith("structural_gain"):
         params["walk"] = "graph"
     frame = cw.tabulate(name, G, **params)
     assert isinstance(frame, pd.DataFrame)

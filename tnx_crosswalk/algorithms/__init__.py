@@ -12,6 +12,7 @@ from tnx_crosswalk.algorithms import (
     ranking,
     resistance,
     search,
+    search_estimates,
     sensitivity,
     simulation,
 )
@@ -28,6 +29,7 @@ __all__ = [
     "ranking",
     "resistance",
     "search",
+    "search_estimates",
     "sensitivity",
     "simulation",
 ]

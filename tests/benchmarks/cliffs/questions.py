@@ -90,7 +90,7 @@ class Question(NamedTuple):
 def _numbers_of(answer: Any) -> np.ndarray:
     if isinstance(answer, cw.Scores):
         return np.array(list(answer.values()), float)
-    if isinstance(answer, cw.Estimate | cw.StructuralGain):
+    if isinstance(answer, cw.Estimate | cw.CurveEstimate | cw.StructuralGain):
         return np.array(answer.value)
     if isinstance(answer, cw.OptimalSearch):
         return np.array(answer.explorability)
@@ -147,6 +147,14 @@ _PLAIN = [
     Question("absorption_probabilities", {"classes": _three_classes}, NEAR_LINEAR),
     Question("stationary_distribution", {"alpha": 0.85}, NEAR_LINEAR),
     Question("estimate_explorability", _SEED, NEAR_LINEAR, rtol=_ESTIMATE_RTOL),
+    Question(
+        "estimate_explorability_curve",
+        {"alphas": [0.5, 0.99, 1], **_SEED},
+        NEAR_LINEAR,
+        rtol=_ESTIMATE_RTOL,
+    ),
+    Question("estimate_optimal_search", _SEED, NEAR_LINEAR, rtol=_ESTIMATE_RTOL),
+    Question("estimate_structural_gain", _SEED, NEAR_LINEAR, rtol=_ESTIMATE_RTOL),
     Question("estimate_kemeny_constant", _SEED, NEAR_LINEAR, rtol=_ESTIMATE_RTOL),
     Question("pagerank", {}, NEAR_LINEAR, atol=2e-10),
     Question("spectral_gap", {}, NEAR_LINEAR, atol=2e-15),
