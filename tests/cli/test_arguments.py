@@ -143,6 +143,7 @@ def test_a_plug_ins_walk_takes_parameters(result, plug_ins):
         ("run pagerank small --alpha 0.5 alpha=0.6", "--param alpha=0.6"),
         ("rank small --dim 7", "--dim"),
         ("explore small --density 0.5", "--density"),
+        ("explore small --per-row 3", "--per-row"),
         ("convert small - --output json", "--output"),
     ],
 )

@@ -39,6 +39,18 @@ def test_explore_gives_the_exact_optimal_and_estimated_times(result):
     ] == cw.explorability(weighted)
 
 
+def test_explore_estimates_the_gains_with_their_errors(result, tmp_path):
+    K = cw.preferential_attachment_complex(30, (1, 0, 0), seed=1)
+    cw.write_complex(K, tmp_path / "grown.txt")
+    line = "explore grown.txt --optimize --per-row 10 --seed 3"
+    exact = result(line)
+    assert exact["structural_gain"] == cw.structural_gain(K, per_row=10, seed=3).value
+
+    found = result(line + " --estimate --rtol 0.1")
+    for name in exact.keys() - {"walk", "alpha", "explorability"}:
+        assert abs(found[name] - exact[name]) < 4 * found[f"{name}_stderr"]
+
+
 def test_passage_and_infinity_in_json(result):
     assert result("passage small --source 0 --target 3")[0]["time"] == pytest.approx(
         50.8

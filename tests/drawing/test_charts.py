@@ -69,3 +69,13 @@ def test_a_ranking_names_up_to_thirty_simplices(ax, count, xlabel):
 def test_a_band_needs_a_measurement_for_each_x(ax):
     with pytest.raises(cw.InvalidInputError, match="equally many"):
         cw.plot_band([1, 2], [1], ax=ax)
+
+
+def test_an_estimated_curve_lies_in_a_band_of_two_standard_errors():
+    curve = cw.CurveEstimate(
+        np.array([9.0, 5.0]), np.array([1.0, 0.5]), np.array([32, 32])
+    )
+    ax = cw.plot_explorability_curve([1, 0], curve)
+    close(ax.lines[0].get_ydata(), [5, 9])
+    corners = {tuple(point) for point in ax.collections[0].get_paths()[0].vertices}
+    assert corners == {(0, 4), (0, 6), (1, 7), (1, 11)}

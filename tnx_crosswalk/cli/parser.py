@@ -152,12 +152,11 @@ def _define_rank(sub: Parser) -> None:
 def _define_explore(sub: Parser) -> None:
     _add_input(sub)
     _add_chain(sub)
-    choice = sub.add_mutually_exclusive_group()
-    choice.add_argument(
+    sub.add_argument(
         "--optimize", action="store_true", help="also find the best alpha and the gains"
     )
-    choice.add_argument(
-        "--estimate", action="store_true", help="estimate it, for very large complexes"
+    sub.add_argument(
+        "--estimate", action="store_true", help="estimate all, for very large complexes"
     )
     sub.add_argument(
         "--rtol", type=float, help="the accuracy of --estimate (default: 0.01)"
@@ -170,8 +169,15 @@ def _define_explore(sub: Parser) -> None:
     sub.add_argument(
         "--normalized", action="store_true", help="divide by the number of states"
     )
-    sub.add_argument(
+    matrix = sub.add_mutually_exclusive_group()
+    matrix.add_argument(
         "--density", type=fraction, help="teleport by a random matrix of this density"
+    )
+    matrix.add_argument(
+        "--per-row",
+        type=float,
+        metavar="N",
+        help="teleport by a random matrix with N entries to a row, on average",
     )
     _add_plot(sub, "the time against alpha")
 

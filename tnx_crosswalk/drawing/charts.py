@@ -1,7 +1,7 @@
 """Charts of rankings, explorability curves, sweeps and windows of time."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from typing import TYPE_CHECKING, Any, Protocol
+from typing import TYPE_CHECKING, Any, Protocol, runtime_checkable
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -37,6 +37,17 @@ class _SearchResult(Protocol):
 
     @property
     def explorability(self) -> float: ...
+
+
+@runtime_checkable
+class _EstimatedCurve(Protocol):
+    """The members of a `CurveEstimate` that are read."""
+
+    @property
+    def value(self) -> FloatArray: ...
+
+    @property
+    def stderr(self) -> FloatArray: ...
 
 
 def plot_ranking(
@@ -186,7 +197,7 @@ def _plot_by_dimension(
 
 def plot_explorability_curve(
     alphas: ArrayLike,
-    values: ArrayLike,
+    values: ArrayLike | _EstimatedCurve,
     *,
     optimum: _SearchResult | Sequence[float] | None = None,
     normalized: bool = False,
@@ -198,7 +209,8 @@ def plot_explorability_curve(
     Parameters
     ----------
     alphas, values : array_like
-        The argument and the result of `explorability_curve`.
+        The argument and the result of `explorability_curve`. That of
+        `estimate_explorability_curve` is drawn in a band of two standard errors.
     optimum : OptimalSearch or (float, float), optional
         The point to mark; by default the lowest of `values`.
     normalized : bool, default False
@@ -226,6 +238,10 @@ def plot_explorability_curve(
     """
     from tnx_crosswalk.drawing import canvas
 
+    stderr = None
+    if isinstance(values, _EstimatedCurve):
+        _, stderr = _check_paired(alphas, values.stderr, "alphas and standard errors")
+        values = values.value
     x, y = _check_paired(alphas, values, "alphas and values")
     if optimum is None:
         best_alpha = x[y.argmin()]
@@ -239,7 +255,11 @@ def plot_explorability_curve(
 
     ax = canvas.axes(ax)
     order = np.argsort(x)
-    ax.plot(x[order], y[order], label=label)
+    (line,) = ax.plot(x[order], y[order], label=label)
+    if stderr is not None:
+        lower = (y - 2 * stderr)[order]
+        upper = (y + 2 * stderr)[order]
+        ax.fill_between(x[order], lower, upper, color=line.get_color(), alpha=0.2, lw=0)
     ax.plot(
         [best_alpha], [best_value], "o", color=canvas.HIGHLIGHT, zorder=3, clip_on=False
     )
