@@ -109,14 +109,12 @@ class SampledCurve(Curve):
         count: int,
         rtol: float,
         seed: int,
-        advance: Callable[[float], object],
     ) -> None:
         super().__init__(chain, among, method)
         self.samples: dict[float, FloatArray] = {}
         self._count = count
         self._rtol = rtol
         self._seed = seed
-        self._advance = advance
 
     def prepare(self, solves_saved: object) -> None:
         """Build no resolvent, which costs as much as an exact value."""
@@ -148,7 +146,6 @@ class SampledCurve(Curve):
             samples[:] = super().value(alpha, ceiling)
 
         self.samples[alpha] = samples
-        self._advance(1)
         # Divide first, since the sum may overflow where the mean does not.
         return float((samples / self._count).sum())
 
@@ -184,7 +181,7 @@ def estimate_optimum(
     exact_curve = Curve(chain, among, method)
     found = _search(chain, among, rtol, rng, method, advance)
     if found is None:
-        alpha, minimum, exact_at_one = optimum(exact_curve)
+        alpha, minimum, exact_at_one = optimum(exact_curve, advance)
         return EstimatedOptimum(alpha, minimum, exact_at_one / minimum)
     alpha, uncertainty = found
 
@@ -229,8 +226,8 @@ def _search(
     allowed_regret = _REGRET_SHARE * rtol
     count = _BLOCK_SIZE
     while count < len(among):
-        curve = SampledCurve(chain, among, method, count, rtol, draw_seed(rng), advance)
-        alpha = optimum(curve, min_gain).alpha
+        curve = SampledCurve(chain, among, method, count, rtol, draw_seed(rng))
+        alpha = optimum(curve, advance, min_gain).alpha
         uncertainty = _uncertainty(curve.samples, alpha, min_gain, rng)
         if uncertainty.regret <= allowed_regret:
             return alpha, uncertainty

@@ -35,7 +35,6 @@ from tnx_crosswalk._linalg.engine import ACCURACY
 from tnx_crosswalk._markov.curve import Curve
 from tnx_crosswalk._markov.hitting import Overflow
 from tnx_crosswalk._markov.passage import AboveCeiling
-from tnx_crosswalk._runtime.progress import bar
 from tnx_crosswalk._utils.types import FloatArray, IntArray
 
 #: The α that are sampled first, to cover the range below the first decade.
@@ -171,13 +170,18 @@ class _CurveSamples:
         return abs(self.values[alpha] - self.at_one) <= tolerance
 
 
-def optimum(curve: Curve, min_gain: float = MIN_GAIN) -> Optimum:
-    """Find the α in [0, 1] at which `curve` is least, to within the share `min_gain`."""
+def optimum(
+    curve: Curve, advance: Callable[[float], object], min_gain: float = MIN_GAIN
+) -> Optimum:
+    """Find the α in [0, 1] at which `curve` is least, to within the share `min_gain`.
+
+    `advance` is called for each value of the curve.
+    """
     at_one = curve.value(1.0)
-    with bar("Searching", None, unit="values") as advance:
-        samples = _CurveSamples(curve, at_one, min_gain, advance)
-        _scan(samples)
-        _refine(samples)
+    advance(1)
+    samples = _CurveSamples(curve, at_one, min_gain, advance)
+    _scan(samples)
+    _refine(samples)
 
     # A gain within the accuracy of the values is no reason to teleport.
     if samples.best < (1 - samples.tie) * at_one:

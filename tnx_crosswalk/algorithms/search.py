@@ -288,8 +288,13 @@ def _search(
     chain: Chain, states: IntArray, method: str, progress: bool | None, estimator: str
 ) -> OptimalSearch:
     """Search exactly. If that is long or refused, advise the function `estimator`."""
-    with repeated_solves(chain, method, progress, SOLVES_PER_SEARCH):
-        alpha, minimum, at_one = optimum(Curve(chain, states, method, estimator))
+    with (
+        repeated_solves(chain, method, progress, SOLVES_PER_SEARCH),
+        bar("Searching", None, unit="values") as advance,
+    ):
+        alpha, minimum, at_one = optimum(
+            Curve(chain, states, method, estimator), advance
+        )
     return OptimalSearch(alpha, minimum, gain=at_one / minimum)
 
 
