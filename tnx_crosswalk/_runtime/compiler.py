@@ -141,6 +141,8 @@ class CompiledFunction:
     fallback : callable, optional
         Takes over if `function` cannot be compiled, or if NUMBA_DISABLE_JIT is set. Without
         it, the compiler's error is raised.
+    strict : bool
+        Whether floating-point operations must be done exactly as they are written.
     """
 
     def __init__(
@@ -148,11 +150,13 @@ class CompiledFunction:
         function: Callable[..., object],
         fingerprint: str | None,
         fallback: Callable[..., object] | None = None,
+        strict: bool = False,
     ) -> None:
         self._name = function.__name__
         self._fallback = fallback
         self._failed_signatures: set[_Signature] = set()
-        self._dispatcher = numba.njit(**_OPTIONS)(function)
+        options = _OPTIONS | {"fastmath": False} if strict else _OPTIONS
+        self._dispatcher = numba.njit(**options)(function)
 
         if not is_jitted(self._dispatcher):
             self._dispatcher = None

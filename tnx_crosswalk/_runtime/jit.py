@@ -63,13 +63,19 @@ class Kernel:
         Plain Python over arrays and numbers.
     variant : str
         Identifies what `function` calls from other files. Each variant is cached apart.
+    strict : bool
+        Forbids the compiler to fuse or reorder floating-point operations, as a compensated
+        sum requires.
     """
 
     #: The estimated time that all kernels together would have saved, had they been loaded.
     _all_lost_seconds: ClassVar[float] = 0
 
-    def __init__(self, function: Callable[..., object], variant: str = "") -> None:
+    def __init__(
+        self, function: Callable[..., object], variant: str = "", strict: bool = False
+    ) -> None:
         self.__doc__ = function.__doc__
+        self._strict = strict
         self._function = function
         self._compiled: Callable[..., object] | None = None
         self._lost_seconds = 0.0
@@ -144,13 +150,21 @@ class Kernel:
             # Another thread may have got here first.
             if self._compiled is None:
                 self._compiled = compiler.CompiledFunction(
-                    self._function, self._fingerprint, fallback=self._interpret
+                    self._function,
+                    self._fingerprint,
+                    fallback=self._interpret,
+                    strict=self._strict,
                 )
             return self._compiled
 
 
 #: The decorator that makes a function a `Kernel`.
 kernel = Kernel
+
+
+def strict_kernel(function: Callable[..., object]) -> Kernel:
+    """Make a `Kernel` whose floating-point operations are done exactly as they are written."""
+    return Kernel(function, strict=True)
 
 
 def kernel_calling(
