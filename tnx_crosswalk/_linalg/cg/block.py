@@ -324,7 +324,9 @@ class BlockSolver:
             # Past the first eigenvalue the values may overflow, but they are not used.
             with np.errstate(over="ignore", invalid="ignore"):
                 polynomial = polynomial - length * candidates * direction
-                direction = polynomial + _ratio(norm_after, norm_before) * direction
+                direction = (
+                    polynomial + ratio_or_zero(norm_after, norm_before) * direction
+                )
             is_below_roots &= polynomial > 0
 
             norm_left = np.maximum(norm_after, least_norm)
@@ -393,13 +395,15 @@ class BlockSolver:
         for _ in range(MAX_ITERATIONS):
             kernels.multiply(operands.network, p, q, sums)
             curvature = sums[0]
-            length = _ratio(norm_before * (norm_before > converged_norm), curvature)
+            length = ratio_or_zero(
+                norm_before * (norm_before > converged_norm), curvature
+            )
             coefficients[0] = length
 
             coarse.fill(0)
             norm_after = self._update_residual(coefficients, q, r, coarse)
             # Rounding can make a length negative. That vector starts afresh.
-            coefficients[1] = _ratio(norm_after * (length > 0), norm_before)
+            coefficients[1] = ratio_or_zero(norm_after * (length > 0), norm_before)
             update_direction()
 
             # A vector that no longer moves reports a norm of zero.
@@ -434,12 +438,12 @@ class BlockSolver:
         return sums[0]
 
     def _zero_blocks(self, precision: _Precision, count: int = 4) -> Array:
-        return _aligned_zeros((count, self.n, WIDTH), precision)
+        return aligned_zeros((count, self.n, WIDTH), precision)
 
     def _zero_coarse_block(self, precision: _Precision) -> Array:
         """Return a block with a row for each pivot of the factor T."""
         inverse_pivots = self._original.factor[-1]
-        return _aligned_zeros((len(inverse_pivots), WIDTH), precision)
+        return aligned_zeros((len(inverse_pivots), WIDTH), precision)
 
     def _operands(self, precision: _Precision) -> _Operands:
         def convert(array: Array) -> Array:
@@ -509,7 +513,7 @@ def _compressed_rows(matrix: sp.csr_array) -> tuple[IntArray, IntArray, FloatArr
     return starts, columns, matrix.data
 
 
-def _aligned_zeros(shape: tuple[int, ...], precision: _Precision) -> Array:
+def aligned_zeros(shape: tuple[int, ...], precision: _Precision) -> Array:
     """Return zeros whose rows each start on a cache line."""
     count = math.prod(shape)
     itemsize = np.dtype(precision).itemsize
@@ -521,6 +525,6 @@ def _aligned_zeros(shape: tuple[int, ...], precision: _Precision) -> Array:
     return padded[start : start + count].reshape(shape)
 
 
-def _ratio(a: FloatArray, b: FloatArray) -> FloatArray:
+def ratio_or_zero(a: FloatArray, b: FloatArray) -> FloatArray:
     """Return a / b, and 0 where b is 0."""
     return np.divide(a, b, out=np.zeros(len(a)), where=b != 0)

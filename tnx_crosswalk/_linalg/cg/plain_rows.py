@@ -1,8 +1,10 @@
 """Operations on the rows of a block of vectors, with each row as a small NumPy array.
 
-A block is a C-ordered array of `WIDTH` columns, one for each vector. These functions define
-what the operations mean, and need only numba's stable interface. `simd` has the same ones in
-vector registers. Importing this module imports numba.
+A block is a C-ordered array of `WIDTH` columns, one for each vector. `row`, `set_row` and
+`prefetch` also take a single vector, whose rows are numbers.
+
+These functions define what the operations mean, and need only numba's stable interface. `simd`
+has the same ones in vector registers. Importing this module imports numba.
 """
 
 from typing import TypeAlias
@@ -23,7 +25,8 @@ Index: TypeAlias = int | np.integer
 @register_jitable
 def row(block: Array, i: Index) -> Row:
     """Return a copy of row `i`."""
-    return block[i].copy()
+    # Unlike the method `copy`, this also works on a number.
+    return +block[i]
 
 
 @register_jitable

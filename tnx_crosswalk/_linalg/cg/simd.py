@@ -204,6 +204,8 @@ def _vectorises(plain: _Function) -> Callable[[_Function], _Function]:
 @_vectorises(plain_rows.row)
 def row(block: types.Array, i: types.Integer) -> _Function:
     """Load a row."""
+    if block.ndim == 1:
+        return lambda block, i: block[i]
     return lambda block, i: _load(block, i)
 
 
@@ -218,6 +220,8 @@ def row_as(block: types.Array, i: types.Integer, other: types.Array) -> _Functio
 @_vectorises(plain_rows.set_row)
 def set_row(block: types.Array, i: types.Integer, value: _RowType) -> _Function:
     """Store a row."""
+    if block.ndim == 1:
+        return lambda block, i, value: operator.setitem(block, i, value)
     return lambda block, i, value: _store(block, i, value)
 
 
@@ -229,7 +233,9 @@ def to_double(value: _RowType) -> _Function:
 
 @_vectorises(plain_rows.prefetch)
 def prefetch(block: types.Array, i: types.Integer) -> _Function:
-    """Bring a row into the processor's cache."""
+    """Bring a row of a block into the processor's cache."""
+    if block.ndim == 1:
+        return lambda block, i: None
     return lambda block, i: _prefetch(block, i)
 
 
