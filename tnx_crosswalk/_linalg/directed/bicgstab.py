@@ -1,0 +1,213 @@
+"""BiCGSTAB (van der Vorst, SIAM J. Sci. Stat. Comput. 13, 1992) on one vector or a block.
+
+A chain that is grounded at a few states has one tiny eigenvalue, about the inverse of the time to
+the ground. It is deflated. Given a *mode* near its eigenvector, and a *test* vector near its left
+one, each product loses the multiple of A·mode that makes it orthogonal to the test vector. The
+solution gains the same multiple of the mode.
+
+The iteration's own residual drifts from the true one, so `refinement` checks what it returns.
+"""
+
+import threading
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from tnx_crosswalk._linalg.cg.block import ratio_or_zero
+from tnx_crosswalk._linalg.directed import kernels
+from tnx_crosswalk._linalg.directed.blocks import as_rows, zeros
+from tnx_crosswalk._linalg.directed.laplacian import DirectedLaplacian
+from tnx_crosswalk._linalg.directed.preconditioners import Preconditioner
+from tnx_crosswalk._runtime.threads import run_in_threads
+from tnx_crosswalk._utils.types import FloatArray
+
+#: The share of its largest norm so far below which a residual is rounding noise.
+_ATTAINABLE_REDUCTION = 1e-14
+
+#: The least cosine that the stabilising step assumes between a residual and its image. A smaller
+#: one would cost the next coefficients their digits (Sleijpen and van der Vorst, Numer.
+#: Algorithms 10, 1995).
+_MIN_COSINE = 0.7
+
+#: The fewest entries of each kind of step at which their products are worth two threads.
+_MIN_THREADED_ENTRIES = 300_000
+
+
+class System(NamedTuple):
+    """A or Aᵀ, with all that an iteration needs.
+
+    Attributes
+    ----------
+    A : DirectedLaplacian
+        The matrix.
+    transposed : bool
+        Whether the system is Aᵀx = b.
+    diagonal : ndarray
+        The diagonal of A.
+    preconditioner : Preconditioner
+        An approximate inverse of A.
+    mode, image, test : ndarray
+        The deflated vector, its product with the matrix, and the test vector, which is scaled
+        so that its product with the image is 1. All are 0 at the grounds.
+    shadow : ndarray
+        The shadow residual. A random one does not break down on a sparse right-hand side.
+    """
+
+    A: DirectedLaplacian
+    transposed: bool
+    diagonal: FloatArray
+    preconditioner: Preconditioner
+    mode: FloatArray
+    image: FloatArray
+    test: FloatArray
+    shadow: FloatArray
+
+
+class _Product:
+    """Multiplies blocks of one width by a system's matrix, with buffers of its own."""
+
+    def __init__(self, system: System, width: int, threaded: bool) -> None:
+        A = system.A
+        self._system = system
+        self._steps = A.walk, A.jumps
+        self._totals = [as_rows(zeros(A.n, width)) for _ in self._steps]
+        least_size = min(steps.entries.size for steps in self._steps)
+        self._threaded = threaded and least_size >= _MIN_THREADED_ENTRIES
+
+        # The factors belong to the rows of A. So they come first if it is transposed.
+        if system.transposed:
+            self._scaled = [as_rows(zeros(A.n, width)) for _ in self._steps]
+            last_factors = [A.is_free.astype(float)] * 2
+        else:
+            last_factors = [steps.factors * A.is_free for steps in self._steps]
+        self._diagonals = system.diagonal, *last_factors, system.test
+
+    def multiply(self, z: FloatArray, out: FloatArray) -> FloatArray:
+        """Set `out` to the product with `z`, and return its product with the test vector."""
+        x = as_rows(z)
+        if self._threaded:
+            run_in_threads(lambda kind, _: self._add_steps(kind, x), range(2))
+        else:
+            self._add_steps(0, x)
+            self._add_steps(1, x)
+
+        sums = np.zeros((1, z.shape[1]))
+        kernels.finish_product(
+            self._diagonals, x, *self._totals, as_rows(out), as_rows(sums)
+        )
+        return sums[0]
+
+    def _add_steps(self, kind: int, x: FloatArray) -> None:
+        (rows, columns, weights, both_ways), factors = self._steps[kind]
+        if self._system.transposed:
+            kernels.scale(factors, x, self._scaled[kind])
+            x = self._scaled[kind]
+            rows, columns = columns, rows
+        kernels.add_product(rows, columns, weights, both_ways, x, self._totals[kind])
+
+
+class Iteration:
+    """A run of BiCGSTAB from 0, for the columns of `b`. It may use two threads if `threaded`.
+
+    Attributes
+    ----------
+    residual : ndarray
+        The residual that the recurrences imply.
+    norms : ndarray
+        Its Euclidean norm in each column.
+    """
+
+    def __init__(self, system: System, b: FloatArray, threaded: bool) -> None:
+        n, width = b.shape
+        self._system = system
+        self._product = _Product(system, width, threaded)
+        self._y = zeros(n, width)
+        self._z = zeros(n, width)
+        self.residual = zeros(n, width)
+        self.residual[:] = b
+
+        # The multiple of the mode in the solution. It is large, and so is kept apart.
+        self._level = np.einsum("i,ic->c", system.test, b)
+        self._shadow_product, _, squares = self._deflate(self.residual, self._level)
+        self.norms = np.sqrt(squares)
+        self._peak_norms = np.maximum(self.norms, np.sqrt(np.einsum("ic,ic->c", b, b)))
+
+    @property
+    def attainable(self) -> FloatArray:
+        """The norms below which further steps gain nothing."""
+        return _ATTAINABLE_REDUCTION * self._peak_norms
+
+    def solution(self) -> FloatArray:
+        """Return the current solution as a new array."""
+        x = self._system.mode[:, None] * self._level
+        x += self._y
+        return x
+
+    def products(self, stop: threading.Event) -> Iterator[None]:
+        """Iterate until `stop` is set, and yield after each product with the matrix."""
+        r = self.residual
+        p, v, t = (zeros(*r.shape) for _ in range(3))
+        p[:] = r
+        while not stop.is_set():
+            # The step of BiCG, along the direction p.
+            rho = self._shadow_product
+            level, (shadow_v, _, _) = self._multiply(p, v)
+            alpha = ratio_or_zero(rho, shadow_v)
+            self._advance(alpha, level, v)
+            yield
+
+            # The step along the residual, which makes it about as short as it can.
+            level, (_, r_t, t_t) = self._multiply(r, t)
+            least_r_t = _MIN_COSINE * self.norms * np.sqrt(t_t)
+            omega = ratio_or_zero(
+                np.copysign(np.maximum(np.abs(r_t), least_r_t), r_t), t_t
+            )
+            self._advance(omega, level, t)
+            yield
+
+            beta = ratio_or_zero(self._shadow_product * alpha, rho * omega)
+            coefficients = np.stack([beta * self._is_running(), omega])
+            kernels.update_direction(*map(as_rows, (coefficients, r, v, p)))
+
+    def _is_running(self) -> FloatArray:
+        """Mark the columns that can still gain. The others stand still, lest they break down."""
+        return self.norms > self.attainable
+
+    def _multiply(
+        self, x: FloatArray, out: FloatArray
+    ) -> tuple[FloatArray, FloatArray]:
+        """Precondition `x`, and set `out` to its deflated product with the matrix.
+
+        Return the multiple of the mode that was taken out, and the sums of `_deflate`.
+        """
+        system = self._system
+        system.preconditioner.apply(x, self._z, system.transposed)
+        level = self._product.multiply(self._z, out)
+        return level, self._deflate(out, level)
+
+    def _deflate(self, v: FloatArray, level: FloatArray) -> FloatArray:
+        """Subtract `level` times the image from `v`, and return shadow·v, r·v and v·v."""
+        system = self._system
+        sums = np.zeros((3, len(level)))
+        kernels.deflate(
+            as_rows(level[None]),
+            system.image,
+            system.shadow,
+            *map(as_rows, (self.residual, v, sums)),
+        )
+        return sums
+
+    def _advance(self, length: FloatArray, level: FloatArray, v: FloatArray) -> None:
+        """Move along the vector that was multiplied last, whose deflated product is `v`."""
+        length = length * self._is_running()
+        sums = np.zeros((2, len(length)))
+        kernels.advance(
+            *map(as_rows, (length[None], self._z, v)),
+            self._system.shadow,
+            *map(as_rows, (self._y, self.residual, sums)),
+        )
+        self._level -= length * level
+        self._shadow_product = sums[0]
+        self.norms = np.sqrt(sums[1])
+        self._peak_norms = np.maximum(self._peak_norms, self.norms)
