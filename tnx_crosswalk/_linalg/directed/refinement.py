@@ -1,0 +1,178 @@
+"""Iterative refinement, in rounds of BiCGSTAB, until a bound on the error is met.
+
+A bound may need a residual that is smaller than rounding x would leave. So x is held as a sum of
+two arrays, a base and a far smaller correction. Each round's residual is computed from those
+two, so the check owes nothing to the iteration.
+"""
+
+import threading
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from tnx_crosswalk._linalg.digraphs import reachable
+from tnx_crosswalk._linalg.directed.bicgstab import Iteration, System
+from tnx_crosswalk._linalg.directed.bounds import Bound
+from tnx_crosswalk._linalg.directed.residuals import residual_of
+from tnx_crosswalk._linalg.engine import IterationStalled
+from tnx_crosswalk._utils.types import BoolArray, FloatArray
+
+#: Rounds of refinement, which together span the range of a float.
+_MAX_ROUNDS = 80
+
+#: Rounds in a row that may fail to halve the largest residual that is still too large.
+_MAX_IDLE_ROUNDS = 4
+
+#: A round leaves alone what is within this share of the bound, and may add as much itself.
+_ROUND_SHARE = 0.5
+
+#: The iteration aims this far below its share, as its norm is not the bound's.
+_AIM = 0.7
+
+#: The most by which the residual shrinks before the bound, which depends on x, is asked again.
+_MAX_REDUCTION_UNCHECKED = 1e-10
+
+#: The largest share of the base that an entry of the correction may reach. Its own rounding
+#: then lies 25 digits below x.
+_MAX_CORRECTION_SHARE = 1e-9
+
+#: An entry below this share of the largest may be the iteration's noise in place of a zero.
+_NOISE_SHARE = 1e-7
+
+
+class Run(NamedTuple):
+    """How a solve is run.
+
+    Attributes
+    ----------
+    stop : threading.Event
+        Ends it early, with a result that must not be used.
+    threaded : bool
+        Whether it may use several threads, as no other solve runs beside it.
+    on_product : callable
+        Called with 1 after each product with the matrix.
+    """
+
+    stop: threading.Event
+    threaded: bool = False
+    on_product: Callable[[float], object] = lambda count: None
+
+
+class _TwoTermSolution:
+    """A solution ``base + correction``, and its true residual."""
+
+    def __init__(self, system: System, b: FloatArray) -> None:
+        self._system = system
+        self._b = b
+        self._base = np.zeros(b.shape)
+        self._correction = np.zeros(b.shape)
+        self._base_residual = b
+        self.value = self._base
+        self.residual = b
+
+    def add(self, change: FloatArray) -> None:
+        """Add `change`, which is taken over."""
+        A, transposed = self._system.A, self._system.transposed
+        if not self._base.any():
+            self.value = self._base = change
+            self.residual = self._base_residual = residual_of(
+                A, change, self._b, transposed
+            )
+            return
+
+        self._correction += change
+        # Only these entries move, since rounding the others would spoil their residuals again.
+        is_large = np.abs(self._correction) > _MAX_CORRECTION_SHARE * np.abs(self._base)
+        if is_large.any():
+            self._base[is_large] += self._correction[is_large]
+            self._correction[is_large] = 0
+            self._base_residual = residual_of(A, self._base, self._b, transposed)
+        self.value = self._base + self._correction
+        self.residual = residual_of(
+            A, self._correction, self._base_residual, transposed
+        )
+
+
+def refine(
+    system: System, b: FloatArray, bound: Bound, max_products: int, run: Run
+) -> FloatArray:
+    """Return a solution for the columns of `b`, which are 0 at the grounds, within `bound`.
+
+    Raises
+    ------
+    IterationStalled
+        If a round takes more than `max_products` with the matrix, or the rounds gain nothing.
+    """
+    solution = _TwoTermSolution(system, b)
+    support = None
+    least_missed = np.inf
+    idle_rounds = 0
+
+    for _ in range(_MAX_ROUNDS):
+        excess = bound(solution.value, solution.residual)
+        if (excess <= 1).all() or run.stop.is_set():
+            return solution.value
+
+        missed = solution.residual * ~(excess <= _ROUND_SHARE)
+        largest_missed = max(missed.max(), -missed.min())
+        idle_rounds = 0 if largest_missed < least_missed / 2 else idle_rounds + 1
+        least_missed = min(largest_missed, least_missed)
+        if idle_rounds > _MAX_IDLE_ROUNDS or not np.isfinite(largest_missed):
+            break
+
+        # An iteration only ever nears a zero, which a bound on each entry would not accept.
+        is_entrywise = len(excess) > 1
+        if is_entrywise and support is None and _has_noise(system, solution.value):
+            support = _support(system, b)
+            solution.add(-solution.value * ~support)
+            missed *= support
+
+        change = _correct(system, solution.value, missed, bound, max_products, run)
+        if support is not None:
+            change *= support
+        solution.add(change)
+    raise IterationStalled
+
+
+def _correct(
+    system: System,
+    x: FloatArray,
+    residual: FloatArray,
+    bound: Bound,
+    max_products: int,
+    run: Run,
+) -> FloatArray:
+    """Solve for `residual` until `x` plus the result seems within `bound`, or rounding ends it."""
+    # The norms are sums of squares, which a tiny residual would underflow.
+    unit = max(residual.max(), -residual.min())
+    iteration = Iteration(system, residual / unit, run.threaded)
+    products = enumerate(iteration.products(run.stop))
+
+    while True:
+        change = iteration.solution()
+        change *= unit
+        excess = bound(x + change, iteration.residual * unit).max(axis=0)
+        is_done = (excess <= _ROUND_SHARE) | (iteration.norms <= iteration.attainable)
+        if is_done.all() or run.stop.is_set():
+            return change
+
+        reduction = np.maximum(_AIM * _ROUND_SHARE / excess, _MAX_REDUCTION_UNCHECKED)
+        goal = np.where(is_done, np.inf, iteration.norms * reduction)
+        for count, _ in products:
+            run.on_product(1)
+            if count >= max_products or not np.isfinite(iteration.norms).all():
+                raise IterationStalled
+            if (iteration.norms <= np.maximum(goal, iteration.attainable)).all():
+                break
+
+
+def _has_noise(system: System, x: FloatArray) -> bool:
+    size = np.abs(x[system.A.is_free])
+    return bool(size.min() < _NOISE_SHARE * size.max())
+
+
+def _support(system: System, b: FloatArray) -> BoolArray:
+    """Mark, as a column, the states that a path joins to an entry of `b`. Elsewhere x is 0."""
+    graph = system.A.free_graph(transposed=not system.transposed)
+    return reachable(graph, np.flatnonzero(b.any(axis=1)).astype(np.int32))[:, None]
