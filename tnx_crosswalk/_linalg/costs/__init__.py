@@ -8,6 +8,7 @@ the user is warned of long work, and when work is refused.
 Each module holds the estimates of one subject, with their coefficients.
 """
 
+from tnx_crosswalk._linalg.costs import directed
 from tnx_crosswalk._linalg.costs.common import Cost, Sizes
 from tnx_crosswalk._linalg.costs.derivatives import central_difference, differences
 from tnx_crosswalk._linalg.costs.elimination import (
@@ -73,6 +74,7 @@ __all__ = [
     "dense",
     "dense_spectrum_bytes",
     "differences",
+    "directed",
     "eigenpairs",
     "eigenvalues",
     "factor_arithmetic",

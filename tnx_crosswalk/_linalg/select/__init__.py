@@ -9,10 +9,12 @@ from tnx_crosswalk._linalg.select.engines import (
     Machine,
     Route,
     loading_seconds,
+    method_of,
     needs_kernels,
     round_pays,
     seconds_lost,
     select,
+    select_directed,
 )
 from tnx_crosswalk._linalg.select.measures import (
     pagerank_preconditioner,
@@ -35,6 +37,7 @@ __all__ = [
     "Route",
     "inverse_work",
     "loading_seconds",
+    "method_of",
     "mode_budget",
     "needs_kernels",
     "pagerank_preconditioner",
@@ -48,5 +51,6 @@ __all__ = [
     "round_pays",
     "seconds_lost",
     "select",
+    "select_directed",
     "shift_pays",
 ]

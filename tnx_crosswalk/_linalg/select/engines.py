@@ -6,14 +6,16 @@ route at all.
 """
 
 import math
-from typing import Literal, NamedTuple
+from typing import Literal, NamedTuple, TypeVar
 
 from tnx_crosswalk._linalg import costs
 from tnx_crosswalk._linalg.costs import Cost, FactorForecast, Sizes, StarMeshForecast
+from tnx_crosswalk._linalg.costs.directed import DirectedRoute, DirectedSizes, Forecasts
 from tnx_crosswalk._linalg.engine import Work
 from tnx_crosswalk._runtime.memory import MAX_SECONDS
 
 Route = Literal["dense", "star-mesh", "cholesky", "cg"]
+R = TypeVar("R", Route, DirectedRoute)
 
 #: Seconds that another route must save over dense elimination, which has nothing to set up.
 #: So small systems load no kernels even where that counts as free.
@@ -73,12 +75,46 @@ def select(
     if costs.preconditioners(sizes, work):
         estimates["cg"] = costs.conjugate_gradients(sizes, work, machine.threads)
 
+    surcharges = {
+        route: _surcharge(route, sizes, work, machine)
+        for route in estimates
+        if route in _ROUTES_OF_METHOD[method]
+    }
+    return _quickest(estimates, surcharges, method, machine)
+
+
+def select_directed(
+    sizes: DirectedSizes,
+    work: Work,
+    forecasts: Forecasts,
+    method: str,
+    machine: Machine,
+) -> DirectedRoute | None:
+    """Make the choice of `select` for a chain that is not reversible."""
+    estimates = costs.directed.estimates(sizes, work, forecasts, machine.threads)
+    surcharges = {
+        route: 0 if route == "dense" else _SETUP_SECONDS + machine.compile_seconds
+        for route in estimates
+        if method in ("auto", method_of(route))
+    }
+    return _quickest(estimates, surcharges, method, machine)
+
+
+def method_of(route: DirectedRoute) -> str:
+    """Return the value of ``method=`` that names a route."""
+    return {"dense": "dense", "lu": "sparse"}.get(route, "cg")
+
+
+def _quickest(
+    estimates: dict[R, Cost], surcharges: dict[R, float], method: str, machine: Machine
+) -> R | None:
+    """Return the quickest route within the limits, of those that have `surcharges`."""
     # A user who names a method may wait as long as it takes.
     max_seconds = MAX_SECONDS if method == "auto" else math.inf
     seconds_by_route = {
-        route: cost.seconds + _surcharge(route, sizes, work, machine)
+        route: cost.seconds + surcharges[route]
         for route, cost in estimates.items()
-        if route in _ROUTES_OF_METHOD[method]
+        if route in surcharges
         and cost.seconds <= max_seconds
         and cost.bytes <= machine.memory
     }
