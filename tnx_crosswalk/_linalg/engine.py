@@ -49,10 +49,12 @@ class Work(NamedTuple):
         The number of vectors for `Engine.solve_roughly`.
     error : float
         The relative error that each entry may have.
+    in_total : bool
+        Whether it is enough that `Engine.solve_left` has that error in the L1 norm.
     advice : str
         Advice for the user, in case the work is long or does not fit in memory.
     stalled : frozenset of str
-        The preconditioners with which conjugate gradients have stalled on this work.
+        The preconditioners with which an iteration has stalled on this work.
     extra_rounds : int
         The rounds of refinement that an iteration has turned out to need beyond the usual.
     """
@@ -62,6 +64,7 @@ class Work(NamedTuple):
     columns: int = 0
     samples: int = 0
     error: float = MIN_TOLERANCE
+    in_total: bool = False
     advice: str = ""
     stalled: frozenset[str] = frozenset()
     extra_rounds: int = 0
@@ -153,14 +156,14 @@ class Engine(ABC):
     def diagonal(self, states: IntArray) -> Array:
         """Return G's diagonal at `states`."""
         no_rows = states[:0]
-        _, diagonal = self._in_batches(no_rows, states)
+        _, diagonal = self.in_batches(no_rows, states)
         return diagonal
 
     def entries(self, rows: IntArray, columns: IntArray) -> tuple[Array, Array]:
         """Return the block of G on `rows` and `columns`, and its diagonal at `columns`."""
         if len(columns) <= len(rows):
-            return self._in_batches(rows, columns)
-        transposed, _ = self._in_batches(columns, rows, transposed=True)
+            return self.in_batches(rows, columns)
+        transposed, _ = self.in_batches(columns, rows, transposed=True)
         return transposed.T, self.diagonal(columns)
 
     def on_links(self, i: IntArray, j: IntArray) -> tuple[Array, Array]:
@@ -190,7 +193,7 @@ class Engine(ABC):
         x = self.solve_left(b) if transposed else self.solve(b)
         return x[rows], x[ones]
 
-    def _in_batches(
+    def in_batches(
         self, rows: IntArray, columns: IntArray, transposed: bool = False
     ) -> tuple[Array, Array]:
         """Return `unit_solutions` for any number of `columns`, in bounded memory."""
