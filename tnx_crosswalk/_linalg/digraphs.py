@@ -4,7 +4,21 @@ import numpy as np
 import scipy.sparse as sp
 from scipy.sparse import csgraph
 
+from tnx_crosswalk._runtime.jit import kernel
 from tnx_crosswalk._utils.types import BoolArray, IntArray
+
+#: The marks of a state that a path joins to the first one, forwards and backwards.
+_REACHED = 1
+_REACHING = 2
+
+#: The passes over all links after which a graph is searched instead.
+_MAX_PASSES = 8
+
+#: Seconds per link of SciPy's search for strong components, in a large graph.
+_SEARCH_LINK_SECONDS = 50e-9
+
+#: A search that is shorter than this is not worth a kernel, even one that is ready.
+_MIN_SAVED_SECONDS = 0.01
 
 
 def reachable(graph: sp.csr_array, starts: IntArray) -> BoolArray:
@@ -30,3 +44,51 @@ def closed_classes(graph: sp.csr_array) -> IntArray:
     closed = np.ones(n_classes, bool)
     closed[tail_class[leaves_class]] = False
     return np.where(closed, np.cumsum(closed) - 1, -1)[label]
+
+
+def sole_destination(graph: sp.csr_array, classes: IntArray) -> IntArray:
+    """Return the only one of the `closed_classes` that each state can reach, or else -1."""
+    backwards = sp.csr_array(graph.T)
+    starts = np.flatnonzero(classes >= 0)
+    _, _, nearest = csgraph.dijkstra(
+        backwards,
+        indices=starts,
+        unweighted=True,
+        min_only=True,
+        return_predecessors=True,
+    )
+    destination = classes[nearest]
+
+    # A state that can reach two classes can reach a link whose ends disagree.
+    tail = np.repeat(np.arange(len(classes)), np.diff(graph.indptr))
+    forks = tail[destination[tail] != destination[graph.indices]]
+    return np.where(reachable(backwards, forks), -1, destination)
+
+
+def is_strongly_connected(graph: sp.csr_array, tail: IntArray, head: IntArray) -> bool:
+    """Tell whether paths join all pairs of states. `tail` and `head` list the graph's links."""
+    # In a random graph a few passes over the links reach every state. They take a tenth of the
+    # time of a search, which jumps about in memory.
+    if len(tail) * _SEARCH_LINK_SECONDS > max(
+        _spread_marks.compile_seconds(), _MIN_SAVED_SECONDS
+    ):
+        marks = np.zeros(graph.shape[0], np.uint8)
+        marks[0] = _REACHED | _REACHING
+        for _ in range(_MAX_PASSES):
+            _spread_marks(tail, head, marks)
+            if marks.min() == _REACHED | _REACHING:
+                return True
+    n_classes, _ = csgraph.connected_components(graph, connection="strong")
+    return bool(n_classes == 1)
+
+
+@kernel
+def _spread_marks(tail: IntArray, head: IntArray, marks: IntArray) -> None:
+    """Pass the mark `_REACHED` along each link, and the mark `_REACHING` against it."""
+    for link in range(len(tail)):
+        i = np.uint32(tail[link])
+        j = np.uint32(head[link])
+        at_tail = marks[i]
+        at_head = marks[j]
+        marks[j] = at_head | (at_tail & _REACHED)
+        marks[i] = at_tail | (at_head & _REACHING)

@@ -12,7 +12,6 @@ from functools import partial
 from typing import NamedTuple, TypeVar
 
 import numpy as np
-import scipy.sparse as sp
 
 from tnx_crosswalk._linalg import cache, costs
 from tnx_crosswalk._linalg.announcements import (
@@ -47,11 +46,8 @@ from tnx_crosswalk._linalg.select import (
 )
 from tnx_crosswalk._linalg.star_mesh import Reduction, StarMesh, reduce_to_core
 from tnx_crosswalk._runtime.context import current
-from tnx_crosswalk._runtime.memory import fits, free_memory, require_memory
+from tnx_crosswalk._runtime.memory import fits, free_memory
 from tnx_crosswalk._runtime.threads import thread_count
-from tnx_crosswalk._utils.messages import advise, mention
-from tnx_crosswalk._utils.types import IntArray
-from tnx_crosswalk.exceptions import InvalidInputError
 
 T = TypeVar("T")
 
@@ -65,8 +61,6 @@ _MAX_BYTES_PER_STATE = 2e3
 _CACHE_HEADROOM = 4
 #: The most weights from which their unevenness is estimated.
 _SAMPLED_WEIGHTS = 10_000
-#: Bytes per entry of a directed matrix, for its coordinates while it is made dense.
-_DIRECTED_ENTRY_BYTES = 28
 
 #: The engine of each route that factorises.
 _DIRECT_ENGINES: dict[Route, type[Engine]] = {
@@ -117,34 +111,6 @@ def with_engine(
             name = costs.preconditioner(sizes, work)
             logger.info("Conjugate gradients stalled with the %s preconditioner.", name)
             work = work._replace(stalled=work.stalled | {name})
-
-
-def directed_engine(rates: sp.sparray, grounds: IntArray, method: str) -> Engine:
-    """Return the engine for a Laplacian that is not symmetric, such as I − P.
-
-    `rates` holds the entries off the diagonal, with their signs flipped.
-    """
-    if method not in ("auto", "dense"):
-        raise InvalidInputError(
-            mention(method=method)
-            + " needs every state to teleport alike. With a matrix as teleport, use "
-            + advise(method="dense")
-            + "."
-        )
-    n = rates.shape[0]
-    require_memory(
-        costs.dense(n, Work()).bytes + _DIRECTED_ENTRY_BYTES * rates.nnz,
-        f"Teleportation by a matrix among {n:,} states",
-        "Teleport uniformly or by a mapping, for which nothing dense is needed and "
-        + advise("estimate_explorability", estimate=True)
-        + " is available too.",
-    )
-    logger.info("Engine 'dense' for %d states and a teleportation matrix.", n)
-
-    leak = np.zeros(n)
-    leak[grounds] = np.inf
-    rates = rates.tocoo(copy=False)
-    return Dense(rates.row, rates.col, rates.data, leak, symmetric=False)
 
 
 def sizes_of(links: Links, alpha: float = 1) -> Sizes:

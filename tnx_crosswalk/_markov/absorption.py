@@ -11,9 +11,11 @@ before any jump, and z of jumping first. The walk starts afresh after each jump,
 
 import numpy as np
 
-from tnx_crosswalk._linalg.dispatch import directed_engine, with_engine
+from tnx_crosswalk._linalg.directed.dispatch import with_directed_engine
+from tnx_crosswalk._linalg.dispatch import with_engine
 from tnx_crosswalk._linalg.engine import ACCURACY, Work
 from tnx_crosswalk._markov.chain import Chain
+from tnx_crosswalk._markov.general import directed_laplacian
 from tnx_crosswalk._markov.reach import out_of_reach
 from tnx_crosswalk._utils.messages import advise
 from tnx_crosswalk._utils.types import FloatArray, IntArray
@@ -41,8 +43,14 @@ def absorption(chain: Chain, classes: list[IntArray], method: str) -> FloatArray
         return membership
 
     if chain.is_general:
-        engine = directed_engine(chain.matrix(), grounds, method)
-        probabilities = engine.solve(chain.backward(membership)) + membership
+        first_step = chain.backward(membership)
+        A = directed_laplacian(chain, grounds)
+        work = Work(solves=len(classes), error=ACCURACY)
+        with np.errstate(under="ignore"):
+            probabilities = with_directed_engine(
+                A, work, method, lambda G: G.solve(first_step)
+            )
+        probabilities += membership
     else:
         with np.errstate(under="ignore"):
             before_jump = _until_first_jump(chain, membership, grounds, method)

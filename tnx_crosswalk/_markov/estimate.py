@@ -177,8 +177,9 @@ def _estimate_paired_sum(
     safety_factor = 100 if chain.alpha == 1 and not chain.is_general else 1000
     tolerance = min(rtol, _MAX_RTOL_FOR_SOLVES) / safety_factor
 
-    # A personalised walker's times depend on the smallest entries of a solution.
-    personalised = chain.alpha < 1 and chain.jump is not None
+    # A personalised walker's times depend on the smallest entries of a solution. The engine for
+    # general chains gets those right at any tolerance.
+    personalised = chain.alpha < 1 and chain.jump is not None and not chain.is_general
     error = MIN_TOLERANCE if personalised else tolerance / 10
 
     def task(identity: Identity) -> SampledValue | None:
@@ -205,11 +206,9 @@ def _sample_paired_sum(
     total_weight = x.sum()
     p = weights / total_weight
 
-    # Gp and Gᵀp, which differ only if teleportation is by a matrix.
+    # Gp and Gᵀp.
     row_means = identity.potential(x, states) / total_weight
-    column_means = row_means
-    if identity.chain.is_general:
-        column_means = engine.solve_left(x)[states] / total_weight
+    column_means = identity.left_potential(x, states) / total_weight
     exact_part = offset + dot(
         weights, intercept + slope * (row_means + column_means - dot(p, row_means))
     )

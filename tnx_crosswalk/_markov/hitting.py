@@ -23,9 +23,11 @@ from collections.abc import Callable
 import numpy as np
 import scipy.sparse as sp
 
-from tnx_crosswalk._linalg.dispatch import directed_engine, with_engine
+from tnx_crosswalk._linalg.directed.dispatch import with_directed_engine
+from tnx_crosswalk._linalg.dispatch import with_engine
 from tnx_crosswalk._linalg.engine import ACCURACY, MIN_TOLERANCE, Engine, Work
 from tnx_crosswalk._markov.chain import Chain, scale_rows
+from tnx_crosswalk._markov.general import directed_laplacian
 from tnx_crosswalk._markov.reach import may_never_arrive
 from tnx_crosswalk._runtime.progress import bar
 from tnx_crosswalk._utils.arrays import dot
@@ -70,7 +72,8 @@ def mean_times(
     def task(expected_total: ExpectedTotal) -> FloatArray:
         return expected_total(np.full(chain.n, reward))
 
-    error = ACCURACY if chain.alpha == 1 else _SOLVE_ERROR_WITH_JUMPS
+    is_one_solve = chain.alpha == 1 or chain.is_general
+    error = ACCURACY if is_one_solve else _SOLVE_ERROR_WITH_JUMPS
     return _with_expected_total(chain, targets, method, Work(1, error=error), task)
 
 
@@ -232,7 +235,9 @@ def _with_expected_total(
         if len(grounds) == chain.n:
             result = np.zeros(chain.n)
         elif chain.is_general:
-            result = run(directed_engine(chain.matrix(), grounds, method))
+            result = with_directed_engine(
+                directed_laplacian(chain, grounds), work, method, run
+            )
         else:
             if chain.alpha < 1:
                 # The probabilities a and z take a solve each.

@@ -29,16 +29,20 @@ tell how many digits are left.
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple, TypeVar
 
 import numpy as np
 
 from tnx_crosswalk._linalg import cache
-from tnx_crosswalk._linalg.dispatch import directed_engine, with_engine
-from tnx_crosswalk._linalg.engine import Engine, Work
+from tnx_crosswalk._linalg.digraphs import sole_destination
+from tnx_crosswalk._linalg.directed.dispatch import with_directed_engine
+from tnx_crosswalk._linalg.dispatch import with_engine
+from tnx_crosswalk._linalg.engine import MIN_TOLERANCE, Engine, Work
 from tnx_crosswalk._linalg.laplacian import Laplacian, central_grounds
 from tnx_crosswalk._linalg.links import Links
 from tnx_crosswalk._markov.chain import Chain
+from tnx_crosswalk._markov.general import after_step, directed_laplacian, likely_visits
 from tnx_crosswalk._utils.arrays import argmax_by_group, dot
 from tnx_crosswalk._utils.caching import cached_property
 from tnx_crosswalk._utils.types import FloatArray, IntArray
@@ -58,6 +62,27 @@ _Y_SCALE = 2.0**64
 #: Up to this α, at most two digits cancel for want of a ground. Every engine can spare
 #: those, and two solves are saved.
 _MAX_UNGROUNDED_ALPHA = 0.99
+
+
+#: How much more is taken to cancel in the sums of a general chain, whose ground is a guess.
+#: A digit to spare costs an iteration less than running again does.
+_GENERAL_SUM_MARGIN = 5
+
+#: If a state has more visits than this for each one to its ground, it becomes the ground.
+_MAX_VISITS_PER_GROUND = 1e3
+
+#: How often the grounds may move. Visits that overflow show only part of the way.
+_MAX_GROUND_MOVES = 4
+
+#: Stands for visits that have overflowed, and leaves room to add them up.
+_MAX_GUESS = 1e290
+
+
+class _PoorGrounds(Exception):
+    """Some states have far more `visits` than their grounds."""
+
+    def __init__(self, visits: FloatArray) -> None:
+        self.visits = visits
 
 
 class TimeSums(NamedTuple):
@@ -120,6 +145,10 @@ class Identity(ABC):
             self._last_x = x
         return self._last_potential
 
+    def left_potential(self, x: FloatArray, states: StateIndex) -> FloatArray:
+        """Return Gᵀx as `potential` returns Gx. They are equal unless the chain is general."""
+        return self.potential(x, states)
+
     @property
     @abstractmethod
     def equilibrium(self) -> FloatArray:
@@ -161,10 +190,7 @@ def with_identity(
     """
     with np.errstate(all="ignore"):
         if chain.is_general:
-            # In each recurrent class, ground a state that is likely to be visited often.
-            grounds = argmax_by_group(chain.recurrent, chain.forward(chain.mass))
-            engine = directed_engine(chain.matrix(), grounds, method)
-            return task(_General(chain, engine, grounds))
+            return _with_general(chain, work, method, task)
 
         if _jumps_suffice_as_ground(chain):
             # `_Leaking` solves for y.
@@ -179,6 +205,37 @@ def with_identity(
         # `_Restarting` solves for u, z and Gv.
         work = work._replace(solves=work.solves + 3)
         return with_engine(A, work, method, lambda G: task(_Restarting(chain, G, A)))
+
+
+def _with_general(
+    chain: Chain, work: Work, method: str, task: Callable[[Identity], T]
+) -> T:
+    """Ground a state that is visited often in each recurrent class, and run `task`.
+
+    The time to a state that is seldom visited is long, and would cancel in (2).
+    """
+    # `_General` solves for π.
+    work = work._replace(solves=work.solves + 1)
+    if work.diagonal:
+        work = work._replace(error=max(work.error / _GENERAL_SUM_MARGIN, MIN_TOLERANCE))
+
+    def run_on(grounds: IntArray, check_grounds: bool, engine: Engine) -> T:
+        identity = _General(chain, engine, grounds)
+        if check_grounds and not identity.visits.max() <= _MAX_VISITS_PER_GROUND:
+            raise _PoorGrounds(identity.visits)
+        return task(identity)
+
+    guess = likely_visits(chain)
+    for is_last_try in (False,) * _MAX_GROUND_MOVES + (True,):
+        grounds = argmax_by_group(chain.recurrent, guess)
+        A = directed_laplacian(chain, grounds, guess)
+        try:
+            return with_directed_engine(
+                A, work, method, partial(run_on, grounds, not is_last_try)
+            )
+        except _PoorGrounds as poor:
+            guess = np.nan_to_num(poor.visits, nan=_MAX_GUESS).clip(max=_MAX_GUESS)
+    raise AssertionError("The last try accepts any grounds.")
 
 
 def _jumps_suffice_as_ground(chain: Chain) -> bool:
@@ -273,41 +330,47 @@ class _Reversible(Identity):
 
 
 class _General(Identity):
-    """Teleportation by a matrix, for which G inverts I − P and is not symmetric.
+    """Any chain, for which G inverts I − P and is not symmetric.
 
     Applying G to (1) gives c = 1/π and s = G1, where π is that of the target's
-    recurrent class. The times from a transient state are not covered, and are NaN.
+    recurrent class. The times to a transient state are not covered, and are NaN.
     """
 
     def __init__(self, chain: Chain, engine: Engine, grounds: IntArray) -> None:
         super().__init__(chain, engine)
         self._grounds = grounds
+        self._last_left: tuple[FloatArray, FloatArray] | None = None
+
+    def left_potential(self, x: FloatArray, states: StateIndex) -> FloatArray:
+        if self._last_left is None or x is not self._last_left[0]:
+            self._last_left = x, self.engine.solve_left(x)
+        return self._last_left[1][states]
 
     @cached_property
-    def _visits(self) -> FloatArray:
+    def visits(self) -> FloatArray:
         """The mean number of visits to each state in one excursion from its ground.
 
         Within each recurrent class this is proportional to π.
         """
         at_ground = np.zeros(self.chain.n)
         at_ground[self._grounds] = 1
-        return self.engine.solve_left(self.chain.forward(at_ground)) + at_ground
+        return self.engine.solve_left(after_step(self.chain, at_ground)) + at_ground
 
     @cached_property
     def equilibrium(self) -> FloatArray:
-        return self._visits / self._visits.sum()
+        return self.visits / self.visits.sum()
 
     def _return_times(self, targets: StateIndex) -> FloatArray:
         """Return 1/π at the `targets`."""
         # Transient states have the class -1, which bincount does not take.
         label = self.chain.recurrent + 1
-        excursion_lengths = np.bincount(label, self._visits)
-        return excursion_lengths[label[targets]] / self._visits[targets]
+        excursion_lengths = np.bincount(label, self.visits)
+        return excursion_lengths[label[targets]] / self.visits[targets]
 
     def sums(self, x: FloatArray, targets: StateIndex, *, paired: bool) -> TimeSums:
         c = self._return_times(targets)
         slope = c * x.sum()
-        negative = c * self.engine.solve_left(x)[targets]
+        negative = c * self.left_potential(x, targets)
         if paired:
             return TimeSums(slope, -negative, negative)
 
@@ -323,14 +386,19 @@ class _General(Identity):
         s = self.engine.solve(np.ones(self.chain.n))
         times, magnitude = _evaluate_times(self.engine, sources, targets, c, s)
 
-        source_class = self.chain.recurrent[sources, None]
-        trapped = (source_class >= 0) & (source_class != self.chain.recurrent[targets])
-        times[trapped] = np.inf
-        magnitude[trapped] = 0
-
         # NaN counts as imprecise, so the caller solves for these targets one by one.
-        transient = np.broadcast_to(source_class < 0, times.shape)
-        times[transient] = np.nan
+        classes = self.chain.recurrent
+        times[:, classes[targets] < 0] = np.nan
+
+        # A walker never leaves a recurrent class, and so misses the targets outside it.
+        source_class = classes[sources, None]
+        may_miss = (source_class >= 0) & (source_class != classes[targets])
+        if classes.max() > 0 and (source_class < 0).any():
+            destination = sole_destination(self.chain.step_graph(), classes)
+            may_end_elsewhere = destination[sources, None] != classes[targets]
+            may_miss |= may_end_elsewhere & (classes[targets] >= 0)
+        times[may_miss] = np.inf
+        magnitude[may_miss] = 0
         return times, magnitude
 
 

@@ -229,18 +229,18 @@ def kemeny(chain: Chain, method: str) -> float:
     even if some π_j underflow and the times to those states overflow. The routes here
     avoid such times where they can.
     """
-    if chain.is_general:
-        constant = with_identity(chain, Work(solves=2), method, _kemeny_from_trace)
-        if constant is not None:
-            return constant
-
-    chain, correction = with_uniform_jumps(chain)
     work = Work(
         solves=1,
         diagonal=chain.n,
         error=_PAIRED_ERROR,
         advice="With a loose rtol, estimate_kemeny_constant needs far less time and memory.",
     )
+    if chain.is_general:
+        constant = with_identity(chain, work, method, _kemeny_from_trace)
+        if constant is not None:
+            return constant
+
+    chain, correction = with_uniform_jumps(chain)
     states = np.arange(chain.n)
     totals = _sums_by_formula(chain, None, states, work, method, paired=True)
     times, pi = _made_precise(totals, chain, None, states, method)
@@ -272,7 +272,7 @@ def _kemeny_from_trace(identity: Identity) -> float | None:
     time_to_ground = dot(identity.equilibrium, engine.solve(np.ones(n)))
     trace = float(engine.diagonal(np.arange(n)).sum())
     constant = trace - time_to_ground
-    if engine.loses_precision(np.array(constant), np.array(trace)):
+    if engine.loses_precision(np.array(constant), np.array(trace + time_to_ground)):
         return None
     return constant
 
@@ -406,8 +406,10 @@ def _as_slice_if_consecutive(states: IntArray) -> StateIndex:
 
 def _can_solve_again(chain: Chain, n_targets: int) -> bool:
     """Tell whether so many targets can be solved for again in a few minutes."""
-    is_dense = chain.is_general
-    seconds = costs.separate_targets(n_targets, chain.n, len(chain.links), is_dense)
+    links = len(chain.links)
+    if chain.jump_matrix is not None:
+        links += chain.jump_matrix.entries.size
+    seconds = costs.separate_targets(n_targets, chain.n, links)
     return n_targets <= _MIN_FALLBACK_TARGETS or seconds <= _MAX_FALLBACK_SECONDS
 
 

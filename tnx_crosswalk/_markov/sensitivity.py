@@ -38,8 +38,9 @@ from tnx_crosswalk._markov.passage import shares_of_targets, time_matrix
 from tnx_crosswalk._runtime.context import solving
 from tnx_crosswalk._runtime.memory import require_memory
 from tnx_crosswalk._utils.arrays import indicator
+from tnx_crosswalk._utils.messages import advise, mention
 from tnx_crosswalk._utils.types import FloatArray, IntArray
-from tnx_crosswalk.exceptions import ConvergenceError
+from tnx_crosswalk.exceptions import ConvergenceError, InvalidInputError
 
 #: Bytes for each link, for the drops of several potentials and for H.
 _BYTES_PER_LINK = 120.0
@@ -350,6 +351,17 @@ def _with_jump_matrix(chain: Chain, among: IntArray, method: str) -> Gradient:
 
     and a link kl adds the terms of W_kl and W_lk.
     """
+    # The differences below need times that are right to a few roundings.
+    if method == "cg":
+        raise InvalidInputError(
+            "With a matrix as teleport, the sensitivity needs more digits than "
+            + mention(method=method)
+            + " gives. Use "
+            + advise(method="dense")
+            + "."
+        )
+    method = "dense" if method == "auto" else method
+
     links = chain.symmetric_links
     n = len(among)
     # The walker never leaves the recurrent class of the states `among`.

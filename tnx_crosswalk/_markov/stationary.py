@@ -11,7 +11,7 @@ import numpy as np
 from tnx_crosswalk._linalg.cg.preconditioners import PRECONDITIONERS
 from tnx_crosswalk._linalg.cg.schur import Schur
 from tnx_crosswalk._linalg.dispatch import sizes_of
-from tnx_crosswalk._linalg.engine import Work
+from tnx_crosswalk._linalg.engine import MIN_TOLERANCE, Work
 from tnx_crosswalk._linalg.select import pagerank_preconditioner
 from tnx_crosswalk._markov.chain import Chain
 from tnx_crosswalk._markov.identities import with_identity
@@ -26,8 +26,11 @@ MAX_ITER = 10_000
 #: The smallest tolerance, in the L1 norm, that the exact solution is trusted to meet.
 _MIN_EXACT_TOL = 1e-14
 
+#: The work for π to every digit that an engine has, in each of its entries.
+_EACH_SHARE = Work()
 
-def equilibrium(chain: Chain, method: str) -> FloatArray:
+
+def equilibrium(chain: Chain, method: str, work: Work = _EACH_SHARE) -> FloatArray:
     """Return π with πP = π. That of a reversible walk is proportional to the degrees."""
     is_reversible = chain.alpha == 1 and not chain.is_general
     if is_reversible or chain.n == 0:
@@ -45,7 +48,7 @@ def equilibrium(chain: Chain, method: str) -> FloatArray:
             f"The walker is trapped in one of {n_classes} sets of states, so there is no "
             "single stationary distribution. " + remedy
         )
-    return with_identity(chain, Work(), method, lambda identity: identity.equilibrium)
+    return with_identity(chain, work, method, lambda identity: identity.equilibrium)
 
 
 def pagerank(chain: Chain, tol: float, max_iter: int) -> FloatArray:
@@ -56,7 +59,11 @@ def pagerank(chain: Chain, tol: float, max_iter: int) -> FloatArray:
     the stopping rule. As α → 1, y tends to a large constant in each component. That
     constant is known and is taken out first, so the accuracy does not suffer.
     """
-    if chain.alpha == 1 or chain.n == 0 or chain.is_general:
+    if chain.is_general:
+        # Normalising can double the error.
+        work = Work(error=max(tol / 2, MIN_TOLERANCE), in_total=True)
+        return equilibrium(chain, "auto", work)
+    if chain.alpha == 1 or chain.n == 0:
         return equilibrium(chain, "auto")
 
     # The row sums of A are the leak. So y = level + A⁻¹b, where b sums to 0 in each

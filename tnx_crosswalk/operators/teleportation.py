@@ -39,6 +39,10 @@ if TYPE_CHECKING:
 #: The bytes that are needed for each entry of a random S, while it is drawn.
 _BYTES_PER_ENTRY = 64.0
 
+#: Entries of S within this factor of 1 are used as they are: no sum or ratio of them leaves the
+#: range of a float.
+_MAX_UNSCALED_ENTRY = 1e30
+
 #: Added to δN² before it is rounded down, so that a rounding error cannot lose an entry.
 _ROUNDING_SLACK = 1e-6
 
@@ -87,7 +91,7 @@ def _frame_in_state_order(
 def _jump_matrix(
     K: IndexedComplex, span: range, S: FloatArray | sp.sparray
 ) -> JumpMatrix | None:
-    """Validate S and normalise its rows. Return None for a walk without states."""
+    """Validate S. Return None for a walk without states."""
     n = len(span)
     if S.shape != (n, n):
         raise InvalidInputError(
@@ -98,17 +102,21 @@ def _jump_matrix(
     if n == 0:
         return None
 
-    J = sp.csr_array(S, copy=True)
-    J.data = real_array(J.data, "teleport")
-    valid = np.isfinite(J.data) & (J.data >= 0)
-    if not valid.all():
+    # Most matrices need no change, and are then not copied.
+    J = sp.csr_array(S)
+    J = sp.csr_array((real_array(J.data, "teleport"), J.indices, J.indptr), J.shape)
+    least = J.data.min(initial=1)
+    largest = J.data.max(initial=1)
+    if not (least >= 0 and largest < np.inf):
+        invalid = J.data[~(np.isfinite(J.data) & (J.data >= 0))]
         raise InvalidInputError(
-            f"teleport holds {J.data[~valid][0]}. Its entries must be finite, and not "
-            "negative."
+            f"teleport holds {invalid[0]}. Its entries must be finite, and not negative."
         )
 
-    J.sum_duplicates()
-    J.eliminate_zeros()
+    needs_scaling = least < 1 / _MAX_UNSCALED_ENTRY or largest > _MAX_UNSCALED_ENTRY
+    if needs_scaling:
+        J = J.copy()
+        J.eliminate_zeros()
     row_sizes = np.diff(J.indptr)
     if not row_sizes.all():
         cell = K.cells_at([span[row_sizes.argmin()]])[0]
@@ -117,12 +125,11 @@ def _jump_matrix(
             "Give every state somewhere to jump to."
         )
 
-    # Divide each row by its largest entry first, so that its sum cannot overflow.
-    row_starts = J.indptr[:-1]
-    J.data /= np.repeat(np.maximum.reduceat(J.data, row_starts), row_sizes)
-    J.data /= np.repeat(np.add.reduceat(J.data, row_starts), row_sizes)
-    # Tiny entries may have underflowed.
-    J.eliminate_zeros()
+    if needs_scaling:
+        # Divide each row by its largest entry, so that its sum cannot overflow.
+        J.data /= np.repeat(np.maximum.reduceat(J.data, J.indptr[:-1]), row_sizes)
+        # Tiny entries may have underflowed.
+        J.eliminate_zeros()
     return JumpMatrix(J)
 
 

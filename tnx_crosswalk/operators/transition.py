@@ -1,5 +1,6 @@
 """The matrices of a walk: its link weights W, and its transition probabilities P."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -196,7 +197,11 @@ def transition_operator(
     >>> np.array([1, 0, 0]) @ P
     array([0.1, 0.1, 0.8])
     """
-    return TransitionOperator(build_chain(X, walk, alpha, teleport))
+    chain = build_chain(X, walk, alpha, teleport)
+    if isinstance(chain.jump, JumpMatrix):
+        # The operator outlives this call, and so must not share the caller's matrix.
+        chain = replace(chain, jump=JumpMatrix(chain.jump.matrix))
+    return TransitionOperator(chain)
 
 
 class TransitionOperator(LinearOperator):

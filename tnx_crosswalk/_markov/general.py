@@ -1,0 +1,76 @@
+"""The matrix I − P of a chain that `Chain.is_general`, as the solvers take it."""
+
+import numpy as np
+import scipy.sparse as sp
+
+from tnx_crosswalk._linalg.directed.laplacian import (
+    NO_ENTRIES,
+    DirectedLaplacian,
+    Entries,
+    Steps,
+)
+from tnx_crosswalk._markov.chain import Chain
+from tnx_crosswalk._utils.types import FloatArray, IntArray
+
+
+def after_step(chain: Chain, p: FloatArray) -> FloatArray:
+    """Return `chain.forward` of one vector, without building the matrices that it keeps."""
+    links = chain.links
+    J = chain.jump_matrix
+    if links.is_directed or J is None:
+        return chain.forward(p)
+
+    per_weight = chain.alpha * p / chain.mass
+    below = sp.coo_array((links.values, (links.head, links.tail)), (chain.n, chain.n))
+    walked = below @ per_weight + per_weight @ below
+    if links.loops is not None:
+        walked += links.loops * per_weight
+    return walked + J.spread(chain.jump_probability * p)
+
+
+def likely_visits(chain: Chain) -> FloatArray:
+    """Return a rough guess at π, up to a factor: the degrees, after one step of the chain."""
+    return after_step(chain, chain.mass)
+
+
+def directed_laplacian(
+    chain: Chain, grounds: IntArray, visits: FloatArray | None = None
+) -> DirectedLaplacian:
+    """Return I − P with its `grounds`. `visits` are the `likely_visits`, if they are at hand."""
+    if visits is None:
+        visits = likely_visits(chain)
+    walk = _walk_steps(chain)
+
+    J = chain.jump_matrix
+    if J is not None:
+        jumps = Steps(J.entries, chain.jump_probability / J.row_sums)
+    elif chain.alpha == 1:
+        jumps = Steps(NO_ENTRIES, np.zeros(chain.n))
+    else:
+        jumps = _through_relay(chain)
+        walk = walk._replace(factors=np.append(walk.factors, 0))
+        visits = np.append(visits, (visits * chain.jump_probability).sum())
+    return DirectedLaplacian(chain.n, walk, jumps, grounds, chain.alpha, visits)
+
+
+def _walk_steps(chain: Chain) -> Steps:
+    links = chain.links
+    if chain.alpha == 0:
+        return Steps(NO_ENTRIES, np.zeros(chain.n))
+    if links.is_directed:
+        entries = Entries.of_matrix(links.transitions)
+        return Steps(entries, np.full(chain.n, chain.alpha))
+    entries = Entries(links.tail, links.head, links.weights, both_ways=True)
+    return Steps(entries, chain.alpha / chain.mass)
+
+
+def _through_relay(chain: Chain) -> Steps:
+    """Return jumps from every state to one more, and from there to where they land."""
+    n = chain.n
+    landing_sites = np.flatnonzero(chain.landing)
+    tail = np.concatenate(
+        [np.arange(n), np.full(len(landing_sites), n)], dtype=np.int32
+    )
+    head = np.concatenate([np.full(n, n), landing_sites], dtype=np.int32)
+    weights = np.concatenate([np.ones(n), chain.landing[landing_sites]])
+    return Steps(Entries(tail, head, weights), np.append(chain.jump_probability, 1))
