@@ -70,7 +70,7 @@ class CurveEstimate:
 class OptimalSearchEstimate(OptimalSearch):
     """An `OptimalSearch` with standard errors, from `estimate_optimal_search`.
 
-    Two standard errors cover the exact value at least 95% of the time. They are 0 only if the
+    Two standard errors cover the exact value about 95% of the time. They are 0 only if the
     search was exact.
 
     Attributes
