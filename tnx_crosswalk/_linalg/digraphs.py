@@ -14,11 +14,8 @@ _REACHING = 2
 #: The passes over all links after which a graph is searched instead.
 _MAX_PASSES = 8
 
-#: Seconds per link of SciPy's search for strong components, in a large graph.
-_SEARCH_LINK_SECONDS = 50e-9
-
-#: A search that is shorter than this is not worth a kernel, even one that is ready.
-_MIN_SAVED_SECONDS = 0.01
+#: The most states that are always searched. With more, the solvers need kernels in any case.
+_MAX_SEARCHED_STATES = 20_000
 
 
 def reachable(graph: sp.csr_array, starts: IntArray) -> BoolArray:
@@ -69,9 +66,7 @@ def is_strongly_connected(graph: sp.csr_array, tail: IntArray, head: IntArray) -
     """Tell whether paths join all pairs of states. `tail` and `head` list the graph's links."""
     # In a random graph a few passes over the links reach every state. They take a tenth of the
     # time of a search, which jumps about in memory.
-    if len(tail) * _SEARCH_LINK_SECONDS > max(
-        _spread_marks.compile_seconds(), _MIN_SAVED_SECONDS
-    ):
+    if graph.shape[0] > _MAX_SEARCHED_STATES:
         marks = np.zeros(graph.shape[0], np.uint8)
         marks[0] = _REACHED | _REACHING
         for _ in range(_MAX_PASSES):

@@ -2,7 +2,7 @@
 
 The sum
 -------
-By formula (3) of `identities`,
+By formula (3) of `formula`,
 
     Σ_ij x_i x_j T_ij = Σ_j x_j (slope_j G_jj + intercept_j).
 
@@ -42,7 +42,8 @@ import numpy as np
 from tnx_crosswalk._linalg.engine import MIN_TOLERANCE, Work
 from tnx_crosswalk._linalg.refusal import memory_remedy
 from tnx_crosswalk._markov.chain import Chain
-from tnx_crosswalk._markov.identities import Identity, with_identity
+from tnx_crosswalk._markov.formula import Identity
+from tnx_crosswalk._markov.identities import with_identity
 from tnx_crosswalk._markov.passage import kemeny, mean_over_pairs, with_uniform_jumps
 from tnx_crosswalk._runtime.memory import fits, require_memory
 from tnx_crosswalk._runtime.progress import bar

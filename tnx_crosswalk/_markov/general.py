@@ -1,7 +1,6 @@
 """The matrix I − P of a chain that `Chain.is_general`, as the solvers take it."""
 
 import numpy as np
-import scipy.sparse as sp
 
 from tnx_crosswalk._linalg.directed.laplacian import (
     NO_ENTRIES,
@@ -13,24 +12,14 @@ from tnx_crosswalk._markov.chain import Chain
 from tnx_crosswalk._utils.types import FloatArray, IntArray
 
 
-def after_step(chain: Chain, p: FloatArray) -> FloatArray:
-    """Return `chain.forward` of one vector, without building the matrices that it keeps."""
-    links = chain.links
-    J = chain.jump_matrix
-    if links.is_directed or J is None:
-        return chain.forward(p)
-
-    per_weight = chain.alpha * p / chain.mass
-    below = sp.coo_array((links.values, (links.head, links.tail)), (chain.n, chain.n))
-    walked = below @ per_weight + per_weight @ below
-    if links.loops is not None:
-        walked += links.loops * per_weight
-    return walked + J.spread(chain.jump_probability * p)
-
-
 def likely_visits(chain: Chain) -> FloatArray:
     """Return a rough guess at π, up to a factor: the degrees, after one step of the chain."""
-    return after_step(chain, chain.mass)
+    J = chain.jump_matrix
+    if chain.links.is_directed or J is None:
+        return chain.forward(chain.mass)
+    # A step along symmetric links leaves the degrees as they are.
+    walked = chain.alpha * chain.links.degree
+    return walked + J.spread(chain.jump_probability * chain.mass)
 
 
 def directed_laplacian(

@@ -14,7 +14,7 @@ v·b, so
 The reward P_ik gives the probability that the first target to be reached is k. So one
 factorisation also reduces the chain to its targets, and gives the time to each of them.
 
-Nothing is subtracted, so these solves keep their digits where those of `identities`
+Nothing is subtracted, so these solves keep their digits where those of `formula`
 do not.
 """
 

@@ -1,56 +1,27 @@
-"""Mean first-passage times to all targets, in terms of one grounded inverse G.
+"""The numbered equations of `formula` for chains whose walk is reversible.
 
-Fix a target j, and let h_i = T_ij. Conditioning on the first step gives ((I − P)h)_i = 1
-for i ≠ j. At j itself it gives 1 less the mean return time, which is 1/π_j by Kac's
-lemma. So
-
-    (I − P)h = 1 − e_j / π_j.                                                     (1)
-
-This determines h up to a constant, so any grounded inverse solves it, and h_j = 0 then
-fixes the constant. For each kind of chain, the result has the form
-
-    T_ij = c_j (G_jj − G_ij) + s_i − s_j.                                         (2)
-
-The subclasses of `Identity` derive their c and s. These are the identities of Kemeny and
-Snell (*Finite Markov Chains*, 1960) with a grounded inverse for the fundamental matrix;
-see Hunter, Linear Algebra Appl. 45, 1982.
-
-Summing (2) over the sources with weights x, whose total is |x|, gives
-
-    Σ_i x_i T_ij = c_j |x| G_jj − c_j (Gᵀx)_j + (x·s − |x| s_j).                  (3)
-
-This needs only the diagonal of G and a few solves. If the targets are summed with the
-same weights, the last bracket adds up to 0. Such a sum is called *paired*.
-
-The formulas subtract, so each result comes with its magnitude, from which the caller can
-tell how many digits are left.
+`with_identity` is the entry point for any chain.
 """
 
 import math
-from abc import ABC, abstractmethod
 from collections.abc import Callable
-from functools import partial
 from typing import NamedTuple, TypeVar
 
 import numpy as np
 
 from tnx_crosswalk._linalg import cache
-from tnx_crosswalk._linalg.digraphs import sole_destination
-from tnx_crosswalk._linalg.directed.dispatch import with_directed_engine
 from tnx_crosswalk._linalg.dispatch import with_engine
-from tnx_crosswalk._linalg.engine import MIN_TOLERANCE, Engine, Work
+from tnx_crosswalk._linalg.engine import Engine, Work
 from tnx_crosswalk._linalg.laplacian import Laplacian, central_grounds
 from tnx_crosswalk._linalg.links import Links
 from tnx_crosswalk._markov.chain import Chain
-from tnx_crosswalk._markov.general import after_step, directed_laplacian, likely_visits
-from tnx_crosswalk._utils.arrays import argmax_by_group, dot
+from tnx_crosswalk._markov.formula import Identity, StateIndex, TimeSums, evaluate_times
+from tnx_crosswalk._markov.general_identity import with_general_identity
+from tnx_crosswalk._utils.arrays import dot
 from tnx_crosswalk._utils.caching import cached_property
 from tnx_crosswalk._utils.types import FloatArray, IntArray
 
 T = TypeVar("T")
-
-#: Some states. A slice selects consecutive ones without copying.
-StateIndex = IntArray | slice
 
 #: Bytes for each state in `_JumpSolutions`: a float in each of five vectors.
 _JUMP_BYTES_PER_STATE = 40
@@ -62,39 +33,6 @@ _Y_SCALE = 2.0**64
 #: Up to this α, at most two digits cancel for want of a ground. Every engine can spare
 #: those, and two solves are saved.
 _MAX_UNGROUNDED_ALPHA = 0.99
-
-
-#: How much more is taken to cancel in the sums of a general chain, whose ground is a guess.
-#: A digit to spare costs an iteration less than running again does.
-_GENERAL_SUM_MARGIN = 5
-
-#: If a state has more visits than this for each one to its ground, it becomes the ground.
-_MAX_VISITS_PER_GROUND = 1e3
-
-#: How often the grounds may move. Visits that overflow show only part of the way.
-_MAX_GROUND_MOVES = 4
-
-#: Stands for visits that have overflowed, and leaves room to add them up.
-_MAX_GUESS = 1e290
-
-
-class _PoorGrounds(Exception):
-    """Some states have far more `visits` than their grounds."""
-
-    def __init__(self, visits: FloatArray) -> None:
-        self.visits = visits
-
-
-class TimeSums(NamedTuple):
-    """Formula (3) for each target j: Σ_i x_i T_ij = ``slope * G_jj + intercept``.
-
-    The diagonal of G is the costly part, so the caller computes or estimates it.
-    `magnitude` is that of the intercept.
-    """
-
-    slope: FloatArray
-    intercept: FloatArray
-    magnitude: FloatArray
 
 
 class _TimesToGround(NamedTuple):
@@ -126,55 +64,6 @@ class _JumpSolutions(NamedTuple):
     tau: float
 
 
-class Identity(ABC):
-    """The formulas for one kind of chain, given an engine for its grounded matrix."""
-
-    def __init__(self, chain: Chain, engine: Engine) -> None:
-        self.chain = chain
-        self.engine = engine
-        self._last_x: FloatArray | None = None
-        self._last_potential: FloatArray = np.empty(0)
-
-    def potential(self, x: FloatArray, states: StateIndex) -> FloatArray:
-        """Return Gx at `states`, outside which `x` is 0.
-
-        A second call in a row with the same array `x` reuses the result.
-        """
-        if x is not self._last_x:
-            self._last_potential = self.engine.solve_on(states, x[states, None])[:, 0]
-            self._last_x = x
-        return self._last_potential
-
-    def left_potential(self, x: FloatArray, states: StateIndex) -> FloatArray:
-        """Return Gᵀx as `potential` returns Gx. They are equal unless the chain is general."""
-        return self.potential(x, states)
-
-    @property
-    @abstractmethod
-    def equilibrium(self) -> FloatArray:
-        """The stationary distribution π."""
-
-    @abstractmethod
-    def sums(self, x: FloatArray, targets: StateIndex, *, paired: bool) -> TimeSums:
-        """Sum the times to each target over the sources, which have the weights `x`.
-
-        Every target must be recurrent. If `paired`, then `x` is 0 outside the targets,
-        the caller weights them by `x` too, and terms that then cancel may be left out.
-        Otherwise `x` must be π.
-        """
-
-    @abstractmethod
-    def times(
-        self, sources: IntArray, targets: IntArray
-    ) -> tuple[FloatArray, FloatArray]:
-        """Return a block of T and its magnitude. The engine cannot be used afterwards."""
-
-    def commute_time(self, pair: IntArray) -> tuple[float, float]:
-        """Return T_ij + T_ji and its magnitude, for a `pair` of different states."""
-        times, magnitude = self.times(pair, pair)
-        return times[0, 1] + times[1, 0], magnitude[0, 1] + magnitude[1, 0]
-
-
 def with_identity(
     chain: Chain,
     work: Work,
@@ -190,7 +79,7 @@ def with_identity(
     """
     with np.errstate(all="ignore"):
         if chain.is_general:
-            return _with_general(chain, work, method, task)
+            return with_general_identity(chain, work, method, task)
 
         if _jumps_suffice_as_ground(chain):
             # `_Leaking` solves for y.
@@ -207,37 +96,6 @@ def with_identity(
         return with_engine(A, work, method, lambda G: task(_Restarting(chain, G, A)))
 
 
-def _with_general(
-    chain: Chain, work: Work, method: str, task: Callable[[Identity], T]
-) -> T:
-    """Ground a state that is visited often in each recurrent class, and run `task`.
-
-    The time to a state that is seldom visited is long, and would cancel in (2).
-    """
-    # `_General` solves for π.
-    work = work._replace(solves=work.solves + 1)
-    if work.diagonal:
-        work = work._replace(error=max(work.error / _GENERAL_SUM_MARGIN, MIN_TOLERANCE))
-
-    def run_on(grounds: IntArray, check_grounds: bool, engine: Engine) -> T:
-        identity = _General(chain, engine, grounds)
-        if check_grounds and not identity.visits.max() <= _MAX_VISITS_PER_GROUND:
-            raise _PoorGrounds(identity.visits)
-        return task(identity)
-
-    guess = likely_visits(chain)
-    for is_last_try in (False,) * _MAX_GROUND_MOVES + (True,):
-        grounds = argmax_by_group(chain.recurrent, guess)
-        A = directed_laplacian(chain, grounds, guess)
-        try:
-            return with_directed_engine(
-                A, work, method, partial(run_on, grounds, not is_last_try)
-            )
-        except _PoorGrounds as poor:
-            guess = np.nan_to_num(poor.visits, nan=_MAX_GUESS).clip(max=_MAX_GUESS)
-    raise AssertionError("The last try accepts any grounds.")
-
-
 def _jumps_suffice_as_ground(chain: Chain) -> bool:
     """Tell whether `_Leaking` applies to a chain in which every state teleports alike."""
     is_connected = chain.n > 1 and chain.symmetric_links.n_components == 1
@@ -252,20 +110,6 @@ def _grounds_of(links: Links, among: IntArray | None) -> IntArray:
     if cached is None:
         cached = cache.keep(links, _Grounds(central_grounds(links)))
     return cached.states
-
-
-def _evaluate_times(
-    engine: Engine, sources: IntArray, targets: IntArray, c: FloatArray, s: FloatArray
-) -> tuple[FloatArray, FloatArray]:
-    """Return formula (2) and its magnitude, given `c` at the targets and `s` everywhere."""
-    block, diagonal = engine.entries(sources, targets)
-    magnitude = c * (diagonal + block) + s[sources, None] + s[targets]
-
-    # The block may be large, so the times overwrite it.
-    times = np.subtract(diagonal, block, out=block)
-    times *= c
-    times += s[sources, None] - s[targets]
-    return times, magnitude
 
 
 class _Reversible(Identity):
@@ -301,7 +145,7 @@ class _Reversible(Identity):
         links = self.chain.symmetric_links
         c = links.volumes[links.component[targets]]
         s = self._times_to_ground()
-        times, magnitude = _evaluate_times(self.engine, sources, targets, c, s)
+        times, magnitude = evaluate_times(self.engine, sources, targets, c, s)
 
         if links.n_components > 1:
             apart = links.component[sources, None] != links.component[targets]
@@ -327,79 +171,6 @@ class _Reversible(Identity):
             values = self.engine.solve(self.chain.links.degree)
             cached = cache.keep(self.engine, _TimesToGround(values))
         return cached.values
-
-
-class _General(Identity):
-    """Any chain, for which G inverts I − P and is not symmetric.
-
-    Applying G to (1) gives c = 1/π and s = G1, where π is that of the target's
-    recurrent class. The times to a transient state are not covered, and are NaN.
-    """
-
-    def __init__(self, chain: Chain, engine: Engine, grounds: IntArray) -> None:
-        super().__init__(chain, engine)
-        self._grounds = grounds
-        self._last_left: tuple[FloatArray, FloatArray] | None = None
-
-    def left_potential(self, x: FloatArray, states: StateIndex) -> FloatArray:
-        if self._last_left is None or x is not self._last_left[0]:
-            self._last_left = x, self.engine.solve_left(x)
-        return self._last_left[1][states]
-
-    @cached_property
-    def visits(self) -> FloatArray:
-        """The mean number of visits to each state in one excursion from its ground.
-
-        Within each recurrent class this is proportional to π.
-        """
-        at_ground = np.zeros(self.chain.n)
-        at_ground[self._grounds] = 1
-        return self.engine.solve_left(after_step(self.chain, at_ground)) + at_ground
-
-    @cached_property
-    def equilibrium(self) -> FloatArray:
-        return self.visits / self.visits.sum()
-
-    def _return_times(self, targets: StateIndex) -> FloatArray:
-        """Return 1/π at the `targets`."""
-        # Transient states have the class -1, which bincount does not take.
-        label = self.chain.recurrent + 1
-        excursion_lengths = np.bincount(label, self.visits)
-        return excursion_lengths[label[targets]] / self.visits[targets]
-
-    def sums(self, x: FloatArray, targets: StateIndex, *, paired: bool) -> TimeSums:
-        c = self._return_times(targets)
-        slope = c * x.sum()
-        negative = c * self.left_potential(x, targets)
-        if paired:
-            return TimeSums(slope, -negative, negative)
-
-        s = self.engine.solve(np.ones(self.chain.n))
-        positive = dot(x, s)
-        negative += x.sum() * s[targets]
-        return TimeSums(slope, positive - negative, positive + negative)
-
-    def times(
-        self, sources: IntArray, targets: IntArray
-    ) -> tuple[FloatArray, FloatArray]:
-        c = self._return_times(targets)
-        s = self.engine.solve(np.ones(self.chain.n))
-        times, magnitude = _evaluate_times(self.engine, sources, targets, c, s)
-
-        # NaN counts as imprecise, so the caller solves for these targets one by one.
-        classes = self.chain.recurrent
-        times[:, classes[targets] < 0] = np.nan
-
-        # A walker never leaves a recurrent class, and so misses the targets outside it.
-        source_class = classes[sources, None]
-        may_miss = (source_class >= 0) & (source_class != classes[targets])
-        if classes.max() > 0 and (source_class < 0).any():
-            destination = sole_destination(self.chain.step_graph(), classes)
-            may_end_elsewhere = destination[sources, None] != classes[targets]
-            may_miss |= may_end_elsewhere & (classes[targets] >= 0)
-        times[may_miss] = np.inf
-        magnitude[may_miss] = 0
-        return times, magnitude
 
 
 class _Leaking(Identity):

@@ -1,6 +1,6 @@
 """Mean first-passage times to many targets, and their sums, from one factorisation.
 
-The formulas are those of `identities`. A target for which they lose too many digits is
+The formulas are those of `formula`. A target for which they lose too many digits is
 solved for again by `hitting`, which is slower but subtracts nothing.
 """
 
@@ -17,8 +17,9 @@ from tnx_crosswalk._linalg.dispatch import plan
 from tnx_crosswalk._linalg.engine import ACCURACY, Work
 from tnx_crosswalk._linalg.select import prefers_shared_factor
 from tnx_crosswalk._markov.chain import Chain
+from tnx_crosswalk._markov.formula import Identity, StateIndex
 from tnx_crosswalk._markov.hitting import mean_times, require_finite, times_to_each
-from tnx_crosswalk._markov.identities import Identity, StateIndex, with_identity
+from tnx_crosswalk._markov.identities import with_identity
 from tnx_crosswalk._runtime.memory import require_memory
 from tnx_crosswalk._runtime.progress import bar
 from tnx_crosswalk._utils.arrays import dot

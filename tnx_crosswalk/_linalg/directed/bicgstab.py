@@ -64,6 +64,24 @@ class System(NamedTuple):
     shadow: FloatArray
 
 
+def deflated_system(
+    A: DirectedLaplacian,
+    transposed: bool,
+    diagonal: FloatArray,
+    preconditioner: Preconditioner,
+    mode: FloatArray,
+    test: FloatArray,
+    shadow: FloatArray,
+) -> System:
+    """Complete a `System`, by finding the image of its `mode` and scaling the `test` vector."""
+    image = np.empty(A.n)
+    system = System(A, transposed, diagonal, preconditioner, mode, image, test, shadow)
+    overlap = _Product(system, 1, threaded=True).multiply(mode[:, None], image[:, None])
+    # An overlap that is lost in rounding leaves nothing to deflate with.
+    scale = 1 / overlap[0] if overlap[0] > 0 else 0
+    return system._replace(test=test * scale)
+
+
 class _Product:
     """Multiplies blocks of one width by a system's matrix, with buffers of its own."""
 

@@ -9,12 +9,11 @@ import numpy as np
 from tnx_crosswalk._linalg.cg.schur import WIDTH
 from tnx_crosswalk._linalg.costs.directed import MAX_BLOCK_STATES, MIN_BLOCK_COLUMNS
 from tnx_crosswalk._linalg.directed import bounds
-from tnx_crosswalk._linalg.directed.bicgstab import System
+from tnx_crosswalk._linalg.directed.bicgstab import System, deflated_system
 from tnx_crosswalk._linalg.directed.bounds import Bound
 from tnx_crosswalk._linalg.directed.laplacian import DirectedLaplacian
 from tnx_crosswalk._linalg.directed.preconditioners import Preconditioner
 from tnx_crosswalk._linalg.directed.refinement import Run, refine
-from tnx_crosswalk._linalg.directed.residuals import residual_of
 from tnx_crosswalk._linalg.engine import Engine, Work
 from tnx_crosswalk._runtime.cluster import map_on_workers
 from tnx_crosswalk._runtime.progress import bar
@@ -111,18 +110,15 @@ class _Solver:
             return self.solve(system, b, bound, run)[:, 0]
 
     def _system(self, mode: FloatArray, transposed: bool) -> System:
-        A = self.A
-        image = -residual_of(A, mode[:, None], np.zeros((A.n, 1)), transposed)[:, 0]
         test = self._ones if transposed else self._visits
-        return System(
-            A=A,
-            transposed=transposed,
-            diagonal=self._diagonal,
-            preconditioner=self._preconditioner,
-            mode=mode,
-            image=image,
-            test=test / np.einsum("i,i", test, image),
-            shadow=self._shadow,
+        return deflated_system(
+            self.A,
+            transposed,
+            self._diagonal,
+            self._preconditioner,
+            mode,
+            test,
+            self._shadow,
         )
 
 

@@ -47,14 +47,21 @@ class Entries(NamedTuple):
         """The number of entries, with their mirror images."""
         return len(self.tail) * (2 if self.both_ways else 1)
 
+    def directions(self) -> list[tuple[IntArray, IntArray]]:
+        """Return the rows and the columns of the entries, and then those of their mirror images."""
+        if self.both_ways:
+            return [(self.tail, self.head), (self.head, self.tail)]
+        return [(self.tail, self.head)]
+
     def written_out(self) -> tuple[IntArray, IntArray, FloatArray]:
         """Return the row, the column and the value of every entry."""
         weights = self.weights if len(self.weights) else np.ones(len(self.tail))
-        if not self.both_ways:
-            return self.tail, self.head, weights
-        rows = np.concatenate([self.tail, self.head])
-        columns = np.concatenate([self.head, self.tail])
-        return rows, columns, np.tile(weights, 2)
+        rows, columns = zip(*self.directions(), strict=True)
+        return (
+            np.concatenate(rows),
+            np.concatenate(columns),
+            np.tile(weights, len(rows)),
+        )
 
 
 #: The entries of a zero matrix.
@@ -133,6 +140,24 @@ class DirectedLaplacian:
         """Return the start, the end and the probability of every step. Pairs may repeat."""
         rows, columns, rates = zip(self.walk.rates(), self.jumps.rates(), strict=True)
         return np.concatenate(rows), np.concatenate(columns), np.concatenate(rates)
+
+    def first_step(self) -> FloatArray:
+        """Return the probability of a step from a ground to each state, summed over the grounds."""
+        is_ground = ~self.is_free
+        arrivals = np.zeros(self.n)
+        for entries, factors in (self.walk, self.jumps):
+            for tail, head in entries.directions():
+                chosen = np.flatnonzero(is_ground.take(tail))
+                weights = entries.weights[chosen] if len(entries.weights) else 1.0
+                np.add.at(arrivals, head[chosen], factors[tail[chosen]] * weights)
+        if not self.has_relay:
+            return arrivals
+
+        # A jump does not end at the relay.
+        from_relay = self.jumps.entries.tail == self.n_states
+        landing_sites = self.jumps.entries.head[from_relay]
+        arrivals[landing_sites] += arrivals[-1] * self.jumps.entries.weights[from_relay]
+        return arrivals[:-1]
 
     def free_graph(self, transposed: bool) -> sp.csr_array:
         """Return the matrix of the steps between free states, or its transpose."""

@@ -9,7 +9,7 @@ products of those probabilities, then change about as little (O'Cinneide, Numer.
 import numpy as np
 
 from tnx_crosswalk._linalg.directed.laplacian import DirectedLaplacian
-from tnx_crosswalk._runtime.jit import strict_kernel
+from tnx_crosswalk._runtime.jit import kernel_helper, strict_kernel
 from tnx_crosswalk._utils.types import Array, FloatArray
 
 
@@ -17,19 +17,24 @@ def residual_of(
     A: DirectedLaplacian, x: FloatArray, b: FloatArray, transposed: bool
 ) -> FloatArray:
     """Return b − Ax, or b − Aᵀx, for columns `x` that are 0 at the grounds."""
+    # The length of a tuple is known to the compiler, which then needs no loop for one column.
+    lanes = (0,) * x.shape[1]
     if transposed:
         # Each sum lies beside its rounding error, so that both are fetched together.
         sums = np.zeros((A.n, 2, x.shape[1]))
         sums[:, 0] = b
         for entries, factors in (A.walk, A.jumps):
-            _add_flows(*entries, factors, x, sums)
+            _add_flows(*entries, factors, lanes, x.ravel(), sums.ravel())
         residual = sums[:, 0] + sums[:, 1]
     else:
         residual = b.copy()
         for entries, factors in (A.walk, A.jumps):
-            _add_differences(*entries, factors, x, residual)
+            _add_differences(*entries, factors, lanes, x.ravel(), residual.ravel())
     residual[A.grounds] = 0
     return residual
+
+
+# The kernels take flat arrays, with as many columns as there are `lanes`.
 
 
 @strict_kernel
@@ -39,19 +44,23 @@ def _add_differences(
     weights: Array,
     both_ways: bool,
     factors: Array,
+    lanes: tuple[int, ...],
     x: Array,
     total: Array,
 ) -> None:
     """Add P_ij (x_j − x_i) to row i of `total`, for each step. A constant x adds nothing."""
+    width = np.uint64(len(lanes))
     for entry in range(len(tail)):
         weight = weights[entry] if len(weights) else 1.0
-        i = np.uint32(tail[entry])
-        j = np.uint32(head[entry])
-        for _ in range(1 + both_ways):
-            rate = factors[i] * weight
-            for column in range(x.shape[1]):
-                total[i, column] += rate * (x[j, column] - x[i, column])
-            i, j = j, i
+        i = np.uint64(tail[entry])
+        j = np.uint64(head[entry])
+        for column in range(width):
+            at_i = i * width + column
+            at_j = j * width + column
+            difference = weight * (x[at_j] - x[at_i])
+            total[at_i] += factors[i] * difference
+            if both_ways:
+                total[at_j] -= factors[j] * difference
 
 
 @strict_kernel
@@ -61,25 +70,29 @@ def _add_flows(
     weights: Array,
     both_ways: bool,
     factors: Array,
+    lanes: tuple[int, ...],
     x: Array,
     sums: Array,
 ) -> None:
-    """Move the flow x_i P_ij from row i of `sums` to row j, for each step. None is lost.
-
-    ``sums[:, 1]`` collects the rounding errors of ``sums[:, 0]``, by Knuth's two-sum.
-    """
+    """Move the flow x_i P_ij from row i of `sums` to row j, for each step. None is lost."""
+    width = np.uint64(len(lanes))
     for entry in range(len(tail)):
         weight = weights[entry] if len(weights) else 1.0
-        i = np.uint32(tail[entry])
-        j = np.uint32(head[entry])
-        for _ in range(1 + both_ways):
-            rate = factors[i] * weight
-            for state, signed_rate in ((i, -rate), (j, rate)):
-                for column in range(x.shape[1]):
-                    flow = signed_rate * x[i, column]
-                    old = sums[state, 0, column]
-                    new = old + flow
-                    added = new - old
-                    sums[state, 0, column] = new
-                    sums[state, 1, column] += (old - (new - added)) + (flow - added)
-            i, j = j, i
+        i = np.uint64(tail[entry])
+        j = np.uint64(head[entry])
+        for column in range(width):
+            flow = weight * (factors[i] * x[i * width + column])
+            if both_ways:
+                flow -= weight * (factors[j] * x[j * width + column])
+            _add_exactly(sums, (i + i) * width + column, width, -flow)
+            _add_exactly(sums, (j + j) * width + column, width, flow)
+
+
+@kernel_helper
+def _add_exactly(sums: Array, place: int, offset: int, value: float) -> None:
+    """Add `value` at a `place`, and its rounding error `offset` further on: Knuth's two-sum."""
+    old = sums[place]
+    new = old + value
+    added = new - old
+    sums[place] = new
+    sums[place + offset] += (old - (new - added)) + (value - added)
