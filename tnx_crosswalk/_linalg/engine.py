@@ -99,6 +99,10 @@ class IterationStalled(ConvergenceError):
         )
 
 
+class TooManySteps(IterationStalled):
+    """An iteration has used up its steps, and might converge with more."""
+
+
 class Engine(ABC):
     """Computes parts of G, the inverse of a `Laplacian`.
 

@@ -1,7 +1,7 @@
 """The mathematics of Markov chains, on arrays.
 
 Nothing here knows labels or factorisations. Most questions reduce to the inverse G of a
-grounded Laplacian, which `_linalg` supplies. Read `chain` first, and then `identities`.
+grounded Laplacian, which `_linalg` supplies. Read `chain` first, and then `formula`.
 
 All modules share this notation.
 

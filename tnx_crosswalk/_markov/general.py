@@ -11,15 +11,23 @@ from tnx_crosswalk._linalg.directed.laplacian import (
 from tnx_crosswalk._markov.chain import Chain
 from tnx_crosswalk._utils.types import FloatArray, IntArray
 
+#: The steps after which walkers on directed links show where they gather.
+_GUESSING_STEPS = 16
+
 
 def likely_visits(chain: Chain) -> FloatArray:
-    """Return a rough guess at π, up to a factor: the degrees, after one step of the chain."""
+    """Return a rough guess at π, up to a factor: the degrees, after some steps of the chain."""
     J = chain.jump_matrix
-    if chain.links.is_directed or J is None:
-        return chain.forward(chain.mass)
-    # A step along symmetric links leaves the degrees as they are.
-    walked = chain.alpha * chain.links.degree
-    return walked + J.spread(chain.jump_probability * chain.mass)
+    if J is not None and not chain.links.is_directed:
+        # A step along symmetric links leaves the degrees as they are.
+        walked = chain.alpha * chain.links.degree
+        return walked + J.spread(chain.jump_probability * chain.mass)
+
+    visits = chain.forward(np.ones(chain.n))
+    for _ in range(_GUESSING_STEPS):
+        # Half of the walkers wait, so that a period does no harm.
+        visits += chain.forward(visits)
+    return visits
 
 
 def directed_laplacian(

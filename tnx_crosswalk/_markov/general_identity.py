@@ -128,7 +128,7 @@ class _General(Identity):
         s = self.engine.solve(np.ones(self.chain.n))
         times, magnitude = evaluate_times(self.engine, sources, targets, c, s)
 
-        # NaN counts as imprecise, so the caller solves for these targets one by one.
+        # The caller solves for these targets one by one.
         classes = self.chain.recurrent
         times[:, classes[targets] < 0] = np.nan
 

@@ -14,7 +14,7 @@ import numpy as np
 from tnx_crosswalk._linalg import costs
 from tnx_crosswalk._linalg.cache import MAX_BYTES
 from tnx_crosswalk._linalg.dispatch import plan
-from tnx_crosswalk._linalg.engine import ACCURACY, Work
+from tnx_crosswalk._linalg.engine import ACCURACY, MIN_TOLERANCE, Work
 from tnx_crosswalk._linalg.select import prefers_shared_factor
 from tnx_crosswalk._markov.chain import Chain
 from tnx_crosswalk._markov.formula import Identity, StateIndex
@@ -96,8 +96,12 @@ def time_matrix(
         same_state = sources[:, None] == targets
         times[same_state] = 0
         magnitude[same_state] = 0
+        # More digits would not mend a NaN, as for a target that the formula does not cover.
+        uncovered = np.isnan(times).any(axis=0)
+        times[:, uncovered] = 0
+        magnitude[:, uncovered] = 0
         imprecise = identity.engine.loses_precision(times, magnitude)
-        imprecise_targets = np.logical_or.reduce(imprecise, axis=0)
+        imprecise_targets = np.logical_or.reduce(imprecise, axis=0) | uncovered
         if chain.alpha < 1 and imprecise_targets.any():
             _refuse_certain_overflow(
                 chain, identity.equilibrium, targets[imprecise_targets]
@@ -110,6 +114,8 @@ def time_matrix(
         work = Work(solves=1, diagonal=len(targets), columns=len(sources))
     else:
         work = Work(solves=1, columns=len(targets))
+    if chain.is_general:
+        work = work._replace(error=_UNPAIRED_ERROR)
 
     times, imprecise = with_identity(chain, work, method, task)
     for columns, block in _solve_again(chain, sources, targets, imprecise, method):
@@ -130,7 +136,8 @@ def commute_time(chain: Chain, first: int, second: int, method: str) -> float:
             return None
         return float(time)
 
-    time = with_identity(chain, Work(columns=2), method, task)
+    error = _UNPAIRED_ERROR if chain.is_general else MIN_TOLERANCE
+    time = with_identity(chain, Work(columns=2, error=error), method, task)
     if time is not None:
         return time
     there = mean_times(chain, pair[1:], method)[first]

@@ -11,7 +11,7 @@ import numpy as np
 from tnx_crosswalk._linalg.cg.preconditioners import PRECONDITIONERS
 from tnx_crosswalk._linalg.cg.schur import Schur
 from tnx_crosswalk._linalg.dispatch import sizes_of
-from tnx_crosswalk._linalg.engine import MIN_TOLERANCE, Work
+from tnx_crosswalk._linalg.engine import ACCURACY, MIN_TOLERANCE, Work
 from tnx_crosswalk._linalg.select import pagerank_preconditioner
 from tnx_crosswalk._markov.chain import Chain
 from tnx_crosswalk._markov.identities import with_identity
@@ -26,11 +26,11 @@ MAX_ITER = 10_000
 #: The smallest tolerance, in the L1 norm, that the exact solution is trusted to meet.
 _MIN_EXACT_TOL = 1e-14
 
-#: The work for π to every digit that an engine has, in each of its entries.
-_EACH_SHARE = Work()
+#: The work for π of a general chain. An iteration needs a round for every few digits.
+_GENERAL_WORK = Work(error=ACCURACY / 20)
 
 
-def equilibrium(chain: Chain, method: str, work: Work = _EACH_SHARE) -> FloatArray:
+def equilibrium(chain: Chain, method: str, work: Work | None = None) -> FloatArray:
     """Return π with πP = π. That of a reversible walk is proportional to the degrees."""
     is_reversible = chain.alpha == 1 and not chain.is_general
     if is_reversible or chain.n == 0:
@@ -48,6 +48,8 @@ def equilibrium(chain: Chain, method: str, work: Work = _EACH_SHARE) -> FloatArr
             f"The walker is trapped in one of {n_classes} sets of states, so there is no "
             "single stationary distribution. " + remedy
         )
+    if work is None:
+        work = _GENERAL_WORK if chain.is_general else Work()
     return with_identity(chain, work, method, lambda identity: identity.equilibrium)
 
 

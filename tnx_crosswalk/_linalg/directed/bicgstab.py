@@ -25,6 +25,9 @@ from tnx_crosswalk._utils.types import FloatArray
 #: The share of its largest norm so far below which a residual is rounding noise.
 _ATTAINABLE_REDUCTION = 1e-14
 
+#: The same, as a share of the solution's norm: somewhat less than rounding that leaves.
+_NOISE = 1e-17
+
 #: The least cosine that the stabilising step assumes between a residual and its image. A smaller
 #: one would cost the next coefficients their digits (Sleijpen and van der Vorst, Numer.
 #: Algorithms 10, 1995).
@@ -134,6 +137,10 @@ class Iteration:
         The residual that the recurrences imply.
     norms : ndarray
         Its Euclidean norm in each column.
+    attainable : ndarray
+        The norms below which further steps gain nothing.
+    idle_products : int
+        The products since one of the norms last fell to half of its previous low.
     """
 
     def __init__(self, system: System, b: FloatArray, threaded: bool) -> None:
@@ -149,12 +156,10 @@ class Iteration:
         self._level = np.einsum("i,ic->c", system.test, b)
         self._shadow_product, _, squares = self._deflate(self.residual, self._level)
         self.norms = np.sqrt(squares)
-        self._peak_norms = np.maximum(self.norms, np.sqrt(np.einsum("ic,ic->c", b, b)))
-
-    @property
-    def attainable(self) -> FloatArray:
-        """The norms below which further steps gain nothing."""
-        return _ATTAINABLE_REDUCTION * self._peak_norms
+        initial_norms = np.maximum(self.norms, np.sqrt(np.einsum("ic,ic->c", b, b)))
+        self.attainable = _ATTAINABLE_REDUCTION * initial_norms
+        self.idle_products = 0
+        self._halved_norms = self.norms
 
     def solution(self) -> FloatArray:
         """Return the current solution as a new array."""
@@ -219,7 +224,7 @@ class Iteration:
     def _advance(self, length: FloatArray, level: FloatArray, v: FloatArray) -> None:
         """Move along the vector that was multiplied last, whose deflated product is `v`."""
         length = length * self._is_running()
-        sums = np.zeros((2, len(length)))
+        sums = np.zeros((3, len(length)))
         kernels.advance(
             *map(as_rows, (length[None], self._z, v)),
             self._system.shadow,
@@ -228,4 +233,11 @@ class Iteration:
         self._level -= length * level
         self._shadow_product = sums[0]
         self.norms = np.sqrt(sums[1])
-        self._peak_norms = np.maximum(self._peak_norms, self.norms)
+
+        noise = np.maximum(
+            _ATTAINABLE_REDUCTION * self.norms, _NOISE * np.sqrt(sums[2])
+        )
+        self.attainable = np.maximum(self.attainable, noise)
+        has_halved = self.norms < self._halved_norms / 2
+        self._halved_norms = np.where(has_halved, self.norms, self._halved_norms)
+        self.idle_products = 0 if has_halved.any() else self.idle_products + 1

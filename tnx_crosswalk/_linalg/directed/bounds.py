@@ -21,6 +21,10 @@ Bound: TypeAlias = Callable[[FloatArray, FloatArray], FloatArray]
 #: A residual that is lost among the subnormal numbers.
 _UNDERFLOW = 1e-318
 
+#: The range, in powers of two, that most solutions keep to, and that of all floats.
+_NARROW_BITS = 40
+_ALL_BITS = 2098
+
 
 def within(limit: FloatArray) -> Bound:
     """Ask for |r| ≤ `limit`. If that is εb, each entry of x has a relative error of at most ε."""
@@ -41,7 +45,9 @@ def each_entry(error: float, steps: FloatArray, transposed: bool) -> Bound:
         size = np.abs(x)
         norm = size.sum() if transposed else size.max()
         least = size.min(where=size > 0, initial=norm)
-        halvings = 2 + np.log2(norm + _UNDERFLOW) - np.log2(least + _UNDERFLOW)
+        # With only two values, the bound does not creep as the smallest entries come to light.
+        is_narrow = least * 2.0**_NARROW_BITS >= norm
+        halvings = 2 + (_NARROW_BITS if is_narrow else _ALL_BITS)
         size *= error / (halving_steps * halvings)
         size += _UNDERFLOW
         return np.divide(np.abs(r), size, out=size)

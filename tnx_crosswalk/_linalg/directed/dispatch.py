@@ -30,6 +30,7 @@ from tnx_crosswalk._linalg.engine import (
     Engine,
     IterationStalled,
     ToleranceTooLoose,
+    TooManySteps,
     Work,
 )
 from tnx_crosswalk._linalg.links import Links
@@ -69,9 +70,13 @@ def with_directed_engine(
             return task(WithoutRelay(engine) if A.has_relay else engine)
         except ToleranceTooLoose:
             work = work._replace(error=MIN_TOLERANCE)
-        except IterationStalled:
+        except IterationStalled as stall:
             logger.info("The iteration %r stalled.", choice.route)
-            work = work._replace(stalled=work.stalled | {choice.route})
+            stalled: set[str] = {choice.route}
+            if not isinstance(stall, TooManySteps):
+                # Rounding is the cause, and would end a longer run too.
+                stalled.add(f"long {choice.route}")
+            work = work._replace(stalled=work.stalled | stalled)
 
 
 def sizes_of(A: DirectedLaplacian) -> DirectedSizes:

@@ -104,18 +104,23 @@ def advance(
     r: Array,
     sums: Array,
 ) -> None:
-    """Add a multiple of `z` to `y`, take that of `v` from `r`, and sum shadow·r and r·r."""
+    """Add a multiple of `z` to `y`, take that of `v` from `r`, and sum shadow·r, r·r and y·y."""
     length = row(coefficients, 0)
     with_shadow = row(sums, 0)
     with_itself = row(sums, 1)
+    of_solution = row(sums, 2)
     for i in range(len(r)):
-        set_row(y, i, row(y, i) + length * row(z, i))
+        solution = row(y, i) + length * row(z, i)
+        set_row(y, i, solution)
+        of_solution = of_solution + solution * solution
+
         residual = row(r, i) - length * row(v, i)
         set_row(r, i, residual)
         with_shadow = with_shadow + residual * shadow[i]
         with_itself = with_itself + residual * residual
     set_row(sums, 0, with_shadow)
     set_row(sums, 1, with_itself)
+    set_row(sums, 2, of_solution)
 
 
 @_block_kernel

@@ -15,14 +15,18 @@ from tnx_crosswalk._linalg.digraphs import reachable
 from tnx_crosswalk._linalg.directed.bicgstab import Iteration, System
 from tnx_crosswalk._linalg.directed.bounds import Bound
 from tnx_crosswalk._linalg.directed.residuals import residual_of
-from tnx_crosswalk._linalg.engine import IterationStalled
+from tnx_crosswalk._linalg.engine import IterationStalled, TooManySteps
 from tnx_crosswalk._utils.types import BoolArray, FloatArray
 
 #: Rounds of refinement, which together span the range of a float.
 _MAX_ROUNDS = 80
 
-#: Rounds in a row that may fail to halve the largest residual that is still too large.
+#: Rounds in a row that may neither halve the largest residual that is too large, nor leave
+#: fewer of those.
 _MAX_IDLE_ROUNDS = 4
+
+#: Products in a row that may fail to halve the residual. BiCGSTAB has long plateaus.
+_MAX_IDLE_PRODUCTS = 3_000
 
 #: A round leaves alone what is within this share of the bound, and may add as much itself.
 _ROUND_SHARE = 0.5
@@ -34,8 +38,8 @@ _AIM = 0.7
 _MAX_REDUCTION_UNCHECKED = 1e-10
 
 #: The largest share of the base that an entry of the correction may reach. Its own rounding
-#: then lies 25 digits below x.
-_MAX_CORRECTION_SHARE = 1e-9
+#: then lies 28 digits below x.
+_MAX_CORRECTION_SHARE = 1e-12
 
 #: An entry below this share of the largest may be the iteration's noise in place of a zero.
 _NOISE_SHARE = 1e-7
@@ -94,6 +98,26 @@ class _TwoTermSolution:
         )
 
 
+class _Progress:
+    """Ends a refinement whose rounds no longer gain anything."""
+
+    def __init__(self) -> None:
+        self._least_residual = np.inf
+        self._fewest_entries = np.inf
+        self._idle_rounds = 0
+
+    def record(self, residual: float, entries: int) -> None:
+        """Note the largest `residual` among the `entries` that miss the bound."""
+        has_gained = (
+            residual < self._least_residual / 2 or entries < self._fewest_entries
+        )
+        self._idle_rounds = 0 if has_gained else self._idle_rounds + 1
+        if self._idle_rounds > _MAX_IDLE_ROUNDS or not 0 < residual < np.inf:
+            raise IterationStalled
+        self._least_residual = min(residual, self._least_residual)
+        self._fewest_entries = min(entries, self._fewest_entries)
+
+
 def refine(
     system: System, b: FloatArray, bound: Bound, max_products: int, run: Run
 ) -> FloatArray:
@@ -101,32 +125,36 @@ def refine(
 
     Raises
     ------
+    TooManySteps
+        If a round takes more than `max_products` with the matrix.
     IterationStalled
-        If a round takes more than `max_products` with the matrix, or the rounds gain nothing.
+        If rounding keeps the rounds from gaining anything.
     """
     solution = _TwoTermSolution(system, b)
     support = None
-    least_missed = np.inf
-    idle_rounds = 0
+    progress = _Progress()
 
     for _ in range(_MAX_ROUNDS):
         excess = bound(solution.value, solution.residual)
         if (excess <= 1).all() or run.stop.is_set():
             return solution.value
 
-        missed = solution.residual * ~(excess <= _ROUND_SHARE)
-        largest_missed = max(missed.max(), -missed.min())
-        idle_rounds = 0 if largest_missed < least_missed / 2 else idle_rounds + 1
-        least_missed = min(largest_missed, least_missed)
-        if idle_rounds > _MAX_IDLE_ROUNDS or not np.isfinite(largest_missed):
-            break
-
         # An iteration only ever nears a zero, which a bound on each entry would not accept.
         is_entrywise = len(excess) > 1
         if is_entrywise and support is None and _has_noise(system, solution.value):
             support = _support(system, b)
-            solution.add(-solution.value * ~support)
-            missed *= support
+            first_guess = solution.value * support
+            solution = _TwoTermSolution(system, b)
+            solution.add(first_guess)
+            continue
+
+        # A round gains only so many digits. It spends none on residuals that are larger than
+        # those which are too large, nor on those which are well within the bound.
+        size = np.abs(solution.residual)
+        is_missed = np.broadcast_to(~(excess <= 1), size.shape)
+        largest = size.max(where=is_missed, initial=0)
+        progress.record(largest, np.count_nonzero(is_missed))
+        missed = solution.residual * ((excess > _ROUND_SHARE) & (size <= largest))
 
         change = _correct(system, solution.value, missed, bound, max_products, run)
         if support is not None:
@@ -161,8 +189,10 @@ def _correct(
         goal = np.where(is_done, np.inf, iteration.norms * reduction)
         for count, _ in products:
             run.on_product(1)
-            if count >= max_products or not np.isfinite(iteration.norms).all():
+            if not np.isfinite(iteration.norms).all():
                 raise IterationStalled
+            if count >= max_products or iteration.idle_products > _MAX_IDLE_PRODUCTS:
+                raise TooManySteps
             if (iteration.norms <= np.maximum(goal, iteration.attainable)).all():
                 break
 
