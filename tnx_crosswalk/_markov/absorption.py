@@ -16,6 +16,7 @@ from tnx_crosswalk._linalg.dispatch import with_engine
 from tnx_crosswalk._linalg.engine import ACCURACY, Work
 from tnx_crosswalk._markov.chain import Chain
 from tnx_crosswalk._markov.general import directed_laplacian
+from tnx_crosswalk._markov.hitting import require_finite
 from tnx_crosswalk._markov.reach import out_of_reach
 from tnx_crosswalk._utils.messages import advise
 from tnx_crosswalk._utils.types import FloatArray, IntArray
@@ -46,11 +47,12 @@ def absorption(chain: Chain, classes: list[IntArray], method: str) -> FloatArray
         first_step = chain.backward(membership)
         A = directed_laplacian(chain, grounds)
         work = Work(solves=len(classes), error=ACCURACY)
-        with np.errstate(under="ignore"):
+        with np.errstate(all="ignore"):
             probabilities = with_directed_engine(
                 A, work, method, lambda G: G.solve(first_step)
             )
-        probabilities += membership
+        # The elimination divides by the chance of an escape, which is 1 over a time.
+        probabilities = require_finite(probabilities) + membership
     else:
         with np.errstate(under="ignore"):
             before_jump = _until_first_jump(chain, membership, grounds, method)

@@ -37,17 +37,20 @@ def directed_laplacian(
     if visits is None:
         visits = likely_visits(chain)
     walk = _walk_steps(chain)
+    walk_share = chain.alpha
 
     J = chain.jump_matrix
     if J is not None:
         jumps = Steps(J.entries, chain.jump_probability / J.row_sums)
+        if chain.alpha > 0:
+            walk_share /= chain.alpha + (1 - chain.alpha) * J.moving_share
     elif chain.alpha == 1:
         jumps = Steps(NO_ENTRIES, np.zeros(chain.n))
     else:
         jumps = _through_relay(chain)
         walk = walk._replace(factors=np.append(walk.factors, 0))
         visits = np.append(visits, (visits * chain.jump_probability).sum())
-    return DirectedLaplacian(chain.n, walk, jumps, grounds, chain.alpha, visits)
+    return DirectedLaplacian(chain.n, walk, jumps, grounds, walk_share, visits)
 
 
 def _walk_steps(chain: Chain) -> Steps:

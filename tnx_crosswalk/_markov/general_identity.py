@@ -12,6 +12,7 @@ from tnx_crosswalk._linalg.engine import MIN_TOLERANCE, Engine, Work
 from tnx_crosswalk._markov.chain import Chain
 from tnx_crosswalk._markov.formula import Identity, StateIndex, TimeSums, evaluate_times
 from tnx_crosswalk._markov.general import directed_laplacian, likely_visits
+from tnx_crosswalk._markov.hitting import require_finite
 from tnx_crosswalk._utils.arrays import argmax_by_group, dot
 from tnx_crosswalk._utils.caching import cached_property
 from tnx_crosswalk._utils.types import FloatArray, IntArray
@@ -100,7 +101,7 @@ class _General(Identity):
 
     @cached_property
     def equilibrium(self) -> FloatArray:
-        return self.visits / self.visits.sum()
+        return require_finite(self.visits) / self.visits.sum()
 
     def _return_times(self, targets: StateIndex) -> FloatArray:
         """Return 1/π at the `targets`."""

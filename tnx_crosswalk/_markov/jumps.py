@@ -36,6 +36,13 @@ class JumpMatrix:
         return np.diff(self._S.indptr).astype(float)
 
     @cached_property
+    def moving_share(self) -> float:
+        """The share of S that lies off its diagonal."""
+        if self._is_weighted:
+            return float(self.entries.weights.sum() / self.row_sums.sum())
+        return self.entries.size / self._S.nnz
+
+    @cached_property
     def matrix(self) -> sp.csr_array:
         """J itself, which shares no array with S."""
         J = self._S.copy()

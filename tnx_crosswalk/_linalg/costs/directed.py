@@ -88,8 +88,8 @@ class DirectedSizes(NamedTuple):
         The order of the matrix.
     main_entries, other_entries : int
         The number of steps of the main kind, and of the other.
-    alpha : float
-        The probability of following a link.
+    walk_share : float
+        The share of the moves that follow a link, which as a rule is α.
     is_main_symmetric : bool
         Whether the main steps are known to be reversible.
     """
@@ -97,7 +97,7 @@ class DirectedSizes(NamedTuple):
     states: int
     main_entries: int
     other_entries: int
-    alpha: float
+    walk_share: float
     is_main_symmetric: bool = False
 
     @property
@@ -149,9 +149,9 @@ def _usual_products(sizes: DirectedSizes, route: DirectedRoute) -> float:
         return _LONG_PRODUCTS
 
     most = _LONG_PRODUCTS if sizes.is_main_symmetric else _MAX_DIRECTED_JACOBI_PRODUCTS
-    if sizes.alpha == 1:
+    if sizes.walk_share == 1:
         return most
-    return min(_JACOBI_BASE_PRODUCTS / math.sqrt(1 - sizes.alpha), most)
+    return min(_JACOBI_BASE_PRODUCTS / math.sqrt(1 - sizes.walk_share), most)
 
 
 def _dense(sizes: DirectedSizes, work: Work) -> Cost:

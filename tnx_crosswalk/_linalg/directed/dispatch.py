@@ -86,7 +86,7 @@ def sizes_of(A: DirectedLaplacian) -> DirectedSizes:
         states=A.n,
         main_entries=main.entries.size,
         other_entries=other.entries.size,
-        alpha=A.alpha,
+        walk_share=A.walk_share,
         is_main_symmetric=main.entries.both_ways,
     )
 

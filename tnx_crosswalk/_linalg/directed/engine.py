@@ -24,10 +24,8 @@ from tnx_crosswalk._utils.types import Array, FloatArray, IntArray
 if TYPE_CHECKING:
     from distributed import Future
 
-#: A single solve is this many times as accurate as asked. The return time 1/π is a ratio of two
-#: results of a transposed solve, and multiplies entries of G.
-_MARGIN = 2
-_TRANSPOSED_MARGIN = 4
+#: A single solve is this many times as accurate as asked, as a formula may multiply several.
+_SOLVE_MARGIN = 10
 
 #: The relative error of the rough solves, for the time to the ground and for the visits.
 _ROUGH_ERROR = 0.2
@@ -171,14 +169,14 @@ class Iterative(Engine):
             bound = bounds.in_total(error, steps)
         else:
             bound = bounds.each_entry(
-                self.error / _TRANSPOSED_MARGIN, steps, transposed=True
+                self.error / _SOLVE_MARGIN, steps, transposed=True
             )
         return self._solve_each(solver.transposed, b, lambda column: bound)
 
     def _bound_on_entries(self, b: FloatArray) -> Bound:
         """Return the cheapest bound that keeps each entry of Gb right, for one column b."""
         A = self._solver.A
-        error = self.error / _MARGIN
+        error = self.error / _SOLVE_MARGIN
         of_states = b[: A.n_states][A.is_free[: A.n_states]]
         least = of_states.min(initial=np.inf)
         if not 0 < of_states.max(initial=0) <= _MAX_EVEN_RATIO * least:

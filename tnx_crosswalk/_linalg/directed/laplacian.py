@@ -98,8 +98,8 @@ class DirectedLaplacian:
         The steps along links, and the jumps.
     grounds : ndarray
         The states whose rows and columns of G are zero. Every other state can reach one.
-    alpha : float
-        The probability of following a link.
+    walk_share : float
+        The share of the moves that follow a link. It is α, unless some jumps go nowhere.
     likely_visits : ndarray
         A rough guess at the stationary distribution, up to a factor.
     """
@@ -108,7 +108,7 @@ class DirectedLaplacian:
     walk: Steps
     jumps: Steps
     grounds: IntArray
-    alpha: float
+    walk_share: float
     likely_visits: FloatArray
 
     @property
@@ -125,7 +125,7 @@ class DirectedLaplacian:
     def main_and_other(self) -> tuple[Steps, Steps]:
         """The kind of step that a preconditioner should resolve, and then the other kind."""
         # A relay mixes the chain at once, so its jumps need no help.
-        if self.alpha >= 0.5 or self.has_relay:
+        if self.walk_share >= 0.5 or self.has_relay:
             return self.walk, self.jumps
         return self.jumps, self.walk
 

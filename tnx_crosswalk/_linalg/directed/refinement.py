@@ -37,9 +37,8 @@ _AIM = 0.7
 #: The most by which the residual shrinks before the bound, which depends on x, is asked again.
 _MAX_REDUCTION_UNCHECKED = 1e-10
 
-#: The largest share of the base that an entry of the correction may reach. Its own rounding
-#: then lies 28 digits below x.
-_MAX_CORRECTION_SHARE = 1e-12
+#: The residual that rounding may leave, for each unit of the correction, with room to spare.
+_ROUNDING = 1e-14
 
 #: An entry below this share of the largest may be the iteration's noise in place of a zero.
 _NOISE_SHARE = 1e-7
@@ -66,7 +65,8 @@ class Run(NamedTuple):
 class _TwoTermSolution:
     """A solution ``base + correction``, and its true residual."""
 
-    def __init__(self, system: System, b: FloatArray) -> None:
+    def __init__(self, system: System, b: FloatArray, bound: Bound) -> None:
+        self._bound = bound
         self._system = system
         self._b = b
         self._base = np.zeros(b.shape)
@@ -86,13 +86,16 @@ class _TwoTermSolution:
             return
 
         self._correction += change
-        # Only these entries move, since rounding the others would spoil their residuals again.
-        is_large = np.abs(self._correction) > _MAX_CORRECTION_SHARE * np.abs(self._base)
+        self.value = self._base + self._correction
+
+        # An entry moves to the base if its own rounding could break the bound. The others stay,
+        # since rounding them into the base would spoil their residuals again.
+        excess = self._bound(self.value, _ROUNDING * self._correction)
+        is_large = np.broadcast_to(excess > 1, self.value.shape)
         if is_large.any():
             self._base[is_large] += self._correction[is_large]
             self._correction[is_large] = 0
             self._base_residual = residual_of(A, self._base, self._b, transposed)
-        self.value = self._base + self._correction
         self.residual = residual_of(
             A, self._correction, self._base_residual, transposed
         )
@@ -130,7 +133,7 @@ def refine(
     IterationStalled
         If rounding keeps the rounds from gaining anything.
     """
-    solution = _TwoTermSolution(system, b)
+    solution = _TwoTermSolution(system, b, bound)
     support = None
     progress = _Progress()
 
@@ -144,7 +147,7 @@ def refine(
         if is_entrywise and support is None and _has_noise(system, solution.value):
             support = _support(system, b)
             first_guess = solution.value * support
-            solution = _TwoTermSolution(system, b)
+            solution = _TwoTermSolution(system, b, bound)
             solution.add(first_guess)
             continue
 
