@@ -126,7 +126,7 @@ def _over_limits(
         return _too_slow(links, subject, fitting)
 
     least_bytes = min(cost.bytes for cost in estimates.values())
-    sentences = [
+    sentences: list[str] = [
         subject + f" needs at least {least_bytes / 1e9:,.3g} GB of memory, "
         f"and {machine.memory / 1e9:,.3g} GB are free."
     ]

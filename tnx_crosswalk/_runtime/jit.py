@@ -162,11 +162,6 @@ class Kernel:
 kernel = Kernel
 
 
-def strict_kernel(function: Callable[..., object]) -> Kernel:
-    """Make a `Kernel` whose floating-point operations are done exactly as they are written."""
-    return Kernel(function, strict=True)
-
-
 def kernel_calling(
     *helpers: Callable[..., object],
 ) -> Callable[[Callable[..., object]], Kernel]:

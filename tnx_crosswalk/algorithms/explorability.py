@@ -72,8 +72,9 @@ def explorability(
         The walk, the probability α that a step follows a link, and where teleportation
         lands otherwise. See `transition_matrix`.
     method : {"auto", "dense", "sparse", "cg"}, default "auto"
-        The solver: a dense or a sparse factorisation, or conjugate gradients. "auto" chooses
-        by estimated time and memory, and reports its choice to the logger "tnx_crosswalk".
+        The solver: a dense or a sparse factorisation, or an iteration. That is conjugate
+        gradients, or BiCGSTAB if the chain is not reversible. "auto" chooses by estimated time
+        and memory, and reports its choice to the logger "tnx_crosswalk".
     progress : bool, optional
         Whether to show a progress bar on standard error. By default it appears only for
         long computations in a terminal.

@@ -224,7 +224,8 @@ def pagerank(
         A bound on the sum of the absolute errors, whatever the size of the complex.
     max_iter : int, default 10_000
         The maximum number of conjugate-gradient iterations. If they do not reach `tol`, the
-        system is solved exactly, unless `max_iter` is below its default.
+        system is solved exactly, unless `max_iter` is below its default. It does not limit
+        the solvers for a directed walk or for teleportation by a matrix.
     teleport : optional
         Another name for `personalization`, as in `transition_matrix`.
     weight : str or mapping, optional

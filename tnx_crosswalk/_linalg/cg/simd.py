@@ -56,6 +56,10 @@ class _RowModel(models.PrimitiveModel):  # type: ignore[misc]
         super().__init__(manager, row_type, ir.VectorType(entry_type, WIDTH))
 
 
+def _width_of(block: types.Array) -> int:
+    return 1 if block.ndim == 1 else WIDTH
+
+
 def _row_pointer(
     context: BaseContext,
     builder: ir.IRBuilder,
@@ -65,7 +69,7 @@ def _row_pointer(
     """Emit the address of a row, for a call whose first arguments are a block and an index."""
     block_type = signature.args[0]
     block = context.make_array(block_type)(context, builder, values[0])
-    offset = builder.mul(values[1], ir.IntType(64)(WIDTH))
+    offset = builder.mul(values[1], ir.IntType(64)(_width_of(block_type)))
     first_entry = builder.gep(block.data, [offset])
     vector_type = context.get_value_type(_RowType(block_type.dtype))
     return builder.bitcast(first_entry, vector_type.as_pointer())
@@ -133,7 +137,7 @@ def _prefetch(_: object, block: types.Array, i: types.Integer) -> _Intrinsic:
 
         pointer = _row_pointer(context, builder, signature, values)
         first_byte = builder.bitcast(pointer, byte_pointer)
-        row_bytes = WIDTH * block.dtype.bitwidth // 8
+        row_bytes = _width_of(block) * block.dtype.bitwidth // 8
         for offset in range(0, row_bytes, CACHE_LINE_BYTES):
             builder.call(function, [builder.gep(first_byte, [int32(offset)]), *flags])
         return context.get_dummy_value()
@@ -233,9 +237,7 @@ def to_double(value: _RowType) -> _Function:
 
 @_vectorises(plain_rows.prefetch)
 def prefetch(block: types.Array, i: types.Integer) -> _Function:
-    """Bring a row of a block into the processor's cache."""
-    if block.ndim == 1:
-        return lambda block, i: None
+    """Bring a row into the processor's cache."""
     return lambda block, i: _prefetch(block, i)
 
 

@@ -15,12 +15,18 @@ from tnx_crosswalk._linalg.costs.common import (
     Cost,
 )
 from tnx_crosswalk._linalg.costs.elimination import dense
-from tnx_crosswalk._linalg.costs.factor import FactorForecast
+from tnx_crosswalk._linalg.costs.factor import FactorForecast, minimum_degree
 from tnx_crosswalk._linalg.engine import Work
 
 #: An exact factor, or an iteration, which is named after its preconditioner.
 DirectedRoute: TypeAlias = Literal[
-    "dense", "lu", "jacobi", "approximate", "main lu", "long jacobi", "long approximate"
+    "dense",
+    "lu",
+    "gauss-seidel",
+    "approximate",
+    "main lu",
+    "long gauss-seidel",
+    "long approximate",
 ]
 
 #: What is known of the factor of "lu" and of "main lu". A route that has none is ruled out.
@@ -32,11 +38,11 @@ MIN_BLOCK_COLUMNS = 5
 #: cache, and then take much memory to save little time.
 MAX_BLOCK_STATES = 250_000
 
-#: Products of a solve with Jacobi's preconditioner at α = 0, with ten jumps from each state.
-#: They grow as 1 / √(1 − α).
-_JACOBI_BASE_PRODUCTS = 22
+#: Products of a solve with Gauss–Seidel at α = 0, with ten jumps from each state. They grow as
+#: 1 / √(1 − α).
+_SWEEP_BASE_PRODUCTS = 17
 #: Where that growth is taken to end for a directed walk, for which no factor is a safe bet.
-_MAX_DIRECTED_JACOBI_PRODUCTS = 150
+_MAX_DIRECTED_SWEEP_PRODUCTS = 150
 #: Products of a solve with an approximate factor, and with an exact one, of the main steps.
 _APPROXIMATE_PRODUCTS = 60
 _MAIN_LU_PRODUCTS = 20
@@ -67,6 +73,8 @@ _COLUMN_STATE_BYTES = 160
 #: The columns of a block.
 _BLOCK_COLUMNS = 16
 
+#: How often the time of an ordering counts, since most factors prove too large to be used.
+_ORDERING_RISK = 3
 #: Seconds for one update of a row of a sparse LU factor.
 _LU_UPDATE_SECONDS = 1.5e-9
 #: Seconds to find, order and store one of its entries.
@@ -114,11 +122,13 @@ def estimates(
     if "lu" in forecasts:
         found["lu"] = _sparse_lu(sizes, work, forecasts["lu"], threads)
 
-    iterations: list[DirectedRoute] = ["jacobi", "approximate"]
-    if "main lu" in forecasts:
+    iterations: list[DirectedRoute] = ["gauss-seidel", "approximate"]
+    # Reversible steps need no exact factor, unless the approximate one has failed.
+    needs_exact_factor = not sizes.is_main_symmetric or "approximate" in work.stalled
+    if "main lu" in forecasts and needs_exact_factor:
         iterations.append("main lu")
-    if "jacobi" in work.stalled:
-        iterations.append("long jacobi")
+    if "gauss-seidel" in work.stalled:
+        iterations.append("long gauss-seidel")
     if "approximate" in work.stalled:
         iterations.append("long approximate")
     for route in iterations:
@@ -130,12 +140,15 @@ def estimates(
 def least_factor(sizes: DirectedSizes, route: DirectedRoute) -> FactorForecast:
     """Return all that is known of a factor before its analysis: its triangles hold the steps."""
     entries = sizes.entries if route == "lu" else sizes.main_entries
-    return FactorForecast(entries=entries / 2)
+    seconds, size = minimum_degree(sizes.states, entries // 2)
+    return FactorForecast(
+        entries=entries / 2, pending=Cost(_ORDERING_RISK * seconds, size)
+    )
 
 
 def max_products(sizes: DirectedSizes, route: DirectedRoute) -> int:
     """Return the products with the matrix after which a round counts as stalled."""
-    if route in ("long jacobi", "long approximate"):
+    if route in ("long gauss-seidel", "long approximate"):
         return _MAX_LONG_PRODUCTS
     return max(int(_PATIENCE * _usual_products(sizes, route)), _MIN_ALLOWED_PRODUCTS)
 
@@ -145,13 +158,13 @@ def _usual_products(sizes: DirectedSizes, route: DirectedRoute) -> float:
         return _APPROXIMATE_PRODUCTS
     if route == "main lu":
         return _MAIN_LU_PRODUCTS
-    if route != "jacobi":
+    if route != "gauss-seidel":
         return _LONG_PRODUCTS
 
-    most = _LONG_PRODUCTS if sizes.is_main_symmetric else _MAX_DIRECTED_JACOBI_PRODUCTS
+    most = _LONG_PRODUCTS if sizes.is_main_symmetric else _MAX_DIRECTED_SWEEP_PRODUCTS
     if sizes.walk_share == 1:
         return most
-    return min(_JACOBI_BASE_PRODUCTS / math.sqrt(1 - sizes.walk_share), most)
+    return min(_SWEEP_BASE_PRODUCTS / math.sqrt(1 - sizes.walk_share), most)
 
 
 def _dense(sizes: DirectedSizes, work: Work) -> Cost:
@@ -207,7 +220,7 @@ def _iteration(
     threads: int,
 ) -> Cost:
     setup = Cost(0, 0)
-    factor_entries = 0.0
+    factor_entries: float = sizes.main_entries
     if route == "main lu":
         setup, factor_entries = _factorisation(sizes.main_entries, forecasts[route])
     elif route in ("approximate", "long approximate"):

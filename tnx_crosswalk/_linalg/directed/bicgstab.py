@@ -8,6 +8,7 @@ solution gains the same multiple of the mode.
 The iteration's own residual drifts from the true one, so `refinement` checks what it returns.
 """
 
+import itertools
 import threading
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -17,7 +18,7 @@ import numpy as np
 from tnx_crosswalk._linalg.cg.block import ratio_or_zero
 from tnx_crosswalk._linalg.directed import kernels
 from tnx_crosswalk._linalg.directed.blocks import as_rows, zeros
-from tnx_crosswalk._linalg.directed.laplacian import DirectedLaplacian
+from tnx_crosswalk._linalg.directed.laplacian import DirectedLaplacian, Entries, Steps
 from tnx_crosswalk._linalg.directed.preconditioners import Preconditioner
 from tnx_crosswalk._runtime.threads import run_in_threads
 from tnx_crosswalk._utils.types import FloatArray
@@ -28,13 +29,17 @@ _ATTAINABLE_REDUCTION = 1e-14
 #: The same, as a share of the solution's norm: somewhat less than rounding that leaves.
 _NOISE = 1e-17
 
+#: Iterations after which the residual is deflated again. Rounding brings back a part that no
+#: deflated step can remove.
+_DEFLATION_INTERVAL = 4
+
 #: The least cosine that the stabilising step assumes between a residual and its image. A smaller
 #: one would cost the next coefficients their digits (Sleijpen and van der Vorst, Numer.
 #: Algorithms 10, 1995).
 _MIN_COSINE = 0.7
 
-#: The fewest entries of each kind of step at which their products are worth two threads.
-_MIN_THREADED_ENTRIES = 300_000
+#: The fewest entries at which a product is worth two threads.
+_MIN_THREADED_ENTRIES = 2_000_000
 
 
 class System(NamedTuple):
@@ -67,65 +72,64 @@ class System(NamedTuple):
     shadow: FloatArray
 
 
-def deflated_system(
-    A: DirectedLaplacian,
-    transposed: bool,
-    diagonal: FloatArray,
-    preconditioner: Preconditioner,
-    mode: FloatArray,
-    test: FloatArray,
-    shadow: FloatArray,
-) -> System:
-    """Complete a `System`, by finding the image of its `mode` and scaling the `test` vector."""
-    image = np.empty(A.n)
-    system = System(A, transposed, diagonal, preconditioner, mode, image, test, shadow)
-    overlap = _Product(system, 1, threaded=True).multiply(mode[:, None], image[:, None])
-    # An overlap that is lost in rounding leaves nothing to deflate with.
-    scale = 1 / overlap[0] if overlap[0] > 0 else 0
-    return system._replace(test=test * scale)
-
-
 class _Product:
-    """Multiplies blocks of one width by a system's matrix, with buffers of its own."""
+    """Multiplies blocks of one width by a system's matrix, on two threads if `threaded`."""
 
     def __init__(self, system: System, width: int, threaded: bool) -> None:
-        A = system.A
         self._system = system
-        self._steps = A.walk, A.jumps
-        self._totals = [as_rows(zeros(A.n, width)) for _ in self._steps]
-        least_size = min(steps.entries.size for steps in self._steps)
-        self._threaded = threaded and least_size >= _MIN_THREADED_ENTRIES
-
-        # The factors belong to the rows of A. So they come first if it is transposed.
-        if system.transposed:
-            self._scaled = [as_rows(zeros(A.n, width)) for _ in self._steps]
-            last_factors = [A.is_free.astype(float)] * 2
-        else:
-            last_factors = [steps.factors * A.is_free for steps in self._steps]
-        self._diagonals = system.diagonal, *last_factors, system.test
+        A = system.A
+        self._shares = [[A.walk, A.jumps]]
+        if (
+            threaded
+            and A.walk.entries.size + A.jumps.entries.size >= _MIN_THREADED_ENTRIES
+        ):
+            self._shares = _halves(A.walk, A.jumps)
+            self._second_total = zeros(A.n, width)
 
     def multiply(self, z: FloatArray, out: FloatArray) -> FloatArray:
         """Set `out` to the product with `z`, and return its product with the test vector."""
-        x = as_rows(z)
-        if self._threaded:
-            run_in_threads(lambda kind, _: self._add_steps(kind, x), range(2))
+        system = self._system
+        subtract = kernels.subtract_steps
+        if system.transposed:
+            subtract = kernels.subtract_transposed_steps
+
+        def multiply_share(number: int, stop: threading.Event | None = None) -> None:
+            if number == 0:
+                total = as_rows(out)
+                kernels.scale(system.diagonal, as_rows(z), total)
+            else:
+                total = as_rows(self._second_total)
+                total.fill(0)
+            for entries, factors in self._shares[number]:
+                subtract(tuple(entries), factors, as_rows(z), total)
+
+        if len(self._shares) == 1:
+            multiply_share(0)
         else:
-            self._add_steps(0, x)
-            self._add_steps(1, x)
+            run_in_threads(multiply_share, range(2))
+            out += self._second_total
+        out[system.A.grounds] = 0
+        return _weighted_sum(system.test, out)
 
-        sums = np.zeros((1, z.shape[1]))
-        kernels.finish_product(
-            self._diagonals, x, *self._totals, as_rows(out), as_rows(sums)
-        )
-        return sums[0]
 
-    def _add_steps(self, kind: int, x: FloatArray) -> None:
-        (rows, columns, weights, both_ways), factors = self._steps[kind]
-        if self._system.transposed:
-            kernels.scale(factors, x, self._scaled[kind])
-            x = self._scaled[kind]
-            rows, columns = columns, rows
-        kernels.add_product(rows, columns, weights, both_ways, x, self._totals[kind])
+def _weighted_sum(weights: FloatArray, block: FloatArray) -> FloatArray:
+    sums = np.zeros((1, block.shape[1]))
+    kernels.weighted_sum(weights, as_rows(block), as_rows(sums))
+    return sums[0]
+
+
+def _halves(walk: Steps, jumps: Steps) -> list[list[Steps]]:
+    """Split the steps into two equal shares. That does not depend on the number of threads."""
+    small, large = sorted([walk, jumps], key=lambda steps: steps.entries.size)
+    tail, head, weights, both_ways = large.entries
+    cut = (
+        len(tail)
+        * (large.entries.size - small.entries.size)
+        // (2 * large.entries.size)
+    )
+    first = Entries(tail[:cut], head[:cut], weights[:cut], both_ways)
+    second = Entries(tail[cut:], head[cut:], weights[cut:], both_ways)
+    return [[small, Steps(first, large.factors)], [Steps(second, large.factors)]]
 
 
 class Iteration:
@@ -153,9 +157,8 @@ class Iteration:
         self.residual[:] = b
 
         # The multiple of the mode in the solution. It is large, and so is kept apart.
-        self._level = np.einsum("i,ic->c", system.test, b)
-        self._shadow_product, _, squares = self._deflate(self.residual, self._level)
-        self.norms = np.sqrt(squares)
+        self._level = np.zeros(width)
+        self._deflate_residual()
         initial_norms = np.maximum(self.norms, np.sqrt(np.einsum("ic,ic->c", b, b)))
         self.attainable = _ATTAINABLE_REDUCTION * initial_norms
         self.idle_products = 0
@@ -172,7 +175,12 @@ class Iteration:
         r = self.residual
         p, v, t = (zeros(*r.shape) for _ in range(3))
         p[:] = r
-        while not stop.is_set():
+        for count in itertools.count(1):
+            if stop.is_set():
+                return
+            if count % _DEFLATION_INTERVAL == 0:
+                self._deflate_residual()
+
             # The step of BiCG, along the direction p.
             rho = self._shadow_product
             level, (shadow_v, _, _) = self._multiply(p, v)
@@ -192,6 +200,13 @@ class Iteration:
             beta = ratio_or_zero(self._shadow_product * alpha, rho * omega)
             coefficients = np.stack([beta * self._is_running(), omega])
             kernels.update_direction(*map(as_rows, (coefficients, r, v, p)))
+
+    def _deflate_residual(self) -> None:
+        """Make the residual orthogonal to the test vector, by a step along the mode."""
+        level = _weighted_sum(self._system.test, self.residual)
+        self._level += level
+        self._shadow_product, _, squares = self._deflate(self.residual, level)
+        self.norms = np.sqrt(squares)
 
     def _is_running(self) -> FloatArray:
         """Mark the columns that can still gain. The others stand still, lest they break down."""

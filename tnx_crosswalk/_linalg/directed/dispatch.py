@@ -164,6 +164,6 @@ def _build(
     elif choice.route in ("approximate", "long approximate"):
         preconditioner = preconditioners.ApproximateFactor(A, diagonal)
     else:
-        preconditioner = preconditioners.Jacobi(diagonal)
+        preconditioner = preconditioners.GaussSeidel(A, diagonal)
     max_products = costs.directed.max_products(sizes, choice.route)
     return Iterative(A, diagonal, preconditioner, work, max_products)

@@ -9,15 +9,17 @@ import numpy as np
 from tnx_crosswalk._linalg.cg.schur import WIDTH
 from tnx_crosswalk._linalg.costs.directed import MAX_BLOCK_STATES, MIN_BLOCK_COLUMNS
 from tnx_crosswalk._linalg.directed import bounds
-from tnx_crosswalk._linalg.directed.bicgstab import System, deflated_system
+from tnx_crosswalk._linalg.directed.bicgstab import System
 from tnx_crosswalk._linalg.directed.bounds import Bound
 from tnx_crosswalk._linalg.directed.laplacian import DirectedLaplacian
 from tnx_crosswalk._linalg.directed.preconditioners import Preconditioner
 from tnx_crosswalk._linalg.directed.refinement import Run, refine
+from tnx_crosswalk._linalg.directed.residuals import residual_of
 from tnx_crosswalk._linalg.engine import Engine, Work
 from tnx_crosswalk._runtime.cluster import map_on_workers
 from tnx_crosswalk._runtime.progress import bar
 from tnx_crosswalk._runtime.threads import run_in_threads
+from tnx_crosswalk._utils.arrays import dot
 from tnx_crosswalk._utils.caching import cached_property
 from tnx_crosswalk._utils.types import Array, FloatArray, IntArray
 
@@ -108,15 +110,21 @@ class _Solver:
             return self.solve(system, b, bound, run)[:, 0]
 
     def _system(self, mode: FloatArray, transposed: bool) -> System:
+        A = self.A
+        # The multiple of the mode is large, and would magnify the rounding of a plain product.
+        image = -residual_of(A, mode[:, None], np.zeros((A.n, 1)), transposed)[:, 0]
         test = self._ones if transposed else self._visits
-        return deflated_system(
-            self.A,
-            transposed,
-            self._diagonal,
-            self._preconditioner,
-            mode,
-            test,
-            self._shadow,
+        overlap = dot(test, image)
+        return System(
+            A=A,
+            transposed=transposed,
+            diagonal=self._diagonal,
+            preconditioner=self._preconditioner,
+            mode=mode,
+            image=image,
+            # An overlap that is lost in rounding leaves nothing to deflate with.
+            test=test / overlap if overlap > 0 else 0 * test,
+            shadow=self._shadow,
         )
 
 

@@ -8,11 +8,12 @@ Unsigned indices spare numba a test of their sign. Importing this module imports
 """
 
 import functools
+from typing import Any
 
 import numpy as np
 
 from tnx_crosswalk._linalg.cg.rows import VARIANT, prefetch, row, set_row
-from tnx_crosswalk._runtime.jit import Kernel
+from tnx_crosswalk._runtime.jit import Kernel, kernel_helper
 from tnx_crosswalk._utils.types import Array
 
 #: How many entries ahead a product fetches the rows that it will need.
@@ -21,24 +22,42 @@ _ENTRIES_AHEAD = 24
 _block_kernel = functools.partial(Kernel, variant=VARIANT)
 
 
-@_block_kernel
-def add_product(
-    rows: Array, columns: Array, weights: Array, both_ways: bool, x: Array, total: Array
-) -> None:
-    """Add Bx to `total`, for the matrix B that has these `Entries`."""
-    is_weighted = len(weights) > 0
-    last = len(rows) - 1
-    for entry in range(len(rows)):
-        ahead = np.uint64(min(entry + _ENTRIES_AHEAD, last))
-        prefetch(total, np.uint32(rows[ahead]))
-        prefetch(x, np.uint32(columns[ahead]))
+@kernel_helper
+def _fetch_ahead(states: Array, entry: int, block: Array) -> None:
+    ahead = np.uint64(min(entry + _ENTRIES_AHEAD, len(states) - 1))
+    prefetch(block, np.uint32(states[ahead]))
 
-        i = np.uint32(rows[entry])
-        j = np.uint32(columns[entry])
-        weight = weights[entry] if is_weighted else 1.0
-        set_row(total, i, row(total, i) + row(x, j) * weight)
+
+@_block_kernel
+def subtract_steps(
+    entries: tuple[Any, ...], factors: Array, x: Array, total: Array
+) -> None:
+    """Subtract Px from `total`, for the `Steps` P that have these `entries` and `factors`."""
+    tail, head, weights, both_ways = entries
+    for entry in range(len(tail)):
+        _fetch_ahead(tail if both_ways else head, entry, x)
+        i = np.uint32(tail[entry])
+        j = np.uint32(head[entry])
+        weight = weights[entry] if len(weights) else 1.0
+        set_row(total, i, row(total, i) - row(x, j) * (factors[i] * weight))
         if both_ways:
-            set_row(total, j, row(total, j) + row(x, i) * weight)
+            set_row(total, j, row(total, j) - row(x, i) * (factors[j] * weight))
+
+
+@_block_kernel
+def subtract_transposed_steps(
+    entries: tuple[Any, ...], factors: Array, x: Array, total: Array
+) -> None:
+    """Subtract Pᵀx from `total`, for the same arguments as `subtract_steps`."""
+    tail, head, weights, both_ways = entries
+    for entry in range(len(tail)):
+        _fetch_ahead(tail if both_ways else head, entry, total)
+        i = np.uint32(tail[entry])
+        j = np.uint32(head[entry])
+        weight = weights[entry] if len(weights) else 1.0
+        set_row(total, j, row(total, j) - row(x, i) * (factors[i] * weight))
+        if both_ways:
+            set_row(total, i, row(total, i) - row(x, j) * (factors[j] * weight))
 
 
 @_block_kernel
@@ -49,29 +68,25 @@ def scale(factors: Array, x: Array, out: Array) -> None:
 
 
 @_block_kernel
-def finish_product(
-    diagonals: tuple[Array, ...],
-    z: Array,
-    walked: Array,
-    jumped: Array,
-    out: Array,
-    sums: Array,
-) -> None:
-    """Set `out` to Az, and reset the two products with the entries, `walked` and `jumped`.
-
-    ``sums[0]`` gets the product of `out` with the test vector, the last of the `diagonals`.
-    """
-    diagonal, walk_factors, jump_factors, test = diagonals
-    zero = row(sums, 0)
-    total = zero
-    for i in range(len(z)):
-        inflow = row(walked, i) * walk_factors[i] + row(jumped, i) * jump_factors[i]
-        value = row(z, i) * diagonal[i] - inflow
-        set_row(out, i, value)
-        set_row(walked, i, zero)
-        set_row(jumped, i, zero)
-        total = total + value * test[i]
+def weighted_sum(weights: Array, x: Array, sums: Array) -> None:
+    """Sum the rows of `x` with these `weights`."""
+    total = row(sums, 0)
+    for i in range(len(x)):
+        total = total + row(x, i) * weights[i]
     set_row(sums, 0, total)
+
+
+@_block_kernel
+def sweep(rows: Array, columns: Array, rates: Array, downwards: bool, x: Array) -> None:
+    """Replace `x` by (I − T)⁻¹x, for a strictly triangular T whose entries are listed.
+
+    They are sorted by row or by column. A lower triangle is swept `downwards`.
+    """
+    last = len(rows) - 1
+    for step in range(len(rows)):
+        entry = np.uint64(step if downwards else last - step)
+        i = np.uint32(rows[entry])
+        set_row(x, i, row(x, i) + row(x, np.uint32(columns[entry])) * rates[entry])
 
 
 @_block_kernel

@@ -1,11 +1,11 @@
 """Approximate inverses of a directed Laplacian.
 
-Where jumps are frequent and land far away, they mix the chain, and its diagonal is enough. As α
+Where jumps are frequent and land far away, they mix the chain, and Gauss–Seidel is enough. As α
 nears 1 the matrix nears that of the walk, and as α nears 0 that of the jumps. So the other
 preconditioners factorise the main kind of step, and treat the other kind as a leak.
 """
 
-from typing import Protocol
+from typing import Protocol, TypeAlias
 
 import numpy as np
 import scipy.sparse as sp
@@ -20,7 +20,10 @@ from tnx_crosswalk._linalg.directed.lu import SparseLU
 from tnx_crosswalk._linalg.directed.symmetrised import symmetrised
 from tnx_crosswalk._linalg.laplacian import Laplacian
 from tnx_crosswalk._linalg.links import Links
-from tnx_crosswalk._utils.types import FloatArray
+from tnx_crosswalk._utils.types import BoolArray, FloatArray, IntArray
+
+#: The rows, columns and values of a strictly triangular matrix.
+_Triangle: TypeAlias = tuple[IntArray, IntArray, FloatArray]
 
 #: Lazy steps of the walk that bring the flows into and out of each state near a balance.
 _BALANCING_STEPS = 20
@@ -36,19 +39,55 @@ class Preconditioner(Protocol):
 def leaving_rates(steps: Steps) -> FloatArray:
     """Return the probability that one of these `steps` leaves each state."""
     totals = np.zeros(len(steps.factors))
-    kernels.add_product(*steps.entries, np.ones(len(totals)), totals)
-    return steps.factors * totals
+    kernels.subtract_steps(
+        tuple(steps.entries), steps.factors, np.ones(len(totals)), totals
+    )
+    return -totals
 
 
-class Jacobi:
-    """Divides by the diagonal."""
+class GaussSeidel:
+    """Sweeps over the steps of the walk, from the last state to the first and back.
 
-    def __init__(self, diagonal: FloatArray) -> None:
-        self._inverse = _inverse_or_zero(diagonal)
+    That takes as long as a product with them, and saves a third to a half of the iterations.
+    """
+
+    def __init__(self, A: DirectedLaplacian, diagonal: FloatArray) -> None:
+        self._inverse_diagonal = _inverse_or_zero(diagonal)
+        factors = A.walk.factors * self._inverse_diagonal
+        tail, head, weights, both_ways = A.walk.entries
+
+        def triangle(
+            rows: IntArray, columns: IntArray, kept: BoolArray | slice
+        ) -> _Triangle:
+            rates = factors.take(rows[kept]) * A.is_free.take(columns[kept])
+            if len(weights):
+                rates *= weights[kept]
+            return rows[kept], columns[kept], rates
+
+        if both_ways:
+            self._upper = triangle(tail, head, slice(None))
+            self._lower = triangle(head, tail, slice(None))
+        else:
+            self._upper = triangle(tail, head, tail < head)
+            self._lower = triangle(tail, head, tail > head)
 
     def apply(self, r: FloatArray, out: FloatArray, transposed: bool) -> None:
-        """Set `out` to the columns of `r`, divided by the diagonal."""
-        kernels.scale(self._inverse, as_rows(r), as_rows(out))
+        """Set `out` to the result of the sweeps for the columns of `r`."""
+        x = as_rows(out)
+        if transposed:
+            out[:] = r
+            kernels.sweep(*_transpose(self._lower), False, x)
+            kernels.sweep(*_transpose(self._upper), True, x)
+            kernels.scale(self._inverse_diagonal, x, x)
+        else:
+            kernels.scale(self._inverse_diagonal, as_rows(r), x)
+            kernels.sweep(*self._upper, False, x)
+            kernels.sweep(*self._lower, True, x)
+
+
+def _transpose(triangle: _Triangle) -> _Triangle:
+    rows, columns, rates = triangle
+    return columns, rows, rates
 
 
 class ApproximateFactor:

@@ -72,7 +72,7 @@ class _TwoTermSolution:
         self._base = np.zeros(b.shape)
         self._correction = np.zeros(b.shape)
         self._base_residual = b
-        self.value = self._base
+        self.value: FloatArray = self._base
         self.residual = b
 
     def add(self, change: FloatArray) -> None:
@@ -156,7 +156,7 @@ def refine(
         size = np.abs(solution.residual)
         is_missed = np.broadcast_to(~(excess <= 1), size.shape)
         largest = size.max(where=is_missed, initial=0)
-        progress.record(largest, np.count_nonzero(is_missed))
+        progress.record(largest, int(is_missed.sum()))
         missed = solution.residual * ((excess > _ROUND_SHARE) & (size <= largest))
 
         change = _correct(system, solution.value, missed, bound, max_products, run)

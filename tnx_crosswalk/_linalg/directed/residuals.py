@@ -6,93 +6,87 @@ the probability of some step by a relative 1e-16. The entries of G, which are ra
 products of those probabilities, then change about as little (O'Cinneide, Numer. Math. 65, 1993).
 """
 
+import functools
+from typing import Any
+
 import numpy as np
 
+from tnx_crosswalk._linalg.cg.plain_rows import Index, Row
+from tnx_crosswalk._linalg.cg.rows import VARIANT, prefetch, row, set_row
+from tnx_crosswalk._linalg.directed.blocks import as_rows, zeros
 from tnx_crosswalk._linalg.directed.laplacian import DirectedLaplacian
-from tnx_crosswalk._runtime.jit import kernel_helper, strict_kernel
+from tnx_crosswalk._runtime.jit import Kernel, kernel_helper
 from tnx_crosswalk._utils.types import Array, FloatArray
+
+#: How many entries ahead the sums are fetched.
+_ENTRIES_AHEAD = 24
+
+_strict_kernel = functools.partial(Kernel, variant=VARIANT, strict=True)
 
 
 def residual_of(
     A: DirectedLaplacian, x: FloatArray, b: FloatArray, transposed: bool
 ) -> FloatArray:
     """Return b − Ax, or b − Aᵀx, for columns `x` that are 0 at the grounds."""
-    # The length of a tuple is known to the compiler, which then needs no loop for one column.
-    lanes = (0,) * x.shape[1]
+    x = as_rows(x)
+    residual: FloatArray
     if transposed:
-        # Each sum lies beside its rounding error, so that both are fetched together.
-        sums = np.zeros((A.n, 2, x.shape[1]))
-        sums[:, 0] = b
+        # Each sum is followed by its rounding error, so that both are fetched together.
+        sums = zeros(2 * A.n, b.shape[1])
+        sums[::2] = b
         for entries, factors in (A.walk, A.jumps):
-            _add_flows(*entries, factors, lanes, x.ravel(), sums.ravel())
-        residual = sums[:, 0] + sums[:, 1]
+            _add_flows(tuple(entries), factors, x, as_rows(sums))
+        residual = sums[::2] + sums[1::2]
     else:
         residual = b.copy()
         for entries, factors in (A.walk, A.jumps):
-            _add_differences(*entries, factors, lanes, x.ravel(), residual.ravel())
+            _add_differences(tuple(entries), factors, x, as_rows(residual))
     residual[A.grounds] = 0
     return residual
 
 
-# The kernels take flat arrays, with as many columns as there are `lanes`.
-
-
-@strict_kernel
+@_strict_kernel
 def _add_differences(
-    tail: Array,
-    head: Array,
-    weights: Array,
-    both_ways: bool,
-    factors: Array,
-    lanes: tuple[int, ...],
-    x: Array,
-    total: Array,
+    entries: tuple[Any, ...], factors: Array, x: Array, total: Array
 ) -> None:
     """Add P_ij (x_j − x_i) to row i of `total`, for each step. A constant x adds nothing."""
-    width = np.uint64(len(lanes))
+    tail, head, weights, both_ways = entries
     for entry in range(len(tail)):
+        i = np.uint32(tail[entry])
+        j = np.uint32(head[entry])
         weight = weights[entry] if len(weights) else 1.0
-        i = np.uint64(tail[entry])
-        j = np.uint64(head[entry])
-        for column in range(width):
-            at_i = i * width + column
-            at_j = j * width + column
-            difference = weight * (x[at_j] - x[at_i])
-            total[at_i] += factors[i] * difference
-            if both_ways:
-                total[at_j] -= factors[j] * difference
+        difference = (row(x, j) - row(x, i)) * weight
+        set_row(total, i, row(total, i) + difference * factors[i])
+        if both_ways:
+            set_row(total, j, row(total, j) - difference * factors[j])
 
 
-@strict_kernel
-def _add_flows(
-    tail: Array,
-    head: Array,
-    weights: Array,
-    both_ways: bool,
-    factors: Array,
-    lanes: tuple[int, ...],
-    x: Array,
-    sums: Array,
-) -> None:
-    """Move the flow x_i P_ij from row i of `sums` to row j, for each step. None is lost."""
-    width = np.uint64(len(lanes))
+@_strict_kernel
+def _add_flows(entries: tuple[Any, ...], factors: Array, x: Array, sums: Array) -> None:
+    """Move the flow x_i P_ij from state i to state j, for each step. None of it is lost."""
+    tail, head, weights, both_ways = entries
     for entry in range(len(tail)):
+        ahead = np.uint64(min(entry + _ENTRIES_AHEAD, len(tail) - 1))
+        prefetch(sums, 2 * np.int64(head[ahead]))
+
+        i = np.uint32(tail[entry])
+        j = np.uint32(head[entry])
         weight = weights[entry] if len(weights) else 1.0
-        i = np.uint64(tail[entry])
-        j = np.uint64(head[entry])
-        for column in range(width):
-            flow = weight * (factors[i] * x[i * width + column])
-            if both_ways:
-                flow -= weight * (factors[j] * x[j * width + column])
-            _add_exactly(sums, (i + i) * width + column, width, -flow)
-            _add_exactly(sums, (j + j) * width + column, width, flow)
+        flow = row(x, i) * (factors[i] * weight)
+        if both_ways:
+            flow = flow - row(x, j) * (factors[j] * weight)
+        _add_exactly(sums, i, flow * -1.0)
+        _add_exactly(sums, j, flow)
 
 
 @kernel_helper
-def _add_exactly(sums: Array, place: int, offset: int, value: float) -> None:
-    """Add `value` at a `place`, and its rounding error `offset` further on: Knuth's two-sum."""
-    old = sums[place]
+def _add_exactly(sums: Array, state: Index, value: Row) -> None:
+    """Add `value` to a state's sum, and the rounding error to the next row: Knuth's two-sum."""
+    place = np.uint64(state + state)
+    error_place = place + np.uint64(1)
+    old = row(sums, place)
     new = old + value
     added = new - old
-    sums[place] = new
-    sums[place + offset] += (old - (new - added)) + (value - added)
+    error = (old - (new - added)) + (value - added)
+    set_row(sums, place, new)
+    set_row(sums, error_place, row(sums, error_place) + error)
