@@ -3,13 +3,20 @@
 from dataclasses import dataclass
 
 import numpy as np
+import pytest
 from hypothesis import strategies as st
 
 import tnx_crosswalk as cw
 from tests import recipe
 
 #: The methods that must solve a directed walk.
-METHODS = ("auto", "dense")
+METHODS = (
+    "auto",
+    "dense",
+    # These compile kernels.
+    pytest.param("sparse", marks=pytest.mark.slow),
+    pytest.param("cg", marks=pytest.mark.slow),
+)
 
 
 def nodes(n):
