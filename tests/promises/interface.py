@@ -73,13 +73,22 @@ def describe(leave_out=()):
     return facts
 
 
+def still_holds(fact, facts):
+    """Tell whether `fact` is among `facts`. What was required may have become optional."""
+    if fact.endswith(", required"):
+        return any(each.startswith(fact.removesuffix("required")) for each in facts)
+    return fact in facts
+
+
 def breaks(before, now):
     """List what a program written against `before` would miss in `now`."""
     for name, facts in before.items():
         if name not in now:
             yield f"{name} is gone"
             continue
-        yield from (f"{name} lost {fact!r}" for fact in facts if fact not in now[name])
+        for fact in facts:
+            if not still_holds(fact, now[name]):
+                yield f"{name} lost {fact!r}"
         for fact in now[name]:
             if fact.endswith("required") and fact not in facts:
                 yield f"{name} gained {fact!r}"

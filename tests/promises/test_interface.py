@@ -43,6 +43,12 @@ def test_the_guard_sees_each_kind_of_break():
     ]
 
 
+def test_an_argument_may_become_optional_but_not_move():
+    before = {"f": ["x: place 0, required"]}
+    assert list(breaks(before, {"f": ["x: place 0, default None"]})) == []
+    assert len(list(breaks(before, {"f": ["x: place 1, default None"]}))) == 1
+
+
 def test_the_guard_covers_every_function_of_the_backend():
     protocol = {"can_run", "convert_from_nx", "convert_to_nx"}
     defined = {
