@@ -22,6 +22,7 @@ from tests.benchmarks.inputs import fresh, grown, real, warm_up
 from tests.benchmarks.measure import Outcome, peak_memory, timed
 from tests.benchmarks.reading import edges_from_csv
 from tests.benchmarks.solving import SOLVING, against_earlier
+from tests.benchmarks.teleporting import TELEPORTING
 
 
 def ten_thousand_nodes():
@@ -246,6 +247,7 @@ BENCHMARKS = {
     **EVERYDAY,
     **DIFFUSING,
     **FEATURES,
+    **TELEPORTING,
     "cliques toponetx": cliques_against_toponetx,
     "cliques gudhi": cliques_against_gudhi,
     "adapter": from_toponetx,
