@@ -13,10 +13,10 @@ import numpy as np
 
 from tnx_crosswalk._linalg.directed.dispatch import with_directed_engine
 from tnx_crosswalk._linalg.dispatch import with_engine
-from tnx_crosswalk._linalg.engine import ACCURACY, Work
+from tnx_crosswalk._linalg.engine import ACCURACY, Engine, Work
 from tnx_crosswalk._markov.chain import Chain
 from tnx_crosswalk._markov.general import directed_laplacian
-from tnx_crosswalk._markov.hitting import require_finite
+from tnx_crosswalk._markov.hitting import require_no_underflow
 from tnx_crosswalk._markov.reach import out_of_reach
 from tnx_crosswalk._utils.messages import advise
 from tnx_crosswalk._utils.types import FloatArray, IntArray
@@ -44,15 +44,9 @@ def absorption(chain: Chain, classes: list[IntArray], method: str) -> FloatArray
         return membership
 
     if chain.is_general:
-        first_step = chain.backward(membership)
-        A = directed_laplacian(chain, grounds)
-        work = Work(solves=len(classes), error=ACCURACY)
-        with np.errstate(all="ignore"):
-            probabilities = with_directed_engine(
-                A, work, method, lambda G: G.solve(first_step)
-            )
-        # The elimination divides by the chance of an escape, which is 1 over a time.
-        probabilities = require_finite(probabilities) + membership
+        probabilities = (
+            _of_general_chain(chain, membership, grounds, method) + membership
+        )
     else:
         with np.errstate(under="ignore"):
             before_jump = _until_first_jump(chain, membership, grounds, method)
@@ -61,6 +55,23 @@ def absorption(chain: Chain, classes: list[IntArray], method: str) -> FloatArray
                 after_jump = _absorption_after_jump(chain, probabilities)
                 probabilities += np.multiply.outer(before_jump[:, -1], after_jump)
     return np.clip(probabilities, 0, 1, out=probabilities)
+
+
+def _of_general_chain(
+    chain: Chain, membership: FloatArray, grounds: IntArray, method: str
+) -> FloatArray:
+    """Return h, but 0 at the `grounds`, by solving with I − P itself."""
+    first_step = chain.backward(membership)
+
+    def task(engine: Engine) -> FloatArray:
+        require_no_underflow(engine)
+        return engine.solve(first_step)
+
+    work = Work(solves=membership.shape[1], error=ACCURACY)
+    with np.errstate(all="ignore"):
+        return with_directed_engine(
+            directed_laplacian(chain, grounds), work, method, task
+        )
 
 
 def _until_first_jump(

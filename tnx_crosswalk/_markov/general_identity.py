@@ -12,7 +12,7 @@ from tnx_crosswalk._linalg.engine import MIN_TOLERANCE, Engine, Work
 from tnx_crosswalk._markov.chain import Chain
 from tnx_crosswalk._markov.formula import Identity, StateIndex, TimeSums, evaluate_times
 from tnx_crosswalk._markov.general import directed_laplacian, likely_visits
-from tnx_crosswalk._markov.hitting import require_finite
+from tnx_crosswalk._markov.hitting import require_finite, require_no_underflow
 from tnx_crosswalk._utils.arrays import argmax_by_group, dot
 from tnx_crosswalk._utils.caching import cached_property
 from tnx_crosswalk._utils.types import FloatArray, IntArray
@@ -59,6 +59,7 @@ def with_general_identity(
             identity = _General(chain, engine, A)
             if may_move and not identity.visits.max() <= _MAX_VISITS_PER_GROUND:
                 raise _PoorGrounds(identity.visits)
+            require_no_underflow(engine, chain.recurrent >= 0)
             return task(identity)
 
         return with_directed_engine(A, work, method, run)

@@ -31,7 +31,7 @@ from tnx_crosswalk._markov.general import directed_laplacian
 from tnx_crosswalk._markov.reach import may_never_arrive
 from tnx_crosswalk._runtime.progress import bar
 from tnx_crosswalk._utils.arrays import dot
-from tnx_crosswalk._utils.types import FloatArray, IntArray
+from tnx_crosswalk._utils.types import BoolArray, FloatArray, IntArray
 from tnx_crosswalk.exceptions import ConvergenceError
 
 #: A function from the rewards r to their expected totals h, for a vector or for columns.
@@ -49,6 +49,10 @@ _MIN_RELATIVE_VARIANCE = 1e-3
 #: sources may exceed a float, and then do not overflow. As a power of two it changes no digit.
 _STEP_REWARD = 2.0**-64
 
+#: The factor by which the time to the ground must stay below the largest float. A chance that
+#: underflows at each step then adds up to less than a rounding.
+_UNDERFLOW_MARGIN = 1e16
+
 
 class Overflow(ConvergenceError):
     """A time is finite, but more than a float can hold."""
@@ -62,6 +66,19 @@ def require_finite(values: FloatArray) -> FloatArray:
             "walker teleport to more states, or even out the weights."
         )
     return values
+
+
+def require_no_underflow(
+    engine: Engine, states: BoolArray | slice = slice(None)
+) -> None:
+    """Raise `Overflow` if the `states` of a general chain almost never reach the ground.
+
+    An elimination rounds the chance of such an escape to 0, though it may decide where the
+    walker ends. An iteration has bounded the time to the ground already.
+    """
+    is_elimination = engine.error < MIN_TOLERANCE
+    if is_elimination:
+        require_finite(engine.solve(np.full(engine.n, _UNDERFLOW_MARGIN))[states])
 
 
 def mean_times(

@@ -155,6 +155,17 @@ def test_an_escape_too_rare_for_a_float_is_an_error(method):
 
 
 @slow
+@pytest.mark.parametrize("method", ["dense", "sparse"])
+def test_shares_beyond_a_barrier_too_high_for_a_float_are_an_error(method):
+    """Both ends of this path attract the walker, and hold about half of the shares each."""
+    n = 1200
+    uphill = np.where(np.arange(n - 1) < n // 2, 1 / 4, 4)
+    W = sp.diags_array([uphill, np.ones(n - 1)], offsets=[1, -1])
+    with pytest.raises(cw.ConvergenceError, match="too long for a float"):
+        cw.stationary_distribution(nodes(n), walk=directed(W), method=method)
+
+
+@slow
 def test_a_wrong_iteration_never_gives_a_result(monkeypatch):
     monkeypatch.setattr(
         refinement, "_correct", lambda system, x, residual, *_: residual / 1e3

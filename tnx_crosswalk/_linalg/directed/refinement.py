@@ -16,7 +16,7 @@ from tnx_crosswalk._linalg.directed.bicgstab import Iteration, System
 from tnx_crosswalk._linalg.directed.bounds import Bound
 from tnx_crosswalk._linalg.directed.residuals import residual_of
 from tnx_crosswalk._linalg.engine import IterationStalled, TooManySteps
-from tnx_crosswalk._utils.types import BoolArray, FloatArray
+from tnx_crosswalk._utils.types import Array, BoolArray, FloatArray
 
 #: Rounds of refinement, which together span the range of a float.
 _MAX_ROUNDS = 80
@@ -72,7 +72,7 @@ class _TwoTermSolution:
         self._base = np.zeros(b.shape)
         self._correction = np.zeros(b.shape)
         self._base_residual = b
-        self.value: FloatArray = self._base
+        self.value: Array = self._base
         self.residual = b
 
     def add(self, change: FloatArray) -> None:
