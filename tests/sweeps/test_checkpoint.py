@@ -1,3 +1,4 @@
+import json
 import subprocess
 import sys
 
@@ -91,7 +92,7 @@ def test_a_checkpoint_of_version_1_opens(path):
     ("content", "message"),
     [
         ("my notes", "not the checkpoint"),
-        (VERSION_1.replace('"version": 1', '"version": 2'), "needs a later release"),
+        (VERSION_1.replace('"version": 1', '"version": 3'), "needs a later release"),
         (VERSION_1.replace('"dict"', '"unknown"'), "damaged in line 2"),
     ],
     ids=["other file", "later version", "damaged"],
@@ -131,3 +132,17 @@ def test_an_empty_dict_stays_in_the_record(tmp_path):
         [record] = cw.sweep(task, {}, seed=1, checkpoint=tmp_path / "sweep.jsonl")
         assert record["e"] == record["a.b"] == {}
     assert list(cw.sweep(lambda seed: {}, {})[0]) == ["repeat", "seed"]
+
+
+def test_a_file_gets_version_2_with_its_first_numbered_cell(path):
+    values = ['{"numbered": ', {"numbered": 1}, {cw.NumberedCell("ab", 2): 1}, None]
+    versions = []
+
+    def task(index, seed):
+        versions.append(json.loads(path.read_text().splitlines()[0])["version"])
+        return [values[index]]
+
+    grid = {"index": range(len(values))}
+    records = cw.sweep(task, grid, checkpoint=path)
+    assert cw.sweep(task, grid, checkpoint=path) == records
+    assert versions == [1, 1, 1, 2]

@@ -6,7 +6,8 @@ Only a line that ends in a newline counts, so a task whose line was cut off runs
 A value that JSON lacks is written as an object whose one key names its type, such as
 ``{"tuple": [1, 2]}`` or ``{"float": "inf"}``. A dict is ``{"dict": [[key, value], ...]}``, so
 no object is ambiguous, and an array is ``{"array": [dtype, shape, entries]}``. A
-`NumberedCell` is ``{"numbered": [nodes, number]}``.
+`NumberedCell` is ``{"numbered": [nodes, number]}``, and needs version 2. A file has version 1
+until it holds one, so that older releases can resume every other sweep.
 
 `Communities` are written as lists. A task's line names the fields that hold them under the
 optional key "communities", which a reader of version 1 may ignore.
@@ -15,6 +16,7 @@ optional key "communities", which a reader of version 1 may ignore.
 import json
 import math
 import os
+import re
 from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any, TypeAlias
@@ -33,8 +35,17 @@ Fields: TypeAlias = dict[str, Any]
 #: The name of the format, which is the first field of the header.
 _FORMAT = "tnx-crosswalk sweep"
 
-#: The version of the format that is written, and the latest that is read.
-_VERSION = 1
+#: The version of the format with which a file starts.
+_FIRST_VERSION = 1
+
+#: The version of a file that holds a `NumberedCell`, and the latest that is read.
+_NUMBERED_VERSION = 2
+
+#: How a `NumberedCell` begins in a line. No text can hold this, as JSON escapes its quotes.
+_NUMBERED_TAG = b'{"numbered": '
+
+#: Finds the one digit of the version in a header.
+_VERSION_DIGIT = re.compile(rb'"version"\s*:\s*(\d)')
 
 #: The bytes with which every checkpoint begins.
 _SIGNATURE = f'{{"format": "{_FORMAT}"'.encode()
@@ -81,8 +92,11 @@ class Checkpoint:
         self, path: Path, identity: Mapping[str, object], root_seed: int
     ) -> None:
         self._path = path
+        # A task may change the working directory before the header is rewritten.
+        self._absolute_path = path.absolute()
         self.seed = root_seed
         self.results: dict[int, Fields] = {}
+        self._version = _FIRST_VERSION
 
         content = path.read_bytes() if path.exists() else b""
         # The file may have been cut off even within its signature.
@@ -94,9 +108,8 @@ class Checkpoint:
         self._file = path.open("ab")
         self._file.truncate(len(content) - len(unfinished_line))
         if not lines:
-            self._write_line(
-                {"format": _FORMAT, "version": _VERSION, **identity, "seed": self.seed}
-            )
+            header = {"format": _FORMAT, "version": self._version, **identity}
+            self._write_line({**header, "seed": self.seed})
 
     def add(self, number: int, result: Fields) -> None:
         """Record the result of a finished task."""
@@ -118,6 +131,7 @@ class Checkpoint:
                 fields = json.loads(line)
                 if line_number == 1:
                     self._check_header(fields, identity)
+                    self._version = fields["version"]
                     self.seed = fields["seed"]
                 else:
                     self.results[fields["task"]] = _result_of(fields)
@@ -128,7 +142,7 @@ class Checkpoint:
                 raise self._error(f"is damaged in line {line_number}") from None
 
     def _check_header(self, header: Fields, identity: Mapping[str, object]) -> None:
-        if header["version"] > _VERSION:
+        if header["version"] > _NUMBERED_VERSION:
             raise self._error(
                 f"has format version {header['version']}, which needs a later release"
             )
@@ -150,9 +164,23 @@ class Checkpoint:
         )
 
     def _write_line(self, fields: Mapping[str, object]) -> None:
-        self._file.write(json.dumps(fields, allow_nan=False).encode() + b"\n")
+        line = json.dumps(fields, allow_nan=False).encode()
+        if self._version < _NUMBERED_VERSION and _NUMBERED_TAG in line:
+            self._raise_version(_NUMBERED_VERSION)
+        self._file.write(line + b"\n")
         # The line must survive if this process is killed.
         self._file.flush()
+
+    def _raise_version(self, version: int) -> None:
+        """Overwrite the header's version. That is one byte, so no interruption can harm it."""
+        # The file that is open already can only be appended to.
+        with self._absolute_path.open("r+b") as file:
+            digit = _VERSION_DIGIT.search(file.readline())
+            if digit is None:
+                raise self._error("is damaged in line 1")
+            file.seek(digit.start(1))
+            file.write(str(version).encode())
+        self._version = version
 
 
 def _result_of(line: Fields) -> Fields:
