@@ -1,5 +1,6 @@
 """Hyperedges that the command tells apart by their numbers."""
 
+import json
 import shlex
 from pathlib import Path
 
@@ -39,3 +40,14 @@ def test_shared_members_get_advice_that_works(run):
 def test_the_edge_dependent_walk_has_a_name(run):
     status, out, error = run(f"rank {READ} --walk edge_dependent --output csv")
     assert (status, error, len(out.splitlines())) == (0, "", 3)
+
+
+def test_json_tells_the_cells_apart(run):
+    _, out, _ = run(f"run degree {READ} --output json")
+    assert [(row["simplex"], row["score"]) for row in json.loads(out)] == [
+        (["a"], 3),
+        (["b"], 9),
+        ({"nodes": ["a", "b"], "number": 1}, 3),
+        ({"nodes": ["a", "b"], "number": 2}, 4),
+        ({"nodes": ["b"], "number": 1}, 5),
+    ]

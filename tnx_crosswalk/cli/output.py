@@ -15,7 +15,7 @@ import numpy as np
 from tnx_crosswalk._utils.checks import warn
 from tnx_crosswalk._utils.spreadsheets import as_text_cell
 from tnx_crosswalk.classes.frames import shortened
-from tnx_crosswalk.classes.numbered import number_suffix
+from tnx_crosswalk.classes.numbered import NumberedCell, number_suffix
 from tnx_crosswalk.cli.messages import printable
 from tnx_crosswalk.cli.quoting import joined, quoted
 
@@ -213,6 +213,8 @@ def _jsonable(value: object) -> object:
         return value if math.isfinite(value) else repr(value)
     if value is None or isinstance(value, str | int):
         return value
+    if isinstance(value, NumberedCell):
+        return {"nodes": _jsonable(tuple(value)), "number": value.number}
     if isinstance(value, Mapping):
         return {_text(key): _jsonable(item) for key, item in value.items()}
     if isinstance(value, Iterable):
