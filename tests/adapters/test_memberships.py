@@ -202,3 +202,8 @@ def test_an_adapter_can_return_the_weights_as_a_mapping():
 
     cw.register_adapter(Papers)(lambda papers: GROUPS)
     assert cw.as_complex(Papers(), close=False, membership=True) == EXPECTED
+
+
+def test_the_signs_of_a_scaled_boundary_matrix_are_no_weights():
+    boundary = np.array([[1, 0], [-1, 1], [0, -1]])
+    assert cw.from_incidence_matrix(0.5 * boundary).notes == ()

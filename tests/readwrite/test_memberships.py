@@ -122,3 +122,38 @@ def test_a_square_matrix_has_groups_unless_it_is_symmetric(read):
 def test_a_file_without_valid_weights_is_refused(read, name, content, message):
     with pytest.raises(cw.InvalidInputError, match=message):
         read(content, name, **TAKEN)
+
+
+LABELLED = "node,p,q\nann,1,2\nbo,3,0\ncy,0,1\n"
+
+
+@pytest.mark.parametrize("last_line", ["Source: a survey", "di,,", "```"])
+@pytest.mark.parametrize(
+    "options", [TAKEN, {"format": "incidence", "membership": False}]
+)
+def test_a_last_line_with_only_a_label_is_questioned(read, last_line, options):
+    with pytest.warns(cw.InputWarning, match="line 5: .* has no entries"):
+        K = read(LABELLED + last_line + "\n", "a.csv", **options)
+    assert read(LABELLED + last_line.rstrip(",") + ",0\n", "a.csv", **options) == K
+
+
+def test_an_adjacency_matrix_may_end_with_only_a_label(read):
+    assert read(",a,b,c\na,0,1,0\nb,1,0,0\nc\n", "a.csv").shape == (3, 1)
+
+
+def test_a_column_of_sums_is_questioned(read):
+    content = "node,p,q,Total\nann,1,2,3\nbo,3,0,3\ncy,0,1,1\n"
+    options = {"format": "incidence", **TAKEN}
+    with pytest.warns(cw.InputWarning, match="'Total' was read as a group"):
+        K = read(content, "a.csv", **options)
+    assert read(content.replace("Total", "r"), "a.csv", **options) == K
+
+
+def test_a_row_without_a_label_is_refused_by_its_line(read):
+    with pytest.raises(cw.InvalidInputError, match=r"line 3: .* has no label"):
+        read(LABELLED.replace("bo", ""), "a.csv", **TAKEN)
+
+
+def test_an_empty_file_is_not_called_a_matrix(read):
+    with pytest.warns(cw.InputWarning, match="holds no rows"):
+        assert len(read("", "a.csv", **TAKEN)) == 0

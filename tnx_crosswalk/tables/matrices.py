@@ -87,8 +87,38 @@ def read_matrix(
         if directed:
             text += " It is not symmetric, and a complex is: direction is dropped."
         doubt = Ambiguity(text)
-    ambiguities += filter(None, [doubt, unused])
+    footer = _about_footer(table, found)
+    sums = _about_column_of_sums(names, request)
+    ambiguities += filter(None, [doubt, footer, sums, unused])
     return rows
+
+
+def _about_footer(table: Table, found: Matrix) -> Ambiguity | None:
+    """Question a last line that has only a label, as a remark or a line cut short has."""
+    # In an adjacency matrix, the line's own column shows that it is a node.
+    if found.layout == ADJACENCY or found.labels is None or not found.entries:
+        return None
+    last = len(table) - 1
+    if table.row(last, found.entries):
+        return None
+    [label] = table.row(last, [found.labels])
+    return Ambiguity(
+        f"{brief(label)} has no entries, and was read as a node that is in no group. Remove "
+        "the line if it is a remark, or give it an entry of 0 to confirm.",
+        table.where(last),
+    )
+
+
+def _about_column_of_sums(
+    names: list[Label] | None, request: Request
+) -> Ambiguity | None:
+    """Question a last column of sums, which looks like the weights in a group of all nodes."""
+    if not request.takes_memberships or not names or not is_total(names[-1]):
+        return None
+    return Ambiguity(
+        f"the column {names[-1]!r} was read as a group. Remove it if it holds sums, or "
+        "give it another name to confirm."
+    )
 
 
 def _about_totals(
@@ -149,7 +179,14 @@ def _has_named_square(table: Table, found: Matrix) -> bool:
 def _row_labels(table: Table, found: Matrix) -> list[Label] | None:
     """Return the labels of the rows. In an adjacency matrix the header may give them."""
     if found.labels is not None:
-        return table.column(found.labels).values()
+        column = table.column(found.labels)
+        unlabelled = np.setdiff1d(np.arange(len(table)), column.owners)
+        if len(unlabelled):
+            raise table.error(
+                "this row of the matrix has no label. Name its node, or remove the row.",
+                int(unlabelled[0]),
+            )
+        return column.values()
     if not _has_named_square(table, found) or not table.named:
         return None
 
@@ -317,12 +354,15 @@ def _rows_of(
         # Weights that are not taken stay behind, and share the warning on the layout.
         rows = group_rows(entries, labels, names, request.takes_memberships)
         directed = False
-        # Signs give an orientation, as in a boundary matrix.
-        sizes = abs(entries.data[entries.data != 0])
-        if request.membership is None and differ(sizes):
+        if request.membership is None and _sizes_differ(entries):
             unused = unused_memberships("the entries", True, request.limits.close)
     origin.report.notes += rows.metadata.notes
     return rows.without_notes(), directed, unused
+
+
+def _sizes_differ(matrix: sp.csr_array) -> bool:
+    """Tell whether the entries could weigh memberships. Signs only give an orientation."""
+    return differ(abs(matrix.data[matrix.data != 0]))
 
 
 def _check_holds_memberships(
@@ -447,10 +487,8 @@ def group_rows(
     ordered, code = _nodes(labels, matrix.shape[0])
     node, group = matrix.nonzero()
 
-    # Entries of 1 and -1 alone give an orientation, and are no weights to warn of.
-    has_weights = membership is None and not np.isin(matrix.data, (0, 1, -1)).all()
     memberships = None
-    if has_weights or is_requested(membership):
+    if is_requested(membership) or (membership is None and _sizes_differ(matrix)):
         memberships = Memberships(matrix.data[matrix.data != 0].astype(float))
     rows = Rows.of_memberships(ordered, group, code[node], matrix.shape[1], memberships)
 

@@ -28,7 +28,7 @@ _MIN_RISING_ROWS = 4
 
 def incidence_matrix(table: Table, request: Request) -> Matrix | None:
     """Return the matrix whose entries ``membership=`` asks for; None if it means a column."""
-    if not request.asks_for_entries:
+    if not request.asks_for_entries or not table.width:
         return None
     stated = find_matrix(table, replace(request, format=INCIDENCE))
     if stated is None:
