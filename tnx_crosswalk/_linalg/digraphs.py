@@ -73,6 +73,11 @@ def is_strongly_connected(graph: sp.csr_array, tail: IntArray, head: IntArray) -
             _spread_marks(tail, head, marks)
             if marks.min() == _REACHED | _REACHING:
                 return True
+
+    # SciPy's search does not end on a matrix that repeats an entry.
+    if not graph.has_canonical_format:
+        graph = graph.copy()
+        graph.sum_duplicates()
     n_classes, _ = csgraph.connected_components(graph, connection="strong")
     return bool(n_classes == 1)
 

@@ -19,6 +19,8 @@ from tnx_crosswalk.exceptions import ConvergenceError
 ACCURACY = 8e-9
 #: The smallest relative error that an iteration is asked for.
 MIN_TOLERANCE = 1e-13
+#: Vectors in a block. In single precision, a row of a block then fills one cache line.
+WIDTH = 16
 #: Up to this many columns, an iteration solves for each on its own and sets up no blocks.
 MAX_UNBLOCKED_COLUMNS = 2
 
@@ -112,7 +114,10 @@ class Engine(ABC):
 
     #: The relative error of each entry of G, and of Gb for non-negative b. The direct
     #: engines never subtract, so theirs is a few roundings.
+    #: An iteration's error in G_ij is relative to the diagonal, and `Work.in_total` loosens it.
     error = 8e-15
+    #: Whether results come from an iteration, and not from an elimination.
+    is_iterative = False
     #: The number of states.
     n: int
 

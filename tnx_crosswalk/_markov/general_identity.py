@@ -20,8 +20,8 @@ from tnx_crosswalk._utils.types import FloatArray, IntArray
 T = TypeVar("T")
 
 #: How much more is taken to cancel in the sums of a general chain, whose ground is a guess.
-#: A digit to spare costs an iteration less than running again does.
-_GENERAL_SUM_MARGIN = 5
+#: Some to spare costs an iteration less than running again does.
+_GENERAL_SUM_MARGIN = 2
 
 #: If a state has more visits than this for each one to its ground, it becomes the ground.
 _MAX_VISITS_PER_GROUND = 1e3
@@ -98,6 +98,8 @@ class _General(Identity):
         """
         visits = self.engine.solve_left(self._A.first_step())
         visits[self._A.grounds] = 1
+        # An iteration that bounds only the total error leaves noise in place of 0.
+        visits[self.chain.recurrent < 0] = 0
         return visits
 
     @cached_property

@@ -76,8 +76,7 @@ def require_no_underflow(
     An elimination rounds the chance of such an escape to 0, though it may decide where the
     walker ends. An iteration has bounded the time to the ground already.
     """
-    is_elimination = engine.error < MIN_TOLERANCE
-    if is_elimination:
+    if not engine.is_iterative:
         require_finite(engine.solve(np.full(engine.n, _UNDERFLOW_MARGIN))[states])
 
 

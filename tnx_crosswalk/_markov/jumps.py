@@ -12,7 +12,8 @@ from tnx_crosswalk._utils.types import FloatArray
 class JumpMatrix:
     """The matrix J = diag(S·1)⁻¹S. Chains with different α share its cached properties.
 
-    S has positive entries and no empty row. It is not copied, and must not change.
+    S has positive entries, which may repeat, and no empty row. It is not copied, and must
+    not change.
     """
 
     def __init__(self, S: sp.csr_array) -> None:

@@ -322,7 +322,7 @@ def _sums_by_formula(
     among = None if weights is None else targets
     totals = with_identity(chain, work, method, task, among)
 
-    # The grounds of a jump matrix are fixed, and no ground mends an overflow.
+    # A general chain has chosen its grounds by π already, and no ground mends an overflow.
     can_move_ground = not chain.is_general and totals.imprecise.any()
     if can_move_ground and np.isfinite(totals.magnitude).all():
         # The ground lies far from most of the sources, as behind a weak link.

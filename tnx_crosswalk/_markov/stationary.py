@@ -11,7 +11,7 @@ import numpy as np
 from tnx_crosswalk._linalg.cg.preconditioners import PRECONDITIONERS
 from tnx_crosswalk._linalg.cg.schur import Schur
 from tnx_crosswalk._linalg.dispatch import sizes_of
-from tnx_crosswalk._linalg.engine import ACCURACY, MIN_TOLERANCE, Work
+from tnx_crosswalk._linalg.engine import ACCURACY, Work
 from tnx_crosswalk._linalg.select import pagerank_preconditioner
 from tnx_crosswalk._markov.chain import Chain
 from tnx_crosswalk._markov.identities import with_identity
@@ -25,6 +25,9 @@ MAX_ITER = 10_000
 
 #: The smallest tolerance, in the L1 norm, that the exact solution is trusted to meet.
 _MIN_EXACT_TOL = 1e-14
+
+#: However loose `tol` is, the visits are found well enough to show a poor ground.
+_MAX_VISITS_ERROR = 0.01
 
 #: The work for π of a general chain. An iteration needs a round for every few digits.
 _GENERAL_WORK = Work(error=ACCURACY / 20)
@@ -62,8 +65,14 @@ def pagerank(chain: Chain, tol: float, max_iter: int) -> FloatArray:
     constant is known and is taken out first, so the accuracy does not suffer.
     """
     if chain.is_general:
+        if tol < _MIN_EXACT_TOL:
+            raise ConvergenceError(
+                f"PageRank cannot reach tol={tol:g}. Rounding allows no less than "
+                + advise(tol=_MIN_EXACT_TOL)
+                + "."
+            )
         # Normalising can double the error.
-        work = Work(error=max(tol / 2, MIN_TOLERANCE), in_total=True)
+        work = Work(error=min(tol / 2, _MAX_VISITS_ERROR), in_total=True)
         return equilibrium(chain, "auto", work)
     if chain.alpha == 1 or chain.n == 0:
         return equilibrium(chain, "auto")

@@ -9,7 +9,7 @@ import pytest
 import tnx_crosswalk as cw
 from tests import cases
 from tnx_crosswalk._linalg.cg import kernels, plain_rows, rows
-from tnx_crosswalk._linalg.cg.schur import WIDTH
+from tnx_crosswalk._linalg.engine import WIDTH
 
 
 def test_the_installed_numba_compiles_the_vector_instructions():

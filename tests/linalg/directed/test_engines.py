@@ -271,3 +271,38 @@ def test_an_operator_does_not_share_the_teleportation_matrix():
     expected = cw.transition_matrix(K, alpha=0.5, teleport=S).toarray()
     S.data[::2] = 9
     close(P @ np.eye(len(K)), expected)
+
+
+def test_repeated_entries_of_a_teleportation_matrix_add_up():
+    S = sp.csr_array((np.ones(4), [1, 1, 0, 0], [0, 3, 4]), (2, 2))
+    found = cw.pagerank(nx.path_graph(2), alpha=0, walk="graph", teleport=S)
+    close(found, [0.6, 0.4])
+
+
+def test_pagerank_refuses_a_tolerance_below_rounding():
+    K, S = in_pieces(1)
+    with pytest.raises(cw.ConvergenceError, match="no less than tol=1e-14"):
+        cw.pagerank(K, teleport=S, tol=1e-15)
+    close(np.asarray(cw.pagerank(K, teleport=S, tol=1e-14)).sum(), 1)
+
+
+@slow
+def test_no_pagerank_is_negative_where_jumps_never_land():
+    n = 6000
+    landing = np.random.default_rng(0).integers(n // 2, size=n)
+    S = sp.csr_array((np.ones(n), (np.arange(n), landing)), (n, n))
+    found = cw.pagerank(nx.path_graph(n), walk="graph", teleport=S, tol=1e-6)
+    assert np.asarray(found).min() >= 0
+
+
+@slow
+@pytest.mark.parametrize("method", ["dense", "sparse"])
+def test_a_step_that_underflows_is_not_taken_for_an_arrival(method):
+    options = {
+        "walk": "graph",
+        "alpha": 5e-324,
+        "teleport": np.eye(4),
+        "method": method,
+    }
+    with pytest.raises(cw.ConvergenceError, match="too long for a float"):
+        cw.hitting_times(nx.star_graph(3), [1, 2, 3], **options)

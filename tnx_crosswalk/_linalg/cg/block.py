@@ -24,10 +24,9 @@ from tnx_crosswalk._linalg.cg.schur import (
     CACHE_LINE_BYTES,
     MAX_ENGINE_STEPS,
     MAX_ITERATIONS,
-    WIDTH,
     Schur,
 )
-from tnx_crosswalk._linalg.engine import MIN_TOLERANCE, IterationStalled
+from tnx_crosswalk._linalg.engine import MIN_TOLERANCE, WIDTH, IterationStalled
 from tnx_crosswalk._linalg.refusal import memory_remedy
 from tnx_crosswalk._runtime.jit import kernel
 from tnx_crosswalk._runtime.memory import require_memory

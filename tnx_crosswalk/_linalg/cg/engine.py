@@ -10,8 +10,8 @@ import scipy.sparse as sp
 from tnx_crosswalk._linalg.cg import preconditioners
 from tnx_crosswalk._linalg.cg.block import BlockSolver, in_blocks
 from tnx_crosswalk._linalg.cg.refinement import Refinement
-from tnx_crosswalk._linalg.cg.schur import MAX_ENGINE_STEPS, WIDTH, Schur
-from tnx_crosswalk._linalg.engine import MAX_UNBLOCKED_COLUMNS, Engine, Work
+from tnx_crosswalk._linalg.cg.schur import MAX_ENGINE_STEPS, Schur
+from tnx_crosswalk._linalg.engine import MAX_UNBLOCKED_COLUMNS, WIDTH, Engine, Work
 from tnx_crosswalk._linalg.laplacian import Laplacian
 from tnx_crosswalk._runtime.cluster import map_on_workers
 from tnx_crosswalk._runtime.progress import bar
@@ -39,6 +39,8 @@ class ConjugateGradients(Engine):
     from a target if α < 1. `reconsider` is then given the rounds that the whole call is likely
     to need, and may raise an error to end it.
     """
+
+    is_iterative = True
 
     def __init__(
         self,

@@ -16,7 +16,8 @@ import scipy.sparse as sp
 from tnx_crosswalk._linalg import cache, costs
 from tnx_crosswalk._linalg.cg.block import BlockSolver, Step, in_blocks
 from tnx_crosswalk._linalg.cg.preconditioners import jacobi
-from tnx_crosswalk._linalg.cg.schur import WIDTH, Schur, larger_parity
+from tnx_crosswalk._linalg.cg.schur import Schur, larger_parity
+from tnx_crosswalk._linalg.engine import WIDTH
 from tnx_crosswalk._linalg.laplacian import Laplacian
 from tnx_crosswalk._linalg.links import Links
 from tnx_crosswalk._runtime.cluster import map_on_workers

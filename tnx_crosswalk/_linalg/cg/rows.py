@@ -10,7 +10,7 @@ from types import ModuleType
 import numpy as np
 
 from tnx_crosswalk._linalg.cg import plain_rows
-from tnx_crosswalk._linalg.cg.schur import WIDTH
+from tnx_crosswalk._linalg.engine import WIDTH
 from tnx_crosswalk._runtime.compiler import CompiledFunction
 from tnx_crosswalk._utils.files import source_digest
 from tnx_crosswalk._utils.messages import mention

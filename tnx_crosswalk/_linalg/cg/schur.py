@@ -21,9 +21,6 @@ from tnx_crosswalk._utils.types import Array, BoolArray, FloatArray, IntArray
 #: Bytes in a line of the processor's cache.
 CACHE_LINE_BYTES = 64
 
-#: Vectors in a block. In single precision, a row of a block then fills one cache line.
-WIDTH = 16
-
 #: The most steps of conjugate gradients that are ever taken in one run.
 MAX_ITERATIONS = 2000
 

@@ -20,7 +20,8 @@ from numba import types
 from numba.extending import intrinsic, models, overload, register_model
 
 from tnx_crosswalk._linalg.cg import plain_rows
-from tnx_crosswalk._linalg.cg.schur import CACHE_LINE_BYTES, WIDTH
+from tnx_crosswalk._linalg.cg.schur import CACHE_LINE_BYTES
+from tnx_crosswalk._linalg.engine import WIDTH
 from tnx_crosswalk._runtime.compiler import INLINE_OPTIONS
 from tnx_crosswalk._utils.types import Array
 

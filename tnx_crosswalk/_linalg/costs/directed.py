@@ -16,7 +16,7 @@ from tnx_crosswalk._linalg.costs.common import (
 )
 from tnx_crosswalk._linalg.costs.elimination import dense
 from tnx_crosswalk._linalg.costs.factor import FactorForecast, minimum_degree
-from tnx_crosswalk._linalg.engine import Work
+from tnx_crosswalk._linalg.engine import WIDTH, Work
 
 #: An exact factor, or an iteration, which is named after its preconditioner.
 DirectedRoute: TypeAlias = Literal[
@@ -32,11 +32,17 @@ DirectedRoute: TypeAlias = Literal[
 #: What is known of the factor of "lu" and of "main lu". A route that has none is ruled out.
 Forecasts: TypeAlias = dict[DirectedRoute, FactorForecast]
 
+#: The iterations that may get a long run, and its name.
+_LONG_RUNS: dict[DirectedRoute, DirectedRoute] = {
+    "gauss-seidel": "long gauss-seidel",
+    "approximate": "long approximate",
+}
+
 #: The fewest columns that are quicker in a block than one by one.
-MIN_BLOCK_COLUMNS = 5
+_MIN_BLOCK_COLUMNS = 5
 #: The most states for which columns are solved in blocks. Longer blocks leave the processor's
 #: cache, and then take much memory to save little time.
-MAX_BLOCK_STATES = 250_000
+_MAX_BLOCK_STATES = 250_000
 
 #: Products of a solve with Gauss–Seidel at α = 0, with ten jumps from each state. They grow as
 #: 1 / √(1 − α).
@@ -66,12 +72,12 @@ _APPROXIMATE_FILL = 4
 #: Seconds per entry of the matrix to build that factor.
 _APPROXIMATE_ENTRY_SECONDS = 150e-9
 #: Bytes per entry of the matrix for that, or for listing all rates with their two states.
-_SETUP_ENTRY_BYTES = 60
+_SETUP_ENTRY_BYTES = 76
 #: Bytes per state for the vectors of the system, and for those of each column in progress.
 _SYSTEM_STATE_BYTES = 150
 _COLUMN_STATE_BYTES = 160
-#: The columns of a block.
-_BLOCK_COLUMNS = 16
+#: Bytes per state for a right-hand side that waits its turn, with its bound and its solution.
+_WAITING_STATE_BYTES = 32
 
 #: How often the time of an ordering counts, since most factors prove too large to be used.
 _ORDERING_RISK = 3
@@ -127,14 +133,17 @@ def estimates(
     needs_exact_factor = not sizes.is_main_symmetric or "approximate" in work.stalled
     if "main lu" in forecasts and needs_exact_factor:
         iterations.append("main lu")
-    if "gauss-seidel" in work.stalled:
-        iterations.append("long gauss-seidel")
-    if "approximate" in work.stalled:
-        iterations.append("long approximate")
+    iterations += [long for first, long in _LONG_RUNS.items() if first in work.stalled]
     for route in iterations:
         if route not in work.stalled:
             found[route] = _iteration(sizes, work, route, forecasts, threads)
     return found
+
+
+def block_width(states: int, columns: int) -> int:
+    """Return how many of so many `columns` are solved for together."""
+    in_blocks = columns >= _MIN_BLOCK_COLUMNS and states <= _MAX_BLOCK_STATES
+    return WIDTH if in_blocks else 1
 
 
 def least_factor(sizes: DirectedSizes, route: DirectedRoute) -> FactorForecast:
@@ -146,9 +155,16 @@ def least_factor(sizes: DirectedSizes, route: DirectedRoute) -> FactorForecast:
     )
 
 
+def stalled_with(route: DirectedRoute, needs_more_steps: bool) -> set[DirectedRoute]:
+    """Return the routes that a stall rules out. If rounding caused it, a long run fails too."""
+    if needs_more_steps:
+        return {route}
+    return {route, _LONG_RUNS.get(route, route)}
+
+
 def max_products(sizes: DirectedSizes, route: DirectedRoute) -> int:
     """Return the products with the matrix after which a round counts as stalled."""
-    if route in ("long gauss-seidel", "long approximate"):
+    if route in _LONG_RUNS.values():
         return _MAX_LONG_PRODUCTS
     return max(int(_PATIENCE * _usual_products(sizes, route)), _MIN_ALLOWED_PRODUCTS)
 
@@ -177,8 +193,8 @@ def _dense(sizes: DirectedSizes, work: Work) -> Cost:
 def _solves(sizes: DirectedSizes, work: Work, threads: int) -> tuple[float, int]:
     """Return the worth of `work` in single solves, and the most columns in progress at once."""
     columns = work.diagonal + work.columns + work.samples
-    if columns >= MIN_BLOCK_COLUMNS and sizes.states <= MAX_BLOCK_STATES:
-        return work.solves + _BLOCK_COLUMN_SHARE * columns, _BLOCK_COLUMNS * threads
+    if block_width(sizes.states, columns) > 1:
+        return work.solves + _BLOCK_COLUMN_SHARE * columns, WIDTH * threads
     return work.solves + columns, min(max(work.solves, columns, 1), threads)
 
 
@@ -234,8 +250,14 @@ def _iteration(
     product_seconds = entries_read * MATVEC_ENTRY_SECONDS + _PRODUCT_OVERHEAD_SECONDS
     solves, columns = _solves(sizes, work, threads)
     products = (solves + _BOUND_SOLVES) * _usual_products(sizes, route)
-    state_bytes = _SYSTEM_STATE_BYTES + _COLUMN_STATE_BYTES * columns
+    state_bytes = (
+        _SYSTEM_STATE_BYTES
+        + _COLUMN_STATE_BYTES * columns
+        + _WAITING_STATE_BYTES * work.solves
+    )
+    # The rates are listed with their states if a solution has zeros to be found.
+    setup_bytes = max(setup.bytes, _SETUP_ENTRY_BYTES * sizes.entries)
     return Cost(
         setup.seconds + products * product_seconds,
-        setup.bytes + state_bytes * sizes.states,
+        setup_bytes + state_bytes * sizes.states,
     )

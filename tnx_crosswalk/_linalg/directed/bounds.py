@@ -32,32 +32,37 @@ def within(limit: FloatArray) -> Bound:
     return lambda x, r: np.abs(r) / allowed
 
 
-def each_entry(error: float, steps: FloatArray, transposed: bool) -> Bound:
-    """Bound the relative error of each entry of a non-negative x, given `steps` ≥ s.
+class EachEntry:
+    """Bounds the relative error of each entry of a non-negative x, given `steps` ≥ s.
 
     |r| ≤ τx bounds the error by τGx, which sums the images of x after 0, 1, 2, ... steps. None
     of them exceeds x, and their norm at least halves in every 2 max(s) steps. So entry i of Gx
     is at most 2 max(s) (2 + log₂(‖x‖ / x_i)) x_i.
     """
-    halving_steps = 2 * steps.max()
 
-    def excess(x: FloatArray, r: FloatArray) -> FloatArray:
+    def __init__(self, error: float, steps: FloatArray, transposed: bool) -> None:
+        self._error_per_halving = error / (2 * steps.max())
+        self._transposed = transposed
+
+    def __call__(self, x: FloatArray, r: FloatArray) -> FloatArray:
+        """Return the excess of each entry."""
         size = np.abs(x)
-        norm = size.sum() if transposed else size.max()
+        norm = size.sum() if self._transposed else size.max()
         least = size.min(where=size > 0, initial=norm)
-        # With only two values, the bound does not creep as the smallest entries come to light.
+        # The logarithm is rounded up to one of two values. Otherwise each round that finds
+        # smaller entries would tighten the bound, and undo the rounds before it.
         is_narrow = least * 2.0**_NARROW_BITS >= norm
         halvings = 2 + (_NARROW_BITS if is_narrow else _ALL_BITS)
-        size *= error / (halving_steps * halvings)
+        size *= self._error_per_halving / halvings
         size += _UNDERFLOW
         return np.divide(np.abs(r), size, out=size)
-
-    return excess
 
 
 def in_total(error: float, steps: FloatArray) -> Bound:
     """Bound the relative L1 error of a transposed solve, which is at most s·|r|."""
-    return lambda x, r: _excess(_weighted_sum(steps, r), error * np.abs(x).sum(axis=0))
+    return lambda x, r: _excess(
+        _weighted_l1_norms(steps, r), error * np.abs(x).sum(axis=0)
+    )
 
 
 def rows_of_inverse(error: float) -> Bound:
@@ -81,7 +86,7 @@ def columns_of_inverse(error: float, steps: FloatArray, states: IntArray) -> Bou
 
 def quadratic_forms(error: float, steps: FloatArray, b: FloatArray) -> Bound:
     """Bound the relative error of each b·x, which is off by at most ‖r‖∞ s·|b|."""
-    amplification = _weighted_sum(steps, b)
+    amplification = _weighted_l1_norms(steps, b)
 
     def excess(x: FloatArray, r: FloatArray) -> FloatArray:
         forms = np.abs(np.einsum("ic,ic->c", b, x))
@@ -90,7 +95,7 @@ def quadratic_forms(error: float, steps: FloatArray, b: FloatArray) -> Bound:
     return excess
 
 
-def _weighted_sum(weights: FloatArray, columns: FloatArray) -> FloatArray:
+def _weighted_l1_norms(weights: FloatArray, columns: FloatArray) -> FloatArray:
     return np.einsum("i,ic->c", weights, np.abs(columns))
 
 

@@ -4,9 +4,8 @@ import threading
 
 import numpy as np
 
-from tnx_crosswalk._linalg.cg.schur import WIDTH
 from tnx_crosswalk._linalg.cholesky.analysis import Analysis
-from tnx_crosswalk._linalg.costs.directed import MAX_BLOCK_STATES, MIN_BLOCK_COLUMNS
+from tnx_crosswalk._linalg.costs.directed import block_width
 from tnx_crosswalk._linalg.directed.laplacian import DirectedLaplacian
 from tnx_crosswalk._linalg.directed.lu import SparseLU
 from tnx_crosswalk._linalg.engine import Engine
@@ -32,8 +31,7 @@ class Direct(Engine):
     def _substitute(self, b: Array, transposed: bool) -> Array:
         columns = b.reshape(self.n, -1)
         count = columns.shape[1]
-        in_blocks = count >= MIN_BLOCK_COLUMNS and self.n <= MAX_BLOCK_STATES
-        width = WIDTH if in_blocks else 1
+        width = block_width(self.n, count)
         x = np.empty(columns.shape)
 
         def solve_batch(start: int, stop: threading.Event) -> None:

@@ -72,10 +72,9 @@ def with_directed_engine(
             work = work._replace(error=MIN_TOLERANCE)
         except IterationStalled as stall:
             logger.info("The iteration %r stalled.", choice.route)
-            stalled: set[str] = {choice.route}
-            if not isinstance(stall, TooManySteps):
-                # Rounding is the cause, and would end a longer run too.
-                stalled.add(f"long {choice.route}")
+            stalled = costs.directed.stalled_with(
+                choice.route, isinstance(stall, TooManySteps)
+            )
             work = work._replace(stalled=work.stalled | stalled)
 
 

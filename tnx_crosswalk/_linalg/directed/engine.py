@@ -6,8 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from tnx_crosswalk._linalg.cg.schur import WIDTH
-from tnx_crosswalk._linalg.costs.directed import MAX_BLOCK_STATES, MIN_BLOCK_COLUMNS
+from tnx_crosswalk._linalg.costs.directed import block_width
 from tnx_crosswalk._linalg.directed import bounds
 from tnx_crosswalk._linalg.directed.bicgstab import System
 from tnx_crosswalk._linalg.directed.bounds import Bound
@@ -15,7 +14,7 @@ from tnx_crosswalk._linalg.directed.laplacian import DirectedLaplacian
 from tnx_crosswalk._linalg.directed.preconditioners import Preconditioner
 from tnx_crosswalk._linalg.directed.refinement import Run, refine
 from tnx_crosswalk._linalg.directed.residuals import residual_of
-from tnx_crosswalk._linalg.engine import Engine, Work
+from tnx_crosswalk._linalg.engine import WIDTH, Engine, Work
 from tnx_crosswalk._runtime.cluster import map_on_workers
 from tnx_crosswalk._runtime.progress import bar
 from tnx_crosswalk._runtime.threads import run_in_threads
@@ -28,6 +27,8 @@ if TYPE_CHECKING:
 
 #: A single solve is this many times as accurate as asked, as a formula may multiply several.
 _SOLVE_MARGIN = 10
+#: The same for entries of G. G_jj − G_ij has the error of both, each relative to G_jj.
+_BLOCK_MARGIN = 3
 
 #: The relative error of the rough solves, for the time to the ground and for the visits.
 _ROUGH_ERROR = 0.2
@@ -148,6 +149,8 @@ class Iterative(Engine):
         The most products with the matrix that one round of refinement may take.
     """
 
+    is_iterative = True
+
     def __init__(
         self,
         A: DirectedLaplacian,
@@ -176,9 +179,7 @@ class Iterative(Engine):
             error = self.error / 2 if solver.A.has_relay else self.error
             bound = bounds.in_total(error, steps)
         else:
-            bound = bounds.each_entry(
-                self.error / _SOLVE_MARGIN, steps, transposed=True
-            )
+            bound = bounds.EachEntry(self.error / _SOLVE_MARGIN, steps, transposed=True)
         return self._solve_each(solver.transposed, b, lambda column: bound)
 
     def _bound_on_entries(self, b: FloatArray) -> Bound:
@@ -188,7 +189,7 @@ class Iterative(Engine):
         of_states = b[: A.n_states][A.is_free[: A.n_states]]
         least = of_states.min(initial=np.inf)
         if not 0 < of_states.max(initial=0) <= _MAX_EVEN_RATIO * least:
-            return bounds.each_entry(
+            return bounds.EachEntry(
                 error, self._solver.steps_to_ground, transposed=False
             )
 
@@ -213,7 +214,8 @@ class Iterative(Engine):
 
         with bar("Iterating", None, unit="steps") as advance:
             run_in_threads(solve_column, range(len(columns)))
-        return x.reshape(b.shape)
+        # The solution is not negative, but noise within the bound may be.
+        return np.maximum(x, 0, out=x).reshape(b.shape)
 
     def solve_roughly(self, states: IntArray, b: Array, tolerance: float) -> Array:
         """Multiply `b` by G's block on `states`. Each form bᵀGb is right to `tolerance`."""
@@ -237,7 +239,8 @@ class Iterative(Engine):
     ) -> tuple[Array, Array]:
         """Return `unit_solutions` for any number of `columns`, on all threads or on a cluster."""
         parts = [
-            (rows, columns[batch], self.error) for batch in self._batches(len(columns))
+            (rows, columns[batch], self.error / _BLOCK_MARGIN)
+            for batch in self._batches(len(columns))
         ]
         shared = self._solver, self._solver.for_many_solves(transposed)
         results = map_on_workers(
@@ -248,8 +251,7 @@ class Iterative(Engine):
 
     def _batches(self, count: int) -> list[slice]:
         """Split so many columns into those that are solved for together."""
-        in_blocks = count >= MIN_BLOCK_COLUMNS and self.n <= MAX_BLOCK_STATES
-        width = WIDTH if in_blocks else 1
+        width = block_width(self.n, count)
         return [slice(start, start + width) for start in range(0, count, width)]
 
 

@@ -23,9 +23,10 @@ _block_kernel = functools.partial(Kernel, variant=VARIANT)
 
 
 @kernel_helper
-def _fetch_ahead(states: Array, entry: int, block: Array) -> None:
+def fetch_ahead(states: Array, entry: int, block: Array, stride: int) -> None:
+    """Fetch the row of `block` for a later entry. Each state has `stride` rows."""
     ahead = np.uint64(min(entry + _ENTRIES_AHEAD, len(states) - 1))
-    prefetch(block, np.uint32(states[ahead]))
+    prefetch(block, stride * np.int64(states[ahead]))
 
 
 @_block_kernel
@@ -35,7 +36,7 @@ def subtract_steps(
     """Subtract Px from `total`, for the `Steps` P that have these `entries` and `factors`."""
     tail, head, weights, both_ways = entries
     for entry in range(len(tail)):
-        _fetch_ahead(tail if both_ways else head, entry, x)
+        fetch_ahead(tail if both_ways else head, entry, x, 1)
         i = np.uint32(tail[entry])
         j = np.uint32(head[entry])
         weight = weights[entry] if len(weights) else 1.0
@@ -51,7 +52,7 @@ def subtract_transposed_steps(
     """Subtract Pᵀx from `total`, for the same arguments as `subtract_steps`."""
     tail, head, weights, both_ways = entries
     for entry in range(len(tail)):
-        _fetch_ahead(tail if both_ways else head, entry, total)
+        fetch_ahead(tail if both_ways else head, entry, total, 1)
         i = np.uint32(tail[entry])
         j = np.uint32(head[entry])
         weight = weights[entry] if len(weights) else 1.0

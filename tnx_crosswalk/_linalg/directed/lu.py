@@ -73,7 +73,7 @@ class SparseLU:
         matrix = sp.csr_array((values[kept], places), (n, n))
 
         capacity = 2 * int(analysis.factor.entries + analysis.factor.stored)
-        self._factor = _factorise(matrix, (leak * is_free)[order], capacity)
+        self._factor = _factorise(matrix, leak[order], is_free[order], capacity)
 
     def apply(self, r: FloatArray, out: FloatArray, transposed: bool) -> None:
         """Set `out` to the solution for the columns of `r`."""
@@ -85,7 +85,9 @@ class SparseLU:
         x.take(self._position, axis=0, out=out, mode="clip")
 
 
-def _factorise(matrix: sp.csr_array, leak: FloatArray, capacity: int) -> Factor:
+def _factorise(
+    matrix: sp.csr_array, leak: FloatArray, is_free: BoolArray, capacity: int
+) -> Factor:
     """Eliminate the states in their order. The factor has at most `capacity` entries."""
     n = len(leak)
     factor = Factor(
@@ -105,7 +107,7 @@ def _factorise(matrix: sp.csr_array, leak: FloatArray, capacity: int) -> Factor:
     done = 0
     with bar("Factorising", capacity) as advance:
         while done < n:
-            end = _eliminate_rows(done, rates, leak, tuple(factor), scratch)
+            end = _eliminate_rows(done, rates, leak, is_free, tuple(factor), scratch)
             advance(int(factor.starts[end] - factor.starts[done]))
             done = end
 
@@ -118,6 +120,7 @@ def _eliminate_rows(
     first: int,
     rates: tuple[Array, ...],
     leak: Array,
+    is_free: Array,
     factor: tuple[Array, ...],
     scratch: tuple[Array, ...],
 ) -> int:
@@ -130,6 +133,7 @@ def _eliminate_rows(
     starts, middles, columns, values, inverse_pivots = factor
     # The current row written out, the last row that had each column, and its later columns.
     current, last_row, later = scratch
+    # A heap of its earlier columns. The comprehension tells numba the type of the empty list.
     earlier = [np.uint32(0) for _ in range(0)]
 
     updates = 0
@@ -171,11 +175,12 @@ def _eliminate_rows(
             added_values = values[middles[k] : starts[k + 1]]
 
         pivot = leak[i] + current[later[:n_later]].sum()
-        # A state that has rates and no pivot has lost it to underflow. Its 1/0 shows that.
-        is_grounded = pivot == 0 and end == starts[i]
-        if not is_grounded:
+        # If a pivot has underflowed, its 1/0 shows in every solution.
+        if is_free[i]:
             inverse_pivots[i] = 1 / pivot
             leak[i] /= pivot
+        else:
+            leak[i] = 0
 
         middles[i] = end
         for j in later[:n_later]:

@@ -13,7 +13,7 @@ import numpy as np
 
 from tnx_crosswalk._linalg.digraphs import reachable
 from tnx_crosswalk._linalg.directed.bicgstab import Iteration, System
-from tnx_crosswalk._linalg.directed.bounds import Bound
+from tnx_crosswalk._linalg.directed.bounds import Bound, EachEntry
 from tnx_crosswalk._linalg.directed.residuals import residual_of
 from tnx_crosswalk._linalg.engine import IterationStalled, TooManySteps
 from tnx_crosswalk._utils.types import Array, BoolArray, FloatArray
@@ -69,8 +69,8 @@ class _TwoTermSolution:
         self._bound = bound
         self._system = system
         self._b = b
-        self._base = np.zeros(b.shape)
-        self._correction = np.zeros(b.shape)
+        self._base: Array = np.zeros(b.shape)
+        self._correction: Array = np.zeros(b.shape)
         self._base_residual = b
         self.value: Array = self._base
         self.residual = b
@@ -143,16 +143,16 @@ def refine(
             return solution.value
 
         # An iteration only ever nears a zero, which a bound on each entry would not accept.
-        is_entrywise = len(excess) > 1
-        if is_entrywise and support is None and _has_noise(system, solution.value):
+        must_find_zeros = isinstance(bound, EachEntry) and support is None
+        if must_find_zeros and _has_noise(system, solution.value):
             support = _support(system, b)
             first_guess = solution.value * support
             solution = _TwoTermSolution(system, b, bound)
             solution.add(first_guess)
             continue
 
-        # A round gains only so many digits. It spends none on residuals that are larger than
-        # those which are too large, nor on those which are well within the bound.
+        # A round gains about 14 digits on the largest residual that it is given. So it is given
+        # those that miss the bound, and of the others only smaller ones that nearly do.
         size = np.abs(solution.residual)
         is_missed = np.broadcast_to(~(excess <= 1), size.shape)
         largest = size.max(where=is_missed, initial=0)

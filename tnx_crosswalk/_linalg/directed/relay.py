@@ -13,6 +13,7 @@ class WithoutRelay(Engine):
         self._engine = engine
         self.n = engine.n - 1
         self.error = engine.error
+        self.is_iterative = engine.is_iterative
 
     def solve(self, b: Array) -> Array:
         """Return Gb."""

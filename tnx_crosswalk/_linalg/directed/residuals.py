@@ -12,16 +12,16 @@ from typing import Any
 import numpy as np
 
 from tnx_crosswalk._linalg.cg.plain_rows import Index, Row
-from tnx_crosswalk._linalg.cg.rows import VARIANT, prefetch, row, set_row
+from tnx_crosswalk._linalg.cg.rows import VARIANT, row, set_row
 from tnx_crosswalk._linalg.directed.blocks import as_rows, zeros
+from tnx_crosswalk._linalg.directed.kernels import fetch_ahead
 from tnx_crosswalk._linalg.directed.laplacian import DirectedLaplacian
-from tnx_crosswalk._runtime.jit import Kernel, kernel_helper
+from tnx_crosswalk._runtime.jit import Kernel, fingerprint_of, kernel_helper
 from tnx_crosswalk._utils.types import Array, FloatArray
 
-#: How many entries ahead the sums are fetched.
-_ENTRIES_AHEAD = 24
-
-_strict_kernel = functools.partial(Kernel, variant=VARIANT, strict=True)
+_strict_kernel = functools.partial(
+    Kernel, variant=f"{VARIANT} {fingerprint_of(fetch_ahead)}", strict=True
+)
 
 
 def residual_of(
@@ -66,9 +66,7 @@ def _add_flows(entries: tuple[Any, ...], factors: Array, x: Array, sums: Array) 
     """Move the flow x_i P_ij from state i to state j, for each step. None of it is lost."""
     tail, head, weights, both_ways = entries
     for entry in range(len(tail)):
-        ahead = np.uint64(min(entry + _ENTRIES_AHEAD, len(tail) - 1))
-        prefetch(sums, 2 * np.int64(head[ahead]))
-
+        fetch_ahead(head, entry, sums, 2)
         i = np.uint32(tail[entry])
         j = np.uint32(head[entry])
         weight = weights[entry] if len(weights) else 1.0
