@@ -7,7 +7,7 @@ import numbers
 import random
 import reprlib
 import warnings
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from decimal import Decimal
 from typing import cast
 
@@ -16,6 +16,9 @@ import numpy as np
 from tnx_crosswalk._utils.interop import plain
 from tnx_crosswalk._utils.messages import Message, mention
 from tnx_crosswalk.exceptions import InputWarning, InvalidInputError
+
+#: An error message lists at most this many attributes, to stay readable.
+_MAX_LISTED_ATTRIBUTES = 12
 
 #: The most characters of one value that a message quotes.
 _MAX_QUOTED_CHARACTERS = 80
@@ -51,6 +54,12 @@ def warn(message: str) -> str:
         level += 1
     warnings.warn(message, InputWarning, stacklevel=level)
     return message
+
+
+def listed_attributes(names: Iterable[object]) -> str:
+    """List the distinct names of some attributes, for an error message."""
+    texts = sorted(map(brief, set(names)))
+    return ", ".join(texts[:_MAX_LISTED_ATTRIBUTES]) or "none"
 
 
 def is_number(value: object) -> bool:

@@ -5,7 +5,7 @@ import sys
 from collections.abc import Mapping
 from decimal import Decimal
 from operator import attrgetter
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeGuard
 
 import numpy as np
 
@@ -38,6 +38,12 @@ def is_frame(value: object) -> bool:
     exports_arrow = hasattr(type(value), "__arrow_c_stream__")
     is_one_column = hasattr(type(value), "dtype") or hasattr(type(value), "chunks")
     return exports_arrow and not is_one_column
+
+
+def is_mapping(value: object) -> TypeGuard[Mapping[Any, Any]]:
+    """Tell whether `value` is a mapping. SciPy's DOK matrices are dicts, but do not count."""
+    # Every sparse matrix of SciPy has `tocsr`.
+    return isinstance(value, Mapping) and not hasattr(type(value), "tocsr")
 
 
 def is_array(value: object) -> bool:

@@ -14,7 +14,7 @@ from typing import Any
 import scipy.sparse as sp
 
 from tnx_crosswalk._utils.checks import brief, is_number, warn
-from tnx_crosswalk._utils.interop import is_array, plain
+from tnx_crosswalk._utils.interop import is_array, is_mapping, plain
 from tnx_crosswalk._utils.messages import advise
 from tnx_crosswalk._utils.types import ComplexLike, Label
 from tnx_crosswalk.adapters.rows import as_row, iterable_rows
@@ -211,9 +211,7 @@ def _named_rows(X: Mapping[Label, object]) -> Rows:
 
 def _maps_groups_to_weights(X: object) -> bool:
     """Tell whether `X` has the form ``{group: {node: weight}}``."""
-    return isinstance(X, Mapping) and all(
-        isinstance(row, Mapping) for row in X.values()
-    )
+    return is_mapping(X) and all(isinstance(row, Mapping) for row in X.values())
 
 
 def _weighted_rows(X: Mapping[Label, Mapping[Label, Any]], membership: object) -> Rows:

@@ -12,10 +12,18 @@ from typing import TYPE_CHECKING, Any, TypeAlias, TypeGuard
 
 import numpy as np
 
-from tnx_crosswalk._utils.checks import as_float, brief, is_integer, is_number, warn
+from tnx_crosswalk._utils.checks import (
+    as_float,
+    brief,
+    is_integer,
+    is_number,
+    listed_attributes,
+    warn,
+)
 from tnx_crosswalk._utils.interop import (
     has_default_index,
     is_array,
+    is_mapping,
     plain,
     to_numpy,
 )
@@ -41,8 +49,6 @@ Attributes: TypeAlias = Mapping[Any, object]
 #: Weights by simplex, which have not been checked yet.
 WeightMapping: TypeAlias = "Mapping[SimplexLike, object] | pd.Series"
 
-#: An error message lists at most this many attributes, to stay readable.
-_MAX_LISTED_ATTRIBUTES = 12
 
 _UNUSED_WEIGHTS = (
     "The input has weights, which were not used. To use them, make the complex with "
@@ -60,11 +66,9 @@ class MissingAttribute(InvalidInputError):
 
 def missing_attribute(name: str, present: Iterable[Label]) -> InvalidInputError:
     """Return the error for a weight attribute that is not among those `present`."""
-    names = sorted(map(brief, set(present)))
-    listed = ", ".join(names[:_MAX_LISTED_ATTRIBUTES]) or "none"
     return MissingAttribute(
         mention("weight")
-        + f"={name!r}: no simplex has that attribute. Those present: {listed}."
+        + f"={name!r}: no simplex has that attribute. Those present: {listed_attributes(present)}."
     )
 
 
@@ -89,7 +93,7 @@ def check_weight(weight: object, X: object = None) -> "str | WeightMapping | Non
     Values without labels are taken in the order of `X`, which must then be an
     `IndexedComplex`: no other input has an order of its simplices.
     """
-    if weight is None or isinstance(weight, str | Mapping):
+    if weight is None or isinstance(weight, str) or is_mapping(weight):
         return weight
 
     series = labelled_series(weight, "weight")

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
+import scipy.sparse as sp
 
 from tnx_crosswalk._markov.absorption import absorption
 from tnx_crosswalk._runtime.context import solving
@@ -87,7 +88,8 @@ def absorption_probabilities(
     (0.625, 0.6875)
     """
     chain = chain_of(X, walk, alpha, teleport)
-    if not hasattr(classes, "items") or not len(classes):
+    has_items = hasattr(classes, "items") and not sp.issparse(classes)
+    if not has_items or not len(classes):
         raise InvalidInputError(f"{brief(classes)} names no class. {_USAGE}")
     # A pandas Series has items too, and its index may repeat a name.
     members = dict(classes.items())

@@ -16,7 +16,7 @@ from numpy.typing import ArrayLike
 
 from tnx_crosswalk._utils.arrays import frozen, offsets_of
 from tnx_crosswalk._utils.checks import brief, check_integer
-from tnx_crosswalk._utils.interop import as_series
+from tnx_crosswalk._utils.interop import as_series, is_mapping
 from tnx_crosswalk._utils.types import (
     Array,
     FloatArray,
@@ -458,7 +458,7 @@ class IndexedComplex:
         {(0, 1, 2): 10, (2, 3): 5}
         """
         series = as_series(values)
-        if series is None and not isinstance(values, Mapping):
+        if series is None and not is_mapping(values):
             raise InvalidInputError(
                 f"from_groups takes a mapping from name to value, not {brief(values)}. "
                 "Pass dict(zip(names, values))."

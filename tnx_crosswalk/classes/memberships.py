@@ -10,16 +10,19 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from tnx_crosswalk._utils.arrays import run_starts_mask
-from tnx_crosswalk._utils.checks import as_float, brief, is_integer, warn
+from tnx_crosswalk._utils.checks import (
+    as_float,
+    brief,
+    is_integer,
+    listed_attributes,
+    warn,
+)
 from tnx_crosswalk._utils.interop import is_missing, plain
 from tnx_crosswalk._utils.messages import advise, mention
 from tnx_crosswalk._utils.types import Array, FloatArray, IntArray
 from tnx_crosswalk.classes import faces
 from tnx_crosswalk.classes.metadata import AttributeTable, select_names
 from tnx_crosswalk.exceptions import InvalidInputError
-
-#: An error message lists at most this many attributes, to stay readable.
-_MAX_LISTED_ATTRIBUTES = 12
 
 
 class Memberships(NamedTuple):
@@ -107,12 +110,10 @@ def missing_membership_attribute(
     membership: object, present: Iterable[object]
 ) -> InvalidInputError:
     """Return the error for an attribute of memberships that is not among those `present`."""
-    names = sorted(map(brief, set(present)))
-    listed = ", ".join(names[:_MAX_LISTED_ATTRIBUTES]) or "none"
     return InvalidInputError(
         mention(membership=membership)
         + f": no membership has the attribute {attribute_name(membership)!r}. Those "
-        f"present: {listed}."
+        f"present: {listed_attributes(present)}."
     )
 
 

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike, DTypeLike
 
 from tnx_crosswalk._utils.arrays import frozen
 from tnx_crosswalk._utils.checks import as_float, brief, check_integer, is_number, warn
-from tnx_crosswalk._utils.interop import is_pandas
+from tnx_crosswalk._utils.interop import is_mapping, is_pandas
 from tnx_crosswalk._utils.messages import advise, mention
 from tnx_crosswalk._utils.types import (
     Array,
@@ -466,7 +466,7 @@ class Scores(Mapping[Simplex, float]):
         operand: FloatArray | float
         if isinstance(other, Scores) and other.complex is K and other.span == self.span:
             operand = np.asarray(other)
-        elif isinstance(other, Mapping) or is_pandas(other, "Series"):
+        elif is_mapping(other) or is_pandas(other, "Series"):
             operand = aligned(K, self.span, other)
         elif is_number(other):
             operand = as_float(other)

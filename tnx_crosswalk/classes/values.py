@@ -24,6 +24,7 @@ from tnx_crosswalk._utils.interop import (
     has_default_index,
     is_array,
     is_frame,
+    is_mapping,
     is_pandas,
     plain,
     to_numpy,
@@ -93,7 +94,7 @@ class Located(NamedTuple):
 
 def is_labelled(values: object) -> bool:
     """Tell whether `values` is a mapping, a series, or a frame with a column of cells."""
-    if isinstance(values, Mapping) or as_series(values) is not None:
+    if is_mapping(values) or as_series(values) is not None:
         return True
     return _cell_column(values) is not None
 
@@ -166,7 +167,7 @@ def locate(
         keys = list(values)
         positions = K.positions([(label,) for label in keys], strict=False)
         located = Located(positions, list(values.values()), keys)
-    elif isinstance(values, Mapping):
+    elif is_mapping(values):
         keys = list(values)
         positions, doubt = _key_positions(K, keys, name, spans)
         located = Located(positions, list(values.values()), keys, doubt)
@@ -200,7 +201,7 @@ def require_found(K: CellIndex, located: Located, values: object, name: str) -> 
 
 def are_scores(values: object) -> bool:
     """Tell whether these are `Scores`, whose module imports this one."""
-    return isinstance(values, Mapping) and hasattr(values, "complex")
+    return is_mapping(values) and hasattr(values, "complex")
 
 
 def _key_positions(

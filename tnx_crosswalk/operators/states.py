@@ -5,7 +5,7 @@ Each cell has a *position* in the complex. A walk visits a contiguous range of p
 the cell at ``span.start``. The functions here take user input, check it and return states.
 """
 
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Sequence
 
 import numpy as np
 
@@ -13,6 +13,7 @@ from tnx_crosswalk._utils.checks import brief, warn
 from tnx_crosswalk._utils.interop import (
     as_series,
     is_array,
+    is_mapping,
     plain,
     plain_list,
     to_numpy,
@@ -213,7 +214,7 @@ def _masked_states(K: IndexedComplex, span: range, mask: object) -> IntArray | N
 def _holds_only_booleans(container: object) -> bool:
     """Tell whether this is a mapping, array, list or tuple of one or more booleans."""
     values: Collection[object]
-    if isinstance(container, Mapping) and not isinstance(container, Scores):
+    if is_mapping(container) and not isinstance(container, Scores):
         values = container.values()
     elif is_array(container):
         array = to_numpy(container)

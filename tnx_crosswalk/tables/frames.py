@@ -15,6 +15,7 @@ from tnx_crosswalk._utils.interop import (
     has_default_index,
     is_array,
     is_frame,
+    is_mapping,
     is_missing,
     is_pandas,
     plain,
@@ -119,7 +120,7 @@ def is_table(X: Any) -> bool:
     """Tell whether `X` names its columns, where it could also be taken for rows."""
     if is_frame(X) or (isinstance(X, np.ndarray) and X.dtype.names):
         return True
-    if isinstance(X, Mapping):
+    if is_mapping(X):
         return len(X) <= _MAX_COLUMNS_OF_MAPPING and vocabulary.are_a_header(list(X))
     if not isinstance(X, list | tuple) or not X:
         return False
@@ -149,7 +150,7 @@ def _columns_of(X: Any) -> _NamedColumns:
         return _pandas_columns(X)
     if is_frame(X):
         return _arrow_columns(X)
-    if isinstance(X, Mapping):
+    if is_mapping(X):
         return _NamedColumns(list(X.items()))
     if isinstance(X, np.ndarray) and X.dtype.names:
         return _NamedColumns([(name, X[name].ravel()) for name in X.dtype.names])
