@@ -35,6 +35,7 @@ from tnx_crosswalk.classes.metadata import (
     attribute_columns,
 )
 from tnx_crosswalk.classes.ragged import Rows
+from tnx_crosswalk.classes.walk import walk_along_advice
 from tnx_crosswalk.classes.weights import CellWeights, weigh
 from tnx_crosswalk.exceptions import InvalidInputError
 
@@ -51,7 +52,9 @@ def from_graph(
     """Fill the cliques. Self-loops are ignored; parallel edges add their weights."""
     if G.is_directed():
         raise InvalidInputError(
-            f"A directed graph has no clique complex. Pass {_undirected_advice(G)}."
+            "A directed graph has no clique complex. "
+            + walk_along_advice(G)
+            + f" Otherwise drop the directions. Pass {_undirected_advice(G)}."
         )
     limits = Limits(max_dim, max_simplices, close)
 

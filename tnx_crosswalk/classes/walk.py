@@ -4,9 +4,11 @@ from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field
 from typing import Any
 
+import networkx as nx
 import numpy as np
 
 from tnx_crosswalk._utils.checks import brief, check_integer, is_hashable
+from tnx_crosswalk._utils.messages import mention
 from tnx_crosswalk._utils.types import Array
 from tnx_crosswalk.classes.complex import IndexedComplex, check_pickle_version
 from tnx_crosswalk.exceptions import InvalidInputError
@@ -16,6 +18,18 @@ _PICKLE_VERSION = 1
 
 #: That of a directed walk. A release that knows only version 1 must refuse it.
 _DIRECTED_PICKLE_VERSION = 2
+
+
+def walk_along_advice(G: nx.Graph) -> str:
+    """Return the sentence that says how to walk along the edges of a graph."""
+    directed = ", directed=True" if G.is_directed() else ""
+    return (
+        "To walk along the edges of G, use as_complex(G.to_undirected(), "
+        + mention(max_dim=1)
+        + ") with "
+        + mention("walk")
+        + f"=Walk(lambda K, G: G, (G.copy(),){directed})."
+    )
 
 
 @dataclass(frozen=True, repr=False)
@@ -29,6 +43,7 @@ class Walk:
     ----------
     function : callable
         From an `IndexedComplex` and the `arguments` to the links, as in `register_walk`.
+        A pandas frame or a networkx graph is aligned with the states by its labels.
     arguments : tuple, default ()
         Values that can be hashed.
     rank : int, optional
@@ -64,6 +79,11 @@ class Walk:
     directed: bool = False
 
     def __post_init__(self) -> None:
+        if isinstance(self.function, nx.Graph):
+            raise InvalidInputError(
+                "A Walk takes a function, not a graph. "
+                + walk_along_advice(self.function)
+            )
         is_hashable_tuple = isinstance(self.arguments, tuple) and is_hashable(
             self.arguments
         )

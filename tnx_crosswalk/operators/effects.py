@@ -144,17 +144,24 @@ def _lost_loops(K: IndexedComplex) -> str | None:
     return (
         f"{len(nodes):,} node(s), such as {brief(K.nodes[nodes[0]])}, form a group by "
         "themselves. Such a group became its node, so edge_dependent_walk() never picks it. "
-        "To keep it as a loop, give the memberships weights, which may all be 1, and make "
-        "the complex with "
+        "To keep it as a loop, give the memberships weights, which may all be 1: a table "
+        "needs a line for each membership and a column 'weight', and plain rows become "
+        "{i: dict.fromkeys(row, 1) for i, row in enumerate(rows)}. Then make the complex "
+        "with "
         + advise(close=False, membership=True)
         + ". Otherwise leave those groups out."
     )
 
 
+def memberships_differ(K: IndexedComplex) -> bool:
+    """Tell whether `K` has weights of memberships that are not all alike."""
+    memberships = K.memberships
+    return memberships is not None and bool((memberships != memberships[:1]).any())
+
+
 def _ignores_memberships(K: IndexedComplex, W: object) -> bool:
     """Tell whether memberships differ, and `W` is known to hold only the weights of cells."""
-    memberships = K.memberships
-    if memberships is None or (memberships == memberships[:1]).all():
+    if not memberships_differ(K):
         return False
 
     if isinstance(W, Projection):

@@ -6,7 +6,6 @@ Otherwise all its rows are equal, and are uniform or held as one vector.
 """
 
 import math
-from typing import TYPE_CHECKING
 
 import numpy as np
 import scipy.sparse as sp
@@ -28,13 +27,11 @@ from tnx_crosswalk._utils.types import (
 from tnx_crosswalk.adapters.convert import as_complex
 from tnx_crosswalk.classes.complex import IndexedComplex, metadata_of
 from tnx_crosswalk.classes.order import check_input_order
-from tnx_crosswalk.classes.values import index_positions, is_labelled, real_array
+from tnx_crosswalk.classes.values import is_labelled, real_array
 from tnx_crosswalk.exceptions import InvalidInputError
+from tnx_crosswalk.operators.alignment import frame_in_state_order
 from tnx_crosswalk.operators.states import distribution_of
 from tnx_crosswalk.operators.walks import any_links_of, span_of
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 #: The bytes that are needed for each entry of a random S, while it is drawn.
 _BYTES_PER_ENTRY = 64.0
@@ -59,7 +56,7 @@ def build_chain(
     if is_labelled(teleport):
         return Chain(links, alpha, distribution_of(K, links.span, teleport, "teleport"))
     if is_pandas(teleport, "DataFrame"):
-        S = _frame_in_state_order(K, links.span, teleport)
+        S = frame_in_state_order(K, links.span, teleport, "teleport")
         has_labels = not any(map(has_default_index, teleport.axes))
     else:
         S = teleport if sp.issparse(teleport) else real_array(teleport, "teleport")
@@ -71,21 +68,6 @@ def build_chain(
     if not has_labels:
         check_input_order(metadata_of(K), links.span, teleport, square=True)
     return Chain(links, alpha, jumps)
-
-
-def _frame_in_state_order(
-    K: IndexedComplex, span: range, frame: "pd.DataFrame"
-) -> FloatArray:
-    """Return a frame's numbers with its rows and columns in the order of the states."""
-    S = real_array(frame, "teleport")
-    for axis, index in enumerate(frame.axes):
-        positions = index_positions(K, index, "teleport", (span,))
-        if not np.array_equal(np.sort(positions), span):
-            raise InvalidInputError(
-                f"teleport must have one row and one column for each of the {len(span)} states."
-            )
-        S = S.take(np.argsort(positions), axis)
-    return S
 
 
 def _jump_matrix(
@@ -192,7 +174,9 @@ def teleportation_matrix(
     """
     rng = as_generator(seed)
     n = len(span_of(as_complex(X), walk))
-    density = _density_of(n, density, per_row)
+    # The structural gain draws a matrix for the graph too, whose states are only the nodes.
+    where = " in the graph" if isinstance(walk, str) and walk == "graph" else ""
+    density = _density_of(n, density, per_row, where)
     if n < 2:
         return sp.csr_array(np.ones((n, n)))
 
@@ -201,7 +185,7 @@ def teleportation_matrix(
     if n_entries < path_entries:
         raise InvalidInputError(
             mention("density")
-            + f"={density:g} is too low to connect {n} states. The lowest density "
+            + f"={density:g} is too low to connect {n} states{where}. The lowest density "
             f"is {_rounded_up_ratio(path_entries, n**2):g}."
         )
     require_memory(
@@ -223,8 +207,13 @@ def teleportation_matrix(
     return sp.csr_array((np.ones(len(rows)), (rows, columns)), shape=(n, n))
 
 
-def _density_of(n: int, density: float | None, per_row: float | None) -> float:
-    """Check the two ways to say how full S is among `n` states, and return its density."""
+def _density_of(
+    n: int, density: float | None, per_row: float | None, where: str
+) -> float:
+    """Check the two ways to say how full S is among `n` states, and return its density.
+
+    `where` follows the number of states in an error.
+    """
     if (density is None) == (per_row is None):
         raise InvalidInputError(
             "Pass either " + mention("density") + " or " + mention("per_row") + "."
@@ -238,14 +227,14 @@ def _density_of(n: int, density: float | None, per_row: float | None) -> float:
     if per_row > n:
         raise InvalidInputError(
             mention("per_row")
-            + f"={per_row:g} is more than a row holds, as there are {n} states. Use at most "
+            + f"={per_row:g} is more than a row holds, as there are {n} states{where}. Use at most "
             + advise(per_row=n)
             + "."
         )
     if per_row * n + _ROUNDING_SLACK < 2 * (n - 1):
         raise InvalidInputError(
             mention("per_row")
-            + f"={per_row:g} is too low to connect {n} states. Use at least "
+            + f"={per_row:g} is too low to connect {n} states{where}. Use at least "
             + advise(per_row=2)
             + "."
         )

@@ -1,8 +1,8 @@
 """The built-in walks, and the conversion of any walk to checked links.
 
 A walk is a function from a complex to its matrix of link weights W. It may return W as a
-matrix, a `Relation` or a `Projection`. All three become `Links`, the form that the solvers
-read, or `DirectedLinks` if the walk declares that it is directed.
+matrix, a frame, a graph, a `Relation` or a `Projection`. All become `Links`, the form that the
+solvers read, or `DirectedLinks` if the walk declares that it is directed.
 `any_links_of` caches either with the complex. `links_of` refuses a directed walk.
 """
 
@@ -10,23 +10,27 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any, NamedTuple, TypeAlias
 
+import networkx as nx
 import numpy as np
 import scipy.sparse as sp
 
 from tnx_crosswalk._linalg.directed_links import AnyLinks, DirectedLinks
 from tnx_crosswalk._linalg.links import Links
-from tnx_crosswalk._utils.checks import brief, is_hashable, is_integer
+from tnx_crosswalk._utils.checks import brief, is_hashable, is_integer, warn
+from tnx_crosswalk._utils.interop import is_pandas
 from tnx_crosswalk._utils.messages import advise
 from tnx_crosswalk._utils.types import Array, FloatArray, WalkLike
 from tnx_crosswalk.classes.complex import IndexedComplex, is_cached_relation
 from tnx_crosswalk.classes.relation import Relation
 from tnx_crosswalk.classes.values import real_array
-from tnx_crosswalk.classes.walk import Projection, Walk
+from tnx_crosswalk.classes.walk import Projection, Walk, walk_along_advice
 from tnx_crosswalk.exceptions import InvalidInputError
+from tnx_crosswalk.operators.alignment import graph_in_state_order, links_in_state_order
 from tnx_crosswalk.operators.effects import (
     IdleOptions,
     find_idle_options,
     ignoring_idle_options,
+    memberships_differ,
     warn_of_idle_options,
 )
 from tnx_crosswalk.operators.families import FAMILIES, shared_cells
@@ -84,6 +88,8 @@ def function_of(walk: WalkLike) -> Callable[[IndexedComplex], Any]:
                 f"{family.__name__} makes a walk from its parameters. Call it, and pass "
                 "the result."
             )
+    if isinstance(walk, nx.Graph):
+        raise InvalidInputError("A graph is not a walk. " + walk_along_advice(walk))
     if not callable(walk):
         raise unknown_walk_error(walk)
     return walk
@@ -139,6 +145,19 @@ def any_links_of(K: IndexedComplex, walk: WalkLike) -> AnyLinks:
     links, idle = _cached_build(K, walk)
     warn_of_idle_options(K, idle)
     return links
+
+
+def warn_if_graph_drops_memberships(K: IndexedComplex, walk: WalkLike) -> None:
+    """Warn if the structural gain compares a walk that may use the γ with one that does not."""
+    # A walk that is known to ignore them has its own warning, and is compared fairly.
+    if memberships_differ(K) and _cached_build(K, walk).idle.memberships is None:
+        warn(
+            "The structural gain compares this walk with the plain walk on the graph, which "
+            "ignores the weights of single memberships. So it measures their effect as well "
+            "as that of the groups. To leave them out of both, make the complex with "
+            + advise(membership=False)
+            + "."
+        )
 
 
 def span_of(K: IndexedComplex, walk: WalkLike) -> range:
@@ -304,10 +323,9 @@ def _check_projection(
 
 def _check_matrix(W: object, K: IndexedComplex, walk: WalkLike) -> sp.csr_array:
     """Validate the matrix or the relation that a walk returned, and copy it as floats."""
-    rank = rank_of(walk)
-    # Without a declared rank, the size of W tells whether the states are nodes or all cells.
-    sizes = (len(K.span(0)), len(K)) if rank is None else (len(K.span(rank)),)
+    sizes = map(len, _possible_spans(K, walk))
     invalid = partial(_invalid_walk_error, K, walk)
+    W = _in_state_order(W, K, walk)
     try:
         matrix = _sparse_copy(W, len(K))
     except (TypeError, ValueError):
@@ -318,16 +336,42 @@ def _check_matrix(W: object, K: IndexedComplex, walk: WalkLike) -> sp.csr_array:
     return matrix.astype(float)
 
 
+def _possible_spans(K: IndexedComplex, walk: WalkLike) -> tuple[range, ...]:
+    """Return what the states may be. Without a declared rank, W tells which it is."""
+    rank = rank_of(walk)
+    return (K.span(0), range(len(K))) if rank is None else (K.span(rank),)
+
+
+def _in_state_order(W: Any, K: IndexedComplex, walk: WalkLike) -> object:
+    """Align a graph or a frame with the states by its labels. Leave any other `W` as it is."""
+    spans = _possible_spans(K, walk)
+    if isinstance(W, nx.Graph):
+        if W.is_directed() and not is_directed(walk):
+            raise _undeclared_direction_error(walk, "a directed graph")
+        name = f"The graph of the walk {_name_of(walk)!r}"
+        return graph_in_state_order(K, spans, W, name)
+    if is_pandas(W, "DataFrame"):
+        for span in spans:
+            if W.shape == (len(span), len(span)):
+                name = f"The frame of the walk {_name_of(walk)!r}"
+                return links_in_state_order(K, span, W, name)
+    return W
+
+
+def _undeclared_direction_error(walk: WalkLike, returned: str) -> InvalidInputError:
+    return InvalidInputError(
+        f"The walk {_name_of(walk)!r} returned {returned}. If its links are meant to have "
+        "a direction, pass Walk(function, directed=True), or give directed=True to "
+        "register_walk."
+    )
+
+
 def _split_symmetric(
     matrix: sp.csr_array, walk: WalkLike
 ) -> tuple[sp.coo_array, FloatArray | None]:
     """Return the strict lower triangle, and the diagonal or None if that is all zero."""
     if (abs(matrix - matrix.T) > _SYMMETRY_RTOL * matrix).nnz:
-        raise InvalidInputError(
-            f"The walk {_name_of(walk)!r} returned a matrix that is not symmetric. If its "
-            "links are meant to have a direction, pass Walk(function, directed=True), or "
-            "give directed=True to register_walk."
-        )
+        raise _undeclared_direction_error(walk, "a matrix that is not symmetric")
 
     lower = sp.tril(matrix, -1, format="csr")
     lower.sum_duplicates()
