@@ -68,11 +68,14 @@ def disconnected_error(
     to the advice, before its full stop.
     """
     if links.is_directed:
-        # The largest component of a complex need not be strongly connected.
+        advice: str = "Add links until a path leads from each state to every other"
+        if _traps_are_components(K, links):
+            advice = "Use " + _LARGEST_COMPONENT
         return DisconnectedError(
             f"On this directed walk the walker {_trapping(Chain(links))}, so "
             + consequence
-            + ". Add links until a path leads from each state to every other"
+            + ". "
+            + advice
             + alternative
             + "."
         )
@@ -86,6 +89,17 @@ def disconnected_error(
         + alternative
         + "."
     )
+
+
+def _traps_are_components(K: IndexedComplex, links: AnyLinks) -> bool:
+    """Tell whether a directed walk is split only where the complex is.
+
+    Otherwise the largest component of the complex need not be strongly connected.
+    """
+    traps = Chain(links).recurrent
+    n_components = skeleton_of(K).n_components
+    has_one_trap_each = traps.min() >= 0 and traps.max() + 1 == n_components
+    return n_components > 1 and visits_nodes(links.span) and bool(has_one_trap_each)
 
 
 def splitting_advice(K: IndexedComplex, links: Links) -> tuple[str, Message]:
@@ -122,7 +136,7 @@ def require_connected(
         + " does at "
         + ALPHA_BELOW_1
     )
-    if not chain.links.is_directed:
+    if not chain.links.is_directed or _traps_are_components(K, chain.links):
         advice = _LARGEST_COMPONENT + " with " + mention("alpha") + " > 0, or " + advice
     raise DisconnectedError(
         f"With this teleportation the walker {_trapping(chain)}, so {quantity} is "

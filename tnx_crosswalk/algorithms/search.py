@@ -38,6 +38,7 @@ from tnx_crosswalk.exceptions import InvalidInputError
 from tnx_crosswalk.operators.axes import Axis
 from tnx_crosswalk.operators.effects import ignoring_idle_options
 from tnx_crosswalk.operators.teleportation import build_chain, teleportation_matrix
+from tnx_crosswalk.operators.walks import warn_if_graph_drops_memberships
 from tnx_crosswalk.registry import register_algorithm
 
 #: About how many values of α a search tries, for the warning about long computations.
@@ -316,6 +317,10 @@ def structural_gain(
     as `optimal_search` finds it. The structural gain is g_s = g(complex) / g(graph), where the
     graph is that of the walk "graph".
 
+    That walk has no directions and ignores the weights of single memberships, whatever `walk`
+    is. If `walk` has either, g_s measures their effect too. Weights of memberships that only
+    the graph ignores give an `InputWarning`.
+
     Parameters
     ----------
     X : complex
@@ -386,4 +391,6 @@ def chains_to_compare(
     # error names a density that works for both.
     with ignoring_idle_options():
         on_graph = chain_of("graph")
-    return [on_graph, chain_of(walk)]
+    on_complex = chain_of(walk)
+    warn_if_graph_drops_memberships(K, walk)
+    return [on_graph, on_complex]

@@ -315,7 +315,8 @@ def estimate_structural_gain(
 ) -> StructuralGainEstimate:
     """Estimate the structural gain of a complex that is too large for `structural_gain`.
 
-    Both gains are found as by `estimate_optimal_search`.
+    Both gains are found as by `estimate_optimal_search`. As in `structural_gain`, the graph's
+    walk has no directions, and ignores the weights of single memberships with a warning.
 
     Parameters
     ----------

@@ -4,7 +4,7 @@ import argparse
 import difflib
 import re
 from collections.abc import Sequence
-from typing import NoReturn
+from typing import Any, NoReturn
 
 from tnx_crosswalk import __version__
 from tnx_crosswalk.cli.messages import PROGRAM, printable
@@ -29,14 +29,27 @@ class Parser(argparse.ArgumentParser):
     """
 
     commands: dict[str, "Parser"]
+    _parsed: argparse.Namespace | None = None
 
     @property
     def flags(self) -> dict[str, argparse.Action]:
         """The flags, by the name under which their values are stored."""
         return {each.dest: each for each in self._actions if each.option_strings}
 
+    def parse_known_args(self, args: Any = None, namespace: Any = None) -> Any:
+        """Parse as usual, and keep what has been parsed so far for `error`."""
+        self._parsed = argparse.Namespace() if namespace is None else namespace
+        return super().parse_known_args(args, self._parsed)
+
     def error(self, message: str) -> NoReturn:
         """Exit with status 2."""
+        # The value of --membership is optional, so a file that follows is taken for it.
+        taken = getattr(self._parsed, "membership", None)
+        if isinstance(taken, str) and "arguments are required" in message:
+            message += (
+                f". --membership took {taken!r} for its NAME; if that is the file, put it "
+                "before the flag"
+            )
         text = printable(" ".join(message.split()))
         if not text.endswith("?"):
             text += "."

@@ -182,7 +182,8 @@ def membership_weights(
             _one_or_all(table.row(row, nodes)),
             _one_or_all(table.row(row, group)),
             shown[0] if shown else None,
-        ),
+        )
+        + f" The weights were read from the column {table.option_names([place])[0]!r}.",
         row,
     )
 

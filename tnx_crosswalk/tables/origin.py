@@ -114,7 +114,11 @@ class Origin:
 
     def offer_weights(self, name: Label) -> None:
         """Note that the weights called `name` were not used, and how to ask for them."""
-        self.note("the weights were ignored. " + advise(weight=name) + " takes them.")
+        self.note(
+            "the weights of groups or edges were ignored. "
+            + advise(weight=name)
+            + " takes them."
+        )
 
     def skip(self, what: str) -> None:
         """Note that some lines or files were passed over."""

@@ -15,7 +15,7 @@ from tnx_crosswalk.cli.pictures import check_plot, save_picture
 from tnx_crosswalk.cli.reading import load
 from tnx_crosswalk.operators.effects import ignoring_idle_options
 from tnx_crosswalk.operators.teleportation import build_chain
-from tnx_crosswalk.operators.walks import span_of
+from tnx_crosswalk.operators.walks import span_of, warn_if_graph_drops_memberships
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -69,6 +69,7 @@ def explore(call: Call) -> Record:
         record |= _field(best, "gain", "gain")
         # The graph has only the nodes, so a mean over other cells has no counterpart there.
         if options.among in (None, "0"):
+            warn_if_graph_drops_memberships(K, walk)
             with ignoring_idle_options():
                 on_graph = search(graph_chain)
             record |= _compared_with(on_graph, best)
