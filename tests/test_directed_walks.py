@@ -133,7 +133,7 @@ def test_all_else_gives_the_same_for_a_symmetric_walk_declared_directed(name):
         close(found.value, expected.value, 1e-8, margin)
     else:
         # The best α is known only to the square root of the precision of ⟨T⟩.
-        is_search = name in ("optimal_search", "structural_gain")
+        is_search = name.endswith(("optimal_search", "structural_gain"))
         close(numbers(found), numbers(expected), 1e-3 if is_search else 1e-8)
 
 
