@@ -17,7 +17,9 @@ import tnx_crosswalk as cw
 from tests.benchmarks.inputs import grown, triangulated
 from tests.benchmarks.measure import Outcome, earlier, peak_memory, timed
 
-TOLERANCES = 10.0 ** -np.arange(5, 15)
+#: The tolerances that are tried. Each list starts with one that is too loose.
+FOR_TIMES = 10.0 ** -np.arange(3, 15)
+FOR_PAGERANK = 10.0 ** -np.arange(9, 16)
 MAX_SECONDS = 60
 
 
@@ -62,14 +64,14 @@ def pagerank(step, n, solver, rtol, seconds=np.inf):
     return p / p.sum()
 
 
-def best_of_scipy(run, is_accurate):
+def best_of_scipy(run, is_accurate, tolerances=FOR_TIMES):
     """Return the least time of ``run(formed, solver, rtol, seconds)``, and what took it."""
     best = MAX_SECONDS, "no solver is accurate in time"
     for solver in (linalg.bicgstab, linalg.gmres):
         try:
             # A solver that falls behind the best so far is given up.
             tried = (
-                t for t in TOLERANCES if is_accurate(run(False, solver, t, 2 * best[0]))
+                t for t in tolerances if is_accurate(run(False, solver, t, 2 * best[0]))
             )
             rtol = next(tried)
         except (TimeoutError, StopIteration):
@@ -93,6 +95,7 @@ def single_solves(name, make, alphas, least):
         theirs, peer = best_of_scipy(
             lambda formed, *how: pagerank(stepping(W, S, alpha, formed, True), n, *how),
             lambda p: np.abs(p - shares).sum() <= 1e-10,
+            FOR_PAGERANK,
         )
         yield Outcome(f"PageRank, {name}, α = {alpha}", ours, peer, theirs, least)
 

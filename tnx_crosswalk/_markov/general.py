@@ -36,32 +36,51 @@ def directed_laplacian(
     """Return I − P with its `grounds`. `visits` are the `likely_visits`, if they are at hand."""
     if visits is None:
         visits = likely_visits(chain)
-    walk = _walk_steps(chain)
+    walk, leaving_by_walk = _walk_steps(chain)
     walk_share = chain.alpha
 
     J = chain.jump_matrix
     if J is not None:
         jumps = Steps(J.entries, chain.jump_probability / J.row_sums)
+        leaving_by_jump = jumps.factors * J.moving_sums
         if chain.alpha > 0:
-            walk_share /= chain.alpha + (1 - chain.alpha) * J.moving_share
+            moving_share = float(np.mean(J.moving_sums / J.row_sums))
+            walk_share /= chain.alpha + (1 - chain.alpha) * moving_share
     elif chain.alpha == 1:
         jumps = Steps(NO_ENTRIES, np.zeros(chain.n))
+        leaving_by_jump = jumps.factors
     else:
         jumps = _through_relay(chain)
+        leaving_by_jump = jumps.factors
         walk = walk._replace(factors=np.append(walk.factors, 0))
+        leaving_by_walk = np.append(leaving_by_walk, 0)
         visits = np.append(visits, (visits * chain.jump_probability).sum())
-    return DirectedLaplacian(chain.n, walk, jumps, grounds, walk_share, visits)
+    return DirectedLaplacian(
+        chain.n,
+        walk,
+        jumps,
+        leaving_by_walk,
+        leaving_by_jump,
+        grounds,
+        walk_share,
+        visits,
+    )
 
 
-def _walk_steps(chain: Chain) -> Steps:
+def _walk_steps(chain: Chain) -> tuple[Steps, FloatArray]:
+    """Return the steps along links, and the probability that one leaves each state."""
     links = chain.links
     if chain.alpha == 0:
-        return Steps(NO_ENTRIES, np.zeros(chain.n))
+        return Steps(NO_ENTRIES, np.zeros(chain.n)), np.zeros(chain.n)
     if links.is_directed:
         entries = Entries.of_matrix(links.transitions)
-        return Steps(entries, np.full(chain.n, chain.alpha))
+        factors = np.full(chain.n, chain.alpha)
+        return Steps(entries, factors), factors * np.bincount(
+            entries.tail, entries.weights, chain.n
+        )
     entries = Entries(links.tail, links.head, links.weights, both_ways=True)
-    return Steps(entries, chain.alpha / chain.mass)
+    factors = chain.alpha / chain.mass
+    return Steps(entries, factors), factors * links.degree_without_loops
 
 
 def _through_relay(chain: Chain) -> Steps:

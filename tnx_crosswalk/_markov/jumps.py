@@ -37,11 +37,13 @@ class JumpMatrix:
         return np.diff(self._S.indptr).astype(float)
 
     @cached_property
-    def moving_share(self) -> float:
-        """The share of S that lies off its diagonal."""
+    def moving_sums(self) -> FloatArray:
+        """The row sums of the `entries`, which lack the diagonal."""
+        tail, _, weights, _ = self.entries
         if self._is_weighted:
-            return float(self.entries.weights.sum() / self.row_sums.sum())
-        return self.entries.size / self._S.nnz
+            return np.bincount(tail, weights, len(self.row_sums))
+        # Counts can be subtracted exactly.
+        return self.row_sums - np.round(self._S.diagonal() / self._S.data[0])
 
     @cached_property
     def matrix(self) -> sp.csr_array:

@@ -51,8 +51,6 @@ class System(NamedTuple):
         The matrix.
     transposed : bool
         Whether the system is Aᵀx = b.
-    diagonal : ndarray
-        The diagonal of A.
     preconditioner : Preconditioner
         An approximate inverse of A.
     mode, image, test : ndarray
@@ -64,7 +62,6 @@ class System(NamedTuple):
 
     A: DirectedLaplacian
     transposed: bool
-    diagonal: FloatArray
     preconditioner: Preconditioner
     mode: FloatArray
     image: FloatArray
@@ -73,31 +70,27 @@ class System(NamedTuple):
 
 
 class _Product:
-    """Multiplies blocks of one width by a system's matrix, on two threads if `threaded`."""
+    """Preconditions and multiplies blocks of one width, on two threads if `threaded`."""
 
     def __init__(self, system: System, width: int, threaded: bool) -> None:
         self._system = system
-        A = system.A
-        self._shares = [[A.walk, A.jumps]]
-        if (
-            threaded
-            and A.walk.entries.size + A.jumps.entries.size >= _MIN_THREADED_ENTRIES
-        ):
-            self._shares = _halves(A.walk, A.jumps)
-            self._second_total = zeros(A.n, width)
+        walk, jumps = system.preconditioner.steps_left(system.transposed)
+        self._shares = [[walk, jumps]]
+        if threaded and walk.entries.size + jumps.entries.size >= _MIN_THREADED_ENTRIES:
+            self._shares = _halves(walk, jumps)
+            self._second_total = zeros(system.A.n, width)
 
-    def multiply(self, z: FloatArray, out: FloatArray) -> FloatArray:
-        """Set `out` to the product with `z`, and return its product with the test vector."""
+    def multiply(self, x: FloatArray, z: FloatArray, out: FloatArray) -> FloatArray:
+        """Set `z` to the preconditioned `x`, and `out` to Az. Return its product with `test`."""
         system = self._system
+        system.preconditioner.apply(x, z, out, system.transposed)
         subtract = kernels.subtract_steps
         if system.transposed:
             subtract = kernels.subtract_transposed_steps
 
         def multiply_share(number: int, stop: threading.Event | None = None) -> None:
-            if number == 0:
-                total = as_rows(out)
-                kernels.scale(system.diagonal, as_rows(z), total)
-            else:
+            total = as_rows(out)
+            if number == 1:
                 total = as_rows(self._second_total)
                 total.fill(0)
             for entries, factors in self._shares[number]:
@@ -219,9 +212,7 @@ class Iteration:
 
         Return the multiple of the mode that was taken out, and the sums of `_deflate`.
         """
-        system = self._system
-        system.preconditioner.apply(x, self._z, system.transposed)
-        level = self._product.multiply(self._z, out)
+        level = self._product.multiply(x, self._z, out)
         return level, self._deflate(out, level)
 
     def _deflate(self, v: FloatArray, level: FloatArray) -> FloatArray:

@@ -39,7 +39,7 @@ class Direct(Engine):
             used = min(width, count - start)
             block = np.zeros((self.n, width))
             block[:, :used] = columns[:, batch]
-            self._factor.apply(block, block, transposed)
+            self._factor.solve(block, block, transposed)
             x[:, batch] = block[:, :used]
 
         run_in_threads(solve_batch, range(0, count, width))

@@ -154,15 +154,16 @@ def _build(
         assert choice.analysis is not None
         return Direct(A, choice.analysis)
 
-    diagonal = A.is_free * (
-        preconditioners.leaving_rates(A.walk) + preconditioners.leaving_rates(A.jumps)
-    )
     preconditioner: preconditioners.Preconditioner
     if choice.analysis is not None:
-        preconditioner = preconditioners.main_factor(A, choice.analysis)
+        preconditioner = preconditioners.ByFactor(
+            A, preconditioners.main_factor(A, choice.analysis)
+        )
     elif choice.route in ("approximate", "long approximate"):
-        preconditioner = preconditioners.ApproximateFactor(A, diagonal)
+        preconditioner = preconditioners.ByFactor(
+            A, preconditioners.ApproximateFactor(A)
+        )
     else:
-        preconditioner = preconditioners.GaussSeidel(A, diagonal)
+        preconditioner = preconditioners.GaussSeidel(A)
     max_products = costs.directed.max_products(sizes, choice.route)
-    return Iterative(A, diagonal, preconditioner, work, max_products)
+    return Iterative(A, preconditioner, work, max_products)

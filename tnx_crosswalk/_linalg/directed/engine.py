@@ -49,12 +49,10 @@ class _Solver:
     def __init__(
         self,
         A: DirectedLaplacian,
-        diagonal: FloatArray,
         preconditioner: Preconditioner,
         max_products: int,
     ) -> None:
         self.A = A
-        self._diagonal = diagonal
         self._preconditioner = preconditioner
         self._max_products = max_products
         self._shadow = np.random.default_rng(_SHADOW_SEED).random(A.n) - 0.5
@@ -119,7 +117,6 @@ class _Solver:
         return System(
             A=A,
             transposed=transposed,
-            diagonal=self._diagonal,
             preconditioner=self._preconditioner,
             mode=mode,
             image=image,
@@ -139,8 +136,6 @@ class Iterative(Engine):
     ----------
     A : DirectedLaplacian
         The matrix, which has a state that is not grounded.
-    diagonal : ndarray
-        Its diagonal.
     preconditioner : Preconditioner
         An approximate inverse.
     work : Work
@@ -154,7 +149,6 @@ class Iterative(Engine):
     def __init__(
         self,
         A: DirectedLaplacian,
-        diagonal: FloatArray,
         preconditioner: Preconditioner,
         work: Work,
         max_products: int,
@@ -162,7 +156,7 @@ class Iterative(Engine):
         self.n = A.n
         self.error = work.error
         self._in_total = work.in_total
-        self._solver = _Solver(A, diagonal, preconditioner, max_products)
+        self._solver = _Solver(A, preconditioner, max_products)
         # What a cluster holds already, for each system.
         self._sent: dict[bool, dict[str, Future]] = {False: {}, True: {}}
 

@@ -24,7 +24,7 @@ class Entries(NamedTuple):
     weights : ndarray
         The entries, or `NO_WEIGHTS` if all are 1.
     both_ways : bool
-        Whether each entry also stands for its mirror image.
+        Whether each entry lies above the diagonal, and also stands for its mirror image.
     """
 
     tail: IntArray
@@ -52,6 +52,26 @@ class Entries(NamedTuple):
         if self.both_ways:
             return [(self.tail, self.head), (self.head, self.tail)]
         return [(self.tail, self.head)]
+
+    def triangles(self) -> tuple["Entries", "Entries"]:
+        """Return the entries below the diagonal, and those above it, each in their order."""
+        if self.both_ways:
+            return Entries(self.head, self.tail, self.weights), self._replace(
+                both_ways=False
+            )
+
+        def among(kept: BoolArray) -> Entries:
+            weights = self.weights[kept] if len(self.weights) else NO_WEIGHTS
+            return Entries(self.tail[kept], self.head[kept], weights)
+
+        return among(self.tail > self.head), among(self.tail < self.head)
+
+    def scaled(self, factors: FloatArray) -> FloatArray:
+        """Return the value of each entry, without its mirror image, times its row's factor."""
+        values = factors.take(self.tail)
+        if len(self.weights):
+            values *= self.weights
+        return values
 
     def written_out(self) -> tuple[IntArray, IntArray, FloatArray]:
         """Return the row, the column and the value of every entry."""
@@ -96,6 +116,8 @@ class DirectedLaplacian:
         The number of states, without the relay.
     walk, jumps : Steps
         The steps along links, and the jumps.
+    leaving_by_walk, leaving_by_jump : ndarray
+        The probability that a step of that kind leaves each state.
     grounds : ndarray
         The states whose rows and columns of G are zero. Every other state can reach one.
     walk_share : float
@@ -107,6 +129,8 @@ class DirectedLaplacian:
     n_states: int
     walk: Steps
     jumps: Steps
+    leaving_by_walk: FloatArray
+    leaving_by_jump: FloatArray
     grounds: IntArray
     walk_share: float
     likely_visits: FloatArray
@@ -128,6 +152,17 @@ class DirectedLaplacian:
         if self.walk_share >= 0.5 or self.has_relay:
             return self.walk, self.jumps
         return self.jumps, self.walk
+
+    @property
+    def leaving_by_other(self) -> FloatArray:
+        """The probability that a step which is not of the main kind leaves each state."""
+        main, _ = self.main_and_other
+        return self.leaving_by_jump if main is self.walk else self.leaving_by_walk
+
+    @cached_property
+    def diagonal(self) -> FloatArray:
+        """The diagonal of the matrix, which is 0 at the grounds."""
+        return (self.leaving_by_walk + self.leaving_by_jump) * self.is_free
 
     @cached_property
     def is_free(self) -> BoolArray:

@@ -75,7 +75,7 @@ class SparseLU:
         capacity = 2 * int(analysis.factor.entries + analysis.factor.stored)
         self._factor = _factorise(matrix, leak[order], is_free[order], capacity)
 
-    def apply(self, r: FloatArray, out: FloatArray, transposed: bool) -> None:
+    def solve(self, r: FloatArray, out: FloatArray, transposed: bool) -> None:
         """Set `out` to the solution for the columns of `r`."""
         x = r.take(self._order, axis=0)
         if transposed:

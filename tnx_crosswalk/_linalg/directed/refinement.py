@@ -180,14 +180,10 @@ def _correct(
     iteration = Iteration(system, residual / unit, run.threaded)
     products = enumerate(iteration.products(run.stop))
 
+    # The start needs no look at the solution, which is still `x`.
+    excess = bound(x, iteration.residual * unit).max(axis=0)
+    is_done = excess <= _ROUND_SHARE
     while True:
-        change = iteration.solution()
-        change *= unit
-        excess = bound(x + change, iteration.residual * unit).max(axis=0)
-        is_done = (excess <= _ROUND_SHARE) | (iteration.norms <= iteration.attainable)
-        if is_done.all() or run.stop.is_set():
-            return change
-
         reduction = np.maximum(_AIM * _ROUND_SHARE / excess, _MAX_REDUCTION_UNCHECKED)
         goal = np.where(is_done, np.inf, iteration.norms * reduction)
         for count, _ in products:
@@ -198,6 +194,13 @@ def _correct(
                 raise TooManySteps
             if (iteration.norms <= np.maximum(goal, iteration.attainable)).all():
                 break
+
+        change = iteration.solution()
+        change *= unit
+        excess = bound(x + change, iteration.residual * unit).max(axis=0)
+        is_done = (excess <= _ROUND_SHARE) | (iteration.norms <= iteration.attainable)
+        if is_done.all() or run.stop.is_set():
+            return change
 
 
 def _has_noise(system: System, x: FloatArray) -> bool:
