@@ -20,6 +20,7 @@ from tests.benchmarks.measure import Outcome, earlier, peak_memory, timed
 #: The tolerances that are tried. Each list starts with one that is too loose.
 FOR_TIMES = 10.0 ** -np.arange(3, 15)
 FOR_PAGERANK = 10.0 ** -np.arange(9, 16)
+#: A run is given up after twice this time, which then stands for that of the peer.
 MAX_SECONDS = 60
 
 
@@ -66,7 +67,7 @@ def pagerank(step, n, solver, rtol, seconds=np.inf):
 
 def best_of_scipy(run, is_accurate, tolerances=FOR_TIMES):
     """Return the least time of ``run(formed, solver, rtol, seconds)``, and what took it."""
-    best = MAX_SECONDS, "no solver is accurate in time"
+    best = MAX_SECONDS, "none was accurate: a floor"
     for solver in (linalg.bicgstab, linalg.gmres):
         try:
             # A solver that falls behind the best so far is given up.
@@ -151,8 +152,8 @@ def exact():
 
 def papers_size():
     K = grown(50)
-    call = "cw.structural_gain(K, 0.05, seed=1).gain"
-    ours, value = timed(lambda: cw.structural_gain(K, 0.05, seed=1).gain)
+    call = "cw.structural_gain(K, density=0.05, seed=1).value"
+    ours, value = timed(lambda: cw.structural_gain(K, density=0.05, seed=1).value)
     if found := earlier(K, call):
         assert_allclose(value, found[1], rtol=1e-8)
         yield Outcome(

@@ -9,7 +9,7 @@ from tnx_crosswalk._linalg.directed.laplacian import (
     Steps,
 )
 from tnx_crosswalk._markov.chain import Chain
-from tnx_crosswalk._utils.types import FloatArray, IntArray
+from tnx_crosswalk._utils.types import Array, FloatArray, IntArray
 
 #: The steps after which walkers on directed links show where they gather.
 _GUESSING_STEPS = 16
@@ -39,6 +39,7 @@ def directed_laplacian(
     walk, leaving_by_walk = _walk_steps(chain)
     walk_share = chain.alpha
 
+    leaving_by_jump: Array
     J = chain.jump_matrix
     if J is not None:
         jumps = Steps(J.entries, chain.jump_probability / J.row_sums)

@@ -41,7 +41,7 @@ class JumpMatrix:
         """The row sums of the `entries`, which lack the diagonal."""
         tail, _, weights, _ = self.entries
         if self._is_weighted:
-            return np.bincount(tail, weights, len(self.row_sums))
+            return np.asarray(np.bincount(tail, weights, len(self.row_sums)), float)
         # Counts can be subtracted exactly.
         return self.row_sums - np.round(self._S.diagonal() / self._S.data[0])
 
