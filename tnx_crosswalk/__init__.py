@@ -16,7 +16,7 @@ from typing import Any
 
 import lazy_loader
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 # The public names are listed in __init__.pyi and load on first use. networkx imports
 # this package to find its backend, so nothing heavy may be imported here.
