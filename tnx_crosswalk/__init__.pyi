@@ -95,6 +95,7 @@ from .exceptions import (
     TooLargeError,
 )
 from .generators.attachment import preferential_attachment_complex
+from .generators.configuration import configuration_model
 from .operators.axes import Axis, states
 from .operators.families import (
     edge_dependent_walk,
@@ -156,6 +157,7 @@ __all__ = [
     "adjacency_matrix",
     "as_complex",
     "commute_time",
+    "configuration_model",
     "connected_components",
     "containment_matrix",
     "current_flow_closeness_centrality",

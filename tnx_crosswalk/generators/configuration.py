@@ -1,0 +1,241 @@
+"""The configuration model: random complexes with the sizes and degrees of a given one."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from tnx_crosswalk._runtime.context import solving
+from tnx_crosswalk._utils.checks import as_generator, brief, check_integer, warn
+from tnx_crosswalk._utils.messages import advise, mention
+from tnx_crosswalk._utils.types import ComplexLike, IntArray, Label, Seed
+from tnx_crosswalk.adapters.convert import as_complex
+from tnx_crosswalk.classes.complex import (
+    IndexedComplex,
+    metadata_of,
+    resolved_metadata,
+    structure_of,
+)
+from tnx_crosswalk.classes.limits import MAX_SIMPLICES, Limits
+from tnx_crosswalk.classes.metadata import AttributeTable, Metadata, attribute_columns
+from tnx_crosswalk.classes.ragged import Rows
+from tnx_crosswalk.exceptions import InvalidInputError, TooLargeError
+from tnx_crosswalk.generators.swaps import shuffle
+
+#: The default number of swaps for each membership of a node in a cell. The public data sets
+#: need about half as many to forget where they started.
+_SWAPS_PER_MEMBERSHIP = 10
+
+#: The least default. A tiny complex may accept few swaps, and so many cost little.
+_MIN_SWAPS = 2000
+
+
+def configuration_model(
+    X: ComplexLike,
+    *,
+    seed: Seed = None,
+    swaps: int | None = None,
+    drop: bool = False,
+    max_simplices: int | None = MAX_SIMPLICES,
+    progress: bool | None = None,
+) -> IndexedComplex:
+    """Draw a random complex with the same sizes of cells, and as many cells at each node.
+
+    For a hypergraph, the cells are its hyperedges. None occurs twice, or has a node twice.
+    For a simplicial complex, they are its facets: the simplices that lie in no other. Nor
+    may a facet of the draw lie in another. All such complexes are equally likely, in the
+    limit of many swaps.
+
+    Parameters
+    ----------
+    X : complex
+        A simplicial complex or a hypergraph. As elsewhere, groups are closed unless they
+        come as ``as_complex(groups, close=False)``.
+    seed : int, Generator, SeedSequence or RandomState, optional
+        The source of randomness.
+    swaps : int, optional
+        How often to try exchanging two nodes between cells. A swap that is rejected counts
+        too. The default is 10 times the sum of the cells' sizes, and at least 2,000.
+    drop : bool, default False
+        Confirm that the draw lacks what belongs to the cells of `X`: weights, weights of
+        memberships, names of groups, and attributes other than the nodes'.
+    max_simplices : int or None, default 20_000_000
+        The limit on the size of the draw. Random facets share fewer faces, so it often has
+        more simplices than `X`.
+    progress : bool, optional
+        Show a progress bar. By default, only for long work on a terminal.
+
+    Returns
+    -------
+    IndexedComplex
+        Of the same kind, and unweighted. The nodes keep their labels, attributes and
+        coordinates. It need not be connected.
+
+    Raises
+    ------
+    InvalidInputError
+        If `X` is of another kind, or has a `NumberedCell`.
+    TooLargeError
+        If the draw exceeds `max_simplices` or the free memory.
+
+    Warns
+    -----
+    InputWarning
+        If something is dropped without `drop`. Also if `swaps` is not given, and few or none
+        of them changed anything, as when no other complex has these sizes and degrees.
+
+    See Also
+    --------
+    preferential_attachment_complex
+
+    Notes
+    -----
+    The facets are those of the complex as it is, after any ``max_dim``. An isolated node of a
+    simplicial complex is a facet, so it can trade places with any node that is in one facet.
+    An isolated node of a hypergraph is in no hyperedge, and stays isolated.
+
+    Single swaps cannot reach every complex, so some are made in runs that are accepted or
+    rejected as a whole. No bound on the number of swaps holds for all inputs. To check one,
+    see that your measure stays the same with ten times as many.
+
+    References
+    ----------
+    J.-G. Young, G. Petri, F. Vaccarino and A. Patania, *Construction of and efficient
+    sampling from the simplicial configuration model*, Phys. Rev. E 96, 2017.
+
+    Examples
+    --------
+    >>> K = cw.as_complex([[0, 1, 2], [1, 2, 3], [3, 4], [4, 5]])
+    >>> cw.configuration_model(K, seed=1).simplices(2)
+    [(1, 2, 3), (1, 2, 4)]
+    """
+    rng = as_generator(seed)
+    if swaps is not None:
+        swaps = check_integer(swaps, "swaps")
+    K = as_complex(X, max_simplices=max_simplices)
+    _check_kind(K)
+    is_simplicial = K.kind == "simplicial"
+    limits = Limits(max_simplices=max_simplices, close=is_simplicial)
+
+    metadata, dropped = K.cached("configuration.metadata", lambda: _split_metadata(K))
+    if dropped:
+        note = f"The configuration model makes new cells, and drops {dropped}."
+        metadata = metadata.with_notes(note)
+        if not drop:
+            warn(f"{note} Pass " + advise(drop=True) + " to confirm this.")
+
+    codes, sizes = K.members(_facets(K) if is_simplicial else K.span(1))
+    default_swaps = max(_SWAPS_PER_MEMBERSHIP * len(codes), _MIN_SWAPS)
+    with solving(progress=progress):
+        codes, n_changes = shuffle(
+            codes,
+            sizes,
+            default_swaps if swaps is None else swaps,
+            rng,
+            allow_inclusion=not is_simplicial,
+        )
+    if swaps is None:
+        metadata = metadata.with_notes(
+            *_warn_if_unmixed(n_changes, len(sizes), default_swaps)
+        )
+    return _build(Rows(K.labels, codes, sizes, metadata=metadata), limits)
+
+
+def _check_kind(K: IndexedComplex) -> None:
+    """Refuse a complex for which the model is not defined."""
+    if K.kind not in ("simplicial", "hypergraph"):
+        raise InvalidInputError(
+            "The configuration model needs a simplicial complex or a hypergraph, and this "
+            f"complex is of the kind {K.kind!r}. as_complex(list(K)) takes its cells for "
+            "simplices, and as_complex(list(K), close=False) for hyperedges."
+        )
+
+    numbers = structure_of(K).numbers
+    if numbers is not None:
+        [cell] = K.cells_at(np.flatnonzero(numbers)[:1])
+        raise InvalidInputError(
+            "The configuration model has no parallel hyperedges and none of one node, but "
+            f"this hypergraph has the NumberedCell {brief(cell)}. "
+            "as_complex(set(map(tuple, K)), close=False) merges such cells."
+        )
+
+
+def _facets(K: IndexedComplex) -> IntArray:
+    """Return the positions of the simplices that lie in no other."""
+    is_facet = np.ones(len(K), bool)
+    for dim in range(K.dim):
+        faces, _ = K.faces_between(dim, dim + 1)
+        is_facet[K.span(dim).start + faces] = False
+    return np.flatnonzero(is_facet)
+
+
+def _split_metadata(K: IndexedComplex) -> tuple[Metadata, str]:
+    """Return the metadata of the nodes, and a description of all else that `K` carries."""
+    nodes = []
+    node_records = []
+    cell_attributes: dict[Label, object] = {}
+    has_groups = False
+    for position, group, record in resolved_metadata(K).records():
+        if group is None and position < len(K.labels):
+            nodes.append(position)
+            node_records.append(record)
+        else:
+            cell_attributes.update(record)
+            has_groups |= group is not None
+
+    dropped = []
+    if K.weights is not None:
+        dropped.append("the weights")
+    if K.memberships is not None:
+        dropped.append("the weights of memberships")
+    if has_groups:
+        dropped.append("the names of groups")
+    if cell_attributes:
+        dropped.append(f"the cells' attributes {brief(list(cell_attributes))}")
+
+    original = metadata_of(K)
+    order = original.order
+    if order is not None:
+        order = replace(order, edges=None, cells=None)
+    table = AttributeTable.of_cells(
+        structure_of(K), K.labels, np.array(nodes, int), attribute_columns(node_records)
+    )
+    kept = Metadata(original.notes, points=original.points, order=order)
+    return kept.with_tables(table), " and ".join(dropped)
+
+
+def _warn_if_unmixed(n_changes: int, n_cells: int, swaps: int) -> list[str]:
+    """Warn if the swaps made too few changes to reach every cell, and return the notes."""
+    if n_changes == 0:
+        note = warn(
+            f"None of {swaps:,} swaps changed the complex, so the draw has the same cells. "
+            "It may be the only one with these sizes and degrees. Pass "
+            + advise(swaps=100 * swaps)
+            + " to search longer, or "
+            + advise(swaps=0)
+            + " to confirm this."
+        )
+        return [note]
+
+    # A change takes two cells, so with fewer than this some cell has never changed.
+    if n_changes < n_cells / 2:
+        note = warn(
+            f"Few of {swaps:,} swaps changed the complex, so the draw may still resemble it. "
+            "Pass " + advise(swaps=100 * swaps) + " to mix it further."
+        )
+        return [note]
+    return []
+
+
+def _build(rows: Rows, limits: Limits) -> IndexedComplex:
+    """Return the complex of the shuffled rows."""
+    try:
+        return rows.to_complex(limits)
+    except TooLargeError as error:
+        # The original advice names options of `as_complex`, which this function lacks.
+        raise TooLargeError(
+            "The draw does not fit in "
+            + mention(max_simplices=limits.max_simplices)
+            + " or in the free memory, since random facets share few faces. Raise "
+            + advise("max_simplices", max_simplices=...)
+            + ", or draw from as_complex(K, max_dim=2), which stops at triangles."
+        ) from error
