@@ -28,8 +28,11 @@ try:
     from matplotlib.cm import ScalarMappable as ScalarMappable
     from matplotlib.colors import Colormap as Colormap
     from matplotlib.colors import LinearSegmentedColormap
+    from matplotlib.colors import ListedColormap as ListedColormap
     from matplotlib.colors import LogNorm as LogNorm
     from matplotlib.colors import Normalize as Normalize
+    from matplotlib.colors import is_color_like as is_color_like
+    from matplotlib.colors import to_rgba as to_rgba
     from matplotlib.colors import to_rgba_array as to_rgba_array
     from matplotlib.legend import Legend
     from matplotlib.patches import FancyArrowPatch as FancyArrowPatch
@@ -52,6 +55,11 @@ GREY = "#9aa5ae"
 #: The map for values of both signs. Its middle is not white, so that 0 still shows.
 DIVERGING = LinearSegmentedColormap.from_list(
     "diverging", ["#053061", "#4393c3", "#e2e2e2", "#d6604d", "#67001f"]
+)
+#: The map for a dense complex. It darkens steadily from nearly the colour of paper, so
+#: that low scores recede without being translucent, and it prints in grey too.
+RECEDING = LinearSegmentedColormap.from_list(
+    "receding", ["#e9edf0", "#a5d5c8", "#3fa7b4", "#2a6aa8", "#3b2f85", "#2a0a3d"]
 )
 
 #: The names of the simplices of each dimension that has one.

@@ -31,15 +31,32 @@ _Labels: TypeAlias = bool | Iterable[SimplexLike] | Mapping[Any, object] | None
 _MAX_PATH_LENGTH = 10_000
 
 
+class _Unchosen(str):
+    """A default that can be told from the same text passed by the user."""
+
+
+#: The colour map that gives way to one that suits the picture better.
+_DEFAULT_CMAP = _Unchosen("viridis")
+
+
+def _chosen(cmap: str | None) -> str | None:
+    """Return the colour map that the user chose, if any."""
+    return None if isinstance(cmap, _Unchosen) else cmap
+
+
 def draw_complex(
     X: ComplexLike,
     scores: object = None,
     *,
     pos: "NodePoints | None" = None,
     labels: _Labels = None,
-    cmap: str = "viridis",
+    cmap: str | None = _DEFAULT_CMAP,
     log: bool = False,
     label: str | None = None,
+    vmin: float | None = None,
+    vmax: float | None = None,
+    node_size: object = None,
+    palette: object = None,
     seed: Seed = 0,
     ax: "Axes | None" = None,
 ) -> "Axes":
@@ -56,7 +73,8 @@ def draw_complex(
         Numbers get a colour bar: by simplex or group, or one per node or per simplex in the
         order of `states`.
         Communities, or text by simplex, get a legend. A string names an attribute, which is
-        taken for classes unless it has fractions or over 12 integers. A simplex with no
+        taken for classes unless it has fractions or over 12 integers. Colours by
+        simplex (names, hex codes or RGB tuples) are drawn as they are. A simplex with no
         value, or an infinite one, is grey.
     pos : mapping, data frame or array, optional
         The place (x, y) or (x, y, z) of each node. Integer labels index the rows of an array
@@ -64,13 +82,25 @@ def draw_complex(
         `IndexedComplex.coordinates`, or else its `layout`.
     labels : bool, list or mapping, optional
         Whether to write the nodes' labels, as by default for up to 40 nodes. A list names
-        the nodes, cells or groups to label, and a mapping gives each its text.
-    cmap : str, default "viridis"
-        The colour map. With the default, scores of both signs run from blue over 0 to red.
+        the nodes, cells or groups to label, and a mapping gives each its text. By default
+        a hypergraph with up to 20 hyperedges also names its groups.
+    cmap : str, optional
+        The colour map. By default viridis; or one from pale to dark, in which low scores
+        recede, for a dense complex and whenever both `vmin` and `vmax` are given; or, for
+        scores of both signs, one from blue over 0 to red.
     log : bool, default False
         Use a log scale, for scores with a heavy tail. Those that are not positive are grey.
     label : str, optional
         The title of the colour bar or the legend. By default the name of the scores.
+    vmin, vmax : float, optional
+        The ends of the colour bar, by default those of the scores. Pictures with the same
+        two share their scale. An arrow on the bar shows that values lie beyond it.
+    node_size : float, values by node, or str, optional
+        A number is the area of every dot, in square points. Values, or the attribute that a
+        string names, give areas in proportion. By default nodes grow with their score.
+    palette : mapping, list or str, optional
+        The colour of each class: by class, in the order of the legend, or from the colour
+        map of this name. With it, text and integers are always taken as classes.
     seed : int, Generator, SeedSequence or RandomState, default 0
         The randomness of the layout.
     ax : matplotlib.axes.Axes, optional
@@ -101,14 +131,20 @@ def draw_complex(
     from tnx_crosswalk.drawing.captions import captions_of
     from tnx_crosswalk.drawing.colouring import colouring_of
     from tnx_crosswalk.drawing.painting import paint
+    from tnx_crosswalk.drawing.sizes import node_size_of
 
     K = as_complex(X)
     require_drawable(K)
-    with checking_order_of(X, {"scores": scores, "pos": pos, "labels": labels}):
-        colouring = colouring_of(K, scores, log, cmap, label)
+    with checking_order_of(
+        X, {"scores": scores, "pos": pos, "labels": labels, "node_size": node_size}
+    ):
+        colouring = colouring_of(
+            K, scores, log, _chosen(cmap), label, vmin=vmin, vmax=vmax, palette=palette
+        )
         captions = captions_of(K, labels)
+        sizes = node_size_of(K, node_size)
         points = node_points(K, pos, seed)
-    return paint(K, points, colouring, captions, ax)
+    return paint(K, points, colouring, captions, sizes, ax)
 
 
 def draw_interactive(
@@ -117,9 +153,14 @@ def draw_interactive(
     *,
     path: str | PathLike[str] | None = None,
     pos: "NodePoints | None" = None,
-    cmap: str = "viridis",
+    labels: _Labels = None,
+    cmap: str | None = _DEFAULT_CMAP,
     log: bool = False,
     label: str | None = None,
+    vmin: float | None = None,
+    vmax: float | None = None,
+    node_size: object = None,
+    palette: object = None,
     seed: Seed = 0,
 ) -> "go.Figure":
     """Make a picture that zooms, turns a mesh, and names the cell under the pointer.
@@ -134,7 +175,7 @@ def draw_interactive(
     path : str or path, optional
         Also write one HTML file, which works offline. An existing file is replaced only once
         the new one is complete.
-    pos, cmap, log, label, seed
+    pos, labels, cmap, log, label, vmin, vmax, node_size, palette, seed
         As in `draw_complex`.
 
     Returns
@@ -153,17 +194,25 @@ def draw_interactive(
     >>> figure.data[1].hovertext
     ('<b>ann, bo, cy</b><br>group: budget<br>degree: 3',)
     """
+    from tnx_crosswalk.drawing.captions import captions_of
     from tnx_crosswalk.drawing.colouring import colouring_of
     from tnx_crosswalk.drawing.plotly_backend import figure_of
+    from tnx_crosswalk.drawing.sizes import node_size_of
 
     if not isinstance(path, str | PathLike | None):
         raise InvalidInputError(f"path must name a file, not a {type(path).__name__}.")
     K = as_complex(X)
     require_drawable(K)
-    with checking_order_of(X, {"scores": scores, "pos": pos}):
-        colouring = colouring_of(K, scores, log, cmap, label)
+    with checking_order_of(
+        X, {"scores": scores, "pos": pos, "labels": labels, "node_size": node_size}
+    ):
+        colouring = colouring_of(
+            K, scores, log, _chosen(cmap), label, vmin=vmin, vmax=vmax, palette=palette
+        )
+        captions = captions_of(K, labels)
+        sizes = node_size_of(K, node_size)
         points = node_points(K, pos, seed)
-    figure = figure_of(K, points, colouring)
+    figure = figure_of(K, points, colouring, captions, sizes)
 
     if path is not None:
         config = {"scrollZoom": True, "displaylogo": False, "showSendToCloud": False}
@@ -178,6 +227,8 @@ def draw_walk(
     *,
     pos: "NodePoints | None" = None,
     labels: _Labels = None,
+    node_size: object = None,
+    palette: object = None,
     seed: Seed = 0,
     ax: "Axes | None" = None,
 ) -> "Axes":
@@ -189,8 +240,9 @@ def draw_walk(
         As in `draw_complex`.
     path : iterable of simplices
         At most 10,000, such as a slice of `random_walk`.
-    pos, labels, seed, ax
-        As in `draw_complex`. The picture is flat, and leaves out a third coordinate.
+    pos, labels, node_size, palette, seed, ax
+        As in `draw_complex`. The picture is flat, and leaves out a third coordinate. The
+        classes of `palette` are "visited" and "last".
 
     Returns
     -------
@@ -209,8 +261,9 @@ def draw_walk(
     """
     from tnx_crosswalk.drawing import canvas
     from tnx_crosswalk.drawing.captions import captions_of
-    from tnx_crosswalk.drawing.colouring import Colouring
+    from tnx_crosswalk.drawing.colouring import Colouring, with_palette
     from tnx_crosswalk.drawing.painting import add_key, paint_flat
+    from tnx_crosswalk.drawing.sizes import node_size_of
 
     K = as_complex(X)
     simplices = list(islice(path, _MAX_PATH_LENGTH + 1))
@@ -223,8 +276,9 @@ def draw_walk(
     states = K.positions(simplices)
     # This is a slice, as the path may be empty.
     last = states[-1:]
-    with checking_order_of(X, {"pos": pos, "labels": labels}):
+    with checking_order_of(X, {"pos": pos, "labels": labels, "node_size": node_size}):
         captions = captions_of(K, labels)
+        sizes = node_size_of(K, node_size)
         xy = node_points(K, pos, seed)[:, :2]
 
     classes = ("visited", "last")
@@ -234,9 +288,10 @@ def draw_walk(
     sky_blue = canvas.COLOURS[4]
     orange = canvas.COLOURS[1]
     colouring = Colouring(class_of, classes=classes, palette=(sky_blue, orange))
+    colouring = with_palette(colouring, palette)
 
     ax = canvas.axes(ax)
-    paint_flat(K, xy, colouring, captions, ax, emphasised=last)
+    paint_flat(K, xy, colouring, captions, sizes, ax, emphasised=last)
     add_key(colouring, "", ax)
     centres = [xy[K.members([state])[0]].mean(axis=0) for state in states]
     _add_arrows(ax, centres)
@@ -269,6 +324,8 @@ def draw_communities(
     *,
     pos: "NodePoints | None" = None,
     labels: _Labels = None,
+    node_size: object = None,
+    palette: object = None,
     seed: Seed = 0,
     ax: "Axes | None" = None,
 ) -> "Axes":
@@ -281,7 +338,7 @@ def draw_communities(
     communities : iterable of sets of simplices
         As from `spectral_communities`, or a mapping from simplex to community. A simplex
         that is in none is grey.
-    pos, labels, seed, ax
+    pos, labels, node_size, palette, seed, ax
         As in `draw_complex`.
 
     Returns
@@ -301,15 +358,23 @@ def draw_communities(
     2
     """
     from tnx_crosswalk.drawing.captions import captions_of
-    from tnx_crosswalk.drawing.colouring import by_communities
+    from tnx_crosswalk.drawing.colouring import by_communities, with_palette
     from tnx_crosswalk.drawing.painting import paint
+    from tnx_crosswalk.drawing.sizes import node_size_of
 
     K = as_complex(X)
     require_drawable(K)
     with checking_order_of(
-        X, {"communities": communities, "pos": pos, "labels": labels}
+        X,
+        {
+            "communities": communities,
+            "pos": pos,
+            "labels": labels,
+            "node_size": node_size,
+        },
     ):
-        colouring = by_communities(K, communities)
+        colouring = with_palette(by_communities(K, communities), palette)
         captions = captions_of(K, labels)
+        sizes = node_size_of(K, node_size)
         points = node_points(K, pos, seed)
-    return paint(K, points, colouring, captions, ax)
+    return paint(K, points, colouring, captions, sizes, ax)

@@ -15,6 +15,7 @@ from tnx_crosswalk.classes.complex import IndexedComplex
 from tnx_crosswalk.drawing import canvas, shapes
 from tnx_crosswalk.drawing.captions import Captions, caption_points
 from tnx_crosswalk.drawing.colouring import Colouring
+from tnx_crosswalk.drawing.sizes import NodeSize, node_areas
 from tnx_crosswalk.exceptions import InvalidInputError
 
 #: The most classes that a legend names, so that it fits beside the picture.
@@ -36,17 +37,18 @@ def paint(
     points: FloatArray,
     colouring: Colouring,
     captions: Captions,
+    node_size: NodeSize,
     ax: Axes | None,
 ) -> Axes:
     """Draw the complex and its key, in the plane or in space as its `points` are."""
     if points.shape[1] == 3:
         ax = canvas.axes(ax, "3d")
         surface = shapes.surface_of(K, colouring)
-        _paint_surface(K, points, surface, captions, ax)
+        _paint_surface(K, points, surface, captions, node_size, ax)
         add_key(surface.colouring, shapes.surface_title(surface), ax)
     else:
         ax = canvas.axes(ax)
-        paint_flat(K, points, colouring, captions, ax)
+        paint_flat(K, points, colouring, captions, node_size, ax)
         add_key(colouring, colouring.title, ax)
     return ax
 
@@ -56,6 +58,7 @@ def paint_flat(
     xy: FloatArray,
     colouring: Colouring,
     captions: Captions,
+    node_size: NodeSize,
     ax: Axes,
     emphasised: ArrayLike = (),
 ) -> None:
@@ -82,7 +85,7 @@ def paint_flat(
     ax.scatter(
         xy[order, 0],
         xy[order, 1],
-        s=area,
+        s=node_areas(len(xy), colouring, node_size, area, all_labelled)[order],
         c=colours[order],
         edgecolors="white",
         linewidths=min(0.6, area / 40),
@@ -171,6 +174,7 @@ def _paint_surface(
     points: FloatArray,
     surface: shapes.Surface,
     captions: Captions,
+    node_size: NodeSize,
     ax: Axes3D,
 ) -> None:
     """Draw a surface on 3-D axes, or on 2-D axes as seen along the third coordinate.
@@ -192,7 +196,7 @@ def _paint_surface(
 
     area = np.clip(4000 / len(points), 2, 90)
     style: dict[str, Any] = {
-        "s": area,
+        "s": node_areas(len(points), surface.colouring, node_size, area)[surface.nodes],
         "c": colours[surface.nodes],
         "edgecolors": "white",
         "linewidths": area / 100,

@@ -31,7 +31,13 @@ _COLOUR_BAR_SAMPLES = 65
 _PASSIVE = {"showlegend": False, "hoverinfo": "skip"}
 
 
-def figure_of(K: IndexedComplex, points: FloatArray, colouring: Colouring) -> go.Figure:
+def figure_of(
+    K: IndexedComplex,
+    points: FloatArray,
+    colouring: Colouring,
+    captions: object,
+    node_size: object,
+) -> go.Figure:
     """Return the figure, in the plane or in space as its `points` are."""
     if points.shape[1] == 3:
         surface = shapes.surface_of(K, colouring)
