@@ -21,9 +21,15 @@ from tnx_crosswalk.classes.ragged import Rows
 from tnx_crosswalk.exceptions import InvalidInputError, TooLargeError
 from tnx_crosswalk.generators.swaps import shuffle
 
-#: The default number of swaps for each membership of a node in a cell. The public data sets
-#: need about half as many to forget where they started.
-_SWAPS_PER_MEMBERSHIP = 10
+#: By default, the swaps should make this many changes for each membership of a node in a
+#: cell. The slowest of the public data sets, contact-primary-school, needs about 5.
+_CHANGES_PER_MEMBERSHIP = 10
+
+#: The swaps of the trial that estimates how many make a change, typically to within a tenth.
+_TRIAL_SWAPS = 1000
+
+#: The most swaps for each membership by default, which bounds the time if none is accepted.
+_MAX_SWAPS_PER_MEMBERSHIP = 100
 
 #: The least default. A tiny complex may accept few swaps, and so many cost little.
 _MIN_SWAPS = 2000
@@ -54,7 +60,8 @@ def configuration_model(
         The source of randomness.
     swaps : int, optional
         How often to try exchanging two nodes between cells. A swap that is rejected counts
-        too. The default is 10 times the sum of the cells' sizes, and at least 2,000.
+        too. By default, a short trial finds how many it takes to make 10 changes for each
+        membership of a node in a cell. That is held to 100 per membership, or raised to 2,000.
     drop : bool, default False
         Confirm that the draw lacks what belongs to the cells of `X`: weights, weights of
         memberships, names of groups, and attributes other than the nodes'.
@@ -94,8 +101,10 @@ def configuration_model(
     An isolated node of a hypergraph is in no hyperedge, and stays isolated.
 
     Single swaps cannot reach every complex, so some are made in runs that are accepted or
-    rejected as a whole. No bound on the number of swaps holds for all inputs. To check one,
-    see that your measure stays the same with ten times as many.
+    rejected as a whole. At the end, nodes of equal degree are permuted, unless there are fewer
+    swaps than memberships. The default has mixed on the public data sets that were tried, but no
+    number suffices for all inputs. To check yours, see that your measure stays the same with
+    ten times as many.
 
     References
     ----------
@@ -105,8 +114,9 @@ def configuration_model(
     Examples
     --------
     >>> K = cw.as_complex([[0, 1, 2], [1, 2, 3], [3, 4], [4, 5]])
-    >>> cw.configuration_model(K, seed=1).simplices(2)
-    [(1, 2, 3), (1, 2, 4)]
+    >>> draw = cw.configuration_model(K, seed=1)
+    >>> draw.nodes == K.nodes, len(draw.simplices(2))
+    (True, 2)
     """
     rng = as_generator(seed)
     if swaps is not None:
@@ -124,19 +134,20 @@ def configuration_model(
             warn(f"{note} Pass " + advise(drop=True) + " to confirm this.")
 
     codes, sizes = K.members(_facets(K) if is_simplicial else K.span(1))
-    default_swaps = max(_SWAPS_PER_MEMBERSHIP * len(codes), _MIN_SWAPS)
+    n_swaps = swaps
+    if n_swaps is None:
+        n_swaps = _default_swaps(codes, sizes, rng, allow_inclusion=not is_simplicial)
     with solving(progress=progress):
         codes, n_changes = shuffle(
-            codes,
-            sizes,
-            default_swaps if swaps is None else swaps,
-            rng,
-            allow_inclusion=not is_simplicial,
+            codes, sizes, n_swaps, rng, allow_inclusion=not is_simplicial
         )
+    # Whoever asks for fewer swaps wants a complex near the original.
+    if n_swaps >= len(codes):
+        codes = _permute_equal_degrees(codes, rng)
+
     if swaps is None:
-        metadata = metadata.with_notes(
-            *_warn_if_unmixed(n_changes, len(sizes), default_swaps)
-        )
+        notes = _warn_if_unmixed(n_changes, len(codes), n_swaps)
+        metadata = metadata.with_notes(*notes)
     return _build(Rows(K.labels, codes, sizes, metadata=metadata), limits)
 
 
@@ -166,6 +177,39 @@ def _facets(K: IndexedComplex) -> IntArray:
         faces, _ = K.faces_between(dim, dim + 1)
         is_facet[K.span(dim).start + faces] = False
     return np.flatnonzero(is_facet)
+
+
+def _default_swaps(
+    codes: IntArray, sizes: IntArray, rng: np.random.Generator, *, allow_inclusion: bool
+) -> int:
+    """Choose the number of swaps from the share that make a change in a trial.
+
+    The trial is discarded. A chain that stopped after so many of its own changes would
+    favour the complexes that accept many swaps.
+    """
+    with solving(progress=False):
+        _, n_changes = shuffle(
+            codes, sizes, _TRIAL_SWAPS, rng, allow_inclusion=allow_inclusion
+        )
+    swaps_per_change = _TRIAL_SWAPS / max(n_changes, 1)
+    per_membership = min(
+        _CHANGES_PER_MEMBERSHIP * swaps_per_change, _MAX_SWAPS_PER_MEMBERSHIP
+    )
+    return max(round(per_membership * len(codes)), _MIN_SWAPS)
+
+
+def _permute_equal_degrees(codes: IntArray, rng: np.random.Generator) -> IntArray:
+    """Permute at random the nodes that have the same degree.
+
+    This breaks no rule, and keeps the uniform distribution. In a tightly packed complex it
+    does at once what only a rare run of swaps would do.
+    """
+    degrees = np.bincount(codes)
+    nodes = np.argsort(degrees, kind="stable")
+    shuffled = rng.permutation(len(degrees))
+    new_code = np.empty(len(degrees), np.int32)
+    new_code[nodes] = shuffled[np.argsort(degrees[shuffled], kind="stable")]
+    return new_code[codes]
 
 
 def _split_metadata(K: IndexedComplex) -> tuple[Metadata, str]:
@@ -203,24 +247,25 @@ def _split_metadata(K: IndexedComplex) -> tuple[Metadata, str]:
     return kept.with_tables(table), " and ".join(dropped)
 
 
-def _warn_if_unmixed(n_changes: int, n_cells: int, swaps: int) -> list[str]:
-    """Warn if the swaps made too few changes to reach every cell, and return the notes."""
+def _warn_if_unmixed(n_changes: int, n_memberships: int, swaps: int) -> list[str]:
+    """Warn if the swaps made too few changes to mix the cells, and return the notes."""
     if n_changes == 0:
         note = warn(
-            f"None of {swaps:,} swaps changed the complex, so the draw has the same cells. "
-            "It may be the only one with these sizes and degrees. Pass "
+            f"None of {swaps:,} swaps changed the complex, so the draw is the same, but "
+            "for the order of nodes of equal degree. There may be no other with these "
+            "sizes and degrees. Pass "
             + advise(swaps=100 * swaps)
             + " to search longer, or "
-            + advise(swaps=0)
+            + advise(swaps=swaps)
             + " to confirm this."
         )
         return [note]
 
-    # A change takes two cells, so with fewer than this some cell has never changed.
-    if n_changes < n_cells / 2:
+    # With fewer changes, over a tenth of the memberships can be expected never to have moved.
+    if n_changes < n_memberships:
         note = warn(
             f"Few of {swaps:,} swaps changed the complex, so the draw may still resemble it. "
-            "Pass " + advise(swaps=100 * swaps) + " to mix it further."
+            "Pass " + advise(swaps=10 * swaps) + " to mix it further."
         )
         return [note]
     return []
