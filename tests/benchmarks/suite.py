@@ -20,6 +20,7 @@ from tests.benchmarks.everyday import EVERYDAY
 from tests.benchmarks.features import FEATURES
 from tests.benchmarks.inputs import fresh, grown, real, warm_up
 from tests.benchmarks.measure import Outcome, peak_memory, timed
+from tests.benchmarks.null_model import NULL_MODEL
 from tests.benchmarks.reading import edges_from_csv
 from tests.benchmarks.solving import SOLVING, against_earlier
 from tests.benchmarks.teleporting import TELEPORTING
@@ -247,6 +248,7 @@ BENCHMARKS = {
     **EVERYDAY,
     **DIFFUSING,
     **FEATURES,
+    **NULL_MODEL,
     **TELEPORTING,
     "cliques toponetx": cliques_against_toponetx,
     "cliques gudhi": cliques_against_gudhi,
