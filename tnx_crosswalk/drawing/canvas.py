@@ -52,6 +52,8 @@ COLOURS = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#F
 HIGHLIGHT = "#C1121F"
 #: The colour of a cell that has no value.
 GREY = "#9aa5ae"
+#: The outline of a node on a colour bar, which keeps a pale one apart from what is behind.
+DOT_OUTLINE = "#37424a"
 #: The map for values of both signs. Its middle is not white, so that 0 still shows.
 DIVERGING = LinearSegmentedColormap.from_list(
     "diverging", ["#053061", "#4393c3", "#e2e2e2", "#d6604d", "#67001f"]
@@ -59,7 +61,7 @@ DIVERGING = LinearSegmentedColormap.from_list(
 #: The map for a dense complex. It darkens steadily from nearly the colour of paper, so
 #: that low scores recede without being translucent, and it prints in grey too.
 RECEDING = LinearSegmentedColormap.from_list(
-    "receding", ["#e9edf0", "#a5d5c8", "#3fa7b4", "#2a6aa8", "#3b2f85", "#2a0a3d"]
+    "receding", ["#dcebe2", "#97d0c3", "#3fa7b4", "#2a6aa8", "#3b2f85", "#2a0a3d"]
 )
 
 #: The names of the simplices of each dimension that has one.

@@ -155,6 +155,12 @@ class Colouring:
         levels[has_colour] = np.abs(shown - origin) / max(high - origin, origin - low)
         return levels
 
+    def dot_outline(self) -> str:
+        """Return the colour around the nodes: dark if some may be pale, and else white."""
+        if self.classes is not None or not self.has_colour.any():
+            return "white"
+        return "white" if self.scale().cmap.name == "viridis" else canvas.DOT_OUTLINE
+
     def beyond(self, low: float, high: float) -> tuple[bool, bool]:
         """Tell whether some values lie below `low`, and whether some lie above `high`."""
         shown = self.values[self.has_colour]
@@ -191,8 +197,6 @@ class Colouring:
 
         Those beyond `max_classes` are counted in one last, transparent entry.
         """
-        if self.source == "colours":
-            return []
         names = self.classes or ()
         colours = self.class_colours()
         present = np.unique(self.values[self.has_colour]).astype(int)

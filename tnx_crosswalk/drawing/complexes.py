@@ -262,7 +262,7 @@ def draw_walk(
     from tnx_crosswalk.drawing import canvas
     from tnx_crosswalk.drawing.captions import captions_of
     from tnx_crosswalk.drawing.colouring import Colouring, with_palette
-    from tnx_crosswalk.drawing.painting import add_key, paint_flat
+    from tnx_crosswalk.drawing.painting import add_legend, paint_flat
     from tnx_crosswalk.drawing.sizes import node_size_of
 
     K = as_complex(X)
@@ -292,7 +292,7 @@ def draw_walk(
 
     ax = canvas.axes(ax)
     paint_flat(K, xy, colouring, captions, sizes, ax, emphasised=last)
-    add_key(colouring, "", ax)
+    add_legend(colouring, "", ax)
     centres = [xy[K.members([state])[0]].mean(axis=0) for state in states]
     _add_arrows(ax, centres)
     return ax

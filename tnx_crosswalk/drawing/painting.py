@@ -1,10 +1,13 @@
 """Drawing the shapes of a complex on matplotlib's axes. This module imports matplotlib."""
 
-from typing import Any
+from collections.abc import Callable
+from functools import partial
+from typing import Any, TypeAlias
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import Collection, LineCollection, PolyCollection
+from matplotlib.colorbar import Colorbar
 from matplotlib.lines import Line2D
 from mpl_toolkits.mplot3d import Axes3D
 from mpl_toolkits.mplot3d.art3d import Line3DCollection, Poly3DCollection
@@ -13,23 +16,38 @@ from numpy.typing import ArrayLike
 from tnx_crosswalk._utils.types import FloatArray, IntArray
 from tnx_crosswalk.classes.complex import IndexedComplex
 from tnx_crosswalk.drawing import canvas, shapes
-from tnx_crosswalk.drawing.captions import Captions, caption_points
+from tnx_crosswalk.drawing.captions import (
+    Captions,
+    belong_in_dots,
+    labels_of,
+    needs_key,
+)
 from tnx_crosswalk.drawing.colouring import Colouring
-from tnx_crosswalk.drawing.sizes import NodeSize, node_areas
+from tnx_crosswalk.drawing.lettering import Lettering
+from tnx_crosswalk.drawing.sizes import NodeSize, flat_node_areas, node_areas
 from tnx_crosswalk.exceptions import InvalidInputError
 
 #: The most classes that a legend names, so that it fits beside the picture.
 _MAX_LEGEND_CLASSES = 20
 #: More shapes than this are stored in a PDF or SVG file as an image, to keep it small.
 _MAX_VECTOR_SHAPES = 20_000
-#: The area of a node's dot, in square points, that has room for a short label.
-_LABELLED_DOT_AREA = 230
-#: The most characters that fit inside such a dot.
-_MAX_INSIDE_LABEL_LENGTH = 2
-#: The shares of red, green and blue in the brightness that the eye perceives.
-_LUMA_WEIGHTS = np.array([0.3, 0.6, 0.1])
+#: The shorter side, in inches, of the axes for which the sizes of dots are chosen.
+_USUAL_AXES_INCHES = 3.7
+#: The size of labels in points: the least that journals accept, and that in the usual axes.
+_FONT_SIZES = (6.5, 8)
+#: matplotlib's name for the arrows of a colour bar, and for the part between them, by
+#: whether values lie below it and above it.
+_ARROWS = {
+    (False, False): ("neither", slice(0, None)),
+    (True, False): ("min", slice(1, None)),
+    (False, True): ("max", slice(0, -1)),
+    (True, True): ("both", slice(1, -1)),
+}
 #: The unit vector towards the light that shades a surface.
 _LIGHT_DIRECTION = np.array([-0.48, 0.64, 0.6])
+
+#: Gives an artist its colours anew, from an RGBA row for each cell of the complex.
+Recolour: TypeAlias = Callable[[FloatArray], None]
 
 
 def paint(
@@ -44,13 +62,27 @@ def paint(
     if points.shape[1] == 3:
         ax = canvas.axes(ax, "3d")
         surface = shapes.surface_of(K, colouring)
-        _paint_surface(K, points, surface, captions, node_size, ax)
-        add_key(surface.colouring, shapes.surface_title(surface), ax)
+        recolours = _paint_surface(K, points, surface, captions, node_size, ax)
+        colouring = surface.colouring
+        title = shapes.surface_title(surface)
     else:
         ax = canvas.axes(ax)
-        paint_flat(K, points, colouring, captions, node_size, ax)
-        add_key(colouring, colouring.title, ax)
+        recolours = paint_flat(K, points, colouring, captions, node_size, ax)
+        title = colouring.title
+
+    if not needs_key(colouring, captions, K):
+        return ax
+    if colouring.classes is None:
+        _add_colour_bar(colouring, title, recolours, ax)
+    else:
+        add_legend(colouring, title, ax)
     return ax
+
+
+def _zoom_and_font_size(ax: Axes) -> tuple[float, float]:
+    """Return the size of `ax` as a multiple of the usual, and the size of labels to suit."""
+    zoom = min(ax.bbox.size) / ax.figure.dpi / _USUAL_AXES_INCHES
+    return zoom, float(np.clip(zoom * _FONT_SIZES[1], *_FONT_SIZES))
 
 
 def paint_flat(
@@ -61,7 +93,7 @@ def paint_flat(
     node_size: NodeSize,
     ax: Axes,
     emphasised: ArrayLike = (),
-) -> None:
+) -> list[Recolour]:
     """Draw each cell in the plane. Those at the positions `emphasised` stand out."""
     if ax.name == "3d" and K.dim > 0:
         raise InvalidInputError(
@@ -69,104 +101,75 @@ def paint_flat(
         )
 
     rasterized = len(K) > _MAX_VECTOR_SHAPES
-    for layer in shapes.flat_layers(K, xy, colouring):
+    layers = shapes.flat_layers(K, xy, colouring)
+    recolours: list[Recolour] = []
+    for layer in layers:
         collection = _layer_collection(layer, emphasised)
         collection.set_rasterized(rasterized)
         ax.add_collection(collection)
+        recolours.append(partial(_colour_layer, collection, layer, emphasised))
 
-    all_labelled = bool(captions) and captions.keys() >= set(range(len(xy)))
-    colours = colouring.colours()
+    zoom, font_size = _zoom_and_font_size(ax)
+    inside_font = font_size if belong_in_dots(captions, len(xy)) else None
+    areas = flat_node_areas(len(xy), colouring, node_size, zoom, inside_font)
     order: IntArray = np.arange(len(xy))
-    if all_labelled:
-        area: float = _LABELLED_DOT_AREA
-    else:
-        area = _unlabelled_dot_area(len(xy), colouring)
+    all_labelled = captions.keys() >= set(range(len(xy)))
+    if not all_labelled:
         order = colouring.bottom_first(order)
-    ax.scatter(
+    dots = ax.scatter(
         xy[order, 0],
         xy[order, 1],
-        s=node_areas(len(xy), colouring, node_size, area, all_labelled)[order],
-        c=colours[order],
-        edgecolors="white",
-        linewidths=min(0.6, area / 40),
+        s=areas[order],
+        edgecolors=colouring.dot_outline(),
+        linewidths=np.minimum(0.4, np.sqrt(areas[order]) / 14),
         zorder=3,
         rasterized=rasterized,
     )
-    _label_flat_cells(K, xy, captions, colours, area, ax)
+    recolours.append(lambda colours: dots.set_facecolor(colours[order]))  # type: ignore[arg-type]
+
+    labels = labels_of(K, captions, xy, colouring, areas, font_size, layers)
+    if labels:
+        lettering = Lettering(ax, labels, xy, areas, font_size)
+        recolours.append(partial(setattr, lettering, "colours"))
+    _apply(recolours, colouring.colours())
 
     ax.set_aspect("equal", adjustable="datalim")
-    ax.margins(0.08 if captions else 0.03)
+    names_groups = any(label.outline is not None for label in labels)
+    ax.margins(0.12 if names_groups else 0.08 if labels else 0.03)
     ax.set_axis_off()
+    return recolours
+
+
+def _apply(recolours: list[Recolour], colours: FloatArray) -> None:
+    """Give all artists of a picture the `colours` of their cells."""
+    for recolour in recolours:
+        recolour(colours)
 
 
 def _layer_collection(layer: shapes.Layer, emphasised: ArrayLike) -> Collection:
-    """Return the artist that draws one layer."""
-    is_emphasised = np.isin(layer.cells, emphasised)
-    colours = layer.colours.copy()
-    colours[is_emphasised, 3] = 0.85 if layer.form == "area" else 1
-    widths = np.where(is_emphasised, 5, layer.width)
-
+    """Return the artist that draws one layer, as yet without its colours."""
+    widths = np.where(np.isin(layer.cells, emphasised), 5, layer.width)
     if layer.form == "line":
-        return LineCollection(
-            layer.outlines, colors=colours, linewidths=widths, zorder=2
-        )
+        return LineCollection(layer.outlines, linewidths=widths, zorder=1)
     if layer.form == "area":
-        return PolyCollection(layer.outlines, facecolors=colours, linewidths=0)
-
-    # Hulls overlap, so the more there are, the fainter they are filled.
-    fills = colours.copy()
-    fills[:, 3] *= min(0.18, 2 / len(colours))
-    return PolyCollection(
-        layer.outlines, facecolors=fills, edgecolors=colours, linewidths=widths
-    )
+        return PolyCollection(layer.outlines, linewidths=0)
+    return PolyCollection(layer.outlines, linewidths=widths)
 
 
-def _unlabelled_dot_area(node_count: int, colouring: Colouring) -> float:
-    """Return the area of each node's dot in square points. Together they cover about 9000."""
-    area = np.clip(9000 / max(node_count, 1), 1, 80)
-    all_grey = not colouring.has_colour[:node_count].any()
-    return area / 4 if all_grey else area
-
-
-def _label_flat_cells(
-    K: IndexedComplex,
-    xy: FloatArray,
-    captions: Captions,
-    colours: FloatArray,
-    dot_area: float,
-    ax: Axes,
+def _colour_layer(
+    collection: Any, layer: shapes.Layer, emphasised: ArrayLike, colours: FloatArray
 ) -> None:
-    """Write the nodes' captions inside their dots, or all above them if one would not fit.
+    """Give the artist of a layer the `colours` of its cells, at the layer's opacity."""
+    colours = colours[layer.cells]
+    colours[:, 3] = layer.colours[:, 3]
+    colours[np.isin(layer.cells, emphasised), 3] = 0.85 if layer.form == "area" else 1
 
-    The caption of any other cell is at its centre.
-    """
-    has_large_dots = dot_area >= _LABELLED_DOT_AREA
-    node_texts = [text for cell, text in captions.items() if cell < len(xy)]
-    fit_inside = has_large_dots and all(
-        len(text) <= _MAX_INSIDE_LABEL_LENGTH for text in node_texts
-    )
-    box = {"boxstyle": "round,pad=0.1", "fc": "white", "lw": 0, "alpha": 0.8}
-
-    style: dict[str, Any]
-    centres = caption_points(K, captions, xy)
-    for (cell, text), point in zip(captions.items(), centres, strict=True):
-        if cell >= len(xy):
-            style = {"bbox": box}
-        elif fit_inside:
-            is_dark = colours[cell, :3] @ _LUMA_WEIGHTS < 0.5
-            style = {"color": "white" if is_dark else "black"}
-        else:
-            style = {"xytext": (0, 14), "textcoords": "offset points", "bbox": box}
-        ax.annotate(
-            text,
-            tuple(point),
-            ha="center",
-            va="center_baseline",
-            size=8,
-            zorder=6,
-            parse_math=False,
-            **style,
-        )
+    if layer.form == "area":
+        collection.set_facecolor(colours)
+        return
+    collection.set_edgecolor(colours)
+    if layer.form == "hull":
+        collection.set_facecolor(colours * [1, 1, 1, layer.fill])
 
 
 def _paint_surface(
@@ -176,40 +179,45 @@ def _paint_surface(
     captions: Captions,
     node_size: NodeSize,
     ax: Axes3D,
-) -> None:
+) -> list[Recolour]:
     """Draw a surface on 3-D axes, or on 2-D axes as seen along the third coordinate.
 
     `ax` may be of either kind, as 2-D axes have all the methods that are called on them.
     """
     is_3d = ax.name == "3d"
     shown = points if is_3d else points[:, :2]
-    colours = surface.colouring.colours()
+    colouring = surface.colouring
+    recolours: list[Recolour] = []
 
     if len(surface.faces):
-        faces = _face_collection(K, points, surface, colours, is_3d)
-        ax.add_collection(faces, autolim=False)
+        recolours.append(_add_faces(K, points, surface, ax))
     if len(surface.lines):
         strokes = shapes.strokes_of(K, surface.lines, shown)
         collection_type = Line3DCollection if is_3d else LineCollection
-        lines = collection_type(strokes, colors=colours[surface.lines], linewidths=0.8)
+        lines = collection_type(strokes, linewidths=0.8)
         ax.add_collection(lines, autolim=False)
+        recolours.append(lambda colours: lines.set_color(colours[surface.lines]))
 
-    area = np.clip(4000 / len(points), 2, 90)
+    usual = np.clip(4000 / len(points), 2, 90)
+    areas = node_areas(len(points), colouring, node_size, usual)
     style: dict[str, Any] = {
-        "s": node_areas(len(points), surface.colouring, node_size, area)[surface.nodes],
-        "c": colours[surface.nodes],
+        "s": areas[surface.nodes],
         "edgecolors": "white",
-        "linewidths": area / 100,
+        "linewidths": usual / 100,
         "zorder": 3,
     }
     if is_3d:
         # Fading with depth would falsify the colours.
         style["depthshade"] = False
-    ax.scatter(*shown[surface.nodes].T, **style)
+    dots = ax.scatter(*shown[surface.nodes].T, **style)
+    recolours.append(lambda colours: dots.set_facecolor(colours[surface.nodes]))
 
-    centres = caption_points(K, captions, shown)
-    for text, point in zip(captions.values(), centres, strict=True):
-        ax.text(*point, "  " + text, size=8, zorder=9, parse_math=False)
+    _, font_size = _zoom_and_font_size(ax)
+    labels = labels_of(K, captions, shown, colouring, areas, font_size)
+    if labels:
+        lettering = Lettering(ax, labels, shown[surface.nodes], style["s"], font_size)
+        recolours.append(partial(setattr, lettering, "colours"))
+    _apply(recolours, colouring.colours())
 
     if is_3d:
         _set_3d_view(ax, points)
@@ -218,37 +226,38 @@ def _paint_surface(
         ax.autoscale_view()
         ax.set_aspect("equal", adjustable="datalim")
     ax.set_axis_off()
+    return recolours
 
 
-def _face_collection(
-    K: IndexedComplex,
-    points: FloatArray,
-    surface: shapes.Surface,
-    colours: FloatArray,
-    is_3d: bool,
-) -> Collection:
-    """Return the artist that draws the faces. `colours` has a row for each cell of `K`."""
+def _add_faces(
+    K: IndexedComplex, points: FloatArray, surface: shapes.Surface, ax: Axes
+) -> Recolour:
+    """Add the artist that draws the faces, and return the function that colours it."""
     corners = shapes.corners_of(K, surface.faces)
-    fills = colours[surface.faces]
-    if surface.colouring.classes is not None:
+    shading = np.ones((len(corners), 4))
+    if surface.colouring.classes is not None and surface.colouring.source == "values":
         # Shading shows the shape and keeps the hue. It would falsify a colour bar.
-        fills[:, :3] *= _brightness(points, corners)[:, None]
+        shading[:, :3] = _brightness(points, corners)[:, None]
 
     # The painter's algorithm: nearer faces are drawn later, and hide those behind them.
     order = np.argsort([points[nodes, 2].mean() for nodes in corners])
+    is_3d = ax.name == "3d"
     shown = points if is_3d else points[:, :2]
-    polygons = [shown[corners[face]] for face in order]
-    fills = fills[order]
-
     collection_type = Poly3DCollection if is_3d else PolyCollection
-    return collection_type(
-        polygons,
-        facecolors=fills,
-        edgecolors=fills * [0.7, 0.7, 0.7, 1],
-        linewidths=np.clip(12 / np.sqrt(len(fills) + 1), 0.1, 1),
-        rasterized=len(fills) > _MAX_VECTOR_SHAPES,
+    faces = collection_type(
+        [shown[corners[face]] for face in order],
+        linewidths=np.clip(12 / np.sqrt(len(order) + 1), 0.1, 1),
+        rasterized=len(order) > _MAX_VECTOR_SHAPES,
         clip_on=False,
     )
+    ax.add_collection(faces, autolim=False)
+
+    def recolour(colours: FloatArray) -> None:
+        fills = (colours[surface.faces] * shading)[order]
+        faces.set_facecolor(fills)
+        faces.set_edgecolor(fills * [0.7, 0.7, 0.7, 1])
+
+    return recolour
 
 
 def _brightness(points: FloatArray, corners: list[IntArray]) -> FloatArray:
@@ -285,16 +294,40 @@ def _set_3d_view(ax: Axes3D, points: FloatArray) -> None:
     ax.set_box_aspect((1, 1, 1), zoom=1.6)
 
 
-def add_key(colouring: Colouring, title: str, ax: Axes) -> None:
-    """Add the colour bar of numbers, or the legend of classes."""
-    if not colouring.has_colour.any():
-        return
+def _add_colour_bar(
+    colouring: Colouring, title: str, recolours: list[Recolour], ax: Axes
+) -> None:
+    """Add a colour bar, which the picture follows if its limits or its colours change."""
+    if np.isinf(colouring.values).any():
+        title += "; grey is infinite"
+    scale = colouring.scale()
+    extend, _ = _ARROWS[colouring.beyond(*scale.get_clim())]
+    _, font_size = _zoom_and_font_size(ax)
+    bar = ax.figure.colorbar(scale, ax=ax, shrink=0.7, extend=extend)
+    bar.set_label(canvas.printable(title), parse_math=False, size=font_size + 1)
+    bar.ax.tick_params(which="both", labelsize=font_size + 0.5, width=0.5)
+    bar.ax.yaxis.get_offset_text().set_fontsize(font_size + 0.5)
+    bar.outline.set_linewidth(0.5)  # type: ignore[operator]
 
-    if colouring.classes is None:
-        if np.isinf(colouring.values).any():
-            title += "; grey is infinite"
-        bar = ax.figure.colorbar(colouring.scale(), ax=ax, shrink=0.7)
-        bar.set_label(canvas.printable(title), parse_math=False)
+    def follow(_: object) -> None:
+        _apply(recolours, colouring.colours(scale))
+        _update_arrows(bar, colouring.beyond(*scale.get_clim()))
+
+    scale.callbacks.connect("changed", follow)
+
+
+def _update_arrows(bar: Colorbar, beyond: tuple[bool, bool]) -> None:
+    """Give a colour bar an arrow at each end that has values `beyond` it."""
+    extend, inside = _ARROWS[beyond]
+    if extend != bar.extend:
+        # matplotlib has no method for this, and derives `_inside` only in the constructor.
+        vars(bar).update(extend=extend, _inside=inside)
+        bar.update_normal(bar.mappable)
+
+
+def add_legend(colouring: Colouring, title: str, ax: Axes) -> None:
+    """Add the legend of the classes, if any occurs."""
+    if not colouring.has_colour.any():
         return
 
     dots = []
@@ -302,11 +335,13 @@ def add_key(colouring: Colouring, title: str, ax: Axes) -> None:
     for name, colour in colouring.legend(_MAX_LEGEND_CLASSES):
         dots.append(Line2D([], [], marker="o", ls="", color=tuple(colour)))
         names.append(canvas.caption((name,)))
+    _, font_size = _zoom_and_font_size(ax)
     legend = canvas.add_legend(
         ax,
         dots,
         names,
-        fontsize="small",
+        fontsize=font_size + 0.5,
+        title_fontsize=font_size + 1,
         loc="center left",
         bbox_to_anchor=(1, 0.5),
         handletextpad=0.2,

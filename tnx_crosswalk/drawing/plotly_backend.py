@@ -7,6 +7,7 @@ under the pointer, the legend and the colour bar.
 
 import html
 from collections.abc import Iterable, Iterator
+from typing import Any
 
 import numpy as np
 
@@ -14,7 +15,17 @@ from tnx_crosswalk._utils.types import FloatArray, IntArray
 from tnx_crosswalk.classes.complex import IndexedComplex, resolved_metadata
 from tnx_crosswalk.classes.frames import shortened
 from tnx_crosswalk.drawing import canvas, shapes
+from tnx_crosswalk.drawing.captions import (
+    Captions,
+    Label,
+    belong_in_dots,
+    ink_on,
+    labels_of,
+    needs_key,
+)
 from tnx_crosswalk.drawing.colouring import Colouring
+from tnx_crosswalk.drawing.label_places import MAX_ARRANGED_LABELS, Request, arrange
+from tnx_crosswalk.drawing.sizes import NodeSize, flat_node_areas, node_areas
 
 try:
     import plotly.graph_objects as go
@@ -29,27 +40,136 @@ _MAX_TEXT_LENGTH = 200
 _COLOUR_BAR_SAMPLES = 65
 #: The options of a trace that is not in the legend, and does not respond to the pointer.
 _PASSIVE = {"showlegend": False, "hoverinfo": "skip"}
+#: Ticks that are closer than this share of the colour bar would overlap.
+_MIN_TICK_DISTANCE = 0.06
+#: CSS has 96 pixels and 72 points to the inch.
+_PIXELS_PER_POINT = 96 / 72
+#: The size of labels, in points.
+_FONT_SIZE = 9
+#: The width of a character and the height of a line, as multiples of that. Only the browser
+#: knows the true ones, so these are generous.
+_CHARACTER_SIZE = np.array([0.62, 1.3])
+#: The size in points of the picture in a notebook, for which the labels are kept apart.
+#: In a larger window they have more room.
+_PAGE_SIZE = np.array([480, 290])
 
 
 def figure_of(
     K: IndexedComplex,
     points: FloatArray,
     colouring: Colouring,
-    captions: object,
-    node_size: object,
+    captions: Captions,
+    node_size: NodeSize,
 ) -> go.Figure:
     """Return the figure, in the plane or in space as its `points` are."""
-    if points.shape[1] == 3:
+    is_3d = points.shape[1] == 3
+    title = colouring.title
+    layers = []
+    if is_3d:
         surface = shapes.surface_of(K, colouring)
-        traces = list(_surface_traces(K, points, surface))
-        traces += _key_traces(surface.colouring, shapes.surface_title(surface), True)
+        colouring = surface.colouring
+        title = shapes.surface_title(surface)
+        areas = node_areas(len(points), colouring, node_size, usual=12)
+        traces = list(_surface_traces(K, points, surface, areas))
     else:
-        traces = list(_flat_traces(K, points, colouring))
-        traces += _key_traces(colouring, colouring.title, False)
-    return go.Figure(traces, _figure_layout(colouring.title))
+        inside_font = _FONT_SIZE if belong_in_dots(captions, len(points)) else None
+        areas = flat_node_areas(len(points), colouring, node_size, 1.4, inside_font)
+        layers = shapes.flat_layers(K, points, colouring)
+        traces = list(_flat_traces(K, points, colouring, layers, areas))
+
+    layout = _figure_layout(colouring.title)
+    labels = labels_of(K, captions, points, colouring, areas, _FONT_SIZE, layers)
+    if len(labels) > MAX_ARRANGED_LABELS:
+        traces.append(_text_trace(labels, is_3d))
+    elif is_3d:
+        layout["scene"]["annotations"] = list(map(_annotation_in_space, labels))
+    elif labels:
+        layout["annotations"] = _flat_annotations(labels, points, areas, colouring)
+
+    if needs_key(colouring, captions, K):
+        traces += _key_traces(colouring, title, is_3d)
+    return go.Figure(traces, layout)
 
 
-def _figure_layout(legend_title: str) -> dict[str, object]:
+def _text_trace(labels: list[Label], is_3d: bool) -> go.Scatter | go.Scatter3d:
+    """Return many labels as one trace, which a browser draws faster than annotations."""
+    trace_type = go.Scatter3d if is_3d else go.Scatter
+    return trace_type(
+        **_coordinates(np.array([label.anchors[0] for label in labels])),
+        mode="text",
+        text=[_escape(label.text) for label in labels],
+        textposition="top center",
+        **_PASSIVE,
+    )
+
+
+def _annotation(label: Label, anchor: int) -> dict[str, Any]:
+    """Return a label as an annotation on one of its anchors."""
+    text = _escape(label.text)
+    colour = _css((*label.colour, 1))
+    return {
+        **dict(zip("xyz", label.anchors[anchor].tolist(), strict=False)),
+        "text": f"<i>{text}</i>" if label.is_group else text,
+        "font": {"size": _FONT_SIZE * _PIXELS_PER_POINT, "color": colour},
+        "bgcolor": "rgba(255,255,255,0.75)",
+        "borderpad": 0,
+        "showarrow": False,
+        "arrowcolor": colour,
+        "arrowwidth": 0.8,
+        "arrowhead": 0,
+    }
+
+
+def _annotation_in_space(label: Label) -> dict[str, Any]:
+    """Return a label that stays above its cell as the picture is turned."""
+    rise = (label.radius + _FONT_SIZE) * _PIXELS_PER_POINT
+    return _annotation(label, 0) | {"yshift": rise}
+
+
+def _flat_annotations(
+    labels: list[Label], xy: FloatArray, areas: FloatArray, colouring: Colouring
+) -> list[dict[str, Any]]:
+    """Return the labels as annotations that keep apart on a page of the usual size."""
+    hulls = [label.outline for label in labels if label.outline is not None]
+    drawn = np.vstack([xy, *hulls])
+    middle = (drawn.min(axis=0) + drawn.max(axis=0)) / 2
+    # plotly leaves about a tenth of the page to the margins.
+    units_per_point = (np.ptp(drawn, axis=0) / (0.9 * _PAGE_SIZE)).max() or 1
+
+    def on_page(points: FloatArray) -> FloatArray:
+        return (points - middle) / units_per_point
+
+    requests = [
+        Request(
+            on_page(label.anchors),
+            label.radius,
+            _FONT_SIZE * _CHARACTER_SIZE * [len(label.text), 1],
+            label.fits_inside,
+        )
+        for label in labels
+    ]
+    frame = np.array([-_PAGE_SIZE, _PAGE_SIZE]) / 2
+    radii = np.sqrt(areas) / 2
+    places = arrange(requests, on_page(xy), radii, list(map(on_page, hulls)), frame)
+
+    colours = colouring.colours()
+    annotations = []
+    for label, request, place in zip(labels, requests, places, strict=True):
+        annotation = _annotation(label, place.anchor)
+        right, up = (place.centre - request.anchors[place.anchor]) * _PIXELS_PER_POINT
+        if place.is_inside:
+            annotation["font"]["color"] = ink_on(colours[label.cell])
+            del annotation["bgcolor"]
+        elif place.line is None:
+            annotation.update(xshift=right, yshift=up)
+        else:
+            standoff = label.radius * _PIXELS_PER_POINT
+            annotation.update(showarrow=True, ax=right, ay=-up, standoff=standoff)
+        annotations.append(annotation)
+    return annotations
+
+
+def _figure_layout(legend_title: str) -> dict[str, Any]:
     """Return plotly's settings for hidden axes of equal scale, with y pointing up."""
     hidden = {"visible": False}
     camera = {"up": {"x": 0, "y": 1, "z": 0}, "eye": {"x": -1.4, "y": 0.6, "z": 1.4}}
@@ -117,12 +237,16 @@ def _coordinates(points: FloatArray) -> dict[str, FloatArray]:
     return dict(zip("xyz", points.T, strict=False))
 
 
-def _marker(colouring: Colouring, cells: IntArray, size: float) -> dict[str, object]:
-    """Return the style of a dot for each cell, whose diameter is `size` pixels."""
+def _marker(
+    colouring: Colouring, cells: IntArray, areas: FloatArray
+) -> dict[str, object]:
+    """Return the style of a dot for each cell. The `areas` are in square points."""
     return {
         "color": list(map(_css, colouring.colours()[cells])),
-        "size": size,
-        "line": {"color": "white", "width": size / 14},
+        "size": np.sqrt(areas) * _PIXELS_PER_POINT,
+        # Dots of several sizes are translucent by default, which would falsify their colours.
+        "opacity": 1,
+        "line": {"color": colouring.dot_outline(), "width": 0.5},
     }
 
 
@@ -147,10 +271,14 @@ def _join_by_colour(
 
 
 def _flat_traces(
-    K: IndexedComplex, xy: FloatArray, colouring: Colouring
+    K: IndexedComplex,
+    xy: FloatArray,
+    colouring: Colouring,
+    layers: list[shapes.Layer],
+    areas: FloatArray,
 ) -> Iterator[go.Scatter]:
     """Yield the traces of a picture in the plane, from the bottom up."""
-    for layer in shapes.flat_layers(K, xy, colouring):
+    for layer in layers:
         yield from _layer_traces(layer)
 
     # A cell's text appears at its centre, where this trace has an invisible point.
@@ -164,11 +292,10 @@ def _flat_traces(
 
     # The nodes come last, so that their text wins where a centre coincides with one.
     nodes = colouring.bottom_first(np.arange(len(xy)))
-    size = np.clip(250 / np.sqrt(len(xy) + 1), 4, 14)
     yield go.Scatter(
         **_coordinates(xy[nodes]),
         mode="markers",
-        marker=_marker(colouring, nodes, size),
+        marker=_marker(colouring, nodes, areas[nodes]),
         showlegend=False,
         **_hover_options(K, nodes, colouring),
     )
@@ -181,7 +308,7 @@ def _layer_traces(layer: shapes.Layer) -> Iterator[go.Scatter]:
     if is_filled:
         outlines = [_close_anticlockwise(outline) for outline in outlines]
     width = 0.0 if layer.form == "area" else 1.5 * layer.width
-    fill_opacity = 0.12 if layer.form == "hull" else 1
+    fill_opacity = layer.fill if layer.form == "hull" else 1
 
     for points, colour in _join_by_colour(outlines, layer.colours):
         fill = {}
@@ -208,7 +335,7 @@ def _close_anticlockwise(outline: FloatArray) -> FloatArray:
 
 
 def _surface_traces(
-    K: IndexedComplex, points: FloatArray, surface: shapes.Surface
+    K: IndexedComplex, points: FloatArray, surface: shapes.Surface, areas: FloatArray
 ) -> Iterator[go.Mesh3d | go.Scatter3d]:
     """Yield the traces of a picture in space."""
     colouring = surface.colouring
@@ -223,9 +350,12 @@ def _surface_traces(
     if len(surface.lines):
         # A line's text appears at a tiny dot at its centre.
         centres = shapes.centres_of(K, surface.lines, points)
-        yield _dots_in_space(K, surface.lines, centres, colouring, size=1)
+        yield _dots_in_space(
+            K, surface.lines, centres, colouring, np.full(len(centres), 0.5)
+        )
     if len(surface.nodes):
-        yield _dots_in_space(K, surface.nodes, points[surface.nodes], colouring, size=4)
+        nodes = surface.nodes
+        yield _dots_in_space(K, nodes, points[nodes], colouring, areas[nodes])
 
 
 def _mesh_trace(
@@ -248,7 +378,7 @@ def _mesh_trace(
 
     # Strong shading would falsify the colours of a colour bar.
     colouring = surface.colouring
-    diffuse = 0.15 if colouring.classes is None else 0.5
+    diffuse = 0.5 if colouring.classes and colouring.source == "values" else 0.15
     ambient = 1 - diffuse / 2
     return go.Mesh3d(
         **_coordinates(points[vertices]),
@@ -266,13 +396,13 @@ def _dots_in_space(
     cells: IntArray,
     points: FloatArray,
     colouring: Colouring,
-    size: float,
+    areas: FloatArray,
 ) -> go.Scatter3d:
     """Return a trace with a dot for each cell, which shows its text under the pointer."""
     return go.Scatter3d(
         **_coordinates(points),
         mode="markers",
-        marker=_marker(colouring, cells, size),
+        marker=_marker(colouring, cells, areas),
         showlegend=False,
         **_hover_options(K, cells, colouring),
     )
@@ -294,8 +424,31 @@ def _key_traces(
             yield empty_trace(
                 marker=marker, name=_escape(name), showlegend=True, hoverinfo="skip"
             )
-    elif colouring.has_colour.any():
+    else:
         yield empty_trace(marker=_colour_bar_marker(colouring, title), **_PASSIVE)
+
+
+def _bar_ticks(colouring: Colouring) -> tuple[list[float], list[str]]:
+    """Return the places of the bar's ticks, from 0 to 1, and their texts.
+
+    plotly's bar has no arrows, so an end with values beyond it is marked by ≤ or ≥.
+    """
+    low, high = colouring.limits()
+    ticks = canvas.ticks(low, high, colouring.log)
+    places = np.asarray(colouring.scale().norm(ticks)).tolist()
+    text_at = {place: f"{tick:.6g}" for place, tick in zip(places, ticks, strict=True)}
+
+    ends = ((0, f"≤ {low:.6g}"), (1, f"≥ {high:.6g}"))
+    for (end, text), is_passed in zip(ends, colouring.beyond(low, high), strict=True):
+        if is_passed:
+            text_at = {
+                place: other
+                for place, other in text_at.items()
+                if abs(place - end) > _MIN_TICK_DISTANCE
+            }
+            text_at[end] = text
+    places = sorted(text_at)
+    return places, [text_at[place] for place in places]
 
 
 def _colour_bar_marker(colouring: Colouring, title: str) -> dict[str, object]:
@@ -305,11 +458,11 @@ def _colour_bar_marker(colouring: Colouring, title: str) -> dict[str, object]:
     scale too.
     """
     scale = colouring.scale()
-    ticks = canvas.ticks(*scale.get_clim(), colouring.log)
+    tick_places, tick_texts = _bar_ticks(colouring)
     bar = {
         "title": {"text": _escape(title), "side": "right"},
-        "tickvals": np.asarray(scale.norm(ticks)),
-        "ticktext": [f"{tick:.6g}" for tick in ticks],
+        "tickvals": tick_places,
+        "ticktext": tick_texts,
         "len": 0.7,
     }
     levels = np.linspace(0, 1, _COLOUR_BAR_SAMPLES)

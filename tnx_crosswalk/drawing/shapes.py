@@ -5,20 +5,25 @@ A picture in space shows only a `Surface`, as that hides whatever is inside it. 
 given by their positions in the complex.
 """
 
+from collections import Counter
 from dataclasses import dataclass, replace
+from itertools import product
 from typing import Literal, NamedTuple, TypeAlias
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.spatial import ConvexHull, QhullError
 
 from tnx_crosswalk._utils.checks import warn
 from tnx_crosswalk._utils.types import FloatArray, IntArray
 from tnx_crosswalk.classes.complex import IndexedComplex
-from tnx_crosswalk.drawing.colouring import Colouring
+from tnx_crosswalk.drawing.colouring import Colouring, is_small_hypergraph
 
 #: How a cell is drawn in the plane: as a line through its nodes, as a filled polygon, or
 #: as a rounded outline around its nodes.
 Form: TypeAlias = Literal["line", "area", "hull"]
+#: The forms in the order of drawing. The lines come last, and so lie on top.
+_FORMS: tuple[Form, ...] = ("hull", "area", "line")
 
 #: Up to this many nodes are few enough to be shown one by one: they are labelled by
 #: default, and have dots even on a mesh.
@@ -28,6 +33,17 @@ MAX_LABELLED_NODES = 40
 _MAX_UNCROWDED_EDGES = 60
 #: The least factor by which they do so, which keeps them visible.
 _MIN_PROMINENCE = 0.12
+#: A dense picture is stacked in this many bands of scores, so that a high score lies on
+#: top of the low ones of every rank.
+_SCORE_BANDS = 8
+#: The width in points of a line in the lowest and in the highest band.
+_BAND_WIDTHS = (0.2, 1.2)
+#: Translucent lines add up to a blot. So beyond this many edges, their opacity falls too.
+_MAX_EDGES_AT_FULL_OPACITY = 2000
+#: The distances of the innermost and, at most, the outermost hull around a node in a small
+#: hypergraph, and the step between two, as multiples of the usual margin.
+_NESTED_MARGINS = (1.1, 2.4)
+_NESTED_STEP = 0.3
 
 #: The angles of the 20 points that stand for a circle at each corner of a hull.
 _ANGLES = np.arange(20) * np.pi / 10
@@ -48,7 +64,8 @@ class Layer:
     """Cells of one rank and form, in the order of drawing.
 
     Each of the `cells` has an array of points in `outlines`, and an RGBA row in
-    `colours`. `width` is that of the lines, in points.
+    `colours`. `width` is that of the lines, in points, and `fill` is the opacity of the
+    inside of a hull, as a share of its outline's.
     """
 
     form: Form
@@ -56,6 +73,7 @@ class Layer:
     outlines: list[FloatArray]
     colours: FloatArray
     width: float
+    fill: float
 
 
 class Surface(NamedTuple):
@@ -95,39 +113,89 @@ def centres_of(K: IndexedComplex, cells: IntArray, points: FloatArray) -> FloatA
 
 
 def flat_layers(K: IndexedComplex, xy: FloatArray, colouring: Colouring) -> list[Layer]:
-    """List the layers of all cells but the nodes, the highest rank first.
+    """List the layers of all cells but the nodes, from the bottom up.
 
-    A cell whose colour is read off a colour bar is opaque, and the more extreme values lie
-    on top. Other cells are translucent, the more so in a crowded picture.
+    A cell whose colour is read off a colour bar, or was given, is opaque, and the more
+    extreme values lie on top. Other cells are translucent, the more so in a crowded picture.
     """
     colours = colouring.colours()
-    is_opaque = colouring.has_colour & (colouring.classes is None)
+    is_exact = colouring.classes is None or colouring.source != "values"
+    is_opaque = colouring.has_colour & is_exact
     edge_count = max(len(K.node_pairs()), 1)
     prominence = np.clip(np.sqrt(_MAX_UNCROWDED_EDGES / edge_count), _MIN_PROMINENCE, 1)
-    extent = np.ptp(xy, axis=0).max() if len(xy) else 0
-    hull_margin = extent * 0.05 * prominence
+    fading = min(1, _MAX_EDGES_AT_FULL_OPACITY / edge_count)
+    fading = max(fading, _MIN_PROMINENCE)
+    margins = _hull_margins(K, xy, prominence)
+    forms = _forms(K)
+    bands = _bands(colouring)
+    # Hulls overlap, so the more there are, the fainter they are filled.
+    fill = min(0.14, 1.2 / max(np.count_nonzero(forms == "hull"), 1)) * fading
 
     layers = []
-    for rank in range(K.dim, 0, -1):
-        ordered = colouring.bottom_first(np.array(K.span(rank), int))
-        for form, cells in _cells_by_form(K, ordered).items():
+    ordered = colouring.bottom_first(np.arange(len(xy), len(K)))
+    for band, rank in product(np.unique(bands), range(K.dim, 0, -1)):
+        alike = ordered[(bands[ordered] == band) & (K.ranks[ordered] == rank)]
+        for form in _FORMS:
+            cells = alike[forms[alike] == form]
             if not len(cells):
                 continue
-            outlines = _outlines(K, cells, xy, form, rank, hull_margin)
             opacity, width = _opacity_and_width(form, rank, prominence)
+            if band >= 0:
+                width = np.interp(band, (0, _SCORE_BANDS - 1), _BAND_WIDTHS)
+            elif is_small_hypergraph(K) and form == "hull":
+                width = 1.1
             layer_colours = colours[cells]
-            layer_colours[:, 3] = np.where(is_opaque[cells], 1, opacity)
-            layers.append(Layer(form, cells, outlines, layer_colours, width))
+            layer_colours[~is_opaque[cells], 3] *= opacity * fading
+            outlines = _outlines(K, cells, xy, form, margins)
+            layers.append(Layer(form, cells, outlines, layer_colours, width, fill))
     return layers
 
 
-def _cells_by_form(K: IndexedComplex, cells: IntArray) -> dict[Form, IntArray]:
-    """Divide cells by how they are drawn. The lines come last, and so lie on top."""
-    _, sizes = K.members(cells)
+def _bands(colouring: Colouring) -> IntArray:
+    """Return the band of each cell's score in a dense picture, and otherwise −1."""
+    if colouring.classes is not None or not colouring.is_dense:
+        return np.full(len(colouring.values), -1)
+    bands = np.minimum(colouring.levels() * _SCORE_BANDS, _SCORE_BANDS - 1)
+    return np.nan_to_num(bands, nan=-1).astype(int)
+
+
+def _forms(K: IndexedComplex) -> NDArray[np.str_]:
+    """Return the `Form` of each cell."""
+    _, sizes = K.members(range(len(K)))
     is_line = (sizes == 2) | (K.arrangement == "path")
-    if K.kind in ("hypergraph", "combinatorial"):
-        return {"hull": cells[~is_line], "line": cells[is_line]}
-    return {"area": cells[~is_line], "line": cells[is_line]}
+    if K.kind not in ("hypergraph", "combinatorial"):
+        return np.where(is_line, "line", "area")
+
+    if is_small_hypergraph(K):
+        # The lines of parallel pairs would hide each other, and nested hulls do not.
+        members = [tuple(nodes) for nodes in corners_of(K, np.arange(len(K)))]
+        counts = Counter(members)
+        is_line &= [counts[nodes] == 1 for nodes in members]
+    return np.where(is_line, "line", "hull")
+
+
+def _hull_margins(K: IndexedComplex, xy: FloatArray, prominence: float) -> FloatArray:
+    """Return the distance that each cell's hull would keep from its nodes."""
+    extent = np.ptp(xy, axis=0).max() if len(xy) else 0
+    usual = 0.05 * (extent or 1)
+    _, sizes = K.members(range(len(K)))
+    if not is_small_hypergraph(K):
+        # A larger cell keeps more distance, so that nested ones stay apart.
+        return usual * prominence * (1.5 - 1.5 / np.sqrt(sizes) + 0.2 * K.ranks)
+
+    # Hulls that share a node get different rings around it, the smallest the innermost.
+    cells = np.arange(len(xy), len(K))
+    cells = cells[np.argsort(sizes[cells], kind="stable")]
+    rings = np.zeros(len(K))
+    next_ring = np.zeros(len(xy))
+    for cell, nodes in zip(cells, corners_of(K, cells), strict=True):
+        rings[cell] = next_ring[nodes].max()
+        next_ring[nodes] = rings[cell] + 1
+    inner, outer = _NESTED_MARGINS
+    step = min(_NESTED_STEP, (outer - inner) / max(rings.max(), 1))
+    # Many nodes have smaller dots, and less room between them.
+    crowding = min(1, np.sqrt(MAX_LABELLED_NODES / 2 / len(xy)))
+    return usual * crowding * (inner + step * rings)
 
 
 def _opacity_and_width(form: Form, rank: int, prominence: float) -> tuple[float, float]:
@@ -147,13 +215,12 @@ def _outlines(
     cells: IntArray,
     xy: FloatArray,
     form: Form,
-    rank: int,
-    hull_margin: float,
+    hull_margins: FloatArray,
 ) -> list[FloatArray]:
     """Return the points of the line or the polygon of each cell."""
     outlines = [xy[nodes] for nodes in corners_of(K, cells)]
     if form == "hull":
-        return [_rounded_hull(corners, rank, hull_margin) for corners in outlines]
+        return list(map(_rounded_hull, outlines, hull_margins[cells]))
     if form == "area" and K.arrangement != "cycle":
         # The nodes of a simplex are in no order around it, which only a triangle forgives.
         return [
@@ -171,10 +238,8 @@ def _convex_hull(corners: FloatArray) -> FloatArray:
         return corners
 
 
-def _rounded_hull(corners: FloatArray, rank: int, margin: float) -> FloatArray:
-    """Return the hull of circles around the corners, whose radius is about `margin`."""
-    # A larger cell keeps more distance, so that nested ones stay apart.
-    radius = margin * (1.5 - 1.5 / len(corners) ** 0.5 + 0.2 * rank)
+def _rounded_hull(corners: FloatArray, radius: float) -> FloatArray:
+    """Return the hull of circles around the corners."""
     circles = _convex_hull(corners)[:, None] + radius * _UNIT_CIRCLE
     return _convex_hull(circles.reshape(-1, 2))
 
@@ -201,7 +266,10 @@ def surface_of(K: IndexedComplex, colouring: Colouring) -> Surface:
             "No cell that has a value lies on the surface, which is all that shows in space. "
             "To see inside, pass two coordinates as pos."
         )
-    return Surface(faces, lines, nodes, source_rank, replace(colouring, values=visible))
+    # Faces lie side by side, so none of them needs to recede.
+    is_dense = colouring.is_dense and not len(faces)
+    colouring = replace(colouring, values=visible, is_dense=is_dense)
+    return Surface(faces, lines, nodes, source_rank, colouring)
 
 
 def _visible_cells(K: IndexedComplex) -> list[IntArray]:

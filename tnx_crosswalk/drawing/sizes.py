@@ -12,11 +12,19 @@ from tnx_crosswalk.drawing.colouring import Colouring, numbers_of
 from tnx_crosswalk.exceptions import InvalidInputError
 
 #: The areas of the nodes with the lowest and the highest score, as multiples of the usual.
-_GROWTH = (0.35, 3.0)
+_GROWTH = (0.3, 3.0)
 #: The same for dots that hold a label, the smallest of which must still have room for it.
-_GROWTH_OF_LABELLED = (0.7, 2.0)
+_GROWTH_OF_LABELLED = (0.7, 1.9)
+#: The least area of the largest dot, so that a hub shows among thousands of nodes.
+_MIN_AREA_OF_HUB = 30
 #: The least area that a value gives, so that a node whose value is 0 can still be seen.
 _MIN_AREA = 0.5
+#: The area of a dot that has room for a short label, as a multiple of the font's size squared.
+_AREA_FOR_LABEL = 3.4
+#: The area that all dots together cover in a picture of the usual size, and the least and
+#: the most that one does.
+_TOTAL_AREA = 7000
+_AREA_RANGE = (2, 60)
 
 #: The argument ``node_size=`` once it is checked: nothing, one area, or a value by node.
 NodeSize = float | FloatArray | None
@@ -51,6 +59,28 @@ def node_size_of(K: IndexedComplex, node_size: Any) -> NodeSize:
     return np.nan_to_num(values)
 
 
+def flat_node_areas(
+    node_count: int,
+    colouring: Colouring,
+    node_size: NodeSize,
+    zoom: float,
+    font_size: float | None,
+) -> FloatArray:
+    """Return the area of each dot in a plane picture that is `zoom` times the usual width.
+
+    `font_size` is that of the labels inside the dots, if they hold any.
+    """
+    if font_size is not None:
+        usual = _AREA_FOR_LABEL * font_size**2
+        return node_areas(node_count, colouring, node_size, usual, hold_labels=True)
+
+    usual = np.clip(zoom**2 * _TOTAL_AREA / max(node_count, 1), *_AREA_RANGE)
+    all_grey = not colouring.has_colour[:node_count].any()
+    if all_grey and node_size is None:
+        usual /= 3
+    return node_areas(node_count, colouring, node_size, usual)
+
+
 def node_areas(
     node_count: int,
     colouring: Colouring,
@@ -63,6 +93,7 @@ def node_areas(
         return np.full(node_count, node_size)
 
     least, most = _GROWTH_OF_LABELLED if hold_labels else _GROWTH
+    most = max(most, _MIN_AREA_OF_HUB / usual)
     if node_size is not None:
         largest = node_size.max(initial=0) or 1
         return np.maximum(most * usual * node_size / largest, _MIN_AREA)
@@ -70,7 +101,8 @@ def node_areas(
     levels = _score_levels(colouring, node_count)
     if levels is None:
         return np.full(node_count, float(usual))
-    return usual * (least + (most - least) * levels)
+    # The diameter grows evenly with the score.
+    return usual * np.interp(levels, (0, 1), np.sqrt([least, most])) ** 2
 
 
 def _score_levels(colouring: Colouring, node_count: int) -> FloatArray | None:
