@@ -118,10 +118,12 @@ from .registry import (
     list_algorithms,
     list_formats,
     list_walks,
+    list_writers,
     register_adapter,
     register_algorithm,
     register_format,
     register_walk,
+    register_writer,
     run,
 )
 from .sweeps.grid import ternary_grid
@@ -196,6 +198,7 @@ __all__ = [
     "list_algorithms",
     "list_formats",
     "list_walks",
+    "list_writers",
     "mean_first_passage_times",
     "optimal_search",
     "pagerank",
@@ -216,6 +219,7 @@ __all__ = [
     "register_algorithm",
     "register_format",
     "register_walk",
+    "register_writer",
     "resistance_distance",
     "return_probabilities",
     "run",

@@ -1,4 +1,4 @@
-"""The registries of algorithms, walks and file formats, and running an algorithm by name."""
+"""The registries of algorithms, walks, formats and writers, and running an algorithm."""
 
 import functools
 import inspect
@@ -6,7 +6,8 @@ import io
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
-from typing import Any, TypeAlias, TypeVar, overload
+from pathlib import Path
+from typing import IO, Any, TypeAlias, TypeVar, overload
 
 from tnx_crosswalk._utils.checks import brief
 from tnx_crosswalk._utils.registries import Registry
@@ -75,6 +76,38 @@ class Format:
         return self.read(source, options)
 
 
+@dataclass(frozen=True)
+class Writer:
+    """A file format that can be written.
+
+    Attributes
+    ----------
+    name : str
+        What ``format=`` calls it.
+    write : callable
+        Writes a complex to a binary file.
+    suffixes : tuple of str
+        The endings of the names that select it.
+    """
+
+    name: str
+    write: Callable[..., object]
+    suffixes: tuple[str, ...] = ()
+
+    @property
+    def __wrapped__(self) -> Callable[..., object]:
+        # The registry unwraps an entry to tell whether it repeats an earlier definition.
+        return self.write
+
+    def __call__(self, K: ComplexLike, file: IO[bytes], path: Path) -> None:
+        """Write `K` to `file`, which is to become `path`."""
+        after_the_file = list(inspect.signature(self.write).parameters)[2:]
+        if "path" in after_the_file:
+            self.write(K, file, path=path)
+        else:
+            self.write(K, file)
+
+
 # An entry point may name a function that has no decorator. These register such a one.
 
 
@@ -93,6 +126,11 @@ def _adopt_format(name: str, function: Callable[..., object]) -> None:
         register_format(name, suffixes=[f".{name}"])(function)
 
 
+def _adopt_writer(name: str, function: Callable[..., object]) -> None:
+    if all(writer.write is not function for writer in WRITERS.entries.values()):
+        register_writer(name, suffixes=[f".{name}"])(function)
+
+
 ALGORITHMS: Registry = Registry(
     "algorithm", "tnx_crosswalk.algorithms", _adopt_algorithm
 )
@@ -102,13 +140,14 @@ IS_DIRECTED: dict[str, bool] = {}
 FORMATS: Registry = Registry(
     "format", "tnx_crosswalk.readwrite.catalogue", _adopt_format
 )
+WRITERS: Registry = Registry("writer", "tnx_crosswalk.readwrite.writing", _adopt_writer)
 
 
 @contextmanager
 def temporarily() -> Iterator[None]:
     """Undo, at the end, whatever the enclosed code registers. It serves tests."""
     saved = []
-    for registry in (ALGORITHMS, WALKS, ADAPTERS, FORMATS):
+    for registry in (ALGORITHMS, WALKS, ADAPTERS, FORMATS, WRITERS):
         # Plug-ins load only once, so they must be part of what is restored.
         registry.load_plugins()
         saved.append((registry, dict(registry.entries)))
@@ -319,7 +358,7 @@ def register_format(
 
     See Also
     --------
-    read_complex, register_adapter
+    read_complex, register_writer, register_adapter
 
     Examples
     --------
@@ -331,9 +370,7 @@ def register_format(
     (4, 4, 1)
     """
     _check_name(name, "@register_format('...')")
-    if isinstance(suffixes, str):
-        suffixes = [suffixes]
-    endings = tuple("." + ending.lower().lstrip(".") for ending in suffixes)
+    endings = _as_endings(suffixes)
 
     def has_signature(source: _Source) -> object:
         if callable(signature):
@@ -356,6 +393,75 @@ def register_format(
         return function
 
     return register
+
+
+def register_writer(name: str, *, suffixes: Iterable[str] = ()) -> Callable[[F], F]:
+    """Teach `write_complex` and the command line to write another file format.
+
+    Parameters
+    ----------
+    name : str
+        What ``format=`` and ``--to`` call it.
+    suffixes : iterable of str, optional
+        The endings of the names that select it, such as ``".net"``.
+
+    Returns
+    -------
+    callable
+        A decorator for a function that takes an `IndexedComplex` and an open binary file.
+        What it writes is compressed as the name says, and replaces any old file only if
+        the function returns. If it names `path`, it is also passed the file's final name.
+
+    Raises
+    ------
+    InvalidInputError
+        If the name or a suffix is taken, by anything but an earlier run of the same definition.
+
+    See Also
+    --------
+    write_complex, list_writers, register_format
+
+    Examples
+    --------
+    >>> @cw.register_writer("counts", suffixes=[".counts"])
+    ... def write_counts(K, file):
+    ...     file.write(str(K.shape).encode())
+    >>> cw.write_complex([[0, 1, 2]], folder / "triangle.counts")
+    >>> (folder / "triangle.counts").read_text()
+    '(3, 3, 1)'
+    """
+    _check_name(name, "@register_writer('...')")
+    endings = _as_endings(suffixes)
+
+    def register(function: F) -> F:
+        if not callable(function):
+            raise InvalidInputError(
+                f"The writer {name!r} must be a function, not {brief(function)}."
+            )
+        _check_suffixes_are_free(name, endings)
+        WRITERS.add(name, Writer(name, function, endings))
+        return function
+
+    return register
+
+
+def _check_suffixes_are_free(name: str, suffixes: tuple[str, ...]) -> None:
+    """Refuse a suffix of another writer, as the choice would depend on the order of imports."""
+    WRITERS.load_built_in()
+    for other in WRITERS.entries.values():
+        shared = [suffix for suffix in suffixes if suffix in other.suffixes]
+        if shared and other.name != name:
+            raise InvalidInputError(
+                f"The suffix {shared[0]} already selects the writer {other.name!r}. Leave "
+                f"it out, and choose {name!r} by name."
+            )
+
+
+def _as_endings(suffixes: Iterable[str]) -> tuple[str, ...]:
+    """Return one suffix or several in lower case, each with its dot."""
+    if isinstance(suffixes, str):
+        suffixes = [suffixes]
+    return tuple("." + ending.lower().lstrip(".") for ending in suffixes)
 
 
 def _keywords_for(
@@ -395,6 +501,26 @@ def list_formats() -> list[str]:
     True
     """
     return FORMATS.names()
+
+
+def list_writers() -> list[str]:
+    """List the file formats that can be written, those of plug-ins included.
+
+    Returns
+    -------
+    list of str
+        The names, sorted.
+
+    See Also
+    --------
+    register_writer, write_complex
+
+    Examples
+    --------
+    >>> {"gexf", "graphml", "vtu"} <= set(cw.list_writers())
+    True
+    """
+    return WRITERS.names()
 
 
 def list_algorithms() -> list[str]:

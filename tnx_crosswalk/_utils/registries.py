@@ -43,9 +43,13 @@ class Registry:
     def _new_lock(self) -> None:
         self._lock = threading.RLock()
 
+    def load_built_in(self) -> None:
+        """Register the built-in functions, unless that is done or under way."""
+        importlib.import_module(self._built_in)
+
     def add(self, key: Hashable, function: Callable[..., object]) -> None:
         """Register `function`, unless `key` is taken."""
-        importlib.import_module(self._built_in)
+        self.load_built_in()
         if not callable(function):
             raise InvalidInputError(
                 f"The {self.kind} {key!r} must be a function, not {brief(function)}."
@@ -61,7 +65,7 @@ class Registry:
 
     def get(self, name: str) -> Any:
         """Return the function called `name`."""
-        importlib.import_module(self._built_in)
+        self.load_built_in()
         if not isinstance(name, str) or name not in self.entries:
             # Listing the names loads the plug-ins, which may add this one.
             check_choice(name, self.kind, self.names())
@@ -74,7 +78,7 @@ class Registry:
 
     def load_plugins(self) -> None:
         """Load this registry's entry points once, warning of each that fails."""
-        importlib.import_module(self._built_in)
+        self.load_built_in()
         with self._lock:
             if self._plugins_loaded:
                 return

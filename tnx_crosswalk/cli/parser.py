@@ -448,8 +448,9 @@ def _add_destination(sub: Parser, help: str, nargs: str | None = None) -> None:
     sub.add_argument("destination", nargs=nargs, help=help)
     sub.add_argument(
         "--to",
-        choices=["rows", "hif", "atomlist"],
-        help="the format to write (default: by the file's name)",
+        metavar="FORMAT",
+        help="rows, hif, atomlist, graphml, gexf, vtu, or the format of a plug-in "
+        "(default: by the file's name)",
     )
 
 

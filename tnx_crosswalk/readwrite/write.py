@@ -1,60 +1,32 @@
-"""`write_complex`, and the checks that a written file reads back the same."""
+"""`write_complex`: the choice of a writer, compression, and replacing the old file."""
 
 import gzip
-import io
 import os
-import re
-from collections.abc import Iterable
 from pathlib import Path
 from typing import IO, cast
 
-from tnx_crosswalk._runtime.memory import require_memory
-from tnx_crosswalk._utils.checks import brief, check_choice, warn
+from tnx_crosswalk._utils.checks import check_choice, warn
 from tnx_crosswalk._utils.files import replacing
-from tnx_crosswalk._utils.messages import MAX_DIM, Message, advise, mention
-from tnx_crosswalk._utils.types import ComplexLike, IntArray, Label
+from tnx_crosswalk._utils.messages import mention
+from tnx_crosswalk._utils.types import ComplexLike
 from tnx_crosswalk.adapters.convert import as_complex
-from tnx_crosswalk.classes.complex import IndexedComplex
-from tnx_crosswalk.classes.export import generating_cells
 from tnx_crosswalk.exceptions import InvalidInputError
 from tnx_crosswalk.readwrite.catalogue import format_of_suffix
-from tnx_crosswalk.readwrite.formats import atomlist, hif, native
-from tnx_crosswalk.readwrite.metadata_json import memberships_at, with_metadata
 from tnx_crosswalk.readwrite.read import as_path
-from tnx_crosswalk.readwrite.records import AttributeDict, Records, label_kind
 from tnx_crosswalk.readwrite.source import COMPRESSIONS, uncompressed_name
-from tnx_crosswalk.tables.spelling import as_integer
+from tnx_crosswalk.readwrite.writing.exact import advise_format
+from tnx_crosswalk.registry import WRITERS, Writer
 
-#: The values of ``format=``.
-_FORMATS = ("rows", "hif", "atomlist")
+#: The writer for a name that stands for no format.
+_DEFAULT_WRITER = "rows"
 
-#: The format that a suffix selects. Any other suffix selects rows.
-_FORMAT_BY_SUFFIX = {".json": "hif", ".hif": "hif", ".atomlist": "atomlist"}
-
-#: The suffixes that are an error without ``format=``. Those of other formats only warn.
-_REFUSED_SUFFIXES = {
-    ".obj",
-    ".gml",
-    ".graphml",
-    ".ahorn",
-    ".xlsx",
-    ".xls",
-    ".pkl",
-    ".zip",
+#: Suffixes under which rows would mislead, besides those that the readers go by.
+_FOREIGN_SUFFIXES = {
+    *(".bmp", ".eps", ".gif", ".jpeg", ".svg", ".tif", ".tiff", ".webp"),
+    *(".doc", ".htm", ".pptx", ".yaml", ".yml"),
+    *(".gdf", ".gephi", ".gv"),
+    *(".mesh", ".meshb", ".pvtu", ".vti", ".vtm", ".vtr", ".vts"),
 }
-
-#: The delimiter of rows that a suffix selects. Any other suffix selects a space.
-_DELIMITER_BY_SUFFIX = {".csv": "comma", ".tsv": "tab"}
-
-#: Bytes of memory per row that is written, as Python objects.
-_MEMORY_PER_ROW = 400.0
-
-#: What a text file loses or cannot encode: NUL, surrogates and the byte-order mark.
-_UNFIT_FOR_TEXT = re.compile(r"[\0\ud800-\udfff\ufeff]")
-
-#: An atomlist has no quoting. So a label cannot hold white space, a brace or Ctrl-Z, be
-#: empty, or open a comment.
-_UNFIT_FOR_ATOMLIST = re.compile(r"[\s{\x1a]|^#?$")
 
 
 def write_complex(
@@ -62,32 +34,39 @@ def write_complex(
 ) -> None:
     """Write a complex to a file, which is replaced whole or not at all.
 
-    `read_complex` gives an equal complex back; pass it ``weight="weight"`` for the
-    weights. Only HIF keeps the names of groups, the attributes and the coordinates. XGI opens
-    rows and HIF, and TopoNetX an atomlist. A hypergraph with `memberships` is written as HIF,
-    and comes back with those and with its weights, without any option.
+    Rows, HIF and atomlists store a complex: `read_complex` gives an equal one back, with the
+    weights if it is passed ``weight="weight"``. Of these only HIF keeps the names of groups, the
+    attributes and the coordinates. A hypergraph with `memberships` is written as HIF, and comes
+    back with those and with its weights, without any option.
+
+    GraphML and GEXF take results to Gephi, and VTU to ParaView: put them on the complex with
+    ``with_attributes``. In GraphML and GEXF a graph stays a graph, and any other complex
+    becomes its Hasse graph, which has a node for each cell. See :doc:`/files`.
 
     Parameters
     ----------
     X : complex
-        Anything that `as_complex` takes. Its labels must be integers or strings. Only HIF
-        holds a hypergraph, and no format a cell, combinatorial or path complex.
+        Anything that `as_complex` takes. Rows and atomlists hold a simplicial complex, and HIF
+        also a hypergraph, with labels that are integers or strings. GraphML and GEXF hold any
+        kind. VTU holds a simplicial or cell complex that has coordinates.
     path : str or path
         The file. It is compressed if its name ends in .gz, .bz2 or .xz.
-    format : {"rows", "hif", "atomlist"}, optional
-        By default HIF for .json and .hif, an atomlist for .atomlist, and otherwise
-        rows: with commas for .csv, tabs for .tsv, and spaces for other names.
+    format : str, optional
+        One of `list_writers`. By default the suffix chooses: .json or .hif, .atomlist,
+        .graphml, .gexf, .vtu, or that of a plug-in. A name that stands for no format gets
+        rows: with commas for .csv, tabs for .tsv, and otherwise spaces.
 
     Raises
     ------
     InvalidInputError
-        If the format cannot hold some label.
+        If the format cannot hold the complex or some label, or if the suffix stands for a
+        format that cannot be written.
     OSError
         If the file cannot be written.
 
     See Also
     --------
-    read_complex
+    read_complex, register_writer
 
     Examples
     --------
@@ -97,145 +76,75 @@ def write_complex(
     True
     """
     path = as_path(path)
-    format = _choose_format(path, format)
+    writer = choose_writer(path, format)
+    suggested = _suggested_format(path, writer)
+    if suggested:
+        warn(f"{path} is named as a {suggested} file, but is written as {writer.name}.")
 
     K = as_complex(X)
-    _check_complex_kind(K, format)
-    kind_of_labels = label_kind(K.nodes)
-    for label in K.nodes:
-        _check_label(label, format, kind_of_labels)
-
-    stated = written_cells(K)
-    records = _records_of(K, stated)
-    if format == "hif":
-        lines = hif.write_hif(with_metadata(K, stated, records))
-    elif format == "atomlist":
-        lines = atomlist.write_atomlist(records, kind_of_labels)
-    else:
-        delimiter = _DELIMITER_BY_SUFFIX.get(_suffix(path), "space")
-        lines = native.write_rows(records, kind_of_labels, delimiter)
-    _write_atomically(path, lines)
+    with (
+        replacing(path) as draft,
+        draft.open("xb") as stored,
+        _compressing(stored, path) as file,
+    ):
+        writer(K, file, path)
 
 
-def written_cells(K: IndexedComplex) -> IntArray:
-    """Return the positions of the cells that a file lists: the maximal ones, or all if weighted."""
-    weighted = K.weights is not None
-    return generating_cells(len(K), K.cover_relation().faces, weighted)
+def choose_writer(path: Path, format: str | None) -> Writer:
+    """Return the writer that `format` names, or else the one that the name of the file selects."""
+    if format is not None:
+        check_choice(format, mention("format", to=...), WRITERS.names())
+        return cast(Writer, WRITERS.get(format))
 
-
-def misleading_name(path: Path, format: str | None = None) -> str | None:
-    """Return the format that a file's name suggests, if that is not the `format` written."""
-    suffix = _suffix(path)
-    selected = _FORMAT_BY_SUFFIX.get(suffix)
-    if selected is not None and format in (None, selected):
-        return None
-    return format_of_suffix(suffix)
+    writer = _writer_of_name(path)
+    if writer is not None:
+        return writer
+    if _known_format(path):
+        raise InvalidInputError(
+            f"{path}: {_suffix(path)} files cannot be written. End the name in one of "
+            f"{', '.join(sorted(_writers_by_suffix()))}. To write another format under this name, pass "
+            + advise_format("rows")
+            + " or "
+            + advise_format("hif")
+            + "."
+        )
+    return cast(Writer, WRITERS.get(_DEFAULT_WRITER))
 
 
 def _suffix(path: Path) -> str:
     return uncompressed_name(path).suffix.lower()
 
 
-def _choose_format(path: Path, format: str | None) -> str:
-    """Return the format to write, and warn if the name of the file suggests another."""
-    if format is None:
-        suffix = _suffix(path)
-        if suffix in _REFUSED_SUFFIXES:
-            raise InvalidInputError(
-                f"{suffix} files cannot be written. End the name in .txt, .csv, .json or "
-                ".atomlist, or pass "
-                + _advise_format("rows")
-                + ", "
-                + advise("'hif'", to="hif")
-                + " or "
-                + advise("'atomlist'", to="atomlist")
-                + "."
-            )
-        format = _FORMAT_BY_SUFFIX.get(suffix, "rows")
-    format = check_choice(format, mention("format", to=...), _FORMATS)
-
-    suggested = misleading_name(path, format)
-    if suggested:
-        warn(f"{path} is named as a {suggested} file, but is written as {format}.")
-    return format
+def _writers_by_suffix() -> dict[str, Writer]:
+    writers = map(WRITERS.get, WRITERS.names())
+    return {suffix: writer for writer in writers for suffix in writer.suffixes}
 
 
-def _advise_format(format: str) -> Message:
-    """Advise a format to write. As data that is ``to``, since ``format`` is the one to read."""
-    return advise(f"format={format!r}", to=format)
+def _writer_of_name(path: Path) -> Writer | None:
+    """Return the writer with the longest suffix that fits, such as .cells.json before .json."""
+    writers = _writers_by_suffix()
+    name = uncompressed_name(path).name.lower()
+    fitting = [suffix for suffix in writers if name.endswith(suffix)]
+    return writers[max(fitting, key=len)] if fitting else None
 
 
-def _mention_format(format: str) -> Message:
-    return mention(f"format={format!r}", to=format)
+def _known_format(path: Path) -> str | None:
+    """Return the format that the suffix stands for, whether or not it can be written."""
+    suffix = _suffix(path)
+    if suffix in _FOREIGN_SUFFIXES:
+        return suffix.removeprefix(".")
+    return format_of_suffix(suffix)
 
 
-def _check_complex_kind(K: IndexedComplex, format: str) -> None:
-    advice: str
-    if K.kind == "simplicial" or (K.kind == "hypergraph" and format == "hif"):
-        return
-    if K.kind == "hypergraph":
-        advice = "Use " + _advise_format("hif") + "."
-    else:
-        advice = "Pickle it, or save the result of to_toponetx()."
-    raise InvalidInputError(
-        _mention_format(format)
-        + f" cannot hold a complex of the kind {K.kind!r}. "
-        + advice
-    )
-
-
-def _check_label(label: Label, format: str, kind_of_labels: str) -> None:
-    """Refuse a label that would not read back the same."""
-    if type(label) is not int and not isinstance(label, str):
-        raise InvalidInputError(
-            f"The label {brief(label)} is no integer or string, so no file would give it "
-            "back. Relabel the nodes, or pickle the complex."
-        )
-    if format == "hif":
-        return
-
-    text = str(label)
-    reads_as_integer = kind_of_labels != "text" and as_integer(text) is not None
-    changes_type = reads_as_integer == isinstance(label, str)
-    unfit_for_format = format == "atomlist" and _UNFIT_FOR_ATOMLIST.search(text)
-    if changes_type or unfit_for_format or _UNFIT_FOR_TEXT.search(text):
-        raise InvalidInputError(
-            _mention_format(format)
-            + f" cannot hold the label {brief(label)} so that it reads back the same. Use "
-            + _advise_format("hif")
-            + "."
-        )
-
-
-def _records_of(K: IndexedComplex, positions: IntArray) -> Records:
-    """Return the cells at `positions` as records, with their weights."""
-    count = len(positions)
-    require_memory(
-        _MEMORY_PER_ROW * count, f"Writing {count:,} rows", "Lower " + MAX_DIM + "."
-    )
-
-    attributes: list[AttributeDict]
-    if K.weights is None:
-        # The rows share one dictionary, which no writer changes.
-        attributes = [{}] * count
-    else:
-        attributes = [{"weight": weight} for weight in K.weights[positions].tolist()]
-    return Records(
-        rows=list(K.cells_at(positions)),
-        attributes=attributes,
-        nodes={node: {} for node in K.nodes},
-        hypergraph=K.kind == "hypergraph",
-        memberships=memberships_at(K, positions),
-    )
-
-
-def _write_atomically(path: Path, lines: Iterable[str]) -> None:
-    with (
-        replacing(path) as draft,
-        draft.open("xb") as stored,
-        io.TextIOWrapper(_compressing(stored, path), "utf-8", newline="") as file,
-    ):
-        file.writelines(lines)
+def _suggested_format(path: Path, writer: Writer) -> str | None:
+    """Return the format that a file's name suggests, if that is not what `writer` writes."""
+    selected = _writer_of_name(path)
+    if selected is writer:
+        return None
+    # A name such as a.txt suits any text.
+    if selected is None or selected.name == _DEFAULT_WRITER:
+        return _known_format(path)
+    return _known_format(path) or selected.name
 
 
 def _compressing(stored: IO[bytes], path: Path) -> IO[bytes]:

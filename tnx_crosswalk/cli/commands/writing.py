@@ -15,7 +15,8 @@ from tnx_crosswalk.cli.output import Record, ResultTable
 from tnx_crosswalk.cli.pictures import check_plot, save_picture
 from tnx_crosswalk.cli.reading import load_with_report
 from tnx_crosswalk.readwrite.read import as_path
-from tnx_crosswalk.readwrite.write import misleading_name, written_cells
+from tnx_crosswalk.readwrite.write import choose_writer
+from tnx_crosswalk.readwrite.writing.exact import written_cells
 from tnx_crosswalk.tables.origin import Report
 
 
@@ -24,7 +25,7 @@ def generate(call: Call) -> ResultTable | Record | None:
     options = call.options
     check_plot(options.plot)
     if options.destination:
-        _check_name(options)
+        choose_writer(as_path(options.destination), options.to)
     elif options.to:
         raise cw.InvalidInputError(
             "--to needs the name of a file to write. Put it after N."
@@ -46,7 +47,7 @@ def generate(call: Call) -> ResultTable | Record | None:
 def convert(call: Call) -> Record | None:
     """Read a complex and write it again."""
     options = call.options
-    _check_name(options)
+    choose_writer(as_path(options.destination), options.to)
     K, report = load_with_report(call)
     if _overwrites_input(options, report):
         raise cw.InvalidInputError(
@@ -54,18 +55,6 @@ def convert(call: Call) -> Record | None:
             "file to write."
         )
     return _write(K, options)
-
-
-def _check_name(options: Namespace) -> None:
-    """Refuse to write rows, unasked, under the name of another format."""
-    if options.to:
-        return
-    other_format = misleading_name(as_path(options.destination))
-    if other_format:
-        raise cw.InvalidInputError(
-            f"{options.destination}: {other_format} files cannot be written. End the name in "
-            ".txt, .csv, .json or .atomlist, or choose the format with --to."
-        )
 
 
 def _overwrites_input(options: Namespace, report: Report) -> bool:

@@ -1,0 +1,5 @@
+"""The built-in writers, which register themselves as a plug-in's do."""
+
+from tnx_crosswalk.readwrite.writing import exact
+
+__all__ = ["exact"]
