@@ -1,5 +1,6 @@
 """Writing a complex, and reading back what this or another release wrote."""
 
+import gzip
 import json
 import warnings
 
@@ -12,6 +13,7 @@ from hypothesis import strategies as st
 import tnx_crosswalk as cw
 from tests.readwrite.helpers import quick_and_slow
 from tests.readwrite.samples import HIF, SMALL, SMALL_UNWEIGHTED
+from tnx_crosswalk import registry
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")
 
@@ -141,3 +143,40 @@ def test_a_gzip_file_records_its_own_name_and_no_time(tmp_path):
     # RFC 1952 puts the time in bytes 4 to 7, and the name from byte 10 on.
     assert data[4:8] == bytes(4)
     assert data[10:].startswith(b"edges.csv\0")
+
+
+@pytest.mark.parametrize(
+    "name", ["a.obj", "a.GML", "a.xlsx", "a.mtx.gz", "a.png", "a.svg", "a.net.xz"]
+)
+def test_a_suffix_without_a_writer_is_refused(tmp_path, name):
+    with pytest.raises(cw.InvalidInputError, match=r"cannot be written.*\.gexf.*\.vtu"):
+        cw.write_complex(SMALL, tmp_path / name)
+    assert not list(tmp_path.iterdir())
+    with pytest.warns(UserWarning, match="is named as"):
+        cw.write_complex(SMALL, tmp_path / name, format="rows")
+
+
+@pytest.mark.parametrize("name", ["a", "a.dat", "a.edges", "a.v1.2", "a.gz"])
+def test_a_neutral_name_gets_rows(tmp_path, name):
+    cw.write_complex(SMALL, tmp_path / name)
+    assert cw.read_complex(tmp_path / name, weight="weight") == SMALL
+
+
+def test_a_plug_in_writes_whole_or_not_at_all(tmp_path):
+    def write_name(K, file, path):
+        file.write(path.name.encode())
+        if not len(K):
+            raise KeyboardInterrupt
+
+    file = tmp_path / "a.name.json.gz"
+    with registry.temporarily():
+        cw.register_writer("name", suffixes="NAME.json")(write_name)
+        cw.write_complex(SMALL, file)
+        with pytest.raises(KeyboardInterrupt):
+            cw.write_complex([], file)
+        with pytest.raises(cw.InvalidInputError, match="already selects.*'hif'"):
+            cw.register_writer("other", suffixes=".json")(write_name)
+        with pytest.raises(cw.InvalidInputError, match="already registered"):
+            cw.register_writer("gexf")(write_name)
+    assert list(tmp_path.iterdir()) == [file]
+    assert gzip.decompress(file.read_bytes()) == b"a.name.json.gz"

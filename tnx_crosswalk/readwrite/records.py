@@ -159,6 +159,7 @@ def graph_records(
     *,
     label_key: str | None = None,
     parse_ids: bool = True,
+    kind_of_labels: str = "auto",
 ) -> Records:
     """Return the records of a graph, without its self-loops.
 
@@ -177,6 +178,8 @@ def graph_records(
     parse_ids : bool
         Treat the labels as text that may spell integers. False keeps their types, for
         a format that tells numbers from text itself.
+    kind_of_labels : str
+        What the file says of its labels, as `Records.with_parsed_ids` takes it.
     """
     undeclared: dict[Label, AttributeDict] = {
         node: {} for ends, _ in edges for node in ends if node not in nodes
@@ -198,7 +201,7 @@ def graph_records(
     if not parse_ids:
         return records.relabelled(labels)
     records = records.relabelled({node: str(label) for node, label in labels.items()})
-    return records.with_parsed_ids(options)
+    return records.with_parsed_ids(options, kind_of_labels)
 
 
 def networkx_records(

@@ -100,9 +100,10 @@ def choose_writer(path: Path, format: str | None) -> Writer:
     if writer is not None:
         return writer
     if _known_format(path):
+        writable = ", ".join(sorted(_writers_by_suffix()))
         raise InvalidInputError(
             f"{path}: {_suffix(path)} files cannot be written. End the name in one of "
-            f"{', '.join(sorted(_writers_by_suffix()))}. To write another format under this name, pass "
+            f"{writable}. To write another format under this name, pass "
             + advise_format("rows")
             + " or "
             + advise_format("hif")

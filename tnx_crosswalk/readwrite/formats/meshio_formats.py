@@ -22,6 +22,7 @@ from tnx_crosswalk.readwrite.formats.meshes import (
     mesh_rows,
     unsupported_cells,
 )
+from tnx_crosswalk.readwrite.marker import read_marker
 from tnx_crosswalk.readwrite.records import Options
 from tnx_crosswalk.readwrite.source import Source
 
@@ -90,7 +91,22 @@ def read_with_meshio(source: Source, options: Options) -> Rows:
 
     if format in ("vtk", "vtu"):
         _check_no_cell_is_lost(source, data, mesh)
+    if format == "vtu":
+        _heed_marker(source)
     return _rows_of_mesh(source, options, mesh)
+
+
+def _heed_marker(source: Source) -> None:
+    """Say what does not come back from a file that `write_complex` wrote."""
+    marker = read_marker(source, source.data[-_ENDING_BYTES:].decode("latin-1"))
+    if marker.holds != "mesh":
+        return
+    source.ignore("the point data and the cell data")
+    if marker.labels != "positions":
+        source.warn(
+            "the nodes were numbered from 0, but had other labels when they were written. "
+            "To get those back, store the complex as HIF (.json), or pickle it."
+        )
 
 
 def has_binary_stl_size(source: Source) -> bool:

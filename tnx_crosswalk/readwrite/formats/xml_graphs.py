@@ -19,6 +19,7 @@ from tnx_crosswalk.readwrite.formats.xml_attributes import (
     parse_boolean,
     parse_untyped,
 )
+from tnx_crosswalk.readwrite.marker import read_marker
 from tnx_crosswalk.readwrite.records import (
     AttributedEdge,
     AttributeDict,
@@ -66,7 +67,8 @@ def read_graphml(source: Source, options: Options) -> Records:
         source.warn(DIRECTED)
     # yEd keeps the position within the shape of a node.
     place_nodes(source, nodes, _positions(graph, "data//Geometry"))
-    return graph_records(source, nodes, edges, options)
+    kind = _heed_marker(source, " ".join(d.text or "" for d in graph.findall("data")))
+    return graph_records(source, nodes, edges, options, kind_of_labels=kind)
 
 
 def read_gexf(source: Source, options: Options) -> Records:
@@ -101,7 +103,21 @@ def read_gexf(source: Source, options: Options) -> Records:
     if any(edge.get("type", default) == "directed" for edge in graph.iter("edge")):
         source.warn(DIRECTED)
     place_nodes(source, nodes, _positions(graph, "position"))
-    return graph_records(source, nodes, edges, options, label_key="label")
+    kind = _heed_marker(source, graph.get("name", ""))
+    return graph_records(
+        source, nodes, edges, options, label_key="label", kind_of_labels=kind
+    )
+
+
+def _heed_marker(source: Source, text: str) -> str:
+    """Return the kind of labels that our marker in `text` states, and warn of a Hasse graph."""
+    marker = read_marker(source, text)
+    if marker.holds == "hasse":
+        source.warn(
+            "this is the Hasse graph of a complex, so each of its cells was read as a node. "
+            "To get the complex itself back, store it as HIF (.json), or pickle it."
+        )
+    return marker.labels
 
 
 def _graphml_schema(
