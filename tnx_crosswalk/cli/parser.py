@@ -160,6 +160,7 @@ def _define_rank(sub: Parser) -> None:
     _add_attributes(sub)
     _add_parameters(sub, "the score")
     _add_plot(sub, "the ranking")
+    _add_save(sub, "the scores")
 
 
 def _define_explore(sub: Parser) -> None:
@@ -213,6 +214,7 @@ def _define_communities(sub: Parser) -> None:
     _add_chain(sub)
     _add_attributes(sub)
     _add_plot(sub, "the communities")
+    _add_save(sub, "the communities")
 
 
 def _define_draw(sub: Parser) -> None:
@@ -451,6 +453,14 @@ def _add_destination(sub: Parser, help: str, nargs: str | None = None) -> None:
         metavar="FORMAT",
         help="rows, hif, atomlist, graphml, gexf, vtu, or the format of a plug-in "
         "(default: by the file's name)",
+    )
+
+
+def _add_save(sub: Parser, what: str) -> None:
+    sub.add_argument(
+        "--save",
+        metavar="FILE",
+        help=f"write the complex with {what} as an attribute: .graphml, .gexf, .vtu or .json",
     )
 
 

@@ -1,7 +1,5 @@
 """The commands that write a complex: ``generate`` and ``convert``."""
 
-import contextlib
-import os
 import sys
 import tempfile
 from argparse import Namespace
@@ -14,10 +12,10 @@ from tnx_crosswalk.cli.commands.info import sizes
 from tnx_crosswalk.cli.output import Record, ResultTable
 from tnx_crosswalk.cli.pictures import check_plot, save_picture
 from tnx_crosswalk.cli.reading import load_with_report
+from tnx_crosswalk.cli.saving import check_not_input
 from tnx_crosswalk.readwrite.read import as_path
 from tnx_crosswalk.readwrite.write import choose_writer
 from tnx_crosswalk.readwrite.writing.exact import written_cells
-from tnx_crosswalk.tables.origin import Report
 
 
 def generate(call: Call) -> ResultTable | Record | None:
@@ -49,25 +47,8 @@ def convert(call: Call) -> Record | None:
     options = call.options
     choose_writer(as_path(options.destination), options.to)
     K, report = load_with_report(call)
-    if _overwrites_input(options, report):
-        raise cw.InvalidInputError(
-            f"{as_path(options.destination)} is the input, which would be lost. Name another "
-            "file to write."
-        )
+    check_not_input(options.destination, options, report)
     return _write(K, options)
-
-
-def _overwrites_input(options: Namespace, report: Report) -> bool:
-    destination = as_path(options.destination)
-    if options.destination == "-" or not destination.is_file():
-        return False
-
-    inputs = [os.stat(file) for file in report.files if os.path.isfile(file)]
-    if options.file == "-":
-        # Standard input may come from the destination, or may have no file behind it.
-        with contextlib.suppress(OSError, ValueError):
-            inputs.append(os.fstat(sys.stdin.fileno()))
-    return any(os.path.samestat(destination.stat(), status) for status in inputs)
 
 
 def _write(K: cw.IndexedComplex, options: Namespace) -> Record | None:
