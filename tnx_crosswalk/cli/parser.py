@@ -446,13 +446,19 @@ def _add_chain(sub: Parser) -> None:
     )
 
 
+class _OpenChoices(list[str]):
+    """The built-in names, which the help lists. A registry checks any other name later."""
+
+    def __contains__(self, name: object) -> bool:
+        return True
+
+
 def _add_destination(sub: Parser, help: str, nargs: str | None = None) -> None:
     sub.add_argument("destination", nargs=nargs, help=help)
     sub.add_argument(
         "--to",
-        metavar="FORMAT",
-        help="rows, hif, atomlist, graphml, gexf, vtu, or the format of a plug-in "
-        "(default: by the file's name)",
+        choices=_OpenChoices(["rows", "hif", "atomlist", "graphml", "gexf", "vtu"]),
+        help="the format to write, or that of a plug-in (default: by the file's name)",
     )
 
 

@@ -3,6 +3,7 @@
 import copy
 from argparse import Namespace
 from collections.abc import Iterator
+from typing import TypeVar
 
 import tnx_crosswalk as cw
 from tnx_crosswalk._utils.checks import warn
@@ -13,6 +14,8 @@ from tnx_crosswalk.tabulation.labels import (
     label_ranking,
     label_result,
 )
+
+T = TypeVar("T")
 
 
 def labelled_result(
@@ -41,7 +44,7 @@ def labelled_result(
     return label_result(K, name, result, arguments, top)
 
 
-def first_items(items: list[object], count: int) -> list[object]:
+def first_items(items: list[T], count: int) -> list[T]:
     """Return the first items. Unlike a slice, this keeps the complex that a ranking holds."""
     first = copy.copy(items)
     del first[count:]

@@ -188,8 +188,9 @@ def _cell_columns(K: IndexedComplex, texts: list[str]) -> dict[str, Column]:
 def _link_columns(K: IndexedComplex) -> dict[str, Column]:
     """Return the weights of the links of the Hasse graph, and those of memberships."""
     columns = {}
-    if K.weights is not None or K.memberships is not None:
-        columns["weight"] = dict(enumerate(K.cover_relation().weights.tolist()))
+    weights = K.cover_relation().weights
+    if weights is not None:
+        columns["weight"] = dict(enumerate(weights.tolist()))
     if K.memberships is not None:
         columns["membership"] = dict(enumerate(K.memberships.tolist()))
     return columns
