@@ -73,6 +73,13 @@ def test_generate_and_convert(result):
     )
 
 
+def test_generate_takes_attachments_and_attractiveness(result):
+    result("generate 20 a.json -p 0,1 --attachments 3 --attractiveness 1.5 --seed 1")
+    assert cw.read_complex("a.json") == cw.preferential_attachment_complex(
+        20, (0, 1), attachments=3, attractiveness=1.5, seed=1
+    )
+
+
 def test_convert_keeps_its_input_and_misnames_nothing(run, tmp_path):
     try:
         (tmp_path / "link").symlink_to("small")

@@ -248,6 +248,20 @@ def _define_generate(sub: Parser) -> None:
         help="the chances of the dimensions 1, 2, ... (default: 1/3,1/3,1/3)",
     )
     sub.add_argument(
+        "--attachments",
+        type=count,
+        default=1,
+        metavar="M",
+        help="the simplices that each new node picks (default: 1)",
+    )
+    sub.add_argument(
+        "--attractiveness",
+        type=float,
+        default=0.0,
+        metavar="EPSILON",
+        help="added to the degree of each edge or larger simplex (default: 0)",
+    )
+    sub.add_argument(
         "--degree",
         choices=["upper", "total"],
         default="upper",

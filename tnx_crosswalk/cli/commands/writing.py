@@ -32,6 +32,8 @@ def generate(call: Call) -> ResultTable | Record | None:
     K = cw.preferential_attachment_complex(
         options.n,
         options.p,
+        attachments=options.attachments,
+        attractiveness=options.attractiveness,
         degree=options.degree,
         initial=options.initial,
         seed=options.seed,
