@@ -130,6 +130,14 @@ class CellStructure(Structure):
                 positions[i] = by_sequence.get(sequence, -1)
         return np.array(positions, np.int64)
 
+    def locate_exactly(self, rows: IntArray) -> IntArray:
+        """Like `locate`, but never take a polygon or a path for another on the same nodes."""
+        if self.arrangement == "set" or rows.shape[1] == 1:
+            return self.locate(rows)
+        by_sequence, _ = self._position_maps
+        sequences = (canonical(row, self.arrangement) for row in rows.tolist())
+        return np.array([by_sequence.get(each, -1) for each in sequences], np.int64)
+
     @cached_property
     def _numbered_positions(self) -> dict[tuple[tuple[int, ...], int], int]:
         """The positions of the numbered cells, by their sorted nodes and their number."""

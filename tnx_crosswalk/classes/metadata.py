@@ -156,7 +156,8 @@ class AttributeTable:
         for size in np.unique(sizes[has_all_nodes & (sizes > 0)]).tolist():
             rows = np.flatnonzero(has_all_nodes & (sizes == size))
             nodes = codes[starts[rows, None] + np.arange(size)]
-            positions[rows] = structure.locate(nodes)
+            # A subcomplex may have lost this cell, and kept another on the same nodes.
+            positions[rows] = structure.locate_exactly(nodes)
 
         if self.numbers is not None:
             for row in np.flatnonzero(has_all_nodes & (self.numbers > 0)).tolist():

@@ -52,6 +52,10 @@ class Structure(ABC):
         """Return the `numbers` of some cells; None if no cell has one."""
         return None if self.numbers is None else self.numbers[positions]
 
+    def locate_exactly(self, rows: IntArray) -> IntArray:
+        """Like `locate`, but never take a polygon or a path for another on the same nodes."""
+        return self.locate(rows)
+
     def locate_numbered(self, nodes: list[int], number: int) -> int:
         """Return the position of the cell that has these nodes and this number, or -1."""
         return -1
