@@ -65,6 +65,7 @@ from .algorithms.simulation import (
     simulate_first_passage,
     simulate_occupation,
 )
+from .algorithms.subcomplexes import subcomplex
 from .classes.communities import Communities
 from .classes.complex import IndexedComplex
 from .classes.numbered import NumberedCell
@@ -236,6 +237,7 @@ __all__ = [
     "states",
     "stationary_distribution",
     "structural_gain",
+    "subcomplex",
     "sweep",
     "tabulate",
     "teleportation_matrix",

@@ -3,8 +3,6 @@
 import inspect
 from collections.abc import Container, Mapping
 
-import numpy as np
-
 from tnx_crosswalk._utils.checks import brief
 from tnx_crosswalk._utils.messages import mention
 from tnx_crosswalk._utils.types import ComplexLike, SimplexLike
@@ -14,6 +12,7 @@ from tnx_crosswalk.adapters.weights import carried_weights, check_weight, mapped
 from tnx_crosswalk.classes.complex import (
     IndexedComplex,
     metadata_of,
+    restricted,
     without_memberships,
 )
 from tnx_crosswalk.classes.limits import MAX_SIMPLICES, Limits
@@ -160,10 +159,7 @@ def _adjusted(K: IndexedComplex, limits: Limits, weight: str | None) -> IndexedC
             K = weigh(K, carried_weights(K, weight))
     if limits.allows(K.dim):
         return K
-
-    # The cells up to max_dim form part 0, and -1 leaves the others out.
-    parts = np.where(K.ranks <= limits.max_dim, 0, -1)
-    return K.split(parts)[0]
+    return restricted(K, K.ranks <= limits.max_dim)
 
 
 def _parameter_names(adapter: Adapter) -> Container[str]:

@@ -8,7 +8,7 @@ from tnx_crosswalk._runtime.memory import require_memory
 from tnx_crosswalk._utils.types import Array, ComplexLike, IntArray, WalkLike
 from tnx_crosswalk.adapters.convert import as_complex
 from tnx_crosswalk.calling import Weight, taking_any_complex
-from tnx_crosswalk.classes.complex import IndexedComplex, metadata_of
+from tnx_crosswalk.classes.complex import IndexedComplex, metadata_of, restricted
 from tnx_crosswalk.operators.walks import any_links_of, skeleton_of
 
 #: The bytes that networkx needs for a node, with its tuple and its attributes.
@@ -37,7 +37,7 @@ def largest_component(X: ComplexLike, *, weight: Weight = None) -> IndexedComple
 
     See Also
     --------
-    connected_components
+    connected_components, subcomplex
 
     Examples
     --------
@@ -50,9 +50,7 @@ def largest_component(X: ComplexLike, *, weight: Weight = None) -> IndexedComple
 
     labels = component_labels(K)
     largest = np.bincount(labels).argmax()
-    # `split` drops the cells of part -1.
-    parts = np.where(labels == largest, np.int32(0), np.int32(-1))
-    return K.split(parts)[0]
+    return restricted(K, labels == largest)
 
 
 @taking_any_complex

@@ -19,6 +19,7 @@ from tnx_crosswalk._utils.checks import brief, check_integer
 from tnx_crosswalk._utils.interop import as_series, is_mapping
 from tnx_crosswalk._utils.types import (
     Array,
+    BoolArray,
     FloatArray,
     IntArray,
     Label,
@@ -960,8 +961,7 @@ class IndexedComplex:
 
     def _cell_positions(self, cells: Sequence[object]) -> IntArray:
         """Return the position of each cell or node, or -1. Names of groups do not count."""
-        index = self.cached("codes", lambda: LabelIndex(self.nodes))
-        return find_positions(self._structure, index, cells)
+        return find_positions(self._structure, label_index(self), cells)
 
     def _not_found(self, cell: object) -> SimplexNotFound:
         """Return the error for an absent cell, with hints at the usual mistakes."""
@@ -974,7 +974,7 @@ class IndexedComplex:
         if groups.is_group(cell) and not groups.is_node(cell):
             return SimplexNotFound(
                 f"{message} That group is empty, or was cut off with its dimension or its "
-                "component."
+                "component, or by subcomplex."
             )
         if len(self):
             message += f" Its nodes are labelled like {brief(self.nodes[0])}."
@@ -1114,6 +1114,19 @@ def iterate_cells(K: IndexedComplex, span: range) -> Iterator[Simplex]:
 def structure_of(K: IndexedComplex) -> Structure:
     """Return the structure of `K`. This is for the modules of this package only."""
     return K._structure
+
+
+def label_index(K: IndexedComplex) -> LabelIndex:
+    """Return the position of each node of `K`, by its label."""
+    return K.cached("codes", lambda: LabelIndex(K.nodes))
+
+
+def restricted(K: IndexedComplex, is_kept: BoolArray) -> IndexedComplex:
+    """Return the cells of `K` that a mask keeps. It must keep their faces too."""
+    if is_kept.all():
+        return K
+    # `split` leaves out the cells of part -1.
+    return K.split(np.where(is_kept, np.int32(0), np.int32(-1)))[0]
 
 
 def metadata_of(K: IndexedComplex) -> Metadata:

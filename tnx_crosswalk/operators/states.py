@@ -199,7 +199,7 @@ def _states_at(K: IndexedComplex, span: range, positions: IntArray) -> IntArray:
 
 def _masked_states(K: IndexedComplex, span: range, mask: object) -> IntArray | None:
     """Return the sorted states that a boolean mask marks, or None if it is not a mask."""
-    if not _holds_only_booleans(indexed_by_cell(mask)):
+    if not holds_only_booleans(indexed_by_cell(mask)):
         return None
     # If the nodes themselves are called True and False, booleans are labels.
     if len(K.nodes) <= 2 and all(isinstance(label, bool) for label in K.nodes):
@@ -211,7 +211,7 @@ def _masked_states(K: IndexedComplex, span: range, mask: object) -> IntArray | N
     return _states_at(K, span, np.sort(positions[flags != 0]))
 
 
-def _holds_only_booleans(container: object) -> bool:
+def holds_only_booleans(container: object) -> bool:
     """Tell whether this is a mapping, array, list or tuple of one or more booleans."""
     values: Collection[object]
     if is_mapping(container) and not isinstance(container, Scores):
