@@ -1,6 +1,8 @@
+import functools
 import json
 import subprocess
 import sys
+import threading
 
 import numpy as np
 import pytest
@@ -146,3 +148,40 @@ def test_a_file_gets_version_2_with_its_first_numbered_cell(path):
     records = cw.sweep(task, grid, checkpoint=path)
     assert cw.sweep(task, grid, checkpoint=path) == records
     assert versions == [1, 1, 1, 2]
+
+
+def named_with_default(factor):
+    def task(seed, *, factor=factor):
+        return factor
+
+    return task
+
+
+def apply(f, seed):
+    return f(seed)
+
+
+@pytest.mark.parametrize(
+    "sweep_with",
+    [
+        lambda k: (lambda seed, k=k: k, {}),
+        lambda k: (named_with_default(k), {}),
+        lambda k: (functools.partial(named_with_default(k)), {}),
+        lambda k: (functools.partial(apply, lambda seed, k=k: k), {}),
+        lambda k: (apply, {"f": [lambda seed, k=k: k]}),
+        lambda k: (lambda seed, f=lambda k=k: k: f(), {}),
+    ],
+    ids=["lambda", "named", "partial", "bound", "in the grid", "in a default"],
+)
+def test_a_function_with_another_default_is_another_sweep(path, sweep_with):
+    [written] = cw.sweep(*sweep_with(1), checkpoint=path)
+    [resumed] = cw.sweep(*sweep_with(1), checkpoint=path)
+    assert resumed["seed"] == written["seed"]
+    with pytest.raises(cw.InvalidInputError, match="different set of default arg"):
+        cw.sweep(*sweep_with(2), checkpoint=path)
+
+
+def test_a_default_that_cannot_be_pickled_is_known_by_its_type(path):
+    for lock in threading.Lock(), threading.Lock():
+        [record] = cw.sweep(lambda seed, lock=lock: 1, {}, checkpoint=path)
+        assert record["value"] == 1

@@ -51,7 +51,7 @@ _VERSION_DIGIT = re.compile(rb'"version"\s*:\s*(\d)')
 _SIGNATURE = f'{{"format": "{_FORMAT}"'.encode()
 
 #: The fields of the header that a file of version 1 may lack.
-_OPTIONAL_FIELDS = ("set of attributes", "closure")
+_OPTIONAL_FIELDS = ("set of attributes", "closure", "set of default arguments")
 
 #: The kinds of array that can be stored: booleans, integers, floats and text.
 _ARRAY_KINDS = "biufU"

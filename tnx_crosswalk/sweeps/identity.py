@@ -1,13 +1,14 @@
 """What a checkpoint records of its sweep, so that it can refuse to resume another.
 
-The fingerprint of a grid ignores the metadata of a complex and the variables that a function
-encloses, so that no seed depends on them. They can change a result all the same, and so have
-fingerprints of their own here.
+The fingerprint of a grid ignores the metadata of a complex, and a function's default arguments
+and enclosed variables, so that no seed depends on them. They can change a result all the same,
+and so have fingerprints of their own here.
 """
 
 import contextlib
 import functools
-from collections.abc import Callable
+import inspect
+from collections.abc import Callable, Iterator
 
 from tnx_crosswalk.classes.complex import IndexedComplex
 from tnx_crosswalk.classes.groups import ByGroup
@@ -31,6 +32,7 @@ def sweep_identity(
         "grid": fingerprint([point.fingerprint for point in points]),
         "set of attributes": _metadata_fingerprint(values + _bound_arguments(function)),
         "closure": _closure_fingerprint(values),
+        "set of default arguments": _defaults_fingerprint([function, *values]),
         "repeats": repeats,
         "seed": seed,
     }
@@ -78,3 +80,66 @@ def _closure_fingerprint(values: list[object]) -> str:
             with contextlib.suppress(Exception):
                 fingerprints.append(fingerprint(cell.cell_contents))
     return fingerprint(fingerprints)
+
+
+def _defaults_fingerprint(values: list[object]) -> str:
+    """Identify the default arguments of the functions among `values`, or inside them."""
+    fingerprints = []
+    for function in _functions_in(values, seen={}):
+        defaults = _defaults_of(function)
+        if not defaults:
+            continue
+        for default in defaults:
+            try:
+                fingerprints.append(fingerprint(default))
+            except Exception:
+                # A fingerprint may need a pickle, and pickling can raise anything.
+                fingerprints.append(fingerprint(type(default)))
+        fingerprints.append(_metadata_fingerprint(defaults))
+    return fingerprint(fingerprints)
+
+
+def _functions_in(values: list[object], seen: dict[int, object]) -> Iterator[object]:
+    """Yield each Python function that `values` hold or wrap, once.
+
+    `seen` has the objects that were visited, by id. It keeps them alive, so no id recurs.
+    """
+    for value in values:
+        parts = _parts_of(value)
+        is_function = inspect.isfunction(value)
+        if id(value) in seen or not (parts or is_function):
+            continue
+        seen[id(value)] = value
+        if is_function:
+            yield value
+        yield from _functions_in(parts, seen)
+
+
+def _parts_of(value: object) -> list[object]:
+    """Return the objects within `value` that may be functions."""
+    if isinstance(value, Walk):
+        return [value.function, value.arguments]
+    if isinstance(value, functools.partial):
+        return [value.func, *_bound_arguments(value)]
+    if isinstance(value, dict):
+        return list(value.values())
+    if isinstance(value, list | tuple):
+        return list(value)
+    return _parts_of_callable(value) if callable(value) else []
+
+
+def _parts_of_callable(value: object) -> list[object]:
+    """Return a function's defaults, or the function behind a method or an object."""
+    if inspect.ismethod(value):
+        return [value.__func__]
+    if inspect.isfunction(value):
+        return [*_defaults_of(value), getattr(value, "__wrapped__", None)]
+    if inspect.isfunction(type(value).__call__):
+        return [type(value).__call__]
+    return []
+
+
+def _defaults_of(function: object) -> list[object]:
+    positional = getattr(function, "__defaults__", None) or ()
+    by_keyword = getattr(function, "__kwdefaults__", None) or {}
+    return [*positional, *by_keyword.values()]

@@ -76,7 +76,8 @@ def sweep(
         ``joblib.parallel_config(backend="dask")`` the tasks go to the cluster.
     checkpoint : str or path, optional
         A file that records each finished task. The same call resumes from it. A sweep
-        is known by its grid, repeats and seed, and by the name of its function.
+        is known by its grid, repeats and seed, and by the name and the default
+        arguments of its function.
     progress : bool, optional
         Show progress on standard error. By default for long work on a terminal.
 
