@@ -22,6 +22,7 @@ from tnx_crosswalk.exceptions import CrosswalkError, InvalidInputError
 from tnx_crosswalk.sweeps.checkpoint import Checkpoint, Fields
 from tnx_crosswalk.sweeps.grid import GridPoint, fingerprint, grid_points, unwrap_scalar
 from tnx_crosswalk.sweeps.identity import sweep_identity
+from tnx_crosswalk.sweeps.reports import Report
 from tnx_crosswalk.sweeps.workers import run_tasks
 
 #: The root seed is below this, so that any reader of JSON holds it exactly, even as a float.
@@ -47,6 +48,8 @@ class SweepError(CrosswalkError):
     def __init__(self, *args: object) -> None:
         super().__init__(*args)
         self.records: list[Fields] = []
+        # The task's seed and its error, if that is one of this package's own.
+        self.own_error: tuple[int, Report] | None = None
 
 
 def sweep(
@@ -110,10 +113,7 @@ def sweep(
     """
     if not callable(function):
         raise InvalidInputError(f"function must be callable, not {brief(function)}.")
-    if n_jobs is not None and (not isinstance(n_jobs, numbers.Integral) or n_jobs == 0):
-        raise InvalidInputError(
-            f"n_jobs must be a number of workers, or -1 for all cores, not {brief(n_jobs)}."
-        )
+    check_n_jobs(n_jobs)
     repeats = check_integer(repeats, "repeats", 1)
     root_seed = int(as_generator(seed).integers(_ROOT_SEED_BOUND))
     points = grid_points(grid, repeats)
@@ -128,6 +128,14 @@ def sweep(
     with closing(Checkpoint(Path(checkpoint), identity, root_seed)) as opened:
         tasks = _list_tasks(points, repeats, opened.seed)
         return _run(function, tasks, n_jobs, progress, opened)
+
+
+def check_n_jobs(n_jobs: object) -> None:
+    """Refuse what is no number of workers."""
+    if n_jobs is not None and (not isinstance(n_jobs, numbers.Integral) or n_jobs == 0):
+        raise InvalidInputError(
+            f"n_jobs must be a number of workers, or -1 for all cores, not {brief(n_jobs)}."
+        )
 
 
 def _list_tasks(points: list[GridPoint], repeats: int, root_seed: int) -> list[Fields]:
@@ -206,6 +214,8 @@ def _run_task(
         # A note survives the pickling on the way back from a worker, and a cause does not.
         failure.add_note("".join(traceback.format_tb(error.__traceback__)).rstrip())
         failure.__cause__ = error
+        if type(error).__module__ == CrosswalkError.__module__:
+            failure.own_error = task["seed"], Report.of(error)
         return number, failure
     return number, result
 
