@@ -72,6 +72,8 @@ from .classes.numbered import NumberedCell
 from .classes.relation import Relation
 from .classes.scores import Scores
 from .classes.walk import Projection, Walk
+from .comparison.compare import compare_with_null
+from .comparison.result import NullComparison
 from .drawing.charts import (
     plot_band,
     plot_explorability_curve,
@@ -144,6 +146,7 @@ __all__ = [
     "IndexedComplex",
     "InputWarning",
     "InvalidInputError",
+    "NullComparison",
     "NumberedCell",
     "OptimalSearch",
     "OptimalSearchEstimate",
@@ -160,6 +163,7 @@ __all__ = [
     "adjacency_matrix",
     "as_complex",
     "commute_time",
+    "compare_with_null",
     "configuration_model",
     "connected_components",
     "containment_matrix",

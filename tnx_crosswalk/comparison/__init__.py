@@ -1,0 +1,1 @@
+"""Comparing a measure of a complex with its values under a null model."""
