@@ -318,6 +318,28 @@ def _define_run(sub: Parser) -> None:
     _add_attributes(sub)
     _add_parameters(sub, "the algorithm")
     _add_plot(sub, "scores, communities, a walk or a measure by window")
+    _add_null(sub)
+
+
+def _add_null(sub: Parser) -> None:
+    add = sub.add_argument_group("comparing a number with the null model").add_argument
+    add(
+        "--null",
+        type=count,
+        metavar="DRAWS",
+        help="compare the result with this many draws of the configuration model",
+    )
+    add(
+        "--side",
+        choices=["auto", "greater", "less"],
+        help="the side that p tests (default: auto, the side on which the value lies)",
+    )
+    add(
+        "--jobs",
+        type=int,
+        metavar="N",
+        help="the processes that share the draws, or -1 for all cores (default: 1)",
+    )
 
 
 def _add_common(sub: Parser) -> None:

@@ -4,6 +4,7 @@ import tnx_crosswalk as cw
 from tnx_crosswalk.cli.annotating import annotated, find_attributes
 from tnx_crosswalk.cli.arguments import Request
 from tnx_crosswalk.cli.call import Call
+from tnx_crosswalk.cli.commands.null import run_against_null
 from tnx_crosswalk.cli.commands.windows import run_by_window
 from tnx_crosswalk.cli.forecast import draws_the_complex, may_have_picture
 from tnx_crosswalk.cli.output import Record, ResultStream, ResultTable
@@ -19,13 +20,12 @@ def run(call: Call) -> ResultTable | ResultStream | Record:
     options = call.options
     check_plot(options.plot)
     request = Request(call, options.name, options.name)
+    if options.null is not None:
+        return run_against_null(call, request)
+    _refuse_without("null", ("side", "jobs"), call)
     if options.window is not None:
         return run_by_window(call, request)
-    for flag in ("step", "origin", "until"):
-        if getattr(options, flag) is not None:
-            raise cw.InvalidInputError(
-                f"--{flag} goes with --window. Pass both, or neither."
-            )
+    _refuse_without("window", ("step", "origin", "until"), call)
     if options.plot and not may_have_picture(request.declaration):
         raise _no_picture(request.name)
 
@@ -41,6 +41,15 @@ def run(call: Call) -> ResultTable | ResultStream | Record:
             raise _no_picture(request.name)
         save_picture(options.plot, picture)
     return annotated(K, printed_form(request.name, labelled), attributes)
+
+
+def _refuse_without(missing: str, flags: tuple[str, ...], call: Call) -> None:
+    """Refuse any of the `flags`, which mean nothing without the `missing` one."""
+    for flag in flags:
+        if getattr(call.options, flag) is not None:
+            raise cw.InvalidInputError(
+                f"--{flag} goes with --{missing}. Pass both, or neither."
+            )
 
 
 def _no_picture(name: str) -> cw.InvalidInputError:
