@@ -14,12 +14,17 @@ from tnx_crosswalk.tables.request import LAYOUTS
 SNAPSHOT = Path(__file__).with_name("interface.json")
 
 
+def spelled(default):
+    """Name a function, whose repr holds an address that changes from run to run."""
+    return default.__name__ if inspect.isfunction(default) else repr(default)
+
+
 def parameters(function):
     """Describe each parameter by its place, or by being a keyword, and its default."""
     for place, each in enumerate(inspect.signature(function).parameters.values()):
         how = "keyword" if each.kind >= each.KEYWORD_ONLY else f"place {place}"
         variadic = each.kind in (each.VAR_POSITIONAL, each.VAR_KEYWORD)
-        default = "optional" if variadic else f"default {each.default!r}"
+        default = "optional" if variadic else f"default {spelled(each.default)}"
         required = each.default is each.empty and not variadic
         yield f"{each.name}: {how}, {'required' if required else default}"
 
