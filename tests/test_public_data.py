@@ -141,3 +141,28 @@ def test_communities_find_the_school_classes(data, school, k, least, seed):
         adjusted_rand_index(classes, [found[v,] for v in range(1, len(classes) + 1)])
         >= least
     )
+
+
+@pytest.mark.slow
+def test_the_high_school_is_searched_more_slowly_than_its_null_model(data):
+    K = cw.read_complex(data / "benson-simplices/contact-high-school")
+    steps, per_state = (
+        cw.compare_with_null(
+            "explorability",
+            K,
+            params={"normalized": normalized},
+            draws=30,
+            side="greater",
+            seed=1,
+        )
+        for normalized in (False, True)
+    )
+    assert steps.p == per_state.p == 1 / 31
+    assert 5 < steps.z < per_state.z
+
+    # These are the figures of docs/studies.md. The mean of 30 draws has an error of 0.3%.
+    assert steps.value == pytest.approx(2760.6, abs=0.05)
+    assert steps.mean == pytest.approx(2405, rel=0.015)
+    assert per_state.mean == pytest.approx(0.2047, rel=0.015)
+    states = steps.samples / per_state.samples
+    assert states.min() > 1.3 * len(K)
