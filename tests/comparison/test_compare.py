@@ -201,6 +201,9 @@ def test_results_warnings_and_advice_are_the_same_on_any_workers(backend):
 def test_the_filters_of_warnings_are_left_as_they_were():
     before = (list(warnings.filters), warnings.showwarning)
     compare()
+    # When a draw fails, other threads are still at work.
+    with joblib.parallel_config("threading"), pytest.raises(cw.DisconnectedError):
+        compare("explorability", null=apart, n_jobs=3)
     assert (warnings.filters, warnings.showwarning) == before
 
 

@@ -92,7 +92,7 @@ def configuration_model(
 
     See Also
     --------
-    preferential_attachment_complex
+    compare_with_null, preferential_attachment_complex
 
     Notes
     -----

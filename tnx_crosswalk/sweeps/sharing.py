@@ -2,9 +2,11 @@
 
 import functools
 import pickle
+import threading
 import uuid
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from concurrent.futures import CancelledError
+from contextlib import closing, contextmanager
 
 import joblib
 import numpy as np
@@ -15,6 +17,9 @@ from tnx_crosswalk._utils.types import Array
 #: In a worker, the function that it received last, by its token.
 _received: dict[str, Callable[..., object]] = {}
 
+#: The functions that this process shares, by token. A cluster's workers may be its threads.
+_originals: dict[str, "_Shared"] = {}
+
 
 class _Shared:
     """Calls a function, and turns into a `_Received` on its way to another process."""
@@ -23,6 +28,10 @@ class _Shared:
         self.function = function
         self.token = f"tnx-crosswalk-{uuid.uuid4().hex}"
         self.is_on_cluster = False
+        self._calls = threading.Condition()
+        self._n_running = 0
+        self._is_closed = False
+        _originals[self.token] = self
 
     @functools.cached_property
     def pickled(self) -> Array:
@@ -32,7 +41,27 @@ class _Shared:
         return np.frombuffer(pickle.dumps(wrapped), np.uint8)
 
     def __call__(self, **arguments: object) -> object:
-        return self.function(**arguments)
+        with self._calls:
+            if self._is_closed:
+                raise CancelledError
+            self._n_running += 1
+        try:
+            return self.function(**arguments)
+        finally:
+            with self._calls:
+                self._n_running -= 1
+                self._calls.notify_all()
+
+    def close(self) -> None:
+        """Refuse further calls in this process, and wait for those that are under way.
+
+        A sweep that fails cannot stop its threads. One that went on collecting warnings
+        would later put back filters that the caller has changed since.
+        """
+        del _originals[self.token]
+        with self._calls:
+            self._is_closed = True
+            self._calls.wait_for(lambda: self._n_running == 0)
 
     def __reduce__(self) -> tuple[object, ...]:
         return _Received, (self.token, None if self.is_on_cluster else self.pickled)
@@ -46,7 +75,7 @@ class _Received:
         self.pickled = pickled
 
     def __call__(self, **arguments: object) -> object:
-        function = _received.get(self.token)
+        function = _originals.get(self.token) or _received.get(self.token)
         if function is None:
             function = pickle.loads(self._fetch())
             _received.clear()
@@ -66,17 +95,17 @@ def shared(
     function: Callable[..., object], n_jobs: int | None
 ) -> Iterator[Callable[..., object]]:
     """Yield a stand-in for `function`, to be passed to a sweep with these `n_jobs`."""
-    stand_in = _Shared(function)
     client = None if n_jobs == 1 else active_client()
-    if client is None:
-        yield stand_in
-        return
+    with closing(_Shared(function)) as stand_in:
+        if client is None:
+            yield stand_in
+            return
 
-    # Unlike data that is scattered, the scheduler's copy survives the loss of any worker.
-    client.publish_dataset(stand_in.pickled.tobytes(), name=stand_in.token)
-    stand_in.is_on_cluster = True
-    try:
-        yield stand_in
-    finally:
-        if client.status == "running":
-            client.unpublish_dataset(stand_in.token)
+        # Unlike scattered data, the scheduler's copy survives the loss of any worker.
+        client.publish_dataset(stand_in.pickled.tobytes(), name=stand_in.token)
+        stand_in.is_on_cluster = True
+        try:
+            yield stand_in
+        finally:
+            if client.status == "running":
+                client.unpublish_dataset(stand_in.token)
