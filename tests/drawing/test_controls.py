@@ -82,7 +82,8 @@ def test_the_picture_follows_its_colour_bar(pos, projection):
     style = {"pos": pos, "projection": projection, "cmap": "magma", "node_size": 200}
     changed = draw(scores, **style)
     bar_of(changed).mappable.set_clim(3, 20)
-    bar_of(changed).norm.vmax = 8
+    bar_of(changed).norm.vmax = 9
+    changed.collections[-1].set_clim(3, 8)
     images = []
     for ax in changed, draw(scores, vmin=3, vmax=8, **style):
         assert bar_of(ax).extend == "both"
@@ -128,6 +129,17 @@ def test_text_that_may_be_colours_warns_until_it_is_settled(texts):
     (advice,) = caught[0].message.args[0].advice
     legend = draw(dict(enumerate(texts)), **advice).get_legend()
     assert [text.get_text() for text in legend.texts] == sorted(texts)
+
+
+def test_an_attribute_of_colour_names_says_so_unless_it_is_called_colour():
+    names = {0: "red", 1: "white"}
+    X = K.with_attributes(colour=names, team=names, normal={0: (0, 0, 1)})
+    close(dot_colours(draw("colour", X))[:2], to_rgba_array(["red", "white"]))
+    with pytest.warns(cw.InputWarning, match="taken as colours") as caught:
+        draw("team", X)
+    (advice,) = caught[0].message.args[0].advice
+    assert draw("team", X, **advice).get_legend()
+    assert draw("normal", X).get_legend()
 
 
 def test_a_palette_colours_classes_communities_and_walks(ax):

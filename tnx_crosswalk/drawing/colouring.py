@@ -27,7 +27,12 @@ from tnx_crosswalk.classes.scores import Scores, title_of
 from tnx_crosswalk.classes.values import is_labelled, locate, located_values
 from tnx_crosswalk.drawing import canvas
 from tnx_crosswalk.drawing.arguments import labelled_pairs
-from tnx_crosswalk.drawing.palettes import are_colours, class_palette, rgba_of
+from tnx_crosswalk.drawing.palettes import (
+    are_colours,
+    class_palette,
+    is_colour_attribute,
+    rgba_of,
+)
 from tnx_crosswalk.exceptions import InvalidInputError
 from tnx_crosswalk.operators.states import select_states
 
@@ -271,6 +276,7 @@ def colouring_of(
             + "."
         )
 
+    has_many_edges = len(K.node_pairs()) > _MAX_EDGES_OF_SPARSE
     return replace(
         with_palette(colouring, palette),
         title=colouring.title if label is None else str(label),
@@ -278,7 +284,7 @@ def colouring_of(
         cmap=cmap,
         vmin=None if vmin is None else float(vmin),
         vmax=None if vmax is None else float(vmax),
-        is_dense=len(K.node_pairs()) > _MAX_EDGES_OF_SPARSE,
+        is_dense=has_many_edges and not is_small_hypergraph(K),
     )
 
 
@@ -473,9 +479,7 @@ def _by_attribute(
     column = columns[name]
 
     entries = list(column.values())
-    # Three numbers in an attribute may also be a position or a normal.
-    may_be_colours = palette is None and name != "coordinates"
-    if may_be_colours and are_colours(entries):
+    if palette is None and is_colour_attribute(name, entries):
         return _by_colours(K, column.items())
     has_integer_classes = palette is not None and _are_integers(entries)
     if _is_quantity(entries, needs_bar) and not has_integer_classes:

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from matplotlib.path import Path
 
-from tnx_crosswalk._utils.types import FloatArray
+from tnx_crosswalk._utils.types import FloatArray, IntArray
 
 #: More labels than this cannot be kept apart on a page, so they go just above their cells.
 MAX_ARRANGED_LABELS = 150
@@ -28,6 +28,10 @@ _PADDING = 1.8
 _COST_OF_LABEL = 1000
 _COST_OF_DOT = 30
 _COST_OF_HULL = 8
+#: What a group's name pays for each outline that passes within this distance of its anchor,
+#: and could be taken for its own.
+_COST_OF_OUTLINE = 14
+_CONFUSING_DISTANCE = 6
 #: With more nodes than this, covering a few is unavoidable, and counting them is slow.
 _MAX_AVOIDED_DOTS = 400
 
@@ -98,6 +102,7 @@ def arrange(
             # A group's name is clearest outside all hulls, where its outline runs alone.
             for outline in outlines:
                 costs += _COST_OF_HULL * outline.contains_points(centres)
+            costs += _COST_OF_OUTLINE * _outlines_near(request.anchors, hulls)[anchors]
         costs[is_on_anchor] = 0
         costs += _COST_OF_LABEL * _overlaps(
             centres, half, taken[:count], taken_halves[:count]
@@ -121,7 +126,7 @@ def _above(request: Request) -> Place:
 
 def _candidates(
     request: Request, half: FloatArray, frame: FloatArray
-) -> tuple[FloatArray, FloatArray, FloatArray]:
+) -> tuple[FloatArray, IntArray, FloatArray]:
     """Return the possible centres of a label, and the anchor and the distance of each."""
     is_on_hull = len(request.anchors) > 1
     # A hull's name always gets a line, since several outlines may pass near it.
@@ -151,6 +156,20 @@ def _overlaps(
     meet_in_x = np.abs(centres[:, :1] - others[:, 0]) < reach[:, 0]
     meet_in_y = np.abs(centres[:, 1:] - others[:, 1]) < reach[:, 1]
     return (meet_in_x & meet_in_y).sum(axis=1)
+
+
+def _outlines_near(points: FloatArray, hulls: Sequence[FloatArray]) -> IntArray:
+    """Count, for each point, the hulls whose outlines pass close to it."""
+    counts = np.zeros(len(points), int)
+    for hull in hulls:
+        sides = np.roll(hull, -1, axis=0) - hull
+        offsets = points[:, None] - hull
+        # The nearest point of a side is the projection onto it, unless that is past an end.
+        squared_lengths = np.maximum((sides**2).sum(axis=1), np.finfo(float).eps)
+        along = np.clip((offsets * sides).sum(axis=2) / squared_lengths, 0, 1)
+        distances = np.linalg.norm(offsets - along[..., None] * sides, axis=2)
+        counts += distances.min(axis=1) < _CONFUSING_DISTANCE
+    return counts
 
 
 def _line(

@@ -99,7 +99,7 @@ class Lettering(Artist):
             label = self._labels[index]
             # Unlike that of an annotation, the extent of a text does not depend on clipping.
             extent = super(Annotation, self._texts[index]).get_window_extent(renderer)
-            size = extent.size / pixels
+            size = np.array(extent.size) / pixels
             requests.append(
                 Request(on_page(label.anchors), label.radius, size, label.fits_inside)
             )

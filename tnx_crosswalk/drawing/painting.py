@@ -116,16 +116,16 @@ def paint_flat(
     all_labelled = captions.keys() >= set(range(len(xy)))
     if not all_labelled:
         order = colouring.bottom_first(order)
-    dots = ax.scatter(
+    dots: Any = ax.scatter(
         xy[order, 0],
         xy[order, 1],
         s=areas[order],
         edgecolors=colouring.dot_outline(),
-        linewidths=np.minimum(0.4, np.sqrt(areas[order]) / 14),
+        linewidths=np.minimum(0.4, np.sqrt(areas[order]) / 14).tolist(),
         zorder=3,
         rasterized=rasterized,
     )
-    recolours.append(lambda colours: dots.set_facecolor(colours[order]))  # type: ignore[arg-type]
+    recolours.append(lambda colours: dots.set_facecolor(colours[order]))
 
     labels = labels_of(K, captions, xy, colouring, areas, font_size, layers)
     if labels:
@@ -194,7 +194,7 @@ def _paint_surface(
     if len(surface.lines):
         strokes = shapes.strokes_of(K, surface.lines, shown)
         collection_type = Line3DCollection if is_3d else LineCollection
-        lines = collection_type(strokes, linewidths=0.8)
+        lines: Any = collection_type(strokes, linewidths=0.8)
         ax.add_collection(lines, autolim=False)
         recolours.append(lambda colours: lines.set_color(colours[surface.lines]))
 
@@ -244,7 +244,7 @@ def _add_faces(
     is_3d = ax.name == "3d"
     shown = points if is_3d else points[:, :2]
     collection_type = Poly3DCollection if is_3d else PolyCollection
-    faces = collection_type(
+    faces: Any = collection_type(
         [shown[corners[face]] for face in order],
         linewidths=np.clip(12 / np.sqrt(len(order) + 1), 0.1, 1),
         rasterized=len(order) > _MAX_VECTOR_SHAPES,
@@ -308,6 +308,11 @@ def _add_colour_bar(
     bar.ax.tick_params(which="both", labelsize=font_size + 0.5, width=0.5)
     bar.ax.yaxis.get_offset_text().set_fontsize(font_size + 0.5)
     bar.outline.set_linewidth(0.5)  # type: ignore[operator]
+
+    # The bar's norm is public through the nodes, which were drawn last. They have no array
+    # of values, so sharing it does not recolour them.
+    ax.collections[-1].set_norm(scale.norm)
+    ax.collections[-1].colorbar = bar
 
     def follow(_: object) -> None:
         _apply(recolours, colouring.colours(scale))

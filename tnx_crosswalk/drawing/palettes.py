@@ -21,6 +21,8 @@ _SHORT_CODE = re.compile(r"[a-zA-Z]|C\d+")
 _NEVER_A_COLOUR = re.compile(r"[\d\s.eE+-]+|(?i:none)")
 #: Text that can only have been meant as a hex colour, even if it is mistyped.
 _HEX_COLOUR = re.compile(r"#\w{6}|#\w{8}")
+#: An attribute whose name matches this is expected to hold colours.
+_NAME_OF_COLOURS = re.compile(r"colou?r|rgb", re.IGNORECASE)
 #: A colour map with at most this many entries is a list of distinct colours, as "tab20" is.
 _MAX_QUALITATIVE_COLOURS = 20
 
@@ -83,6 +85,23 @@ def are_colours(values: Sequence[object]) -> bool:
             + keep_classes
         )
     return False
+
+
+def is_colour_attribute(name: str, values: Sequence[object]) -> bool:
+    """Tell whether an attribute holds colours, and warn if it may also hold classes.
+
+    Data is not written for a picture: "white" may be a team, and three numbers a direction.
+    """
+    if _NAME_OF_COLOURS.search(name):
+        return are_colours(values)
+    if not all(isinstance(value, str) for value in values) or not are_colours(values):
+        return False
+    if not all(str(value).startswith("#") for value in values):
+        warn(
+            f"The values of {brief(name)}, such as {brief(values[0])}, were taken as colours. "
+            "For classes with a legend, pass " + advise(palette="tab10") + "."
+        )
+    return True
 
 
 def class_palette(

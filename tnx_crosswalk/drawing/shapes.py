@@ -129,7 +129,8 @@ def flat_layers(K: IndexedComplex, xy: FloatArray, colouring: Colouring) -> list
     forms = _forms(K)
     bands = _bands(colouring)
     # Hulls overlap, so the more there are, the fainter they are filled.
-    fill = min(0.14, 1.2 / max(np.count_nonzero(forms == "hull"), 1)) * fading
+    hull_count = int(np.count_nonzero(forms == "hull"))
+    fill = min(0.14, 1.2 / max(hull_count, 1)) * fading
 
     layers = []
     ordered = colouring.bottom_first(np.arange(len(xy), len(K)))

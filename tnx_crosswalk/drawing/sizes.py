@@ -76,7 +76,8 @@ def flat_node_areas(
 
     usual = np.clip(zoom**2 * _TOTAL_AREA / max(node_count, 1), *_AREA_RANGE)
     all_grey = not colouring.has_colour[:node_count].any()
-    if all_grey and node_size is None:
+    # Grey nodes step back, unless they are the members that coloured groups enclose.
+    if all_grey and node_size is None and colouring.source != "groups":
         usual /= 3
     return node_areas(node_count, colouring, node_size, usual)
 
