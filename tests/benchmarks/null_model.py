@@ -30,11 +30,11 @@ def growth():
     """A grown complex has a facet for each node, and hubs."""
 
     def draw(K):
-        return cw.configuration_model(K, seed=1)
+        return cw.configuration_model(K, seed=1, swaps=4 * K.shape[0])
 
     for power in (4, 5, 6):
         seconds, _ = timed(draw, fresh(grown(10**power)), runs=2, seconds=3)
-        yield Outcome(f"a draw, grown, {10**power:,} facets", seconds)
+        yield Outcome(f"4 swaps per facet, grown, {10**power:,} facets", seconds)
 
 
 NULL_MODEL = {"null model peer": against_hypergraphx, "null model growth": growth}

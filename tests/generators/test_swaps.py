@@ -57,6 +57,19 @@ def test_exactly_the_valid_moves_are_made(run, close):
         assert (state.node_at == codes).all()
 
 
+def test_reading_ahead_changes_nothing(monkeypatch):
+    codes, sizes = as_arrays(MIXED)
+    moves = swaps._propose(len(codes), 50, np.random.default_rng(0))
+    results = []
+    for threshold in (len(codes), len(codes) + 1):
+        monkeypatch.setattr(swaps, "_MIN_SLOTS_TO_READ_AHEAD", threshold)
+        state = swaps._initial_state(codes, sizes, allow_inclusion=False)
+        swaps._run_moves._interpret(state, *moves)
+        assert bool(state.sink[0]) == (threshold == len(codes))
+        results.append(state.node_at.tolist())
+    assert results[0] == results[1]
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize(
     ("rows", "n_swaps"), [(HEXAGON, 200), (MIXED, 200), (LOCKED[1], 30_000)]
@@ -107,15 +120,5 @@ def test_the_default_has_mixed_on_public_data(data, name, options):
         for count in (n_swaps // 10, n_swaps, 3 * n_swaps)
     )
     error = np.sqrt((default.var(axis=0, ddof=1) + many.var(axis=0, ddof=1)) / n_draws)
-    print(
-        "ROW",
-        name,
-        n_swaps / len(codes),
-        measure(0),
-        few.mean(0),
-        default.mean(0),
-        many.mean(0),
-        error,
-    )
     assert (abs(default.mean(axis=0) - many.mean(axis=0)) < 4 * error).all()
     assert few[:, 0].mean() > many[:, 0].mean() + 4 * error[0]

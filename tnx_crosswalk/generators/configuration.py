@@ -22,7 +22,7 @@ from tnx_crosswalk.exceptions import InvalidInputError, TooLargeError
 from tnx_crosswalk.generators.swaps import shuffle
 
 #: By default, the swaps should make this many changes for each membership of a node in a
-#: cell. The slowest of the public data sets, contact-primary-school, needs about 5.
+#: cell. contact-primary-school, the slowest to mix of those tried, shows a trace at 2.5.
 _CHANGES_PER_MEMBERSHIP = 10
 
 #: The swaps of the trial that estimates how many make a change, typically to within a tenth.
@@ -166,7 +166,9 @@ def _check_kind(K: IndexedComplex) -> None:
         raise InvalidInputError(
             "The configuration model has no parallel hyperedges and none of one node, but "
             f"this hypergraph has the NumberedCell {brief(cell)}. "
-            "as_complex(set(map(tuple, K)), close=False) merges such cells."
+            "To merge such cells, make a complex of set(map(tuple, K)) with "
+            + advise(close=False)
+            + "."
         )
 
 

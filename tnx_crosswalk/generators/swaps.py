@@ -10,7 +10,7 @@ the uniform distribution on the valid fillings of the slots. No cell repeats, so
 cells has equally many fillings, and is equally likely too.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -40,6 +40,12 @@ _BYTES_PER_SLOT = 80
 #: A cell of this size fits a few cache lines, and is quicker to scan than a node's cells.
 _MAX_SMALL_SIZE = 64
 
+#: The swaps whose data are read ahead at a time. They must fit the fastest cache.
+_SWAPS_READ_AHEAD = 16
+
+#: With fewer slots the state stays in the cache, and reading ahead only takes time.
+_MIN_SLOTS_TO_READ_AHEAD = 100_000
+
 #: Ends a chain of the hash table.
 _NO_CELL = -1
 
@@ -64,6 +70,8 @@ class _State(NamedTuple):
         Whether there are cells of each size, up to the largest.
     checks_inclusion : bool
         Whether to forbid a cell inside a larger one. The signatures are kept only if so.
+    sink : numpy.ndarray
+        Takes the sum of what `_read_ahead` reads, so that the compiler cannot omit the reading.
     """
 
     node_at: IntArray
@@ -79,6 +87,7 @@ class _State(NamedTuple):
     signatures: IntArray
     has_size: BoolArray
     checks_inclusion: bool
+    sink: IntArray
 
 
 def shuffle(
@@ -140,6 +149,7 @@ def _initial_state(codes: IntArray, sizes: IntArray, allow_inclusion: bool) -> _
         signatures=np.bitwise_or.reduceat(_node_bit(codes), starts[:-1]),
         has_size=has_size,
         checks_inclusion=not allow_inclusion and int(has_size.sum()) > 1,
+        sink=np.zeros(1, np.int64),
     )
 
 
@@ -182,8 +192,9 @@ def _propose(
 
 
 @kernel_helper
-def _node_bit(node: IntArray) -> IntArray:
-    """Return the bit that stands for a node in a signature. The sign bit is not used."""
+def _node_bit(node: Any) -> Any:
+    """Return the bit that stands for a node, or for each of an array, in a signature."""
+    # The sign bit is not used.
     return np.int64(1) << (node % 63)
 
 
@@ -360,12 +371,51 @@ def _breaks_rule(state: _State, slot: int) -> bool:
     return _has_subset_with_hash(state, cell, state.hashes[cell], _size(state, cell))
 
 
+@kernel_helper
+def _read_ahead(state: _State, pairs: IntArray, start: int, end: int) -> None:
+    """Bring into the cache what some swaps will need.
+
+    A swap waits for one read of memory after another. Here the reads of many swaps overlap,
+    since each loop depends only on what the one before it has fetched.
+    """
+    total = 0
+    for index in range(2 * start, 2 * end):
+        slot = pairs[index >> 1, index & 1]
+        total += state.cell_of[slot] + state.node_at[slot] + state.entry_of[slot]
+
+    for index in range(2 * start, 2 * end):
+        slot = pairs[index >> 1, index & 1]
+        cell = state.cell_of[slot]
+        node = state.node_at[slot]
+        total += state.starts[cell] + state.hashes[cell] + state.following[cell]
+        total += state.signatures[cell] + state.incident[state.entry_of[slot]]
+        total += state.keys[node] + state.node_starts[node]
+
+    mask = len(state.heads) - 1
+    for index in range(2 * start, 2 * end):
+        slot = pairs[index >> 1, index & 1]
+        partner = pairs[index >> 1, 1 - (index & 1)]
+        cell = state.cell_of[slot]
+        change = state.keys[state.node_at[slot]] ^ state.keys[state.node_at[partner]]
+        total += state.heads[state.hashes[cell] & mask]
+        total += state.heads[(state.hashes[cell] ^ change) & mask]
+        if state.checks_inclusion:
+            for member in range(state.starts[cell], state.starts[cell + 1]):
+                total += state.node_starts[state.node_at[member]]
+    state.sink[0] = total
+
+
 @kernel
 def _run_moves(state: _State, pairs: IntArray, move_ends: IntArray) -> int:
     """Make the moves that `_propose` drew, and count those that changed the set of cells."""
     n_changes = 0
     start = 0
+    read_until = 0 if len(state.node_at) >= _MIN_SLOTS_TO_READ_AHEAD else len(pairs)
     for end in move_ends:
+        if start >= read_until:
+            read_until = min(start + _SWAPS_READ_AHEAD, len(pairs))
+            _read_ahead(state, pairs, start, read_until)
+
         checksum_change = 0
         for swap in range(start, end):
             checksum_change += _swap(state, pairs[swap, 0], pairs[swap, 1])
