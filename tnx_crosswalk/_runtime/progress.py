@@ -1,17 +1,29 @@
-"""Progress bars, switched by the public function and drawn by the code below it."""
+"""Progress bars, switched by the public function and drawn by the code below it.
+
+A terminal stacks the bars of nested work, and erases each when it ends. A notebook or a
+log can only rewrite its last line. It gets the outermost bar alone, which stays at 100%.
+"""
 
 import logging
 import sys
+import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from typing import TYPE_CHECKING
 
 from tnx_crosswalk._runtime.context import current
+
+if TYPE_CHECKING:
+    from tqdm import tqdm
 
 #: Seconds of work before a bar appears that was not asked for.
 _DELAY_SECONDS = 1.0
 
 #: The format of a bar whose amounts have no unit: only the share done, and the times.
 _SHARE_FORMAT = "{l_bar}{bar}| {elapsed}<{remaining}"
+
+#: Held by the one bar that is being drawn, where standard error is not a terminal.
+_last_line = threading.Lock()
 
 
 def _is_shown() -> bool:
@@ -41,20 +53,50 @@ def bar(
 
     The `total` is None if it is not known. With a `unit`, the bar also shows the count.
     """
+    with _room_for_bar(enabled) as has_room:
+        if not has_room:
+            yield lambda amount: None
+            return
+
+        from tqdm import tqdm
+
+        style = {"unit": f" {unit}"} if unit else {"bar_format": _SHARE_FORMAT}
+        delay = 0 if current().progress else _DELAY_SECONDS
+        with tqdm(desc=title, total=total, delay=delay, leave=False, **style) as meter:
+
+            def advance(amount: float) -> None:
+                # The total may be an estimate, which the bar must not pass.
+                if total is not None:
+                    amount = min(amount, total - meter.n)
+                meter.update(amount)
+
+            yield advance
+            # Work that fails does not get here, so its bar is erased.
+            if not sys.stderr.isatty():
+                _leave_full(meter)
+
+
+@contextmanager
+def _room_for_bar(enabled: bool) -> Iterator[bool]:
+    """Yield whether a bar may be drawn now."""
     if not enabled or not _is_shown():
-        yield lambda amount: None
-        return
+        yield False
+    elif sys.stderr.isatty():
+        yield True
+    elif _last_line.acquire(blocking=False):
+        try:
+            yield True
+        finally:
+            _last_line.release()
+    else:
+        yield False
 
-    from tqdm import tqdm
 
-    style = {"unit": f" {unit}"} if unit else {"bar_format": _SHARE_FORMAT}
-    delay = 0 if current().progress else _DELAY_SECONDS
-    with tqdm(desc=title, total=total, delay=delay, leave=False, **style) as meter:
-
-        def advance(amount: float) -> None:
-            # The total may be an estimate, which the bar must not pass.
-            if total is not None:
-                amount = min(amount, total - meter.n)
-            meter.update(amount)
-
-        yield advance
+def _leave_full(meter: "tqdm") -> None:
+    """Make a bar stay at 100% when it closes. The work done is now the true total."""
+    if not meter.n:
+        # tqdm takes a total of 0 for an unknown one.
+        meter.n = 1
+        meter.bar_format = _SHARE_FORMAT
+    meter.total = meter.n
+    meter.leave = True
