@@ -77,9 +77,7 @@ from .comparison.result import NullComparison
 from .drawing.charts import (
     plot_band,
     plot_explorability_curve,
-    plot_ranking,
     plot_ternary,
-    plot_windows,
 )
 from .drawing.complexes import (
     draw_communities,
@@ -88,6 +86,8 @@ from .drawing.complexes import (
     draw_walk,
 )
 from .drawing.layout import layout
+from .drawing.rankings import plot_ranking
+from .drawing.windows import plot_windows
 from .exceptions import (
     ConvergenceError,
     CrosswalkError,
