@@ -602,15 +602,20 @@ def best_first(
     order = order[np.argsort(run * len(K) + positions[order], kind="stable")[:top]]
 
     pairs = list(zip(K.cells_at(positions[order]), values[order].tolist(), strict=True))
-    return pairs if K.kind == "simplicial" else _Ranking(pairs, K)
+    cells_tell_all = K.kind == "simplicial" and not metadata_of(K).has_group_names
+    return pairs if cells_tell_all else _Ranking(pairs, K)
 
 
 class _Ranking(list[tuple[Simplex, float]]):
-    """A ranking that keeps its complex, for kinds in which size does not tell a cell's rank."""
+    """A ranking that keeps its complex, which knows the cells' ranks and the groups' names."""
 
     def __init__(self, pairs: list[tuple[Simplex, float]], K: IndexedComplex) -> None:
         super().__init__(pairs)
         self.complex = K
+
+    def __getitem__(self, index: Any) -> Any:
+        found = super().__getitem__(index)
+        return _Ranking(found, self.complex) if isinstance(index, slice) else found
 
 
 def ranks_of(cells: list[Simplex], source: object) -> IntArray:

@@ -5,8 +5,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from tnx_crosswalk._utils.checks import check_integer
-from tnx_crosswalk._utils.types import FloatArray, IntArray, Simplex, SimplexLike
+from tnx_crosswalk._utils.checks import brief, check_integer, warn
+from tnx_crosswalk._utils.messages import advise
+from tnx_crosswalk._utils.types import Array, FloatArray, IntArray, Simplex, SimplexLike
 from tnx_crosswalk.classes.scores import Scores, ranks_of, title_of
 from tnx_crosswalk.classes.values import is_labelled, real_array
 from tnx_crosswalk.drawing.arguments import labelled_pairs
@@ -15,8 +16,12 @@ from tnx_crosswalk.exceptions import InvalidInputError
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-#: A ranking of up to this many simplices names them under its axis. More would overlap.
+    from tnx_crosswalk.drawing.name_axis import Name
+
+#: A ranking of up to this many simplices names them. A longer one is read as a curve.
 _MAX_NAMED_SIMPLICES = 30
+#: A name of more characters is hard to read on its side, so the chart is turned instead.
+_MAX_UPRIGHT_NAME_LENGTH = 16
 #: A longer ranking is stored in a PDF or SVG file as an image, to keep the file small.
 _MAX_VECTOR_POINTS = 5000
 #: Tied scores are ranked by cell, so they may be out of order by this relative gap. It is
@@ -31,9 +36,14 @@ def plot_ranking(
     simulated: Mapping[SimplexLike, float] | None = None,
     *,
     top: int | None = None,
+    horizontal: bool | None = None,
     ax: "Axes | None" = None,
 ) -> "Axes":
     """Plot scores against rank, coloured by dimension.
+
+    Up to 30 cells are named: a group by its own name, and any other cell by its nodes.
+    Names are wrapped or cut to fit the axes. A list of nodes that is cut ends in their
+    number, and "(+2)" says that two more groups have the same members.
 
     Parameters
     ----------
@@ -43,7 +53,10 @@ def plot_ranking(
     simulated : mapping, optional
         As from `simulate_occupation`. These are then the symbols, and `scores` a line.
     top : int, optional
-        Show only this many. Up to 30 are named under the axis.
+        Show only this many.
+    horizontal : bool, optional
+        Give each cell a row, with the scores along the x axis. By default this is done if
+        a name has more than 16 characters.
     ax : matplotlib.axes.Axes, optional
         Where to draw; by default in a new figure.
 
@@ -62,47 +75,107 @@ def plot_ranking(
     >>> ax = cw.plot_ranking(cw.stationary_distribution(K), cw.simulate_occupation(K, 999))
     >>> ax.get_legend_handles_labels()[1]
     ['theory', 'nodes', 'edges', 'triangles']
+    >>> K = cw.as_complex({"Ways and Means Committee": ["ann", "bo"]}, close=False)
+    >>> cw.plot_ranking(cw.degree(K)).get_yticklabels()[0].get_text()
+    'Ways and Means Committee'
     """
-    from tnx_crosswalk.drawing import canvas
+    from tnx_crosswalk.drawing import canvas, name_axis
 
-    if top is not None:
-        top = check_integer(top, "top")
-    is_ascending = False
-    if isinstance(scores, Scores):
-        ranked = scores.top(top)
-    else:
-        pairs = _scored_simplices(scores, "scores")
-        is_ascending = not is_labelled(scores) and _ascends(pairs)
-        if not is_ascending:
-            pairs.sort(key=lambda pair: -pair[1])
-        ranked = pairs[:top]
+    if not isinstance(horizontal, bool | np.bool_ | None):
+        raise InvalidInputError(
+            f"horizontal must be True, False or None, not {brief(horizontal)}."
+        )
+    ranked, is_ascending = _ranked(scores, top)
     simplices = [simplex for simplex, _ in ranked]
     values = np.array([value for _, value in ranked])
     dims = ranks_of(simplices, scores)
-    places = np.arange(1, len(ranked) + 1)
+    K = getattr(scores, "complex", None)
+    names = []
+    if len(ranked) <= _MAX_NAMED_SIMPLICES:
+        names = name_axis.names_of(simplices, K)
+    if horizontal is None:
+        horizontal = any(len(str(name)) > _MAX_UPRIGHT_NAME_LENGTH for name in names)
 
     ax = canvas.axes(ax)
     if simulated is not None:
-        ax.plot(places, values, color="black", lw=1, label="theory", zorder=3)
+        line = _oriented(np.arange(1, len(ranked) + 1), values, horizontal)
+        ax.plot(*line, color="black", lw=1, label="theory", zorder=3)
         values = _simulated_values(simulated, simplices)
-    _plot_by_dimension(ax, simplices, dims, values)
+    _plot_by_dimension(ax, simplices, dims, values, horizontal)
 
-    if len(ranked) <= _MAX_NAMED_SIMPLICES:
-        ax.set_xticks(
-            places,
-            map(canvas.caption, simplices),
-            rotation=60,
-            ha="right",
-            rotation_mode="anchor",
-            parse_math=False,
-        )
-        ax.set_xlabel("simplex")
-    else:
-        ax.set_xlabel("rank")
-    ax.set_ylabel(canvas.printable(title_of(scores)), parse_math=False)
+    score_axis = ax.xaxis if horizontal else ax.yaxis
+    score_axis.set_label_text(canvas.printable(title_of(scores)), parse_math=False)
+    if horizontal:
+        ax.yaxis.set_inverted(True)
+    noun = "simplex" if K is None or K.kind == "simplicial" else "cell"
+    _mark_places(ax, names, noun, horizontal)
     if ranked:
-        ax.legend(frameon=False, loc="upper left" if is_ascending else "upper right")
+        _add_legend(ax, horizontal, is_ascending)
+    name_axis.keep_in_figure(ax)
     return ax
+
+
+def _ranked(scores: Any, top: int | None) -> tuple[list[tuple[Simplex, float]], bool]:
+    """Return the pairs to show, in order, and whether that order is ascending."""
+    if top is not None:
+        top = check_integer(top, "top")
+    if isinstance(scores, Scores):
+        return scores.top(top), False
+    pairs = _scored_simplices(scores, "scores")
+    is_ascending = not is_labelled(scores) and _ascends(pairs)
+    if not is_ascending:
+        pairs.sort(key=lambda pair: -pair[1])
+    return pairs[:top], is_ascending
+
+
+def _oriented(
+    places: IntArray, values: FloatArray, horizontal: bool
+) -> tuple[Array, Array]:
+    """Return x and y."""
+    return (values, places) if horizontal else (places, values)
+
+
+def _mark_places(ax: "Axes", names: "list[Name]", noun: str, horizontal: bool) -> None:
+    """Write the names along the axis of places, or else leave it to count the ranks."""
+    from tnx_crosswalk.drawing import name_axis
+
+    axis = ax.yaxis if horizontal else ax.xaxis
+    capacity = name_axis.capacity(ax, horizontal)
+    if len(names) > capacity:
+        warn(
+            f"The axes have no room for {len(names)} names, so they show ranks. Enlarge "
+            "the figure, or pass " + advise(top=capacity) + "."
+        )
+    if not 0 < len(names) <= capacity:
+        axis.set_label_text("rank")
+        return
+
+    name_axis.write_names(ax, names, horizontal)
+    if horizontal:
+        ax.set_ylim(len(names) + 0.5, 0.5)
+        # Faint lines lead the eye from a name to its score.
+        ax.grid(axis="y", color="0.92", lw=0.5)
+        ax.set_axisbelow(True)
+    else:
+        ax.set_xlim(0.5, len(names) + 0.5)
+        axis.set_label_text(noun)
+
+
+def _add_legend(ax: "Axes", horizontal: bool, is_ascending: bool) -> None:
+    """Add a compact legend, in the corner that the scores leave free."""
+    if horizontal:
+        corner = "upper right" if is_ascending else "lower right"
+    else:
+        corner = "upper left" if is_ascending else "upper right"
+    ax.legend(
+        loc=corner,
+        # Among rows, a legend without a frame would be taken for more of them.
+        frameon=horizontal,
+        fontsize="x-small" if horizontal else "small",
+        handlelength=1,
+        handletextpad=0.3,
+        borderaxespad=0.2,
+    )
 
 
 def _ascends(pairs: list[tuple[Simplex, float]]) -> bool:
@@ -148,7 +221,11 @@ def _simulated_values(
 
 
 def _plot_by_dimension(
-    ax: "Axes", simplices: list[Simplex], dims: IntArray, values: FloatArray
+    ax: "Axes",
+    simplices: list[Simplex],
+    dims: IntArray,
+    values: FloatArray,
+    horizontal: bool,
 ) -> None:
     """Plot `values` at 1, 2, ..., with a colour and a marker for each dimension."""
     from tnx_crosswalk.drawing import canvas
@@ -159,8 +236,7 @@ def _plot_by_dimension(
     for dim in np.unique(dims):
         in_dim = dims == dim
         ax.plot(
-            places[in_dim],
-            values[in_dim],
+            *_oriented(places[in_dim], values[in_dim], horizontal),
             _MARKERS[dim % len(_MARKERS)],
             ms=4.5,
             mew=0,
