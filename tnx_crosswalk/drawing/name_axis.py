@@ -114,7 +114,9 @@ def write_names(ax: Axes, names: list[Name], horizontal: bool) -> None:
     """Write the names at 1, 2, ...: one to a row if `horizontal`, or else under the axis."""
     axis = ax.yaxis if horizontal else ax.xaxis
     pitch = _length_of_axis(ax, horizontal) / max(len(names), 1)
-    usual_size = FontProperties(size=rcParams[f"{axis.axis_name}tick.labelsize"])
+    usual_size = FontProperties(
+        size=rcParams["ytick.labelsize" if horizontal else "xtick.labelsize"]
+    )
     size = min(usual_size.get_size_in_points(), pitch / _LINE_HEIGHT)
     room = _room_for_name(ax, horizontal)
     if any(_width(str(name), size) > room for name in names):
@@ -165,7 +167,9 @@ def _panel_size(ax: Axes) -> tuple[float, float]:
     else:
         grid = spec.get_gridspec()
         shares = (len(spec.colspan) / grid.ncols, len(spec.rowspan) / grid.nrows)
-    width, height = 72 * figure.bbox.size / figure.dpi * shares
+    points_per_dot = 72 / figure.dpi
+    width = shares[0] * figure.bbox.width * points_per_dot
+    height = shares[1] * figure.bbox.height * points_per_dot
     return width, height
 
 

@@ -1,7 +1,7 @@
 """The chart of a ranking."""
 
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
@@ -163,6 +163,7 @@ def _mark_places(ax: "Axes", names: "list[Name]", noun: str, horizontal: bool) -
 
 def _add_legend(ax: "Axes", horizontal: bool, is_ascending: bool) -> None:
     """Add a compact legend, in the corner that the scores leave free."""
+    corner: Literal["upper left", "upper right", "lower right"]
     if horizontal:
         corner = "upper right" if is_ascending else "lower right"
     else:
