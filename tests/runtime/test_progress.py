@@ -2,6 +2,7 @@
 
 import io
 import sys
+from types import SimpleNamespace
 
 import pytest
 
@@ -57,6 +58,25 @@ def test_failed_work_leaves_no_bar_and_hides_no_later_one(capsys):
             pass
     (line,) = lines_shown(capsys.readouterr().err)
     assert line.startswith("Next: 100%")
+
+
+def test_a_notebook_gets_one_output_that_is_updated(monkeypatch, capsys):
+    outputs = []
+
+    def display(content, raw, display_id):
+        outputs.append(content)
+        return SimpleNamespace(update=lambda new, raw: content.update(new))
+
+    ipython = SimpleNamespace(
+        get_ipython=lambda: SimpleNamespace(kernel=object()),
+        display=SimpleNamespace(display=display),
+    )
+    monkeypatch.setitem(sys.modules, "IPython", ipython)
+    with solving(progress=True), bar("Outer", 9) as advance, bar("Inner", None):
+        advance(1)
+    (output,) = outputs
+    assert output["text/plain"].startswith("Outer: 100%")
+    assert capsys.readouterr().err == ""
 
 
 def test_a_terminal_shows_nested_bars_and_keeps_none(monkeypatch):

@@ -9,7 +9,7 @@ import sys
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from tnx_crosswalk._runtime.context import current
 
@@ -62,7 +62,10 @@ def bar(
 
         style = {"unit": f" {unit}"} if unit else {"bar_format": _SHARE_FORMAT}
         delay = 0 if current().progress else _DELAY_SECONDS
-        with tqdm(desc=title, total=total, delay=delay, leave=False, **style) as meter:
+        file = _NotebookLine() if _is_in_notebook() else sys.stderr
+        with tqdm(
+            desc=title, total=total, delay=delay, leave=False, file=file, **style
+        ) as meter:
 
             def advance(amount: float) -> None:
                 # The total may be an estimate, which the bar must not pass.
@@ -90,6 +93,39 @@ def _room_for_bar(enabled: bool) -> Iterator[bool]:
             _last_line.release()
     else:
         yield False
+
+
+def _is_in_notebook() -> bool:
+    # IPython is loaded already wherever it runs. Only in a notebook has it a kernel.
+    ipython = sys.modules.get("IPython")
+    return ipython is not None and hasattr(ipython.get_ipython(), "kernel")
+
+
+class _NotebookLine:
+    """A file for tqdm that shows its latest text as one output of a notebook's cell.
+
+    On standard error, a notebook that is run by a script would keep each state of the
+    bar, and its export would show them all.
+    """
+
+    #: tqdm reads this, and then draws with blocks.
+    encoding = "utf-8"
+
+    def __init__(self) -> None:
+        self._output: Any = None
+
+    def write(self, text: str) -> None:
+        if not text.strip("\r\n"):
+            return
+        content = {"text/plain": text.strip()}
+        if self._output is None:
+            display = sys.modules["IPython"].display.display
+            self._output = display(content, raw=True, display_id=True)
+        else:
+            self._output.update(content, raw=True)
+
+    def flush(self) -> None:
+        pass
 
 
 def _leave_full(meter: "tqdm") -> None:
