@@ -28,7 +28,9 @@ def test_a_group_has_its_own_name(ax, close, form):
 
 def test_groups_are_told_from_nodes(ax):
     groups = {7: ["a", "b", "c"], "x": ["a", "b"], "y": ["a", "b"], "solo": ["c"]}
-    cw.plot_ranking(cw.degree(cw.as_complex(groups, close=False)), ax=ax)
+    cw.plot_ranking(
+        cw.degree(cw.as_complex(groups, close=False, weight="count")), ax=ax
+    )
     assert sorted(names(ax)) == ["a", "b", "c", "group 7", "x (+1)"]
 
 

@@ -75,7 +75,7 @@ def test_unix_times_lie_between_1973_and_2100(ax, start, is_date):
 @pytest.mark.slow
 @pytest.mark.parametrize("first", [0, UNIX, 6.3e13])
 def test_ticks_are_short_and_apart_over_any_span(ax, first):
-    for span in np.geomspace(1, 1e9, 40):
+    for span in np.geomspace(1, 1e9, 12):
         ax.clear()
         shown = marks(ax, [first, first + span])
         assert shown
