@@ -207,11 +207,13 @@ class Request:
         return value if isinstance(value, list) else parse_cells(K, text, flag)
 
 
-def request_of_score(call: Call) -> Request:
+def request_of_score(
+    call: Call, reserved: Collection[str] = _RANKING_ARGUMENTS
+) -> Request:
     """Return the request for the score that --by names."""
     name = call.options.by
     try:
         cw.get_algorithm(name)
     except cw.InvalidInputError as error:
         raise cw.InvalidInputError("--by: " + message_of(error)) from None
-    return Request(call, name, f"--by {name}", reserved=_RANKING_ARGUMENTS)
+    return Request(call, name, f"--by {name}", reserved)

@@ -1,7 +1,7 @@
 """Telling what an algorithm will return, so that a picture is refused before the work."""
 
 import typing
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from types import UnionType
 
 import tnx_crosswalk as cw
@@ -27,6 +27,16 @@ def may_have_picture(declaration: Declaration) -> bool:
         issubclass(returned, drawable) or issubclass(drawable, returned)
         for drawable in (cw.Scores, list, Iterator)
     )
+
+
+def may_colour_cells(declaration: Declaration) -> bool:
+    """Tell whether the result may be values by cell, a ranking or communities."""
+    if declaration.returns == "path" or declaration.is_array:
+        return False
+    returned = _returned_class(declaration)
+    if returned is None or returned is object:
+        return True
+    return issubclass(returned, Iterable) and returned.__name__ != "ndarray"
 
 
 def may_have_measure(declaration: Declaration) -> bool:

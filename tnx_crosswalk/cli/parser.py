@@ -10,8 +10,13 @@ from tnx_crosswalk import __version__
 from tnx_crosswalk.cli.messages import PROGRAM, printable
 from tnx_crosswalk.cli.values import count, delimiter, fraction, fractions, names
 
-#: The colour map of `draw`, unless --cmap names another.
-DEFAULT_CMAP = "viridis"
+
+class _Default(str):
+    """A default that ``is`` tells from the same text typed by the user."""
+
+
+#: The colour map of `draw`, unless --cmap names one or another suits the picture better.
+DEFAULT_CMAP = _Default("viridis")
 
 _CELL = "a node, nodes joined by commas, or a group's name"
 
@@ -223,13 +228,37 @@ def _define_draw(sub: Parser) -> None:
     _add_chain(sub)
     colours = sub.add_argument_group("colouring, by default by dimension")
     add = colours.add_mutually_exclusive_group().add_argument
-    add("--by", metavar="SCORE", help="by a score, such as pagerank")
+    add("--by", metavar="SCORE", help="by an algorithm's result, such as pagerank")
     add("--communities", type=count, metavar="K", help="by K communities")
     add("--attribute", metavar="NAME", help="by an attribute, or by 'weight'")
     colours.add_argument("--dim", type=count, help="with --by, only this dimension")
     colours.add_argument("--log", action="store_true", help="use a log scale")
     colours.add_argument(
         "--cmap", default=DEFAULT_CMAP, metavar="NAME", help="matplotlib's colour map"
+    )
+    for flag, end in (("--vmin", "lower"), ("--vmax", "upper")):
+        colours.add_argument(
+            flag, type=float, metavar="X", help=f"the {end} end of the colour bar"
+        )
+    colours.add_argument(
+        "--palette",
+        metavar="COLOURS",
+        help="the colours of classes: a colour map such as tab10, a list such as "
+        "red,blue, or pairs such as a=red,b=blue",
+    )
+    add = sub.add_argument_group("dots and labels").add_argument
+    add(
+        "--node-size",
+        metavar="SIZE",
+        help="the area of every dot in square points, or an attribute or a score such "
+        "as degree (default: nodes grow with the score of --by)",
+    )
+    add(
+        "--labels",
+        action="append",
+        metavar="CELLS",
+        help="all, none, or the cells to label, joined by semicolons; CELL=TEXT writes "
+        "a text of your own",
     )
     _add_parameters(sub, "the score")
 

@@ -264,7 +264,7 @@ def colouring_of(
 
     if colouring.classes is None:
         _check_scale(colouring.values, log, cmap)
-        _check_limits(vmin, vmax, log)
+        check_limits(vmin, vmax, log)
     elif log:
         raise InvalidInputError(
             "A log scale needs scores to colour by. Leave out " + mention("log") + "."
@@ -306,7 +306,7 @@ def with_palette(colouring: Colouring, palette: object) -> Colouring:
     return replace(colouring, palette=colours)
 
 
-def _check_limits(vmin: Any, vmax: Any, log: bool) -> None:
+def check_limits(vmin: Any, vmax: Any, log: bool) -> None:
     """Refuse limits that no colour bar can have."""
     for name, limit in (("vmin", vmin), ("vmax", vmax)):
         if limit is None:

@@ -1,18 +1,20 @@
 """The command ``draw``."""
 
-from argparse import Namespace
 from collections.abc import Callable
 from typing import Any
 
 import tnx_crosswalk as cw
-from tnx_crosswalk._utils.checks import brief, warn
-from tnx_crosswalk.cli.arguments import CHAIN_FLAGS, request_of_score
+from tnx_crosswalk._utils.checks import warn
+from tnx_crosswalk.classes.values import is_labelled
+from tnx_crosswalk.cli.arguments import CHAIN_FLAGS, Request, request_of_score
 from tnx_crosswalk.cli.call import Call
 from tnx_crosswalk.cli.commands.communities import partition_arguments
-from tnx_crosswalk.cli.parser import DEFAULT_CMAP
+from tnx_crosswalk.cli.forecast import may_colour_cells
 from tnx_crosswalk.cli.pictures import axes_for, check_picture, is_page, save_picture
 from tnx_crosswalk.cli.reading import load
+from tnx_crosswalk.cli.styling import labels_of, node_size_of, style_of
 from tnx_crosswalk.drawing.layout import require_drawable
+from tnx_crosswalk.tabulation.labels import label_result
 
 #: The flags that only a score can use.
 _SCORE_FLAGS = ("dim", "param", "source", "target")
@@ -22,20 +24,18 @@ def draw(call: Call) -> None:
     """Draw the complex to a file."""
     options = call.options
     check_picture(options.picture)
-    _check_scale(options)
+    style = style_of(options)
     colours_of = _colouring(call)
     if options.output != "table":
         warn("--output has no effect, since draw prints no result.")
 
     K = load(call)
     require_drawable(K)
+    style["labels"] = labels_of(K, options.labels)
+    style["node_size"] = node_size_of(K, options.node_size)
     colours = colours_of(K)
-    style: dict[str, Any] = {
-        "log": options.log,
-        "cmap": options.cmap,
-        "seed": options.seed or 0,
-    }
-    if options.by is not None:
+    # Communities come as a list, and their legend has its own title.
+    if options.by is not None and not isinstance(colours, list):
         style["label"] = options.by.replace("_", " ")
 
     if is_page(options.picture):
@@ -47,29 +47,14 @@ def draw(call: Call) -> None:
         )
 
 
-def _check_scale(options: Namespace) -> None:
-    """Check --log and --cmap now, since the colours may take long to compute."""
-    from tnx_crosswalk.drawing.canvas import colormaps
-
-    may_be_numbers = options.by is not None or options.attribute is not None
-    if options.log and not may_be_numbers:
-        raise cw.InvalidInputError(
-            "A log scale needs scores to colour by. Leave out --log, or pass --by."
-        )
-    if may_be_numbers and options.cmap not in colormaps:
-        raise cw.InvalidInputError(
-            f"Unknown --cmap {brief(options.cmap)}. Name one of matplotlib's, such as magma."
-        )
-    if not may_be_numbers and options.cmap != DEFAULT_CMAP:
-        warn("--cmap has no effect without scores to colour by. Pass --by.")
-
-
 def _colouring(call: Call) -> Callable[[cw.IndexedComplex], Any]:
     """Check the flags of the colouring, and return what computes it for a complex."""
     options = call.options
     if options.by is not None:
-        request = request_of_score(call)
-        return lambda K: _scores(K, options, request.arguments(K))
+        request = request_of_score(call, reserved=())
+        if not may_colour_cells(request.declaration):
+            raise _not_drawable(request)
+        return lambda K: _result(K, request, options.dim)
 
     for flag in _SCORE_FLAGS:
         if getattr(options, flag) not in (None, []):
@@ -90,12 +75,39 @@ def _colouring(call: Call) -> Callable[[cw.IndexedComplex], Any]:
     return lambda K: options.attribute
 
 
-def _scores(
-    K: cw.IndexedComplex, options: Namespace, arguments: dict[str, Any]
-) -> object:
-    scores = dict(cw.ranking(K, by=options.by, dim=options.dim, **arguments))
-    if len(K) and not scores:
+def _result(K: cw.IndexedComplex, request: Request, dim: int | None) -> object:
+    """Run the algorithm of --by, and return its scores or its communities."""
+    arguments = request.arguments(K)
+    result = cw.run(request.name, K, **arguments)
+    labelled = label_result(K, request.name, result, arguments)
+    if labelled.kind == "communities":
+        if dim is not None:
+            raise cw.InvalidInputError(
+                f"--dim goes with scores, and {request.name} gives communities. Leave it out."
+            )
+        return list(labelled.result)
+
+    scores = dict(labelled.result) if labelled.kind == "ranking" else result
+    has_score_for_each_class = labelled.kind == "classes"
+    if has_score_for_each_class or not is_labelled(scores):
+        raise _not_drawable(request)
+    if isinstance(scores, cw.Scores) and scores.complex is K and dim is None:
+        return scores
+
+    scores = dict(cw.ranking(K, by=scores, dim=dim))
+    if dim is not None and len(K) and not scores:
         raise cw.InvalidInputError(
-            f"No cell of dimension {options.dim} has a score. Change --dim or --walk."
+            f"No cell of dimension {dim} has a score. Change --dim or --walk."
         )
     return scores
+
+
+def _not_drawable(request: Request) -> cw.InvalidInputError:
+    name = request.name
+    other_way = f"print the result with 'run {name}'"
+    if request.declaration.returns == "path":
+        other_way = f"draw the path with 'run {name} --plot FILE'"
+    return cw.InvalidInputError(
+        f"--by {name} cannot be drawn: its result is not scores or communities of cells. "
+        f"Name a score, such as --by pagerank, or {other_way}."
+    )
