@@ -201,3 +201,12 @@ def test_the_page_has_the_same_controls():
     assert (texts[0], texts[-1]) == ("≤ 2", "≥ 4")
     (label,) = figure.layout.annotations
     assert label.text == "&lt;b&gt;&#36;x&#36;"
+
+
+def test_parallel_groups_have_outlines_and_names_of_their_own():
+    groups = {"one": {0: 1, 1: 2}, "two": {0: 2, 1: 1}, "solo": {2: 1}}
+    H = cw.as_complex(groups, close=False, membership=True)
+    ax = draw(X=H, pos=XY[:3])
+    widths = {hull.get_extents().width for hull in ax.collections[0].get_paths()}
+    assert len(widths) == 3
+    assert {text.get_text() for text in ax.texts} >= set(groups)
