@@ -153,6 +153,8 @@ def _mark_places(ax: "Axes", names: "list[Name]", noun: str, horizontal: bool) -
     name_axis.write_names(ax, names, horizontal)
     if horizontal:
         ax.set_ylim(len(names) + 0.5, 0.5)
+        # The names leave the axes narrow, and a centred title could run off the figure.
+        ax.xaxis.label.set(x=1, ha="right")
         # Faint lines lead the eye from a name to its score.
         ax.grid(axis="y", color="0.92", lw=0.5)
         ax.set_axisbelow(True)
