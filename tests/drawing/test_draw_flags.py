@@ -103,3 +103,20 @@ def test_the_style_reaches_images_and_pages(draw, tmp_path, picture):
     text = (tmp_path / picture).read_text("utf-8")
     assert "origin0" in text
     assert "#123456" in text or "(18,52,86" in text.replace(" ", "")
+
+
+@pytest.mark.slow
+@pytest.mark.filterwarnings("default:--turn has no effect")
+def test_turn_turns_a_mesh_and_warns_elsewhere(draw, tmp_path, monkeypatch):
+    angles = []
+
+    def save(figure, draft, **options):
+        angles.append(getattr(figure.axes[0], "azim", None))
+        draft.touch()
+
+    monkeypatch.setattr("matplotlib.figure.Figure.savefig", save)
+    (tmp_path / "mesh.obj").write_text("v 0 0 1\nv 1 0 0\nv 0 1 0\nf 1 2 3\n")
+    assert main(["draw", "mesh.obj", "out.png"]) == 0
+    assert main(["draw", "mesh.obj", "out.png", "--turn", "90"]) == 0
+    assert angles[1] - angles[0] == pytest.approx(90)
+    assert "--turn has no effect" in draw("--turn 90", "out.png")[1]

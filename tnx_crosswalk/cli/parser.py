@@ -246,6 +246,12 @@ def _define_draw(sub: Parser) -> None:
         help="the colours of classes: a colour map such as tab10, a list such as "
         "red,blue, or pairs such as a=red,b=blue",
     )
+    sub.add_argument(
+        "--turn",
+        type=float,
+        metavar="DEGREES",
+        help="turn the image of a mesh about its upright axis; 180 shows its far side",
+    )
     add = sub.add_argument_group("dots and labels").add_argument
     add(
         "--node-size",

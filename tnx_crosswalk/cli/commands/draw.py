@@ -1,5 +1,7 @@
 """The command ``draw``."""
 
+import math
+from argparse import Namespace
 from collections.abc import Callable
 from typing import Any
 
@@ -25,6 +27,7 @@ def draw(call: Call) -> None:
     options = call.options
     check_picture(options.picture)
     style = style_of(options)
+    _check_turn(options)
     colours_of = _colouring(call)
     if options.output != "table":
         warn("--output has no effect, since draw prints no result.")
@@ -43,8 +46,29 @@ def draw(call: Call) -> None:
     else:
         save_picture(
             options.picture,
-            lambda ax: cw.draw_complex(K, colours, ax=axes_for(K, ax), **style),
+            lambda ax: _turn(
+                cw.draw_complex(K, colours, ax=axes_for(K, ax), **style), options.turn
+            ),
         )
+
+
+def _check_turn(options: Namespace) -> None:
+    if options.turn is None:
+        return
+    if not math.isfinite(options.turn):
+        raise cw.InvalidInputError("--turn must be a finite number of degrees.")
+    if is_page(options.picture):
+        warn("--turn has no effect on a page. Drag the mesh there to turn it.")
+
+
+def _turn(ax: Any, degrees: float | None) -> None:
+    """Turn a picture in space about its upright axis, which is y."""
+    if degrees is None:
+        return
+    if ax.name == "3d":
+        ax.view_init(ax.elev, ax.azim + degrees, vertical_axis="y")
+    else:
+        warn("--turn has no effect, since the nodes do not have three coordinates.")
 
 
 def _colouring(call: Call) -> Callable[[cw.IndexedComplex], Any]:
