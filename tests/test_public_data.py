@@ -163,6 +163,6 @@ def test_the_high_school_is_searched_more_slowly_than_its_null_model(data):
     # These are the figures of docs/studies.md. The mean of 30 draws has an error of 0.3%.
     assert steps.value == pytest.approx(2760.6, abs=0.05)
     assert steps.mean == pytest.approx(2405, rel=0.015)
-    assert per_state.mean == pytest.approx(0.2047, rel=0.015)
+    assert per_state.mean == pytest.approx(0.2048, rel=0.015)
     states = steps.samples / per_state.samples
     assert states.min() > 1.3 * len(K)
