@@ -3,6 +3,7 @@
 import logging
 import tracemalloc
 
+import joblib
 import networkx as nx
 import numpy as np
 import pytest
@@ -306,3 +307,20 @@ def test_a_step_that_underflows_is_not_taken_for_an_arrival(method):
     }
     with pytest.raises(cw.ConvergenceError, match="too long for a float"):
         cw.hitting_times(nx.star_graph(3), [1, 2, 3], **options)
+
+
+@slow
+def test_a_cluster_gives_the_same_digits():
+    distributed = pytest.importorskip("distributed")
+    K = cw.preferential_attachment_complex(60, (0.5, 0.5), seed=1)
+    S = cw.teleportation_matrix(K, per_row=5, seed=1)
+    options = {"alpha": 0.5, "teleport": S, "method": "cg"}
+
+    def results():
+        estimate = cw.estimate_explorability(K, seed=1, rtol=0.05, **options)
+        return cw.explorability(K, **options), estimate.value
+
+    expected = results()
+    local = {"threads_per_worker": 1, "dashboard_address": None, "host": "127.0.0.1"}
+    with distributed.Client(n_workers=1, **local), joblib.parallel_config("dask"):
+        assert results() == expected
