@@ -210,3 +210,10 @@ def test_parallel_groups_have_outlines_and_names_of_their_own():
     widths = {hull.get_extents().width for hull in ax.collections[0].get_paths()}
     assert len(widths) == 3
     assert {text.get_text() for text in ax.texts} >= set(groups)
+
+
+@pytest.mark.parametrize("score", [cw.degree, cw.ranking])
+def test_a_ranking_calls_hyperedges_by_that_name(score):
+    H = cw.as_complex(GROUPS, close=False)
+    ax = cw.plot_ranking(score(H), ax=Figure().add_subplot())
+    assert ax.get_legend_handles_labels()[1] == ["nodes", "hyperedges"]

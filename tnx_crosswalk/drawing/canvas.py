@@ -121,8 +121,12 @@ def palette(count: int) -> list[ColorType]:
     return list(map(tuple, colormaps["turbo"](np.linspace(0, 1, count))))
 
 
-def dimension_name(dim: int, sizes: Set[int]) -> str:
-    """Name the cells of rank `dim`, whose numbers of nodes are `sizes`."""
+def dimension_name(dim: int, sizes: Set[int], kind: str) -> str:
+    """Name the cells of rank `dim`, which have `sizes` nodes, in a complex of this `kind`."""
+    if kind == "hypergraph" and dim >= 1:
+        return "hyperedges"
+    if kind == "path" and dim >= 2:
+        return f"paths of {dim} edges"
     are_simplices = sizes == {dim + 1}
     if not are_simplices:
         return f"cells of rank {dim}"

@@ -446,13 +446,8 @@ def _by_rank(K: IndexedComplex) -> Colouring:
     """Make a class of the cells of each rank."""
     names = []
     for rank in range(K.dim + 1):
-        if K.kind == "hypergraph" and rank >= 1:
-            names.append("hyperedges")
-        elif K.kind == "path" and rank >= 2:
-            names.append(f"paths of {rank} edges")
-        else:
-            _, sizes = K.members(K.span(rank))
-            names.append(canvas.dimension_name(rank, set(sizes.tolist())))
+        _, sizes = K.members(K.span(rank))
+        names.append(canvas.dimension_name(rank, set(sizes.tolist()), K.kind))
     return Colouring(K.ranks.astype(float), "", names)
 
 

@@ -90,6 +90,7 @@ def plot_ranking(
     values = np.array([value for _, value in ranked])
     dims = ranks_of(simplices, scores)
     K = getattr(scores, "complex", None)
+    kind = "simplicial" if K is None else K.kind
     names = []
     if len(ranked) <= _MAX_NAMED_SIMPLICES:
         names = name_axis.names_of(simplices, K)
@@ -101,13 +102,13 @@ def plot_ranking(
         line = _oriented(np.arange(1, len(ranked) + 1), values, horizontal)
         ax.plot(*line, color="black", lw=1, label="theory", zorder=3)
         values = _simulated_values(simulated, simplices)
-    _plot_by_dimension(ax, simplices, dims, values, horizontal)
+    _plot_by_dimension(ax, simplices, dims, kind, values, horizontal)
 
     score_axis = ax.xaxis if horizontal else ax.yaxis
     score_axis.set_label_text(canvas.printable(title_of(scores)), parse_math=False)
     if horizontal:
         ax.yaxis.set_inverted(True)
-    noun = "simplex" if K is None or K.kind == "simplicial" else "cell"
+    noun = "simplex" if kind == "simplicial" else "cell"
     _mark_places(ax, names, noun, horizontal)
     if ranked:
         _add_legend(ax, horizontal, is_ascending)
@@ -227,6 +228,7 @@ def _plot_by_dimension(
     ax: "Axes",
     simplices: list[Simplex],
     dims: IntArray,
+    kind: str,
     values: FloatArray,
     horizontal: bool,
 ) -> None:
@@ -245,6 +247,6 @@ def _plot_by_dimension(
             mew=0,
             alpha=0.85,
             color=colours[dim],
-            label=canvas.dimension_name(dim, set(sizes[in_dim].tolist())),
+            label=canvas.dimension_name(dim, set(sizes[in_dim].tolist()), kind),
             rasterized=len(simplices) > _MAX_VECTOR_POINTS,
         )
