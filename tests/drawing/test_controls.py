@@ -217,3 +217,16 @@ def test_a_ranking_calls_hyperedges_by_that_name(score):
     H = cw.as_complex(GROUPS, close=False)
     ax = cw.plot_ranking(score(H), ax=Figure().add_subplot())
     assert ax.get_legend_handles_labels()[1] == ["nodes", "hyperedges"]
+
+
+@pytest.mark.parametrize("palette", [["red", "blue"], "tab10"])
+def test_classes_with_the_same_text_get_different_colours(palette):
+    X = K.with_attributes(team={0: 1, 1: "1", 2: 1, 3: "1"})
+    colours = dot_colours(draw("team", X, palette=palette))
+    close(colours[:2], colours[2:])
+    assert not np.array_equal(colours[0], colours[1])
+
+
+def test_a_palette_without_an_order_is_refused():
+    with pytest.raises(cw.InvalidInputError, match="A list of colours"):
+        draw(palette={"red", "green", "blue"})

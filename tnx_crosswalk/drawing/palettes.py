@@ -5,6 +5,7 @@ This module imports matplotlib.
 
 import re
 from collections.abc import Iterable, Sequence
+from itertools import chain, islice, repeat
 from typing import Any
 
 import numpy as np
@@ -116,8 +117,13 @@ def class_palette(
         palette = _colours_of_map(palette, len(names))
     if hasattr(palette, "items"):
         colour_of = dict(palette.items())
-    elif isinstance(palette, Iterable):
-        colour_of = dict(zip(names, palette, strict=False))
+        chosen = [
+            colour_of.get(key, colour_of.get(name))
+            for name, key in zip(names, keys, strict=True)
+        ]
+    elif isinstance(palette, Iterable) and not isinstance(palette, set | frozenset):
+        # These go by position, since classes such as 1 and "1" have the same name.
+        chosen = list(islice(chain(palette, repeat(None)), len(names)))
     else:
         raise InvalidInputError(
             f"palette must map classes to colours, and is {brief(palette)}. A list of "
@@ -125,8 +131,7 @@ def class_palette(
         )
 
     colours: list[canvas.ColorType] = []
-    for name, key, is_needed in zip(names, keys, occurs, strict=True):
-        colour = colour_of.get(key, colour_of.get(name))
+    for colour, key, is_needed in zip(chosen, keys, occurs, strict=True):
         if colour is None and is_needed:
             raise InvalidInputError(
                 f"palette has no colour for the class {brief(key)}. Give one to each of "
