@@ -230,3 +230,12 @@ def test_classes_with_the_same_text_get_different_colours(palette):
 def test_a_palette_without_an_order_is_refused():
     with pytest.raises(cw.InvalidInputError, match="A list of colours"):
         draw(palette={"red", "green", "blue"})
+
+
+@pytest.mark.parametrize("values", [[(255, 0, 0), (0, 0, 255)], ["red", 7]])
+def test_an_attribute_of_unfit_colours_is_drawn_as_classes(values):
+    X = K.with_attributes(color=dict(enumerate(values)))
+    with pytest.warns(cw.InputWarning, match="is not a colour"):
+        warned = draw("color", X)
+    for ax in warned, draw("color", X, palette="tab10"):
+        assert len(ax.get_legend().texts) == 2

@@ -94,7 +94,7 @@ def is_colour_attribute(name: str, values: Sequence[object]) -> bool:
     Data is not written for a picture: "white" may be a team, and three numbers a direction.
     """
     if _NAME_OF_COLOURS.search(name):
-        return are_colours(values)
+        return are_colours(values) and _are_all_drawable(name, values)
     if not all(isinstance(value, str) for value in values) or not are_colours(values):
         return False
     if not all(str(value).startswith("#") for value in values):
@@ -102,6 +102,21 @@ def is_colour_attribute(name: str, values: Sequence[object]) -> bool:
             f"The values of {brief(name)}, such as {brief(values[0])}, were taken as colours. "
             "For classes with a legend, pass " + advise(palette="tab10") + "."
         )
+    return True
+
+
+def _are_all_drawable(name: str, values: Sequence[object]) -> bool:
+    """Tell whether each value of an attribute is a colour, and warn of one that is not."""
+    for value in values:
+        if not canvas.is_color_like(value):
+            warn(
+                f"The values of {brief(name)} were taken as classes, since {brief(value)} "
+                "is not a colour. For colours, use names, hex codes, or 3 or 4 numbers "
+                "from 0 to 1. To keep them as classes, pass "
+                + advise(palette="tab10")
+                + "."
+            )
+            return False
     return True
 
 
