@@ -239,3 +239,19 @@ def test_an_attribute_of_unfit_colours_is_drawn_as_classes(values):
         warned = draw("color", X)
     for ax in warned, draw("color", X, palette="tab10"):
         assert len(ax.get_legend().texts) == 2
+
+
+def test_the_page_says_that_grey_is_infinite():
+    page = cw.draw_interactive(K, {0: 1, 1: 2, 2: np.inf}, pos=XY, label="time")
+    assert page.data[-1].marker.colorbar.title.text == "time; grey is infinite"
+
+
+def test_colours_follow_a_bar_whose_arrows_cannot_be_changed(monkeypatch):
+    ax = draw(SCORES, cmap="magma")
+    bar = bar_of(ax)
+    # This stands for a matplotlib that draws its bar without the private member.
+    monkeypatch.delattr(bar, "_inside")
+    monkeypatch.setattr(bar, "_draw_all", lambda: None)
+    with pytest.warns(cw.InputWarning, match="arrows"):
+        ax.collections[-1].set_clim(1, 4)
+    close(dot_colours(ax), dot_colours(draw(SCORES, cmap="magma", vmin=1, vmax=4)))

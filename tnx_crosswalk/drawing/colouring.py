@@ -171,6 +171,11 @@ class Colouring:
         shown = self.values[self.has_colour]
         return bool(shown.min() < low), bool(shown.max() > high)
 
+    def bar_title(self, title: str) -> str:
+        """Return the `title` for a colour bar, with a note if some values are infinite."""
+        has_infinite = np.isinf(self.values).any()
+        return f"{title}; grey is infinite" if has_infinite else title
+
     def bottom_first(self, cells: IntArray) -> IntArray:
         """Sort cells for drawing: the grey ones first, and the extreme numbers last, on top."""
         # Classes have no extremes, and keep their order.

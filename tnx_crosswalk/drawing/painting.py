@@ -13,6 +13,8 @@ from mpl_toolkits.mplot3d import Axes3D
 from mpl_toolkits.mplot3d.art3d import Line3DCollection, Poly3DCollection
 from numpy.typing import ArrayLike
 
+from tnx_crosswalk._utils.checks import warn
+from tnx_crosswalk._utils.messages import mention
 from tnx_crosswalk._utils.types import FloatArray, IntArray
 from tnx_crosswalk.classes.complex import IndexedComplex
 from tnx_crosswalk.drawing import canvas, shapes
@@ -298,12 +300,11 @@ def _add_colour_bar(
     colouring: Colouring, title: str, recolours: list[Recolour], ax: Axes
 ) -> None:
     """Add a colour bar, which the picture follows if its limits or its colours change."""
-    if np.isinf(colouring.values).any():
-        title += "; grey is infinite"
     scale = colouring.scale()
     extend, _ = _ARROWS[colouring.beyond(*scale.get_clim())]
     _, font_size = _zoom_and_font_size(ax)
     bar = ax.figure.colorbar(scale, ax=ax, shrink=0.7, extend=extend)
+    title = colouring.bar_title(title)
     bar.set_label(canvas.printable(title), parse_math=False, size=font_size + 1)
     bar.ax.tick_params(which="both", labelsize=font_size + 0.5, width=0.5)
     bar.ax.yaxis.get_offset_text().set_fontsize(font_size + 0.5)
@@ -324,10 +325,23 @@ def _add_colour_bar(
 def _update_arrows(bar: Colorbar, beyond: tuple[bool, bool]) -> None:
     """Give a colour bar an arrow at each end that has values `beyond` it."""
     extend, inside = _ARROWS[beyond]
-    if extend != bar.extend:
-        # matplotlib has no method for this, and derives `_inside` only in the constructor.
-        vars(bar).update(extend=extend, _inside=inside)
-        bar.update_normal(bar.mappable)
+    if extend == bar.extend:
+        return
+
+    # matplotlib has no method for this. It derives the private `_inside` from `extend`
+    # only in the constructor, and a later release may do without it.
+    if not isinstance(vars(bar).get("_inside"), slice):
+        warn(
+            "With this version of matplotlib, the arrows of the colour bar cannot follow "
+            "its limits. Draw the picture again with "
+            + mention("vmin")
+            + " and "
+            + mention("vmax")
+            + "."
+        )
+        return
+    vars(bar).update(extend=extend, _inside=inside)
+    bar.update_normal(bar.mappable)
 
 
 def add_legend(colouring: Colouring, title: str, ax: Axes) -> None:

@@ -460,7 +460,7 @@ def _colour_bar_marker(colouring: Colouring, title: str) -> dict[str, object]:
     scale = colouring.scale()
     tick_places, tick_texts = _bar_ticks(colouring)
     bar = {
-        "title": {"text": _escape(title), "side": "right"},
+        "title": {"text": _escape(colouring.bar_title(title)), "side": "right"},
         "tickvals": tick_places,
         "ticktext": tick_texts,
         "len": 0.7,
