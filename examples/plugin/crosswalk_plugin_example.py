@@ -1,5 +1,7 @@
 """A plug-in for tnx-crosswalk. The entry points in pyproject.toml register it."""
 
+from typing import IO
+
 import scipy.sparse as sp
 
 import tnx_crosswalk as cw
@@ -17,3 +19,8 @@ def lazy(K: cw.IndexedComplex) -> sp.csr_array:
     """Stay put half of the time, which rids the adjacent walk of its period."""
     W = cw.adjacency_matrix(K)
     return W + sp.diags_array(W.sum(axis=1))
+
+
+def write_counts(K: cw.IndexedComplex, file: IO[bytes]) -> None:
+    """Write the number of cells of each dimension. The suffix .counts selects this."""
+    file.write(" ".join(map(str, K.shape)).encode())

@@ -80,6 +80,9 @@ def test_the_plug_in_installs_and_is_found(tmp_path):
         run("-m", "tnx_crosswalk", "algorithms", **options).split()
     )
 
+    run("-m", "tnx_crosswalk", "convert", "triangle.txt", "triangle.counts", **options)
+    assert (tmp_path / "triangle.counts").read_text() == "3 3 1"
+
 
 @pytest.mark.slow
 def test_the_school_of_the_learning_guide():
