@@ -15,6 +15,7 @@ def _ring(run):
     Path("ring").write_text("".join(f"{u} {v}\n" for u, v in edges))
 
 
+@pytest.mark.slow
 def test_the_command_advises_largest_components_and_agrees_with_python(run, result):
     line = "run explorability ring --null 8 --seed 1 --alpha 1 --side less"
     status, _, err = run(line)

@@ -44,6 +44,7 @@ def graph_with(edge_count):
 
 
 @pytest.mark.parametrize(("edge_count", "is_pale"), [(300, False), (301, True)])
+@pytest.mark.slow
 def test_low_scores_recede_in_a_dense_complex(edge_count, is_pale):
     ax = draw(SCORES, **graph_with(edge_count))
     scale = bar_of(ax).mappable
@@ -51,12 +52,14 @@ def test_low_scores_recede_in_a_dense_complex(edge_count, is_pale):
     close(dot_colours(ax)[-4:], scale.to_rgba(np.array([1, 2, 4, 8])))
 
 
+@pytest.mark.slow
 def test_a_chosen_colour_map_is_kept():
     ax = draw(SCORES, cmap="viridis", **graph_with(301))
     close(dot_colours(ax)[-1], colormaps["viridis"](1.0))
 
 
 @pytest.mark.parametrize("log", [False, True])
+@pytest.mark.slow
 def test_the_same_limits_give_the_same_colours_whatever_the_density(log):
     sparse = draw({0: 2, 1: 4}, vmin=1, vmax=5, log=log, **graph_with(40))
     dense = draw({0: 2, 1: 9}, vmin=1, vmax=5, log=log, **graph_with(301))
