@@ -1,5 +1,6 @@
 """`Scores`, the mapping from simplex to number."""
 
+import copy
 import operator
 import pickle
 
@@ -176,3 +177,15 @@ def test_an_operand_in_the_order_of_a_graph_is_questioned(wrap):
         cw.degree(G, walk="graph") / wrap(own)
     ratio = cw.degree(G, walk="graph") / dict(zip(G.nodes, own, strict=True))
     assert set(ratio.values()) == {1}
+
+
+def test_a_pickled_ranking_holds_its_complex_only_if_the_ranks_need_it():
+    groups = {"trio": [0, 1, 2], "duo": [2, 3]}
+    ranked = cw.ranking(groups, top=2)
+    assert copy.copy(ranked).complex is ranked[:1].complex is ranked.complex
+    assert b"tnx_crosswalk" not in pickle.dumps(ranked)
+    assert pickle.loads(pickle.dumps(ranked)) == ranked
+
+    ranked = cw.ranking(cw.as_complex(groups, close=False))
+    restored = pickle.loads(pickle.dumps(ranked))
+    assert (restored, restored.complex) == (ranked, ranked.complex)

@@ -1,7 +1,7 @@
 """Numbers on the simplices of a complex."""
 
 from collections.abc import Callable, ItemsView, Iterator, Mapping, ValuesView
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import TYPE_CHECKING, Any, SupportsIndex, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
@@ -616,6 +616,15 @@ class _Ranking(list[tuple[Simplex, float]]):
     def __getitem__(self, index: Any) -> Any:
         found = super().__getitem__(index)
         return _Ranking(found, self.complex) if isinstance(index, slice) else found
+
+    def __copy__(self) -> "_Ranking":
+        return _Ranking(self, self.complex)
+
+    def __reduce_ex__(self, protocol: SupportsIndex) -> str | tuple[Any, ...]:
+        # Simplices tell their ranks, so a short list need not store a whole complex.
+        if self.complex.kind == "simplicial":
+            return list, (list(self),)
+        return super().__reduce_ex__(protocol)
 
 
 def ranks_of(cells: list[Simplex], source: object) -> IntArray:

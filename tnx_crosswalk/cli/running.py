@@ -1,9 +1,7 @@
 """Running the algorithm of ``run`` on one complex."""
 
-import copy
 from argparse import Namespace
 from collections.abc import Iterator
-from typing import TypeVar
 
 import tnx_crosswalk as cw
 from tnx_crosswalk._utils.checks import warn
@@ -14,8 +12,6 @@ from tnx_crosswalk.tabulation.labels import (
     label_ranking,
     label_result,
 )
-
-T = TypeVar("T")
 
 
 def labelled_result(
@@ -38,14 +34,7 @@ def labelled_result(
     if top is None:
         return label_result(K, name, result, arguments, DEFAULT_LIMIT)
     if isinstance(result, list) and not request.declaration.axes:
-        result = first_items(result, top)
+        result = result[:top]
     elif not isinstance(result, Iterator):
         warn(f"--top has no effect, since {name} gives neither a ranking nor a walk.")
     return label_result(K, name, result, arguments, top)
-
-
-def first_items(items: list[T], count: int) -> list[T]:
-    """Return the first items. Unlike a slice, this keeps the complex that a ranking holds."""
-    first = copy.copy(items)
-    del first[count:]
-    return first

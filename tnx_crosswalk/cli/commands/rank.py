@@ -8,7 +8,6 @@ from tnx_crosswalk.cli.output import Record, ResultTable
 from tnx_crosswalk.cli.pictures import check_plot, save_picture
 from tnx_crosswalk.cli.reading import load_with_report
 from tnx_crosswalk.cli.results import ranking_table
-from tnx_crosswalk.cli.running import first_items
 from tnx_crosswalk.cli.saving import check_not_input, check_save
 
 #: The rows of a table unless --top is given, which fit on one screen.
@@ -39,7 +38,6 @@ def rank(call: Call) -> ResultTable | Record:
     if options.save:
         cw.write_complex(K.with_attributes(**{options.by: dict(ranked)}), options.save)
         # --top shortens only the table.
-        if top is not None:
-            ranked = first_items(ranked, top)
+        ranked = ranked[:top]
     save_picture(options.plot, lambda ax: cw.plot_ranking(ranked, ax=ax))
     return annotated(K, ranking_table(ranked), attributes)

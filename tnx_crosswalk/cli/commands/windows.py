@@ -16,7 +16,7 @@ from tnx_crosswalk.cli.output import Record, ResultStream, ResultTable
 from tnx_crosswalk.cli.pictures import save_picture
 from tnx_crosswalk.cli.reading import load_windows
 from tnx_crosswalk.cli.results import printed_form
-from tnx_crosswalk.cli.running import first_items, labelled_result
+from tnx_crosswalk.cli.running import labelled_result
 from tnx_crosswalk.tabulation.labels import label_ranking
 
 #: The columns that describe the window, and not the result.
@@ -81,7 +81,7 @@ def _one_line(K: cw.IndexedComplex, request: Request, options: Namespace) -> Rec
     if labelled.kind == "scores":
         labelled = label_ranking(labelled.result.top(1))
     elif labelled.kind == "ranking" and options.ascending and options.top is None:
-        labelled = label_ranking(first_items(labelled.result, 1))
+        labelled = label_ranking(labelled.result[:1])
 
     table = annotated(K, printed_form(request.name, labelled), attributes)
     if not isinstance(table, ResultTable):
