@@ -256,3 +256,12 @@ def test_a_pickle_has_a_version():
     path = Path(__file__).parents[1] / "promises/comparison_1/result.pickle"
     stored = pickle.loads(path.read_bytes())
     assert (stored.z, stored.p, stored.samples.tolist()) == (3, 0.25, [1, 2, 3])
+
+
+@pytest.mark.parametrize("unit", [1e-200, 1e200])
+def test_z_does_not_depend_on_the_unit(unit):
+    compare = functools.partial(cw.compare_with_null, null=paths, draws=9, seed=1)
+    plain = compare(len, PATH)
+    scaled = compare(lambda K: unit * len(K), PATH)
+    assert (scaled.z, scaled.p) == (pytest.approx(plain.z), plain.p)
+    assert scaled.std / unit == pytest.approx(plain.std)

@@ -124,7 +124,9 @@ def _spread_and_z(
     mean = float(samples.mean())
     varies = np.ptp(samples) > _TIE_TOLERANCE * abs(mean)
     if varies:
-        std = float(samples.std(ddof=1))
+        # Squares of values such as 1e-200 would leave the range of a float.
+        _, exponent = math.frexp(np.abs(samples).max())
+        std = math.ldexp(np.ldexp(samples, -exponent).std(ddof=1), exponent)
         return std, (value - mean) / std
 
     is_tied = abs(value - mean) <= rounding
