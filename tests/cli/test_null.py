@@ -64,3 +64,12 @@ def test_what_cannot_be_compared_is_refused(run, line, message):
     status, _, err = run(f"run {line}")
     assert status == 1
     assert message in err
+
+
+def test_the_limit_on_simplices_holds_for_the_draws(run):
+    Path("strip").write_text("".join(f"{i} {i + 1} {i + 2}\n" for i in range(9)))
+    line = "run explorability strip --null 3 --seed 1 --largest-component"
+    status, _, err = run(f"{line} --max-simplices 39")
+    assert status == 1
+    assert "The draw does not fit in --max-simplices 39" in err
+    assert run(f"{line} --max-simplices 99")[0] == 0

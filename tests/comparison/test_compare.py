@@ -265,3 +265,16 @@ def test_z_does_not_depend_on_the_unit(unit):
     scaled = compare(lambda K: unit * len(K), PATH)
     assert (scaled.z, scaled.p) == (pytest.approx(plain.z), plain.p)
     assert scaled.std / unit == pytest.approx(plain.std)
+
+
+def test_advice_of_the_default_null_says_how_to_pass_it():
+    def luck(K, seed):
+        return seed
+
+    compare = functools.partial(cw.compare_with_null, luck, [[0, 1]], draws=3, seed=1)
+    with pytest.warns(
+        cw.InputWarning, match=r"partial\(configuration_model, swaps="
+    ) as got:
+        compare()
+    assert len(got) == 1
+    compare(null=functools.partial(cw.configuration_model, swaps=2000, drop=True))

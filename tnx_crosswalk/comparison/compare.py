@@ -1,6 +1,5 @@
 """Comparing a measure of a complex with its values on draws from a null model."""
 
-import functools
 import re
 import warnings
 from collections.abc import Callable, Mapping
@@ -9,14 +8,14 @@ import numpy as np
 
 from tnx_crosswalk._runtime.context import solving
 from tnx_crosswalk._utils.checks import as_generator, brief, check_choice, check_integer
-from tnx_crosswalk._utils.messages import message_of
+from tnx_crosswalk._utils.messages import Message, message_of
 from tnx_crosswalk._utils.types import ComplexLike, Seed
 from tnx_crosswalk.adapters.convert import as_complex
 from tnx_crosswalk.calling import converted, declaration_of
 from tnx_crosswalk.classes.complex import IndexedComplex
 from tnx_crosswalk.comparison.measuring import Draw, Measure
 from tnx_crosswalk.comparison.result import NullComparison, statistics
-from tnx_crosswalk.exceptions import DisconnectedError, InvalidInputError
+from tnx_crosswalk.exceptions import DisconnectedError, InvalidInputError, TooLargeError
 from tnx_crosswalk.generators.configuration import configuration_model
 from tnx_crosswalk.registry import checked_arguments, get_algorithm
 from tnx_crosswalk.sweeps.checkpoint import Fields
@@ -31,6 +30,9 @@ _SEED_BOUND = 2**32
 
 #: A number in the text of a warning.
 _NUMBER = re.compile(r"-?\d[\d,.]*(e[-+]?\d+)?")
+
+#: The options that the default null model may advise, and `compare_with_null` does not take.
+_NULL_OPTIONS = ("swaps", "max_simplices")
 
 
 def compare_with_null(
@@ -119,8 +121,7 @@ def compare_with_null(
             f"null must be a function of a complex and a seed, not {brief(null)}."
         )
     if null is configuration_model:
-        # Of what a draw lacks, the weights would bias the result, and `Draw` refuses that.
-        null = functools.partial(configuration_model, drop=True)
+        null = _default_null
     data_seed, sweep_seed = as_generator(seed).integers(_SEED_BOUND, size=2).tolist()
     K, bound = _prepare(measure, X, params, bool(largest_component))
 
@@ -141,6 +142,30 @@ def compare_with_null(
         samples_kept=np.array([record["kept"] for record in records]),
         **statistics(value, samples, side),
     )
+
+
+def _default_null(K: IndexedComplex, seed: int) -> IndexedComplex:
+    """Draw from the configuration model, with advice that a comparison can follow."""
+    try:
+        with collecting_warnings() as reports:
+            # Of what a draw lacks, the weights would bias the result. `Draw` refuses that.
+            draw = configuration_model(K, seed=seed, drop=True)
+    except TooLargeError as error:
+        raise TooLargeError(_with_way_to_pass(message_of(error))) from error
+    for report in reports:
+        warnings.warn(_with_way_to_pass(report.message), report.category, stacklevel=2)
+    return draw
+
+
+def _with_way_to_pass(message: Message) -> Message:
+    """Add how to hand the null model an option, if the message advises one."""
+    for name in _NULL_OPTIONS:
+        if any(name in options for options in message.advice):
+            return message + (
+                " In a comparison, pass null=functools.partial(configuration_model, "
+                f"{name}=..., drop=True)."
+            )
+    return message
 
 
 def _prepare(

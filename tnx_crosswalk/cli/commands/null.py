@@ -1,6 +1,7 @@
 """``run --null``: an algorithm's number, beside its values under the configuration model."""
 
 import copy
+import functools
 from dataclasses import replace
 
 import tnx_crosswalk as cw
@@ -43,10 +44,14 @@ def run_against_null(call: Call, request: Request) -> Record:
     # --seed is that of the whole comparison, which gives each draw's measure its own.
     if not any(pair.startswith("seed=") for pair in options.param):
         params.pop("seed", None)
+    null = functools.partial(
+        cw.configuration_model, drop=True, max_simplices=options.max_simplices
+    )
     result = cw.compare_with_null(
         request.name,
         K,
         draws=options.null,
+        null=null,
         params=params,
         side=options.side or "auto",
         largest_component=options.largest_component,
