@@ -39,6 +39,15 @@ def may_colour_cells(declaration: Declaration) -> bool:
     return issubclass(returned, Iterable) and returned.__name__ != "ndarray"
 
 
+def may_have_values_by_cell(declaration: Declaration) -> bool:
+    """Tell whether the result may give each cell a value, or one in each of some columns."""
+    if declaration.axes and declaration.returns != "positions":
+        axes = typing.cast(tuple[cw.Axis, ...], declaration.axes)
+        over_cells = [axis.over in ("states", "nodes") for axis in axes]
+        return sum(over_cells) == 1
+    return may_colour_cells(declaration) and not _is_array_or_frame(declaration)
+
+
 def may_have_measure(declaration: Declaration) -> bool:
     """Tell whether the result may give one number to plot for each window of time."""
     return not draws_the_complex(declaration) and not _is_array_or_frame(declaration)

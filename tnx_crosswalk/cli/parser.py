@@ -353,6 +353,7 @@ def _define_run(sub: Parser) -> None:
     _add_attributes(sub)
     _add_parameters(sub, "the algorithm")
     _add_plot(sub, "scores, communities, a walk or a measure by window")
+    _add_save(sub, "a result by cell")
     _add_null(sub)
 
 

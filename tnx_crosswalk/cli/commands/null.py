@@ -20,6 +20,7 @@ _OTHER_FLAGS = (
     "ascending",
     "attribute",
     "plot",
+    "save",
 )
 
 
