@@ -1,6 +1,7 @@
 """The configuration model: its invariants, its uniformity, and what it keeps."""
 
 import pickle
+import signal
 from collections import Counter
 
 import networkx as nx
@@ -10,6 +11,7 @@ from scipy.stats import chisquare
 
 import tnx_crosswalk as cw
 from tests.generators.enumeration import all_like, degrees, single_swaps, top_cells
+from tnx_crosswalk.generators import swaps as swapping
 
 HEXAGON = [[i, (i + 1) % 6] for i in range(6)]
 #: Each of these has relatives, and no single swap leads to one.
@@ -195,3 +197,20 @@ def test_swaps_must_be_a_count(swaps):
 def test_progress_is_shown(capsys):
     cw.configuration_model(MIXED, swaps=10, progress=True)
     assert "Swapping" in capsys.readouterr().err
+
+
+def test_ctrl_c_stops_the_swaps_between_batches(monkeypatch):
+    propose = swapping._propose
+    batches = []
+
+    def interrupt_the_second(n_slots, count, rng):
+        batches.append(count)
+        if len(batches) == 2:
+            signal.default_int_handler(signal.SIGINT, None)
+        return propose(n_slots, count, rng)
+
+    monkeypatch.setattr(swapping, "_SWAPS_PER_BATCH", 10)
+    monkeypatch.setattr(swapping, "_propose", interrupt_the_second)
+    with pytest.raises(KeyboardInterrupt):
+        cw.configuration_model(MIXED, swaps=100)
+    assert batches == [10, 10]

@@ -61,7 +61,8 @@ def configuration_model(
     swaps : int, optional
         How often to try exchanging two nodes between cells. A swap that is rejected counts
         too. By default, a short trial finds how many it takes to make 10 changes for each
-        membership of a node in a cell. That is held to 100 per membership, or raised to 2,000.
+        membership of a node in a cell. The default is at most 100 swaps per membership, but
+        never below 2,000 in all.
     drop : bool, default False
         Confirm that the draw lacks what belongs to the cells of `X`: weights, weights of
         memberships, names of groups, and attributes other than the nodes'.
