@@ -278,3 +278,30 @@ def test_advice_of_the_default_null_says_how_to_pass_it():
         compare()
     assert len(got) == 1
     compare(null=functools.partial(cw.configuration_model, swaps=2000, drop=True))
+
+
+def test_a_graph_whose_cliques_the_data_lacks_gets_a_warning_and_its_advice_works():
+    def triangles(K, seed):
+        return nx.wheel_graph(5 + seed % 3)
+
+    with pytest.warns(cw.InputWarning, match=r"as_complex\(draw, max_dim=1\)"):
+        compare(null=triangles)
+    cut = compare(null=lambda K, seed: cw.as_complex(triangles(K, seed), max_dim=1))
+    # A wheel of n nodes has 2(n − 1) edges.
+    assert set(cut.samples) == {13, 16, 19}
+
+
+def test_a_gap_of_0_from_a_draw_in_pieces_gets_a_warning_and_its_advice_works():
+    def sometimes_apart(K, seed):
+        return apart(K, seed) if seed % 2 else paths(K, seed)
+
+    with pytest.warns(cw.InputWarning, match="fall apart.*largest_component=True"):
+        whole = compare("spectral_gap", null=sometimes_apart)
+    assert whole.samples.min() == 0
+    parts = compare("spectral_gap", null=sometimes_apart, largest_component=True)
+    assert parts.samples.min() > 0
+
+
+def test_a_cell_that_a_draw_lacks_is_explained():
+    with pytest.raises(cw.InvalidInputError, match="A draw has other cells"):
+        compare("commute_time", params={"u": (2, 3), "v": 0})

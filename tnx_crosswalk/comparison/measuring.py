@@ -9,13 +9,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tnx_crosswalk._utils.checks import as_float, brief, is_number
-from tnx_crosswalk._utils.messages import Message, advise
+from tnx_crosswalk._utils.checks import as_float, brief, is_number, warn
+from tnx_crosswalk._utils.messages import Message, advise, message_of
 from tnx_crosswalk._utils.types import ComplexLike
 from tnx_crosswalk.adapters.convert import as_complex
 from tnx_crosswalk.algorithms.components import largest_component
 from tnx_crosswalk.classes.complex import IndexedComplex
-from tnx_crosswalk.exceptions import DisconnectedError, InvalidInputError
+from tnx_crosswalk.exceptions import (
+    DisconnectedError,
+    InvalidInputError,
+    SimplexNotFound,
+)
 from tnx_crosswalk.operators.walks import skeleton_of
 from tnx_crosswalk.sweeps.reports import collecting_warnings
 
@@ -37,6 +41,16 @@ class Measure:
     function: Callable[..., object]
     params: Mapping[str, object]
     on_largest_component: bool
+
+    @property
+    def needs_links(self) -> bool:
+        """Whether this is an algorithm on the whole complex, whose walker does not teleport.
+
+        Its value on a complex in pieces, such as a spectral gap of 0, then tells little else.
+        """
+        is_algorithm = hasattr(self.function, "declaration")
+        teleports = self.params.get("alpha", 1) != 1
+        return is_algorithm and not teleports and not self.on_largest_component
 
     def of(self, K: IndexedComplex, seed: int) -> tuple[float, float]:
         """Return the measure of `K`, and the share of its cells that was measured."""
@@ -83,8 +97,8 @@ class Measure:
             name = getattr(self.function, "__name__", "The measure")
             raise InvalidInputError(
                 f"{name} returns {type(result).__name__}, and a comparison needs one real "
-                "number. Choose another measure, or write a function that takes a number "
-                "from this result."
+                "number. Choose another measure. In Python, the measure may be a function that "
+                "takes a number from this result."
             )
         return as_float(number)
 
@@ -111,8 +125,44 @@ class Draw:
                 )
             draw = as_complex(drawn)
             _check_comparable(self.K, draw)
-            value, kept = self.measure.of(draw, measure_seed)
+            if draw is not drawn and draw.dim > self.K.dim:
+                _warn_of_higher_cells(self.K, draw)
+            value, kept = self._measure(draw, measure_seed)
         return {"value": value, "kept": kept, "warnings": reports}
+
+    def _measure(self, draw: IndexedComplex, seed: int) -> tuple[float, float]:
+        try:
+            result = self.measure.of(draw, seed)
+        except SimplexNotFound as error:
+            raise InvalidInputError(
+                message_of(error)
+                + " A draw has other cells than the data, and its largest "
+                "component may lack some nodes. Name only nodes that every draw has."
+            ) from error
+
+        if (
+            self.measure.needs_links
+            and _is_connected(self.K)
+            and not _is_connected(draw)
+        ):
+            warn(
+                "The data is connected, but some draws fall apart, and were measured whole. Pass "
+                + advise(largest_component=True)
+                + " to measure the largest component of each."
+            )
+        return result
+
+
+def _warn_of_higher_cells(K: IndexedComplex, draw: IndexedComplex) -> None:
+    """Warn that converting a draw made cells that the data may have been cut to lack."""
+    warn(
+        f"A draw was converted to a complex of dimension {draw.dim}, and the data has dimension "
+        f"{K.dim}. The cliques of a graph are filled, for one. To cut the draws as well, let the "
+        "null model return "
+        + advise(f"as_complex(draw, max_dim={K.dim})", max_dim=K.dim)
+        + ". "
+        "To keep them, let it return as_complex(draw)."
+    )
 
 
 def _is_connected(K: IndexedComplex) -> bool:
@@ -137,7 +187,8 @@ def _check_comparable(K: IndexedComplex, draw: IndexedComplex) -> None:
             "hypergraph."
         )
     if K.weights is not None and draw.weights is None:
-        raise _lost("weights", advise("X.with_weights(None)", weight=None))
+        unweighted = "as_complex(X).with_weights(None) and no weight in params"
+        raise _lost("weights", advise(unweighted, weight=None))
     if K.memberships is not None and draw.memberships is None:
         raise _lost(
             "weights of memberships",
@@ -150,5 +201,5 @@ def _lost(what: str, option: Message) -> InvalidInputError:
         f"The data has {what} and the draw has none, so they would differ for that reason "
         "alone. Compare the data without them, by passing "
         + option
-        + ", or use a null model that assigns them."
+        + ", or in Python use a null model that assigns them."
     )
