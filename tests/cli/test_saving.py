@@ -99,3 +99,11 @@ def test_run_refuses_to_save_before_the_work(run, line, message):
     status, _, err = run(f"run {line} --save a.json")
     assert status == 1
     assert message in err
+
+
+@pytest.mark.parametrize("name", ["a.vtu", "a.obj"])
+def test_a_refusal_advises_a_name_that_works(run, result, name):
+    error = run(f"rank small --save {name}")[2]
+    assert ".graphml" in error
+    assert "format=" not in error
+    result("rank small --save a.graphml")

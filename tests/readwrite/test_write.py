@@ -180,3 +180,33 @@ def test_a_plug_in_writes_whole_or_not_at_all(tmp_path):
             cw.register_writer("gexf")(write_name)
     assert list(tmp_path.iterdir()) == [file]
     assert gzip.decompress(file.read_bytes()) == b"a.name.json.gz"
+
+
+def yielding(K, file):
+    yield b"abc"
+
+
+async def awaiting(K, file):
+    file.write(b"abc")
+
+
+@pytest.mark.parametrize("name", ["a.mine", "a.mine.gz"])
+@pytest.mark.parametrize(
+    "write",
+    [
+        yielding,
+        awaiting,
+        lambda K, file: b"abc",
+        lambda K, file, path: "abc",
+        lambda K, file: [b"abc"],
+        lambda K, file: file.write(b"header") and b"abc",
+    ],
+)
+def test_a_writer_that_hands_back_its_content_is_refused(tmp_path, write, name):
+    file = tmp_path / name
+    file.write_text("old")
+    with registry.temporarily():
+        cw.register_writer("mine", suffixes=".mine")(write)
+        with pytest.raises(cw.InvalidInputError, match=r"'mine'.*file\.write"):
+            cw.write_complex(SMALL, file)
+    assert [path.read_text() for path in tmp_path.iterdir()] == ["old"]

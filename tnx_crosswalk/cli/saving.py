@@ -13,23 +13,30 @@ import scipy.sparse as sp
 import tnx_crosswalk as cw
 from tnx_crosswalk.classes.values import is_labelled
 from tnx_crosswalk.readwrite.read import as_path
-from tnx_crosswalk.readwrite.write import choose_writer
+from tnx_crosswalk.readwrite.write import choose_writer, has_unwritable_suffix
 from tnx_crosswalk.tables.origin import Report
 from tnx_crosswalk.tabulation.labels import LabelledResult, label_result
 
 #: The formats that have no place for attributes.
 _WITHOUT_ATTRIBUTES = ("rows", "atomlist")
+#: Only the name chooses the format of --save.
+_ADVICE = "End the name in .graphml, .gexf, .vtu or .json."
 
 
 def check_save(options: Namespace) -> None:
     """Refuse, before any work is done, a file of --save that could not hold the result."""
     if options.save is None:
         return
-    writer = choose_writer(as_path(options.save), None)
+    path = as_path(options.save)
+    if has_unwritable_suffix(path):
+        raise cw.InvalidInputError(
+            f"--save {options.save}: files with this suffix cannot be written. {_ADVICE}"
+        )
+    writer = choose_writer(path, None)
     if writer.name in _WITHOUT_ATTRIBUTES:
         raise cw.InvalidInputError(
             f"--save {options.save} would be written as {writer.name}, which has no place "
-            "for the result. End the name in .graphml, .gexf, .vtu or .json."
+            f"for the result. {_ADVICE}"
         )
 
 

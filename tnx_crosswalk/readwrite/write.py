@@ -1,8 +1,11 @@
 """`write_complex`: the choice of a writer, compression, and replacing the old file."""
 
+import dataclasses
+import functools
 import gzip
 import os
 from pathlib import Path
+from types import AsyncGeneratorType, CoroutineType, GeneratorType
 from typing import IO, cast
 
 from tnx_crosswalk._utils.checks import check_choice, warn
@@ -87,7 +90,39 @@ def write_complex(
         draft.open("xb") as stored,
         _compressing(stored, path) as file,
     ):
-        writer(K, file, path)
+        _checked(writer)(K, file, path)
+
+
+def _checked(writer: Writer) -> Writer:
+    """Return a writer that fails if `writer` hands its content back instead of writing it."""
+
+    @functools.wraps(writer.write)
+    def write(K: ComplexLike, file: IO[bytes], **options: object) -> None:
+        result = writer.write(K, file, **options)
+        if not _is_unwritten(result, file):
+            return
+        if isinstance(result, CoroutineType):
+            # Python would otherwise warn that it was never awaited.
+            result.close()
+        raise InvalidInputError(
+            f"The writer {writer.name!r} returned a {type(result).__name__} object, which "
+            "is not saved. Make it a plain function, without yield or async, that calls "
+            "file.write(data) on its second argument and returns nothing."
+        )
+
+    return dataclasses.replace(writer, write=write)
+
+
+def _is_unwritten(result: object, file: IO[bytes]) -> bool:
+    """Tell whether what a writer returned is content that belongs in `file`."""
+    is_data = isinstance(result, bytes | bytearray | memoryview)
+    has_not_run = isinstance(result, GeneratorType | CoroutineType | AsyncGeneratorType)
+    if is_data or has_not_run:
+        return True
+    # A lambda passes on the count that file.write returns.
+    if result is None or isinstance(result, int):
+        return False
+    return not file.closed and file.tell() == 0
 
 
 def choose_writer(path: Path, format: str | None) -> Writer:
@@ -96,10 +131,7 @@ def choose_writer(path: Path, format: str | None) -> Writer:
         check_choice(format, mention("format", to=...), WRITERS.names())
         return cast(Writer, WRITERS.get(format))
 
-    writer = _writer_of_name(path)
-    if writer is not None:
-        return writer
-    if _known_format(path):
+    if has_unwritable_suffix(path):
         writable = ", ".join(sorted(_writers_by_suffix()))
         raise InvalidInputError(
             f"{path}: {_suffix(path)} files cannot be written. End the name in one of "
@@ -109,7 +141,12 @@ def choose_writer(path: Path, format: str | None) -> Writer:
             + advise_format("hif")
             + "."
         )
-    return cast(Writer, WRITERS.get(_DEFAULT_WRITER))
+    return _writer_of_name(path) or cast(Writer, WRITERS.get(_DEFAULT_WRITER))
+
+
+def has_unwritable_suffix(path: Path) -> bool:
+    """Tell whether the name stands for a format that has no writer."""
+    return _writer_of_name(path) is None and bool(_known_format(path))
 
 
 def _suffix(path: Path) -> str:

@@ -31,7 +31,6 @@ from tnx_crosswalk.readwrite.writing.columns import (
     spatial_points,
     xml_text,
 )
-from tnx_crosswalk.readwrite.writing.exact import advise_format
 from tnx_crosswalk.registry import register_writer
 
 #: The highest rank for which VTU has a shape: that of a tetrahedron.
@@ -97,14 +96,13 @@ def _checked_points(K: IndexedComplex) -> FloatArray:
     if K.kind not in ("simplicial", "cell"):
         raise InvalidInputError(
             f"VTU cannot hold a complex of the kind {K.kind!r}, whose cells have no shape. "
-            "Use " + advise_format("graphml") + "."
+            "Write GraphML, to a file whose name ends in .graphml."
         )
     if K.coordinates is None or not len(K):
         raise InvalidInputError(
             "VTU needs coordinates, and this complex has none. Read it from a mesh, or add "
-            "them in Python: K.with_attributes(coordinates=cw.layout(K)). Otherwise use "
-            + advise_format("graphml")
-            + "."
+            "them in Python: K.with_attributes(coordinates=cw.layout(K)). Otherwise write "
+            "GraphML, to a file whose name ends in .graphml."
         )
     return spatial_points(K.coordinates)
 
@@ -126,7 +124,7 @@ def _cells_to_write(K: IndexedComplex, columns: Mapping[str, Column]) -> IntArra
         warn(
             f"VTU has no shape above the tetrahedron, so the {(~has_shape).sum():,} cell(s) of "
             "higher rank were left out with their values, though not their faces. To keep "
-            "them, use " + advise_format("graphml") + "."
+            "them, write GraphML, to a file whose name ends in .graphml."
         )
 
     links = K.cover_relation()
