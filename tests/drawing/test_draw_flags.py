@@ -120,3 +120,13 @@ def test_turn_turns_a_mesh_and_warns_elsewhere(draw, tmp_path, monkeypatch):
     assert main(["draw", "mesh.obj", "out.png", "--turn", "90"]) == 0
     assert angles[1] - angles[0] == pytest.approx(90)
     assert "--turn has no effect" in draw("--turn 90", "out.png")[1]
+
+
+@pytest.mark.slow
+def test_the_scores_of_a_single_source_are_drawn(draw, passed):
+    scores = passed("--by personalized_pagerank --source 0 alpha=0.5 tol=1e-14")["by"]
+    # The walk alternates between the 4 nodes and the 3 edges, along a path of 7 states.
+    expected = nx.pagerank(nx.path_graph(7), 0.5, {0: 1}, tol=1e-15)
+    close([scores[(node,)] for node in range(4)], list(expected.values())[::2])
+    several = draw("--by personalized_pagerank --source 0 --source 1")
+    assert "Pass a single --source" in several[1]

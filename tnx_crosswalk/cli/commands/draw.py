@@ -3,7 +3,10 @@
 import math
 from argparse import Namespace
 from collections.abc import Callable
-from typing import Any
+from typing import Any, cast
+
+import numpy as np
+import scipy.sparse as sp
 
 import tnx_crosswalk as cw
 from tnx_crosswalk._utils.checks import warn
@@ -16,7 +19,7 @@ from tnx_crosswalk.cli.pictures import axes_for, check_picture, is_page, save_pi
 from tnx_crosswalk.cli.reading import load
 from tnx_crosswalk.cli.styling import labels_of, node_size_of, style_of
 from tnx_crosswalk.drawing.layout import require_drawable
-from tnx_crosswalk.tabulation.labels import label_result
+from tnx_crosswalk.tabulation.labels import LabelledResult, label_result
 
 #: The flags that only a score can use.
 _SCORE_FLAGS = ("dim", "param", "source", "target")
@@ -76,7 +79,8 @@ def _colouring(call: Call) -> Callable[[cw.IndexedComplex], Any]:
     options = call.options
     if options.by is not None:
         request = request_of_score(call, reserved=())
-        if not may_colour_cells(request.declaration):
+        is_drawable = may_colour_cells(request.declaration)
+        if not is_drawable and not _has_row_for_each_source(request):
             raise _not_drawable(request)
         return lambda K: _result(K, request, options.dim)
 
@@ -112,6 +116,8 @@ def _result(K: cw.IndexedComplex, request: Request, dim: int | None) -> object:
         return list(labelled.result)
 
     scores = dict(labelled.result) if labelled.kind == "ranking" else result
+    if labelled.kind == "array":
+        scores = _only_row(labelled, request)
     has_score_for_each_class = labelled.kind == "classes"
     if has_score_for_each_class or not is_labelled(scores):
         raise _not_drawable(request)
@@ -124,6 +130,32 @@ def _result(K: cw.IndexedComplex, request: Request, dim: int | None) -> object:
             f"No cell of dimension {dim} has a score. Change --dim or --walk."
         )
     return scores
+
+
+def _has_row_for_each_source(request: Request) -> bool:
+    """Tell whether the result is a matrix from cells that the user names to all states."""
+    declaration = request.declaration
+    axes = cast(tuple[cw.Axis, ...], declaration.axes or ())
+    if len(axes) != 2 or declaration.returns == "positions":
+        return False
+    rows, columns = axes
+    are_cells = {rows.over, columns.over} <= {"states", "nodes"}
+    return are_cells and rows.argument == "sources" and columns.argument is None
+
+
+def _only_row(labelled: LabelledResult, request: Request) -> dict[Any, float]:
+    """Return the score of each cell, from a matrix that has a row for each source."""
+    if not _has_row_for_each_source(request):
+        raise _not_drawable(request)
+    sources, cells = labelled.axes
+    if len(sources.labels) != 1:
+        raise cw.InvalidInputError(
+            f"--by {request.name} gives scores for each of {len(sources.labels):,} sources, "
+            "and a picture shows those of one. Pass a single --source."
+        )
+    matrix = labelled.result
+    row = np.ravel(matrix.toarray() if sp.issparse(matrix) else matrix)
+    return dict(zip(cells.labels, row.tolist(), strict=True))
 
 
 def _not_drawable(request: Request) -> cw.InvalidInputError:
