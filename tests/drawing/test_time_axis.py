@@ -28,7 +28,7 @@ def test_unix_times_are_marked_as_dates_at_their_own_numbers(ax, per_second):
     shown = marks(ax, (UNIX + HOURS) * per_second)
     assert list(shown.values()) == ["16:00\n2 Dec\n2013", "17:00", "18:00", "19:00"]
     np.testing.assert_allclose(list(shown), (UNIX + HOURS) * per_second, rtol=1e-12)
-    assert "Unix time" in ax.get_xlabel()
+    assert ax.get_xlabel() == "start of the window (date, UTC)"
 
 
 def test_dates_are_marked_in_their_zone(ax):
@@ -69,7 +69,7 @@ def test_elapsed_time_has_its_unit_and_its_origin(ax, starts, unit, title):
 )
 def test_unix_times_lie_between_1973_and_2100(ax, start, is_date):
     marks(ax, [start])
-    assert ("Unix" in ax.get_xlabel()) == is_date
+    assert ("date" in ax.get_xlabel()) == is_date
 
 
 @pytest.mark.slow

@@ -58,7 +58,7 @@ def mark_numbers(ax: Axes, first: float, last: float, unit: str | None) -> None:
         fits = _UNIX_RANGE[0] <= first * seconds and last * seconds <= _UNIX_RANGE[1]
         if fits and unit in (None, unix_unit):
             calendar = _Calendar(seconds, 0, UTC)
-            _mark(ax, calendar, _DateText(calendar), "Unix time, in UTC")
+            _mark(ax, calendar, _DateText(calendar), "date, UTC")
             return
     mark_elapsed(ax, first, last, unit)
 
