@@ -258,3 +258,32 @@ def test_colours_follow_a_bar_whose_arrows_cannot_be_changed(monkeypatch):
     with pytest.warns(cw.InputWarning, match="arrows"):
         ax.collections[-1].set_clim(1, 4)
     close(dot_colours(ax), dot_colours(draw(SCORES, cmap="magma", vmin=1, vmax=4)))
+
+
+@pytest.mark.slow
+def test_low_scores_recede_where_polygons_pile_up():
+    def is_pale(X, pos):
+        scale = bar_of(draw(cw.degree(X), X, pos)).mappable
+        return min(scale.to_rgba(scale.norm.vmin)) > 0.8
+
+    # One strip of triangles is laid out flat, and then with its nodes shuffled.
+    strip = cw.as_complex([[i, i + 1, i + 2] for i in range(48)])
+    flat = np.column_stack([np.arange(50.0), np.arange(50) % 2 * 10])
+    assert not is_pale(strip, flat)
+    assert is_pale(strip, np.random.default_rng(0).permutation(flat))
+    assert not is_pale(cw.as_complex([range(6), [5, 6]]), None)
+    grown = cw.preferential_attachment_complex(
+        80, (0.3, 0.4, 0.3), attachments=2, seed=1
+    )
+    assert is_pale(grown, None)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("labels", [True, False])
+def test_many_high_scores_leave_room_for_the_edges(labels):
+    G = nx.cycle_graph(34)
+    style = {"X": G, "pos": nx.circular_layout(G), "labels": labels}
+    plain = draw(np.ones(34), **style).collections[-1].get_sizes()
+    grown = draw(np.arange(34) ** 0.2, **style).collections[-1].get_sizes()
+    assert grown.sum() <= plain.sum()
+    assert (np.diff(grown) > 0).all()

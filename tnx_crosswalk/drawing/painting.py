@@ -69,6 +69,7 @@ def paint(
         title = shapes.surface_title(surface)
     else:
         ax = canvas.axes(ax)
+        colouring = shapes.with_overlap(K, points, colouring)
         recolours = paint_flat(K, points, colouring, captions, node_size, ax)
         title = colouring.title
 

@@ -72,6 +72,7 @@ def figure_of(
         areas = node_areas(len(points), colouring, node_size, usual=12)
         traces = list(_surface_traces(K, points, surface, areas))
     else:
+        colouring = shapes.with_overlap(K, points, colouring)
         inside_font = _FONT_SIZE if belong_in_dots(captions, len(points)) else None
         areas = flat_node_areas(len(points), colouring, node_size, 1.4, inside_font)
         layers = shapes.flat_layers(K, points, colouring)

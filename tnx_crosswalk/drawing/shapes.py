@@ -11,6 +11,7 @@ from itertools import product
 from typing import Literal, NamedTuple, TypeAlias
 
 import numpy as np
+from matplotlib.path import Path
 from numpy.typing import NDArray
 from scipy.spatial import ConvexHull, QhullError
 
@@ -33,6 +34,11 @@ MAX_LABELLED_NODES = 40
 _MAX_UNCROWDED_EDGES = 60
 #: The least factor by which they do so, which keeps them visible.
 _MIN_PROMINENCE = 0.12
+#: Opaque polygons make a blot if, on average, more than this many lie on top of each other.
+#: A planar complex stays below it, even where its layout has folds.
+_MAX_DEPTH_OF_SPARSE = 2.5
+#: That depth is measured on a grid with this many points to a side.
+_DEPTH_GRID = 64
 #: A dense picture is stacked in this many bands of scores, so that a high score lies on
 #: top of the low ones of every rank.
 _SCORE_BANDS = 8
@@ -110,6 +116,33 @@ def centres_of(K: IndexedComplex, cells: IntArray, points: FloatArray) -> FloatA
     """Return the mean of the `points` of each cell's nodes."""
     centres = [points[nodes].mean(axis=0) for nodes in corners_of(K, cells)]
     return np.reshape(centres, (-1, points.shape[1]))
+
+
+def with_overlap(K: IndexedComplex, xy: FloatArray, colouring: Colouring) -> Colouring:
+    """Return the colouring, marked as dense if its scored polygons pile up at `xy`."""
+    is_tiny = len(K.node_pairs()) <= _MAX_UNCROWDED_EDGES
+    if colouring.is_dense or colouring.classes is not None or is_tiny:
+        return colouring
+    is_polygon = (_forms(K) == "area") & (K.ranks >= 2)
+    cells = np.flatnonzero(is_polygon & colouring.has_colour)
+    if not len(cells):
+        return colouring
+
+    # Cells of a higher rank only cover what their faces do.
+    cells = cells[K.ranks[cells] == K.ranks[cells].min()]
+    polygons = _outlines(K, cells, xy, "area", np.zeros(len(K)))
+    return replace(colouring, is_dense=_mean_depth(polygons) > _MAX_DEPTH_OF_SPARSE)
+
+
+def _mean_depth(polygons: list[FloatArray]) -> float:
+    """Return the mean number of polygons over a point that is covered at all."""
+    corners = np.concatenate(polygons)
+    x, y = np.linspace(corners.min(axis=0), corners.max(axis=0), _DEPTH_GRID).T
+    grid = np.column_stack([np.repeat(x, len(y)), np.tile(y, len(x))])
+    depths = np.zeros(len(grid))
+    for polygon in polygons:
+        depths += Path(polygon).contains_points(grid)
+    return float(depths.sum() / max(np.count_nonzero(depths), 1))
 
 
 def flat_layers(K: IndexedComplex, xy: FloatArray, colouring: Colouring) -> list[Layer]:

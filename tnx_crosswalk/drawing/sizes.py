@@ -25,6 +25,11 @@ _AREA_FOR_LABEL = 3.4
 #: the most that one does.
 _TOTAL_AREA = 7000
 _AREA_RANGE = (2, 60)
+#: In a full picture, the most that the mean dot may cover, as a multiple of the usual. Larger
+#: dots would hide the edges.
+_MAX_MEAN_GROWTH = 0.85
+#: Dots that together cover less than this share of the total area hide little, and grow freely.
+_SHARE_FOR_GROWTH = 0.5
 
 #: The argument ``node_size=`` once it is checked: nothing, one area, or a value by node.
 NodeSize = float | FloatArray | None
@@ -70,16 +75,19 @@ def flat_node_areas(
 
     `font_size` is that of the labels inside the dots, if they hold any.
     """
+    room = zoom**2 * _TOTAL_AREA
     if font_size is not None:
         usual = _AREA_FOR_LABEL * font_size**2
-        return node_areas(node_count, colouring, node_size, usual, hold_labels=True)
+        return node_areas(
+            node_count, colouring, node_size, usual, room, hold_labels=True
+        )
 
-    usual = np.clip(zoom**2 * _TOTAL_AREA / max(node_count, 1), *_AREA_RANGE)
+    usual = np.clip(room / max(node_count, 1), *_AREA_RANGE)
     all_grey = not colouring.has_colour[:node_count].any()
     # Grey nodes step back, unless they are the members that coloured groups enclose.
     if all_grey and node_size is None and colouring.source != "groups":
         usual /= 3
-    return node_areas(node_count, colouring, node_size, usual)
+    return node_areas(node_count, colouring, node_size, usual, room)
 
 
 def node_areas(
@@ -87,9 +95,13 @@ def node_areas(
     colouring: Colouring,
     node_size: NodeSize,
     usual: float,
+    room: float = _TOTAL_AREA,
     hold_labels: bool = False,
 ) -> FloatArray:
-    """Return the area of each dot, given the `usual` area of one in this picture."""
+    """Return the area of each dot, given the `usual` area of one in this picture.
+
+    Dots that grow with their score are bounded by the `room` that all dots have together.
+    """
     if isinstance(node_size, float):
         return np.full(node_count, node_size)
 
@@ -103,7 +115,21 @@ def node_areas(
     if levels is None:
         return np.full(node_count, float(usual))
     # The diameter grows evenly with the score.
-    return usual * np.interp(levels, (0, 1), np.sqrt([least, most])) ** 2
+    areas = usual * np.interp(levels, (0, 1), np.sqrt([least, most])) ** 2
+    if colouring.vmin is not None or colouring.vmax is not None:
+        # A score's size must not depend on the other scores, for panels to be compared.
+        return areas
+    total = max(_SHARE_FOR_GROWTH * room, _MAX_MEAN_GROWTH * usual * node_count)
+    return _within(total, areas, least * usual)
+
+
+def _within(total: float, areas: FloatArray, least: float) -> FloatArray:
+    """Shrink the `areas` towards the `least` one, until their sum is at most `total`."""
+    if areas.sum() <= total:
+        return areas
+    growth = areas - least
+    spare = total - least * len(areas)
+    return least + growth * spare / growth.sum()
 
 
 def _score_levels(colouring: Colouring, node_count: int) -> FloatArray | None:
