@@ -137,6 +137,9 @@ def _series_by_start(values: Any) -> "pd.Series":
         index = pd.to_datetime(index, utc=has_zones)
     elif index.dtype == object:
         index = index.astype(float)
-    if not np.isfinite(index.values).all():
+
+    # NumPy has no dates with a zone.
+    without_zone = index.tz_convert(None) if getattr(index, "tz", None) else index
+    if not np.isfinite(without_zone.to_numpy()).all():
         raise ValueError("A start is missing or infinite.")
     return pd.Series(real_array(list(measures), "values"), index).sort_index()
