@@ -35,7 +35,7 @@ from tnx_crosswalk._linalg.engine import (
 )
 from tnx_crosswalk._linalg.laplacian import Laplacian, central_grounds
 from tnx_crosswalk._linalg.links import Links
-from tnx_crosswalk._linalg.loading import compile_seconds, record_loss
+from tnx_crosswalk._linalg.loading import compile_seconds, losses_count, record_loss
 from tnx_crosswalk._linalg.refusal import refusal
 from tnx_crosswalk._linalg.select import (
     Machine,
@@ -45,7 +45,6 @@ from tnx_crosswalk._linalg.select import (
     select,
 )
 from tnx_crosswalk._linalg.star_mesh import Reduction, StarMesh, reduce_to_core
-from tnx_crosswalk._runtime.context import current
 from tnx_crosswalk._runtime.memory import fits, free_memory
 from tnx_crosswalk._runtime.threads import thread_count
 
@@ -275,8 +274,7 @@ def _account_for_loss(
     sizes: Sizes, work: Work, machine: Machine, choice: Choice, is_cached: bool
 ) -> None:
     """Record what an uncompiled route loses, if loading the kernels would have replaced it."""
-    is_route_fixed = current().compile_seconds is not None
-    if is_route_fixed or machine.compile_seconds == 0:
+    if not losses_count(machine.compile_seconds):
         return
     loaded = machine._replace(compile_seconds=0)
     route_if_loaded = select(sizes, work, costs.least_factor(sizes), "auto", loaded)

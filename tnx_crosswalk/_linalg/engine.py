@@ -19,6 +19,9 @@ from tnx_crosswalk.exceptions import ConvergenceError
 ACCURACY = 8e-9
 #: The smallest relative error that an iteration is asked for.
 MIN_TOLERANCE = 1e-13
+#: An iteration makes a single solve this many times as accurate as asked, as a formula may
+#: multiply several.
+SOLVE_MARGIN = 10
 #: Vectors in a block. In single precision, a row of a block then fills one cache line.
 WIDTH = 16
 #: Up to this many columns, an iteration solves for each on its own and sets up no blocks.

@@ -11,7 +11,13 @@ from tnx_crosswalk._linalg.cg import preconditioners
 from tnx_crosswalk._linalg.cg.block import BlockSolver, in_blocks
 from tnx_crosswalk._linalg.cg.refinement import Refinement
 from tnx_crosswalk._linalg.cg.schur import MAX_ENGINE_STEPS, Schur
-from tnx_crosswalk._linalg.engine import MAX_UNBLOCKED_COLUMNS, WIDTH, Engine, Work
+from tnx_crosswalk._linalg.engine import (
+    MAX_UNBLOCKED_COLUMNS,
+    SOLVE_MARGIN,
+    WIDTH,
+    Engine,
+    Work,
+)
 from tnx_crosswalk._linalg.laplacian import Laplacian
 from tnx_crosswalk._runtime.cluster import map_on_workers
 from tnx_crosswalk._runtime.progress import bar
@@ -21,8 +27,6 @@ from tnx_crosswalk._utils.types import Array, FloatArray
 if TYPE_CHECKING:
     from distributed import Future
 
-#: A single solve is this many times as accurate as asked, as a formula may multiply several.
-_SOLVE_MARGIN = 10
 
 #: The rounds of refinement after which the route is reconsidered. Most solves take up to three.
 _ROUNDS_TO_RECONSIDER = (5, 15)
@@ -77,7 +81,7 @@ class ConjugateGradients(Engine):
 
         def solve_column(k: int, stop: threading.Event) -> None:
             x[k] = refinement.solve(
-                columns[k], self.error / _SOLVE_MARGIN, stop, on_round
+                columns[k], self.error / SOLVE_MARGIN, stop, on_round
             )
             advance(1)
 

@@ -34,10 +34,9 @@ from tnx_crosswalk._linalg.engine import (
     Work,
 )
 from tnx_crosswalk._linalg.links import Links
-from tnx_crosswalk._linalg.loading import record_loss
+from tnx_crosswalk._linalg.loading import losses_count, record_loss
 from tnx_crosswalk._linalg.refusal import directed_refusal
 from tnx_crosswalk._linalg.select import Machine, method_of, select_directed
-from tnx_crosswalk._runtime.context import current
 
 T = TypeVar("T")
 
@@ -131,8 +130,7 @@ def _pattern(A: DirectedLaplacian, route: DirectedRoute) -> Links:
 
 def _account_for_loss(estimates: dict[DirectedRoute, Cost], machine: Machine) -> None:
     """Record what dense elimination loses against the routes that it spares loading."""
-    is_route_fixed = current().compile_seconds is not None
-    if is_route_fixed or machine.compile_seconds == 0:
+    if not losses_count(machine.compile_seconds):
         return
     quickest = min(cost.seconds for cost in estimates.values())
     record_loss(estimates["dense"].seconds - quickest)

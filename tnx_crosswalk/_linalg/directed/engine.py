@@ -14,7 +14,7 @@ from tnx_crosswalk._linalg.directed.laplacian import DirectedLaplacian
 from tnx_crosswalk._linalg.directed.preconditioners import Preconditioner
 from tnx_crosswalk._linalg.directed.refinement import Run, refine
 from tnx_crosswalk._linalg.directed.residuals import residual_of
-from tnx_crosswalk._linalg.engine import WIDTH, Engine, Work
+from tnx_crosswalk._linalg.engine import SOLVE_MARGIN, WIDTH, Engine, Work
 from tnx_crosswalk._runtime.cluster import map_on_workers
 from tnx_crosswalk._runtime.progress import bar
 from tnx_crosswalk._runtime.threads import run_in_threads
@@ -25,9 +25,8 @@ from tnx_crosswalk._utils.types import Array, FloatArray, IntArray
 if TYPE_CHECKING:
     from distributed import Future
 
-#: A single solve is this many times as accurate as asked, as a formula may multiply several.
-_SOLVE_MARGIN = 10
-#: The same for entries of G. G_jj − G_ij has the error of both, each relative to G_jj.
+#: Entries of G are this many times as accurate as asked. G_jj − G_ij has the error of both,
+#: each relative to G_jj.
 _BLOCK_MARGIN = 3
 
 #: The relative error of the rough solves, for the time to the ground and for the visits.
@@ -173,13 +172,13 @@ class Iterative(Engine):
             error = self.error / 2 if solver.A.has_relay else self.error
             bound = bounds.in_total(error, steps)
         else:
-            bound = bounds.EachEntry(self.error / _SOLVE_MARGIN, steps, transposed=True)
+            bound = bounds.EachEntry(self.error / SOLVE_MARGIN, steps, transposed=True)
         return self._solve_each(solver.transposed, b, lambda column: bound)
 
     def _bound_on_entries(self, b: FloatArray) -> Bound:
         """Return the cheapest bound that keeps each entry of Gb right, for one column b."""
         A = self._solver.A
-        error = self.error / _SOLVE_MARGIN
+        error = self.error / SOLVE_MARGIN
         of_states = b[: A.n_states][A.is_free[: A.n_states]]
         least = of_states.min(initial=np.inf)
         if not 0 < of_states.max(initial=0) <= _MAX_EVEN_RATIO * least:

@@ -23,7 +23,7 @@ from tnx_crosswalk._linalg.eigen.problem import EigenProblem
 from tnx_crosswalk._linalg.eigen.refinement import has_light_states, refine
 from tnx_crosswalk._linalg.engine import MIN_TOLERANCE, Work
 from tnx_crosswalk._linalg.links import Links
-from tnx_crosswalk._linalg.loading import compile_seconds, record_loss
+from tnx_crosswalk._linalg.loading import compile_seconds, losses_count, record_loss
 from tnx_crosswalk._linalg.refusal import memory_remedy
 from tnx_crosswalk._linalg.select import (
     inverse_work,
@@ -33,7 +33,6 @@ from tnx_crosswalk._linalg.select import (
     seconds_lost,
 )
 from tnx_crosswalk._runtime.blas import limit_blas_threads
-from tnx_crosswalk._runtime.context import current
 from tnx_crosswalk._runtime.memory import require_memory, require_time
 from tnx_crosswalk._runtime.progress import bar
 from tnx_crosswalk._runtime.threads import interruptible
@@ -205,8 +204,7 @@ def _account_for_loss(
     links: Links, count: int, solve_error: float, products: int
 ) -> None:
     """Record what so many `products` per vector have lost, if the kernels were not loaded."""
-    is_route_fixed = current().compile_seconds is not None
-    if is_route_fixed or compile_seconds() == 0:
+    if not losses_count(compile_seconds()):
         return
     sizes = sizes_of(links)
     seconds = costs.filtered(sizes, count, products)
